@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod diameter;
+mod generator;
+mod ids;
+mod network;
+mod symbol;
+
+pub use generator::{Generator, GeneratorError};
+pub use ids::{DirectedLink, PartyId};
+pub use network::{Network, NetworkError};
+pub use symbol::{Symbol, Symbols};
