@@ -1,0 +1,42 @@
+//! One module per subcommand.
+
+mod completions;
+
+/// How a command ended, short of bad input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Done,
+    /// A single run ended incomplete or wrong, or a check failed.
+    #[allow(dead_code)]
+    Failed,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  backstitch experiment
+  backstitch run --topology grid:4x4 --protocol mix:20000 --noise flip:0.001/m
+  backstitch attack --topology line:4 --protocol mix:2000 --scheme paper --errors 4 --out worst.csv
+  backstitch live --topology ring:6 --protocol mix:2000 --loss 0.0005
+
+Exit status: 0 done, 1 a single run or a check failed, 2 bad input or usage.";
+
+/// Make multiparty protocols survive links that flip, drop and invent bits.
+#[derive(clap::Parser)]
+#[command(name = "backstitch", version, after_help = EXAMPLES)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    Completions(completions::Args),
+}
+
+impl Cli {
+    pub(crate) fn execute(self) -> anyhow::Result<Status> {
+        match self.command {
+            Command::Completions(args) => completions::execute(&args),
+        }
+    }
+}

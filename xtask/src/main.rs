@@ -1,0 +1,27 @@
+//! The workspace's own commands: `cargo xtask --help`.
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+const PASSED_ON: &str = "\
+Any other command goes to `backstitch`, with its arguments:
+  cargo xtask experiment
+  cargo xtask run --topology ring:6 --protocol mix:2000 --noise flip:0.001/m";
+
+/// Commands for working in this repository.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask", after_help = PASSED_ON)]
+enum Task {
+    #[command(external_subcommand)]
+    Backstitch(Vec<OsString>),
+}
+
+fn main() -> anyhow::Result<ExitCode> {
+    match Task::parse() {
+        Task::Backstitch(args) => {
+            Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
+        }
+    }
+}
