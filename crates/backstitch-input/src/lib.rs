@@ -1,0 +1,12 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod limits;
+mod rows;
+mod separator;
+mod text;
+
+pub use error::InputError;
+pub use limits::{Limit, LimitError, Limits};
+pub use rows::{Row, Rows};
+pub use text::{Text, decode, excerpt, line_at, read};

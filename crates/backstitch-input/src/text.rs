@@ -1,0 +1,199 @@
+//! From bytes to text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+use crate::{InputError, Limit, Limits};
+
+/// A decoded file: no byte-order mark, and every line end a single `\n`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Text {
+    content: String,
+    note: Option<String>,
+}
+
+impl Text {
+    /// The content.
+    pub fn as_str(&self) -> &str {
+        &self.content
+    }
+
+    /// What to tell the user when the encoding had to be guessed.
+    pub fn note(&self) -> Option<&str> {
+        self.note.as_deref()
+    }
+}
+
+/// Reads and [`decode`]s a file, a pipe or a device, up to [`Limit::FileBytes`]. Errors name `path`.
+pub fn read(path: impl AsRef<Path>, limits: &Limits) -> Result<Text, InputError> {
+    let path = path.as_ref();
+    read_bytes(path, limits).and_then(|bytes| decode(&bytes)).map_err(|error| error.in_file(path))
+}
+
+fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, InputError> {
+    let unreadable = |error: io::Error| match error.kind() {
+        io::ErrorKind::NotFound => InputError::new("no such file"),
+        _ => InputError::new(format!("cannot be read: {error}")),
+    };
+    let metadata = path.metadata().map_err(unreadable)?;
+    if metadata.is_dir() {
+        return Err(InputError::new("this is a directory, not a file"));
+    }
+    limits.check(Limit::FileBytes, metadata.len())?;
+    // A pipe or a device states no length, and may never end.
+    let most = limits.get(Limit::FileBytes).saturating_add(1);
+    let mut bytes = Vec::new();
+    bytes.try_reserve_exact(metadata.len() as usize).map_err(InputError::new)?;
+    File::open(path)
+        .and_then(|file| file.take(most).read_to_end(&mut bytes))
+        .map_err(unreadable)?;
+    limits.check(Limit::FileBytes, bytes.len() as u64)?;
+    Ok(bytes)
+}
+
+/// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+///
+/// Other text is read in the encoding that its XML declaration names, or else as Windows-1252 with
+/// a [note](Text::note). That code page gives each byte its own character, so names that differ in
+/// the file stay different. Binary data is refused.
+pub fn decode(bytes: &[u8]) -> Result<Text, InputError> {
+    if let Some(kind) = packed_format(bytes) {
+        return Err(InputError::new(format!("this is not text but {kind}")));
+    }
+    let (content, note) = match Wide::detect(bytes) {
+        Some(wide) => (wide.decode(bytes)?, None),
+        None => decode_narrow(bytes.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(bytes)),
+    };
+    let content = normalise(content);
+    match content.find('\0') {
+        Some(offset) => Err(InputError::new("this is not text: it holds a zero byte")
+            .at_line(line_at(&content, offset))),
+        None => Ok(Text { content, note }),
+    }
+}
+
+fn packed_format(bytes: &[u8]) -> Option<&'static str> {
+    match bytes {
+        [0x1F, 0x8B, ..] => Some("a gzip file; unpack it first"),
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Some("a bzip2 file; unpack it first"),
+        [0xFD, b'7', b'z', b'X', b'Z', ..] => Some("an xz file; unpack it first"),
+        [b'P', b'K', 3, 4, ..] => Some("a zip file or a workbook; unpack it, or save it as CSV"),
+        [0xD0, 0xCF, 0x11, 0xE0, ..] => Some("an Office document; save it as CSV"),
+        _ => None,
+    }
+}
+
+/// UTF-16 or UTF-32.
+#[derive(Clone, Copy)]
+struct Wide {
+    unit_bytes: usize,
+    big_endian: bool,
+}
+
+impl Wide {
+    fn detect(bytes: &[u8]) -> Option<Self> {
+        let (unit_bytes, big_endian) = match bytes {
+            [0xFF, 0xFE, 0, 0, ..] | [1..=255, _, 0, 0, _, _, _, 0, ..] => (4, false),
+            [0, 0, _, 1..=255, ..] => (4, true),
+            [0xFF, 0xFE, ..] => (2, false),
+            [0xFE, 0xFF, ..] => (2, true),
+            _ => {
+                // Separators and line ends are ASCII in any script, so their high bytes are zero.
+                let units = bytes.chunks_exact(2).take(2048);
+                let zero_at = |side: usize| {
+                    units.clone().filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count()
+                };
+                let (first, second) = (zero_at(0), zero_at(1));
+                let (most, fewest) = (first.max(second), first.min(second));
+                if most < 2 || most * 16 < units.len() || most < 3 * fewest {
+                    return None;
+                }
+                (2, first > second)
+            }
+        };
+        Some(Self { unit_bytes, big_endian })
+    }
+
+    fn decode(self, bytes: &[u8]) -> Result<String, InputError> {
+        let append = |value: u32, byte: &u8| value << 8 | u32::from(*byte);
+        let units = bytes.chunks_exact(self.unit_bytes).map(|unit| match self.big_endian {
+            true => unit.iter().fold(0, append),
+            false => unit.iter().rev().fold(0, append),
+        });
+        let mut text = String::with_capacity(units.len());
+        let push = |character: Option<char>| character.map(|character| text.push(character));
+        let valid = match self.unit_bytes {
+            2 => {
+                char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok).try_for_each(push)
+            }
+            _ => units.map(char::from_u32).try_for_each(push),
+        };
+        if valid.is_some() && bytes.len().is_multiple_of(self.unit_bytes) {
+            return Ok(text);
+        }
+        let cause = format!("this looks like UTF-{}, but is damaged or cut", 8 * self.unit_bytes);
+        Err(InputError::new(cause).at_line(line_at(&normalise(text), usize::MAX)))
+    }
+}
+
+fn decode_narrow(bytes: &[u8]) -> (String, Option<String>) {
+    if let Ok(text) = str::from_utf8(bytes) {
+        return (text.to_owned(), None);
+    }
+    let declared = declared_encoding(bytes)
+        .and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(bytes));
+    if let Some(text) = declared {
+        return (text.into_owned(), None);
+    }
+    let note = "the file is not UTF-8, so names were read as Windows-1252 (Latin-1); \
+                if they look wrong, save it as UTF-8";
+    (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), Some(note.to_owned()))
+}
+
+fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]).to_ascii_lowercase();
+    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+fn normalise(mut text: String) -> String {
+    // Joining files leaves marks in the middle, and DOS tools end a file with Ctrl-Z.
+    if text.contains('\u{FEFF}') {
+        text.retain(|character| character != '\u{FEFF}');
+    }
+    text.truncate(text.trim_end_matches('\x1A').len());
+    if text.contains('\r') {
+        // The first is what a CSV writer makes on Windows when its file is in text mode.
+        for line_end in ["\r\r\n", "\r\n", "\r"] {
+            text = text.replace(line_end, "\n");
+        }
+    }
+    text
+}
+
+/// The line, counted from 1, on which byte `offset` of `text` lies. It scans the text, so call it
+/// only to report a fault.
+pub fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// A user's text made fit for a message: cut short, with control characters escaped.
+pub fn excerpt(text: &str) -> String {
+    let mut characters = text.chars();
+    let mut shown = String::new();
+    for character in characters.by_ref().take(60) {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    if characters.next().is_some() {
+        shown.push_str("...");
+    }
+    shown
+}
