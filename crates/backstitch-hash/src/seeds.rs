@@ -1,0 +1,158 @@
+//! Seeds expanded from a shared key.
+
+use core::fmt;
+
+use rand_chacha::ChaCha20Rng;
+use rand_core::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{MAX_HASH_BITS, inner_product};
+
+/// Long inputs meet their seeds in blocks of this many words.
+const BLOCK_WORDS: usize = 64;
+
+/// A secret that two ends share. Its `Debug` form hides it.
+#[derive(Clone, PartialEq, Eq)]
+pub struct Key([u8; 32]);
+
+impl Key {
+    /// The key with these bytes.
+    pub const fn from_bytes(bytes: [u8; 32]) -> Self {
+        Self(bytes)
+    }
+
+    /// Key number `index` of a reproducible family. It is only as secret as `seed`.
+    pub fn from_seed(seed: u64, index: u64) -> Self {
+        let mut family = [0; 32];
+        family[..8].copy_from_slice(&seed.to_le_bytes());
+        let mut stream = ChaCha20Rng::from_seed(family);
+        stream.set_stream(index);
+        let mut bytes = [0; 32];
+        stream.fill_bytes(&mut bytes);
+        Self(bytes)
+    }
+
+    /// The key's bytes.
+    pub const fn as_bytes(&self) -> &[u8; 32] {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Key(..)")
+    }
+}
+
+/// The generator that expands a key into seeds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Expander {
+    /// xoshiro256++: fast, and not cryptographic.
+    #[default]
+    Xoshiro,
+    /// ChaCha20.
+    ChaCha,
+}
+
+/// Streams of seed words, one for each label, and the hashes that they seed.
+///
+/// Both ends of a comparison use the same label, and no label serves two comparisons.
+#[derive(Clone, Debug)]
+pub struct Seeds {
+    expander: Expander,
+    key: Key,
+}
+
+/// Evaluates `$body` with `$stream` bound to a label's stream, compiled once for each generator.
+macro_rules! with_stream {
+    ($seeds:expr, $label:expr, |$stream:ident| $body:expr) => {
+        match $seeds.expander {
+            Expander::Xoshiro => {
+                let mut $stream = xoshiro(&$seeds.key, $label);
+                $body
+            }
+            Expander::ChaCha => chacha(&$seeds.key, $label, |$stream| $body),
+        }
+    };
+}
+
+impl Seeds {
+    /// The streams that `expander` makes from `key`.
+    pub fn new(expander: Expander, key: &Key) -> Self {
+        Self { expander, key: key.clone() }
+    }
+
+    /// Fills `words` from the start of the stream `label`.
+    pub fn fill(&self, label: u64, words: &mut [u64]) {
+        with_stream!(self, label, |stream| words.fill_with(|| stream.next_u64()));
+    }
+
+    /// Hashes an input whose length both ends know: [`hash`](crate::hash) under the stream `label`.
+    ///
+    /// # Panics
+    /// If `bits` exceeds [`MAX_HASH_BITS`].
+    #[inline]
+    pub fn hash_fixed<const WORDS: usize>(
+        &self,
+        label: u64,
+        input: [u64; WORDS],
+        bits: u32,
+    ) -> u64 {
+        assert!(bits <= MAX_HASH_BITS, "a hash has at most 64 bits");
+        with_stream!(self, label, |stream| (0..bits).fold(0, |hash, bit| {
+            let sum = input.iter().fold(0, |sum, word| sum ^ (word & stream.next_u64()));
+            hash | u64::from(sum.count_ones() % 2) << bit
+        }))
+    }
+
+    /// Hashes an input of any length, with a seed as long as the input for each of the `bits` bits.
+    ///
+    /// Which seed bit meets which input bit does not depend on the length, so inputs of different
+    /// lengths can be compared. Trailing zeros do not change the hash.
+    ///
+    /// # Panics
+    /// If `bits` exceeds [`MAX_HASH_BITS`].
+    pub fn hash(&self, label: u64, input: &[u64], bits: u32) -> u64 {
+        assert!(bits <= MAX_HASH_BITS, "a hash has at most 64 bits");
+        let mut seed = [0; BLOCK_WORDS];
+        with_stream!(self, label, |stream| {
+            let mut hash = 0;
+            for block in input.chunks(BLOCK_WORDS) {
+                for bit in 0..bits {
+                    seed.fill_with(|| stream.next_u64());
+                    hash ^= u64::from(inner_product(block, &seed)) << bit;
+                }
+            }
+            hash
+        })
+    }
+}
+
+#[inline]
+fn xoshiro(key: &Key, label: u64) -> Xoshiro256PlusPlus {
+    let mut state = key.0;
+    let mut offset = scramble(label);
+    for word in state.as_chunks_mut::<8>().0 {
+        // A different offset for each word keeps the words apart even if the key repeats itself.
+        offset = offset.wrapping_add(0x9E37_79B9_7F4A_7C15);
+        *word = scramble(u64::from_le_bytes(*word) ^ offset).to_le_bytes();
+    }
+    Xoshiro256PlusPlus::from_seed(state)
+}
+
+/// Not inlined: ChaCha's large state would otherwise weigh on every caller's stack frame.
+#[inline(never)]
+fn chacha<T>(key: &Key, label: u64, consume: impl FnOnce(&mut ChaCha20Rng) -> T) -> T {
+    let mut stream = ChaCha20Rng::from_seed(key.0);
+    stream.set_stream(label);
+    consume(&mut stream)
+}
+
+/// SplitMix64's finaliser.
+#[inline]
+const fn scramble(mut word: u64) -> u64 {
+    word = (word ^ (word >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+    word = (word ^ (word >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+    word ^ (word >> 31)
+}

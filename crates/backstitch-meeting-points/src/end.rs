@@ -1,0 +1,110 @@
+//! The state machine.
+
+use crate::{Exchange, FIELDS, Point, Subject};
+
+/// One end of the search.
+///
+/// In each exchange, send a hash of each of the [`subjects`](Self::subjects), then pass the other
+/// end's hashes to [`receive`](Self::receive). The log may change only while the end
+/// [is idle](Self::is_idle).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct End {
+    exchanges: u64,
+    mismatches: u64,
+    near_votes: u64,
+    far_votes: u64,
+}
+
+impl End {
+    /// An end with no search under way.
+    pub const fn new() -> Self {
+        Self { exchanges: 0, mismatches: 0, near_votes: 0, far_votes: 0 }
+    }
+
+    /// Whether no search is under way.
+    #[inline]
+    pub const fn is_idle(&self) -> bool {
+        self.exchanges == 0
+    }
+
+    /// The exchanges made in the current search: the paper's k.
+    #[inline]
+    pub const fn exchanges(&self) -> u64 {
+        self.exchanges
+    }
+
+    /// The exchanges of the current search whose counters did not match: the paper's E.
+    pub const fn mismatches(&self) -> u64 {
+        self.mismatches
+    }
+
+    /// The length of the prefix offered as `point` in the next exchange, for a log of `len` entries.
+    #[inline]
+    pub fn point(&self, point: Point, len: usize) -> usize {
+        // Rounding up keeps the points fixed while the votes for one jump are cast.
+        let scale = (self.exchanges + 1).next_power_of_two();
+        let near = len as u64 & !(scale - 1);
+        match point {
+            Point::Near => near as usize,
+            Point::Far => near.saturating_sub(scale) as usize,
+        }
+    }
+
+    /// What to hash and send in the next exchange, by field, for a log of `len` entries.
+    #[inline]
+    pub fn subjects(&self, len: usize) -> [Subject; FIELDS] {
+        let [near, far] = [Point::Near, Point::Far].map(|p| Subject::Prefix(self.point(p, len)));
+        [Subject::Counter(self.exchanges + 1), near, near, far, far]
+    }
+
+    /// Completes an exchange.
+    ///
+    /// `matches(field, subject)` tells whether the hash received in `field` equals one's own hash of
+    /// `subject` under the sender's seed for that field. A field that was lost matches nothing.
+    #[inline]
+    pub fn receive(
+        &mut self,
+        len: usize,
+        mut matches: impl FnMut(usize, Subject) -> bool,
+    ) -> Exchange {
+        let [counter, near, _, far, _] = self.subjects(len);
+        let mut matched = [false; FIELDS];
+        let mut compare = |field: usize, subject| {
+            matched[field] = matches(field, subject);
+            matched[field]
+        };
+        let (in_step, near_matches) = (compare(0, counter), compare(1, near));
+        if self.is_idle() && in_step && near_matches {
+            return Exchange { settled: true, matched, ..Exchange::default() };
+        }
+        let vote = if near_matches || compare(3, near) {
+            Some(Point::Near)
+        } else {
+            (compare(2, far) || compare(4, far)).then_some(Point::Far)
+        };
+        Exchange { settled: false, vote, truncate_to: self.count(len, in_step, vote), matched }
+    }
+
+    /// Counts an exchange of a search, and returns where to jump if the search ends in a jump.
+    fn count(&mut self, len: usize, in_step: bool, vote: Option<Point>) -> Option<usize> {
+        let [near, far] = [Point::Near, Point::Far].map(|point| self.point(point, len));
+        self.exchanges += 1;
+        self.mismatches += u64::from(!in_step);
+        self.near_votes += u64::from(vote == Some(Point::Near));
+        self.far_votes += u64::from(vote == Some(Point::Far));
+        if 2 * self.mismatches >= self.exchanges {
+            *self = Self::new();
+            return None;
+        }
+        if !self.exchanges.is_power_of_two() {
+            return None;
+        }
+        let wins = |votes: u64| 5 * votes > 2 * self.exchanges;
+        let target = wins(self.near_votes).then_some(near).or(wins(self.far_votes).then_some(far));
+        *self = match target {
+            Some(_) => Self::new(),
+            None => Self { near_votes: 0, far_votes: 0, ..*self },
+        };
+        target
+    }
+}

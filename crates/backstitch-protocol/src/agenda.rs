@@ -1,0 +1,206 @@
+//! A validated schedule, arranged by step and by party.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use backstitch_network::{DirectedLink, Network, PartyId};
+
+use crate::{Schedule, ScheduleError};
+
+/// One lap of a schedule, and how often it runs.
+#[derive(Debug)]
+pub(crate) struct Agenda {
+    pub(crate) laps: u64,
+    pub(crate) lap_steps: u64,
+    pub(crate) lap_rounds: u64,
+    pub(crate) lap_bits: u64,
+    /// The steps in which somebody speaks.
+    pub(crate) steps: Vec<Step>,
+    /// Each step's messages, longest first.
+    messages: Vec<(DirectedLink, u32)>,
+    participants: Vec<PartyId>,
+    pub(crate) parts: Vec<std::sync::Arc<Part>>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Step {
+    pub(crate) first_round: u64,
+    pub(crate) rounds: u32,
+    messages: Range<u32>,
+    participants: Range<u32>,
+}
+
+/// One party's turns in one lap.
+#[derive(Debug, Default)]
+pub(crate) struct Part {
+    pub(crate) turns: Vec<Turn>,
+    pub(crate) envelopes: Vec<Envelope>,
+    /// The most words that one turn's outgoing or incoming messages fill.
+    pub(crate) box_words: usize,
+}
+
+/// What one party does in one step.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Turn {
+    pub(crate) first_round: u64,
+    pub(crate) step: u32,
+    pub(crate) rounds: u32,
+    /// Outgoing envelopes run from the first bound to the second, incoming from there to the third.
+    pub(crate) bounds: [u32; 3],
+}
+
+/// One message as its sender or its receiver sees it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Envelope {
+    pub(crate) peer: PartyId,
+    pub(crate) port: u32,
+    pub(crate) bits: u32,
+    /// Where the message starts in its outbox or inbox.
+    pub(crate) first_word: u32,
+}
+
+impl Envelope {
+    #[inline]
+    pub(crate) fn words(&self) -> Range<usize> {
+        let first = self.first_word as usize;
+        first..first + (self.bits as usize).div_ceil(64)
+    }
+}
+
+impl Part {
+    #[inline]
+    pub(crate) fn outgoing(&self, turn: &Turn) -> &[Envelope] {
+        &self.envelopes[turn.bounds[0] as usize..turn.bounds[1] as usize]
+    }
+
+    #[inline]
+    pub(crate) fn incoming(&self, turn: &Turn) -> &[Envelope] {
+        &self.envelopes[turn.bounds[1] as usize..turn.bounds[2] as usize]
+    }
+
+    /// Adds a turn from its ends, sorted with the outgoing ones first.
+    fn push(&mut self, step: usize, first_round: u64, ends: &[End]) -> Result<(), ScheduleError> {
+        let mut bounds = [self.envelopes.len() as u32; 3];
+        let (outgoing, incoming) = ends.split_at(ends.partition_point(|end| !end.incoming));
+        for (side, bound) in [outgoing, incoming].into_iter().zip(&mut bounds[1..]) {
+            let mut first_word = 0u32;
+            for &End { peer, port, bits, .. } in side {
+                self.envelopes.push(Envelope { peer, port, bits, first_word });
+                first_word =
+                    first_word.checked_add(bits.div_ceil(64)).ok_or(ScheduleError::TooLong)?;
+            }
+            self.box_words = self.box_words.max(first_word as usize);
+            *bound = self.envelopes.len() as u32;
+        }
+        let rounds = ends.iter().map(|end| end.bits).max().unwrap_or(0);
+        let step = u32::try_from(step).map_err(|_| ScheduleError::TooLong)?;
+        self.turns.push(Turn { first_round, step, rounds, bounds });
+        Ok(())
+    }
+}
+
+/// One end of a message. The order of the fields is the order in which a step's ends are sorted.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct End {
+    party: PartyId,
+    incoming: bool,
+    port: u32,
+    peer: PartyId,
+    bits: u32,
+}
+
+impl Agenda {
+    pub(crate) fn new(schedule: &Schedule, network: &Network) -> Result<Self, ScheduleError> {
+        let mut agenda = Self {
+            laps: schedule.laps(),
+            lap_steps: 0,
+            lap_rounds: 0,
+            lap_bits: 0,
+            steps: Vec::new(),
+            messages: Vec::new(),
+            participants: Vec::new(),
+            parts: Vec::new(),
+        };
+        let mut parts: Vec<Part> = network.parties().map(|_| Part::default()).collect();
+        for (step, messages) in schedule.steps().enumerate() {
+            agenda.lap_steps += 1;
+            if !messages.is_empty() {
+                agenda.push(step, messages, network, &mut parts)?;
+            }
+        }
+        agenda.parts = parts.into_iter().map(Into::into).collect();
+        match agenda.lap_bits.max(agenda.lap_steps).checked_mul(agenda.laps) {
+            Some(total) if total < 1 << 60 => Ok(agenda),
+            _ => Err(ScheduleError::TooLong),
+        }
+    }
+
+    fn push(
+        &mut self,
+        step: usize,
+        messages: &[(PartyId, PartyId, usize)],
+        network: &Network,
+        parts: &mut [Part],
+    ) -> Result<(), ScheduleError> {
+        if self.messages.len() + messages.len() >= 1 << 31 {
+            return Err(ScheduleError::TooLong);
+        }
+        let (first_message, first_participant) = (self.messages.len(), self.participants.len());
+        let mut ends = Vec::with_capacity(2 * messages.len());
+        for &(from, to, bits) in messages {
+            let port =
+                network.port(from, to).ok_or(ScheduleError::NoSuchLink { step, from, to })?;
+            let bits = u32::try_from(bits).map_err(|_| ScheduleError::TooLong)?;
+            let link = network.outgoing(from, port);
+            let far_port = network.destination(link).1 as u32;
+            ends.push(End { party: from, incoming: false, port: port as u32, peer: to, bits });
+            ends.push(End { party: to, incoming: true, port: far_port, peer: from, bits });
+            self.messages.push((link, bits));
+            self.lap_bits += u64::from(bits);
+        }
+        ends.sort_unstable();
+        for ends in ends.chunk_by(|a, b| a.party == b.party) {
+            let twice = |pair: &&[End]| !pair[1].incoming && pair[0].port == pair[1].port;
+            if let Some([end, _]) = ends.windows(2).find(twice) {
+                return Err(ScheduleError::RepeatedMessage { step, from: end.party, to: end.peer });
+            }
+            self.participants.push(ends[0].party);
+            parts[ends[0].party.index()].push(step, self.lap_rounds, ends)?;
+        }
+        self.messages[first_message..].sort_by_key(|&(_, bits)| Reverse(bits));
+        let rounds = self.messages[first_message].1;
+        self.steps.push(Step {
+            first_round: self.lap_rounds,
+            rounds,
+            messages: first_message as u32..self.messages.len() as u32,
+            participants: first_participant as u32..self.participants.len() as u32,
+        });
+        self.lap_rounds += u64::from(rounds);
+        Ok(())
+    }
+
+    pub(crate) fn rounds(&self) -> u64 {
+        self.lap_rounds * self.laps
+    }
+
+    pub(crate) fn participants(&self, step: &Step) -> &[PartyId] {
+        &self.participants[step.participants.start as usize..step.participants.end as usize]
+    }
+
+    /// The links that carry a bit, for each round from `round` to the end of the last lap.
+    pub(crate) fn busy_links(&self, round: u64) -> impl Iterator<Item = &[(DirectedLink, u32)]> {
+        let in_lap = round % self.lap_rounds;
+        let mut index = self.steps.partition_point(|step| step.first_round <= in_lap) - 1;
+        let mut offset = (in_lap - self.steps[index].first_round) as u32;
+        (round..self.rounds()).map(move |_| {
+            let step = &self.steps[index];
+            let messages = &self.messages[step.messages.start as usize..step.messages.end as usize];
+            let busy = &messages[..messages.partition_point(|&(_, bits)| bits > offset)];
+            offset += 1;
+            if offset == step.rounds {
+                (index, offset) = ((index + 1) % self.steps.len(), 0);
+            }
+            busy
+        })
+    }
+}

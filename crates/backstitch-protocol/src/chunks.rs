@@ -1,0 +1,203 @@
+//! A protocol's rounds, cut into chunks.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use backstitch_network::DirectedLink;
+
+use crate::Scheduled;
+use crate::agenda::Agenda;
+
+/// Why a protocol cannot be cut into chunks of some size.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ChunkError {
+    /// The chunks are too small or too large.
+    #[error("a chunk must have from {least} to {most} bits here, not {bits}")]
+    #[non_exhaustive]
+    Size {
+        /// The size asked for.
+        bits: u64,
+        /// The least possible.
+        least: u64,
+        /// The most possible.
+        most: u64,
+    },
+}
+
+/// A protocol cut between rounds, and followed by padding without end. Clones share their storage.
+#[derive(Clone, Debug)]
+pub struct Chunks {
+    /// Each chunk's first round and shape, and last those of the padding.
+    entries: Arc<[(u64, u32)]>,
+    shapes: Arc<[Shape]>,
+}
+
+/// How many slots a chunk has on each link. Most protocols have few different shapes.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+struct Shape {
+    rounds: u32,
+    /// By directed link: the protocol's own bits, and the filler after them.
+    slots: Arc<[(u32, u32)]>,
+    filler_rounds: u32,
+}
+
+impl Chunks {
+    /// The largest chunk size.
+    pub const MAX_BITS: u64 = 1 << 30;
+
+    /// Chunks of exactly `bits` bits, at least one on every directed link.
+    ///
+    /// A chunk is as many whole rounds as fit, then zeros in extra rounds: one for each link still
+    /// unused, then one for each link in turn. A padding chunk is all filler.
+    pub fn exact<P>(scheduled: &Scheduled<P>, bits: u64) -> Result<Self, ChunkError> {
+        Self::cut(scheduled, bits, true)
+    }
+
+    /// Chunks of as many whole rounds as fit in `bits` bits, but at least one round.
+    ///
+    /// There is no filler, and padding chunks are empty.
+    pub fn at_most<P>(scheduled: &Scheduled<P>, bits: u64) -> Result<Self, ChunkError> {
+        Self::cut(scheduled, bits, false)
+    }
+
+    fn cut<P>(scheduled: &Scheduled<P>, bits: u64, fill: bool) -> Result<Self, ChunkError> {
+        let links = scheduled.network().directed_link_count();
+        let least = if fill { links.max(1) as u64 } else { 1 };
+        if !(least..=Self::MAX_BITS).contains(&bits) {
+            return Err(ChunkError::Size { bits, least, most: Self::MAX_BITS });
+        }
+        let agenda = &*scheduled.agenda;
+        let cutter = Cutter { agenda, links, bits: bits as usize, fill };
+        let mut shapes = Shapes::default();
+        // In a repeated schedule, a chunk's place in the lap decides its shape, except at the end.
+        let mut by_place: HashMap<u64, u32> = HashMap::new();
+        let mut entries = Vec::new();
+        let mut round = 0;
+        while round < agenda.rounds() {
+            let place = round % agenda.lap_rounds;
+            let fits = |id: &u32| round + shapes.rounds(*id) <= agenda.rounds();
+            let known = by_place.get(&place).copied().filter(fits);
+            let id = known.unwrap_or_else(|| shapes.intern(cutter.chunk_from(round)));
+            if known.is_none() && agenda.laps > 1 {
+                by_place.insert(place, id);
+            }
+            entries.push((round, id));
+            round += shapes.rounds(id);
+        }
+        entries.push((round, shapes.intern(cutter.shape(0, vec![(0, 0); links], 0))));
+        Ok(Self { entries: entries.into(), shapes: shapes.list.into() })
+    }
+
+    /// The number of chunks before the padding: the paper's |Π|.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.entries.len() - 1
+    }
+
+    /// The chunk at `index`, from 0. From [`count`](Self::count) on, it is padding.
+    #[inline]
+    pub fn get(&self, index: usize) -> Chunk<'_> {
+        let (first_round, id) = self.entries[index.min(self.count())];
+        Chunk { first_round, shape: &self.shapes[id as usize] }
+    }
+
+    /// The most rounds that any chunk takes, filler included.
+    pub fn longest(&self) -> u64 {
+        let rounds = |shape: &Shape| u64::from(shape.rounds) + u64::from(shape.filler_rounds);
+        self.shapes.iter().map(rounds).max().unwrap_or(0)
+    }
+}
+
+/// One chunk: some rounds of the protocol, then rounds of filler.
+#[derive(Clone, Copy, Debug)]
+pub struct Chunk<'a> {
+    first_round: u64,
+    shape: &'a Shape,
+}
+
+impl Chunk<'_> {
+    /// The protocol's rounds that it holds.
+    #[inline]
+    pub fn rounds(&self) -> Range<u64> {
+        self.first_round..self.first_round + u64::from(self.shape.rounds)
+    }
+
+    /// The rounds of filler that follow.
+    #[inline]
+    pub fn filler_rounds(&self) -> u32 {
+        self.shape.filler_rounds
+    }
+
+    /// The bits that `link` carries, filler included.
+    #[inline]
+    pub fn bits(&self, link: DirectedLink) -> u32 {
+        let (own, filler) = self.shape.slots[link.index()];
+        own + filler
+    }
+
+    /// The zeros that `link` carries, one in each round from the first round of filler on.
+    #[inline]
+    pub fn filler(&self, link: DirectedLink) -> u32 {
+        self.shape.slots[link.index()].1
+    }
+}
+
+#[derive(Default)]
+struct Shapes {
+    list: Vec<Shape>,
+    ids: HashMap<Shape, u32>,
+}
+
+impl Shapes {
+    fn intern(&mut self, shape: Shape) -> u32 {
+        *self.ids.entry(shape).or_insert_with_key(|shape| {
+            self.list.push(shape.clone());
+            self.list.len() as u32 - 1
+        })
+    }
+
+    fn rounds(&self, id: u32) -> u64 {
+        self.list[id as usize].rounds.into()
+    }
+}
+
+struct Cutter<'a> {
+    agenda: &'a Agenda,
+    links: usize,
+    bits: usize,
+    fill: bool,
+}
+
+impl Cutter<'_> {
+    fn chunk_from(&self, round: u64) -> Shape {
+        let mut slots = vec![(0, 0); self.links];
+        let (mut rounds, mut bits) = (0, 0);
+        // Each link that is still unused needs room for one bit of filler.
+        let mut reserved = if self.fill { self.links } else { 0 };
+        for busy in self.agenda.busy_links(round) {
+            let unused = |(link, _): &&(DirectedLink, u32)| slots[link.index()].0 == 0;
+            let freed = if reserved > 0 { busy.iter().filter(unused).count() } else { 0 };
+            if rounds > 0 && bits + busy.len() + reserved - freed > self.bits {
+                break;
+            }
+            busy.iter().for_each(|(link, _)| slots[link.index()].0 += 1);
+            (rounds, bits, reserved) = (rounds + 1, bits + busy.len(), reserved - freed);
+        }
+        self.shape(rounds, slots, bits)
+    }
+
+    fn shape(&self, rounds: u32, mut slots: Vec<(u32, u32)>, own_bits: usize) -> Shape {
+        if self.fill {
+            let unused = slots.iter().filter(|(own, _)| *own == 0).count();
+            let spare = self.bits - own_bits - unused;
+            for (link, (own, filler)) in slots.iter_mut().enumerate() {
+                let share = spare / self.links + usize::from(link < spare % self.links);
+                *filler = share as u32 + u32::from(*own == 0);
+            }
+        }
+        let filler_rounds = slots.iter().map(|&(_, filler)| filler).max().unwrap_or(0);
+        Shape { rounds, slots: slots.into(), filler_rounds }
+    }
+}

@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+
+mod agenda;
+mod chunks;
+mod message;
+mod noiseless;
+mod protocol;
+mod rewindable;
+mod runner;
+mod schedule;
+mod scheduled;
+
+pub use chunks::{Chunk, ChunkError, Chunks};
+pub use message::{Inbox, Incoming, Outbox, Outgoing};
+pub use noiseless::Noiseless;
+pub use protocol::Protocol;
+pub use rewindable::{History, Rewindable};
+pub use runner::{Piece, Runner};
+pub use schedule::{Schedule, ScheduleError};
+pub use scheduled::Scheduled;

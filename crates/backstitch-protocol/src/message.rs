@@ -1,0 +1,156 @@
+//! Messages as a protocol reads and writes them.
+//!
+//! Bit `i` of a message is bit `i % 64` of its word `i / 64`.
+
+use backstitch_network::PartyId;
+
+use crate::agenda::Envelope;
+
+/// The messages that a party sends in one step.
+#[derive(Debug)]
+pub struct Outbox<'a> {
+    pub(crate) envelopes: &'a [Envelope],
+    pub(crate) words: &'a mut [u64],
+}
+
+impl Outbox<'_> {
+    /// Every message, by ascending receiver.
+    #[inline]
+    pub fn messages(&mut self) -> impl ExactSizeIterator<Item = Outgoing<'_>> {
+        let mut rest = &mut *self.words;
+        self.envelopes.iter().map(move |envelope| {
+            let words;
+            (words, rest) = std::mem::take(&mut rest).split_at_mut(envelope.words().len());
+            Outgoing { envelope, words }
+        })
+    }
+
+    /// The message to `receiver`, if this step has one.
+    pub fn to(&mut self, receiver: PartyId) -> Option<Outgoing<'_>> {
+        let envelope = find(self.envelopes, receiver)?;
+        Some(Outgoing { envelope, words: &mut self.words[envelope.words()] })
+    }
+}
+
+/// A message being written. Its length is fixed by the schedule.
+#[derive(Debug)]
+pub struct Outgoing<'a> {
+    envelope: &'a Envelope,
+    words: &'a mut [u64],
+}
+
+impl Outgoing<'_> {
+    /// The party that it goes to.
+    #[inline]
+    pub fn receiver(&self) -> PartyId {
+        self.envelope.peer
+    }
+
+    /// The receiver's position among the sender's neighbours.
+    #[inline]
+    pub fn port(&self) -> usize {
+        self.envelope.port as usize
+    }
+
+    /// Its length.
+    #[inline]
+    pub fn bits(&self) -> usize {
+        self.envelope.bits as usize
+    }
+
+    /// Sets its first 64 bits, lowest first. Bits past its length are not sent.
+    #[inline]
+    pub fn set_u64(&mut self, value: u64) {
+        self.words[0] = value;
+    }
+
+    /// Sets bit `index`.
+    ///
+    /// # Panics
+    /// If the message has no such bit.
+    #[inline]
+    pub fn set(&mut self, index: usize, bit: bool) {
+        assert!(index < self.bits(), "bit {index} of a message of {} bits", self.bits());
+        let word = &mut self.words[index / 64];
+        *word = *word & !(1 << (index % 64)) | u64::from(bit) << (index % 64);
+    }
+
+    /// Its words, each lowest bit first. Bits past its length are not sent.
+    #[inline]
+    pub fn words_mut(&mut self) -> &mut [u64] {
+        self.words
+    }
+}
+
+/// The messages that a party heard in one step.
+#[derive(Debug)]
+pub struct Inbox<'a> {
+    pub(crate) envelopes: &'a [Envelope],
+    pub(crate) words: &'a [u64],
+}
+
+impl Inbox<'_> {
+    /// Every message, by ascending sender.
+    #[inline]
+    pub fn messages(&self) -> impl ExactSizeIterator<Item = Incoming<'_>> {
+        self.envelopes.iter().map(|envelope| Incoming { envelope, inbox: self.words })
+    }
+
+    /// The message from `sender`, if this step has one.
+    pub fn from(&self, sender: PartyId) -> Option<Incoming<'_>> {
+        find(self.envelopes, sender).map(|envelope| Incoming { envelope, inbox: self.words })
+    }
+}
+
+/// A message that was heard. It has its scheduled length, whatever the link did to it.
+#[derive(Clone, Copy, Debug)]
+pub struct Incoming<'a> {
+    envelope: &'a Envelope,
+    inbox: &'a [u64],
+}
+
+impl<'a> Incoming<'a> {
+    /// The party that it came from.
+    #[inline]
+    pub fn sender(&self) -> PartyId {
+        self.envelope.peer
+    }
+
+    /// The sender's position among the receiver's neighbours.
+    #[inline]
+    pub fn port(&self) -> usize {
+        self.envelope.port as usize
+    }
+
+    /// Its length.
+    #[inline]
+    pub fn bits(&self) -> usize {
+        self.envelope.bits as usize
+    }
+
+    /// Its first 64 bits, lowest first, with zeros past its length.
+    #[inline]
+    pub fn to_u64(&self) -> u64 {
+        self.inbox[self.envelope.first_word as usize]
+    }
+
+    /// Bit `index`.
+    ///
+    /// # Panics
+    /// If the message has no such bit.
+    #[inline]
+    pub fn get(&self, index: usize) -> bool {
+        assert!(index < self.bits(), "bit {index} of a message of {} bits", self.bits());
+        self.words()[index / 64] >> (index % 64) & 1 == 1
+    }
+
+    /// Its words, each lowest bit first, with zeros past its length.
+    #[inline]
+    pub fn words(&self) -> &'a [u64] {
+        &self.inbox[self.envelope.words()]
+    }
+}
+
+fn find(envelopes: &[Envelope], peer: PartyId) -> Option<&Envelope> {
+    envelopes.binary_search_by_key(&peer, |envelope| envelope.peer).ok().map(|at| &envelopes[at])
+}

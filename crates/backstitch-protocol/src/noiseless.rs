@@ -1,0 +1,75 @@
+//! All parties over perfect links.
+
+use backstitch_network::{DirectedLink, Symbols};
+
+use crate::{Protocol, Runner, Scheduled};
+
+/// A run over perfect links that can be paused and watched.
+pub struct Noiseless<P: Protocol> {
+    scheduled: Scheduled<P>,
+    runners: Vec<Runner<P>>,
+    /// The bits in flight, each at the index of its link's other direction.
+    wires: Vec<u64>,
+    round: u64,
+    /// The current step within its lap, and how many of its rounds are done.
+    step: usize,
+    offset: u32,
+}
+
+impl<P: Protocol> Noiseless<P> {
+    /// All parties at the start of the protocol.
+    ///
+    /// # Panics
+    /// Unless there is one input for each party.
+    pub fn new(scheduled: &Scheduled<P>, inputs: &[P::Input]) -> Self {
+        let network = scheduled.network();
+        assert_eq!(inputs.len(), network.party_count(), "there must be one input for each party");
+        let runner = |(party, input)| Runner::new(scheduled, party, input);
+        Self {
+            runners: network.parties().zip(inputs).map(runner).collect(),
+            wires: vec![0; network.directed_link_count()],
+            scheduled: scheduled.clone(),
+            round: 0,
+            step: 0,
+            offset: 0,
+        }
+    }
+
+    /// Runs the rounds before `end`, and shows `watch` each link's bits in the order sent.
+    pub fn run_until(&mut self, end: u64, mut watch: impl FnMut(DirectedLink, Symbols)) {
+        let (agenda, network) = (&*self.scheduled.agenda, self.scheduled.network());
+        let end = end.min(agenda.rounds());
+        while self.round < end {
+            let step = &agenda.steps[self.step];
+            let rounds = (step.rounds - self.offset).min(64 - self.offset % 64);
+            let until = end.min(self.round + u64::from(rounds));
+            for &party in agenda.participants(step) {
+                let runner = &mut self.runners[party.index()];
+                let Some(piece) = runner.next_piece(until) else { continue };
+                let first = network.outgoing(party, 0).index();
+                runner.speak(piece, |port, bits| {
+                    let link = DirectedLink::new(first + port);
+                    self.wires[network.reverse(link).index()] = bits.ones();
+                    watch(link, bits);
+                });
+            }
+            for &party in agenda.participants(step) {
+                let runner = &mut self.runners[party.index()];
+                let Some(piece) = runner.next_piece(until) else { continue };
+                let wires = &self.wires[network.outgoing(party, 0).index()..];
+                runner.listen(piece, |port, _| wires[port]);
+            }
+            self.offset += (until - self.round) as u32;
+            self.round = until;
+            if self.offset == step.rounds {
+                (self.step, self.offset) = ((self.step + 1) % agenda.steps.len(), 0);
+            }
+        }
+    }
+
+    /// Runs to the end, and returns every party's output.
+    pub fn finish(mut self) -> Vec<P::Output> {
+        self.run_until(u64::MAX, |_, _| {});
+        self.runners.iter().map(|runner| runner.output().expect("all rounds have run")).collect()
+    }
+}

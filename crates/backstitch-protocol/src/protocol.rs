@@ -1,0 +1,42 @@
+//! The trait that users implement.
+
+use std::fmt::Debug;
+
+use backstitch_network::{Network, PartyId};
+
+use crate::{Inbox, Outbox, Schedule};
+
+/// A deterministic multiparty protocol with a fixed speaking order.
+///
+/// The value holds what is public. Each party's private data, its randomness included, comes in
+/// through its input and lives in its state.
+///
+/// A protocol must accept any incoming bits without panicking: under noise it runs on garbage until
+/// the damage is found and it is rolled back. For the same reason it keeps no secrets, since a
+/// party may answer the same step several times, to different messages.
+pub trait Protocol {
+    /// One party's input.
+    type Input;
+    /// One party's memory. It is cloned for checkpoints, so share large fixed parts through an `Arc`.
+    type State: Clone;
+    /// One party's result.
+    type Output: Clone + PartialEq + Debug;
+
+    /// Who sends how many bits to whom, at each step.
+    fn schedule(&self, network: &Network) -> Schedule;
+
+    /// The state in which party `me` starts.
+    fn start(&self, me: PartyId, input: &Self::Input) -> Self::State;
+
+    /// Writes the party's messages of `step`, which start as zeros. Called only if it has any.
+    ///
+    /// Steps count from 0, and go on counting through the laps of a repeated schedule.
+    fn send(&self, state: &Self::State, step: u64, outbox: &mut Outbox<'_>);
+
+    /// Ends `step` with the messages that came in. Called for each step in which the party sends or
+    /// hears, so the inbox may be empty. A bit that did not arrive reads as 0.
+    fn receive(&self, state: &mut Self::State, step: u64, inbox: &Inbox<'_>);
+
+    /// The party's result after its last step.
+    fn output(&self, state: &Self::State) -> Self::Output;
+}

@@ -1,0 +1,206 @@
+//! One party's run of a protocol, a few rounds at a time.
+
+use std::sync::Arc;
+
+use backstitch_network::{PartyId, Symbols};
+
+use crate::agenda::{Part, Turn};
+use crate::{Inbox, Outbox, Protocol, Scheduled};
+
+/// Up to 64 consecutive rounds in which a party sends or hears, and needs nothing new to go on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Piece {
+    round: u64,
+    rounds: u32,
+    speaks: bool,
+}
+
+impl Piece {
+    /// Its first round, counted from the start of the protocol.
+    #[inline]
+    pub fn round(&self) -> u64 {
+        self.round
+    }
+
+    /// Its length in rounds.
+    #[inline]
+    pub fn rounds(&self) -> u32 {
+        self.rounds
+    }
+
+    /// Whether the party has messages to send in the piece's step.
+    #[inline]
+    pub fn speaks(&self) -> bool {
+        self.speaks
+    }
+}
+
+/// Turns one party's messages into bits and back.
+///
+/// Take the [`next_piece`](Self::next_piece), [`speak`](Self::speak) in its first round, and
+/// [`listen`](Self::listen) after its last. If both ends of a link ask for pieces with the same
+/// `end`, their pieces on that link line up.
+pub struct Runner<P: Protocol> {
+    protocol: Arc<P>,
+    part: Arc<Part>,
+    lap_steps: u64,
+    lap_rounds: u64,
+    laps: u64,
+    pub(crate) progress: Progress<P::State>,
+    outbox: Box<[u64]>,
+    /// Whether `outbox` holds the current turn's messages.
+    written: bool,
+}
+
+/// All that a checkpoint has to keep.
+pub(crate) struct Progress<State> {
+    state: State,
+    place: Place,
+    /// Outside a turn, this holds nothing of value.
+    inbox: Box<[u64]>,
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    /// The next round in which the party sends or hears; `u64::MAX` after the last.
+    round: u64,
+    lap: u64,
+    index: usize,
+    turn: Turn,
+    /// The rounds of the turn that are done.
+    offset: u32,
+}
+
+impl<State: Clone> Clone for Progress<State> {
+    fn clone(&self) -> Self {
+        Self { state: self.state.clone(), place: self.place, inbox: self.inbox.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.state.clone_from(&source.state);
+        self.place = source.place;
+        if source.place.offset > 0 {
+            self.inbox.clone_from(&source.inbox);
+        }
+    }
+}
+
+impl<P: Protocol> Clone for Runner<P> {
+    fn clone(&self) -> Self {
+        Self {
+            protocol: self.protocol.clone(),
+            part: self.part.clone(),
+            progress: self.progress.clone(),
+            outbox: self.outbox.clone(),
+            ..*self
+        }
+    }
+}
+
+impl<P: Protocol> Runner<P> {
+    /// Party `me` at the start of the protocol.
+    ///
+    /// # Panics
+    /// If the network has no such party.
+    pub fn new(scheduled: &Scheduled<P>, me: PartyId, input: &P::Input) -> Self {
+        let agenda = &scheduled.agenda;
+        let part = agenda.parts[me.index()].clone();
+        let first = part.turns.first().filter(|_| agenda.laps > 0).copied();
+        let round = first.map_or(u64::MAX, |turn| turn.first_round);
+        let place = Place { round, lap: 0, index: 0, turn: first.unwrap_or_default(), offset: 0 };
+        let empty_box = || vec![0; part.box_words].into_boxed_slice();
+        let state = scheduled.protocol.start(me, input);
+        Self {
+            protocol: scheduled.protocol.clone(),
+            lap_steps: agenda.lap_steps,
+            lap_rounds: agenda.lap_rounds,
+            laps: agenda.laps,
+            progress: Progress { state, place, inbox: empty_box() },
+            outbox: empty_box(),
+            written: false,
+            part,
+        }
+    }
+
+    /// The party's next piece, cut short at round `end`, if it starts before that round.
+    #[inline]
+    pub fn next_piece(&self, end: u64) -> Option<Piece> {
+        let Place { round, turn, offset, .. } = &self.progress.place;
+        (*round < end).then(|| {
+            let rounds = (turn.rounds - offset).min(64 - offset % 64);
+            let rounds = u64::from(rounds).min(end - round) as u32;
+            Piece { round: *round, rounds, speaks: turn.bounds[0] < turn.bounds[1] }
+        })
+    }
+
+    /// Calls `send(port, bits)` for each link on which the party sends in `piece`, its next piece.
+    #[inline]
+    pub fn speak(&mut self, piece: Piece, mut send: impl FnMut(usize, Symbols)) {
+        let Progress { state, place, .. } = &self.progress;
+        debug_assert_eq!(piece.round, place.round, "not the next piece");
+        let envelopes = self.part.outgoing(&place.turn);
+        let Some(last) = envelopes.last() else { return };
+        if !self.written {
+            self.written = true;
+            let words = &mut self.outbox[..last.words().end];
+            words.fill(0);
+            let step = place.lap * self.lap_steps + u64::from(place.turn.step);
+            self.protocol.send(state, step, &mut Outbox { envelopes, words });
+        }
+        let offset = place.offset;
+        for envelope in envelopes.iter().filter(|envelope| envelope.bits > offset) {
+            let word = self.outbox[(envelope.first_word + offset / 64) as usize] >> (offset % 64);
+            let bits = (envelope.bits - offset).min(piece.rounds);
+            send(envelope.port as usize, Symbols::bits(word, bits));
+        }
+    }
+
+    /// Ends `piece`, the party's next piece. For each link on which bits were due,
+    /// `heard(port, count)` gives them, the first in the lowest place.
+    #[inline]
+    pub fn listen(&mut self, piece: Piece, mut heard: impl FnMut(usize, u32) -> u64) {
+        let Progress { state, place, inbox } = &mut self.progress;
+        debug_assert_eq!(piece.round, place.round, "not the next piece");
+        let envelopes = self.part.incoming(&place.turn);
+        let (offset, shift) = (place.offset, place.offset % 64);
+        for envelope in envelopes.iter().filter(|envelope| envelope.bits > offset) {
+            let count = (envelope.bits - offset).min(piece.rounds);
+            let bits = heard(envelope.port as usize, count) & u64::MAX >> (64 - count);
+            let word = &mut inbox[(envelope.first_word + offset / 64) as usize];
+            *word = if shift == 0 { bits } else { *word | bits << shift };
+        }
+        place.offset += piece.rounds;
+        place.round += u64::from(piece.rounds);
+        if place.offset == place.turn.rounds {
+            let step = place.lap * self.lap_steps + u64::from(place.turn.step);
+            self.protocol.receive(state, step, &Inbox { envelopes, words: inbox });
+            self.next_turn();
+        }
+    }
+
+    #[inline]
+    fn next_turn(&mut self) {
+        let place = &mut self.progress.place;
+        place.index += 1;
+        if place.index == self.part.turns.len() {
+            (place.lap, place.index) = (place.lap + 1, 0);
+        }
+        (place.turn, place.offset) = (self.part.turns[place.index], 0);
+        place.round = match place.lap < self.laps {
+            true => place.lap * self.lap_rounds + place.turn.first_round,
+            false => u64::MAX,
+        };
+        self.written = false;
+    }
+
+    pub(crate) fn restore(&mut self, checkpoint: &Progress<P::State>) {
+        self.progress.clone_from(checkpoint);
+        self.written = false;
+    }
+
+    /// The party's output, once it has no pieces left.
+    pub fn output(&self) -> Option<P::Output> {
+        let Progress { state, place, .. } = &self.progress;
+        (place.round == u64::MAX).then(|| self.protocol.output(state))
+    }
+}
