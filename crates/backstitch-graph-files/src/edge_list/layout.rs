@@ -1,0 +1,197 @@
+//! Tells a title and a header from the links below them.
+//!
+//! No format marks them, so each guess needs evidence, and is reported in a note. A row whose
+//! names are also those of nodes further down is a link, unless it plainly says `source,target`.
+
+use backstitch_input::Row;
+
+use crate::roster::is_number;
+
+/// The rows at the top that may be a title or a header.
+const MOST_SKIPPED: usize = 20;
+
+/// Words that mark the columns of the two ends, as in `Source`, `from_id` or `DestAirport`.
+const END_WORDS: [&[&str]; 2] = [
+    &[
+        "source", "src", "from", "origin", "start", "tail", "sender", "parent", "left", "first",
+        "u", "i",
+    ],
+    &[
+        "target",
+        "dst",
+        "dest",
+        "destination",
+        "to",
+        "tgt",
+        "trg",
+        "sink",
+        "end",
+        "head",
+        "receiver",
+        "recipient",
+        "child",
+        "right",
+        "second",
+        "v",
+        "j",
+    ],
+];
+const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
+
+/// Where the links are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Layout {
+    /// The rows of title and header.
+    pub(super) skipped: usize,
+    pub(super) has_header: bool,
+    pub(super) columns: [usize; 2],
+}
+
+impl Layout {
+    /// Judges from the first `rows`. `is_node` knows any names from the rest of the file.
+    pub(super) fn guess(rows: &[Row], is_node: impl Fn(&str) -> bool) -> Self {
+        let stands_apart = |index: usize, columns: [usize; 2]| {
+            let own = ends(&rows[index], columns);
+            let below = rows[index + 1..].iter().filter(|row| row.cells() != rows[index].cells());
+            let mut names = below.flat_map(|row| ends(row, columns));
+            !own.iter().any(|name| is_node(name))
+                && !names.any(|name| !name.is_empty() && own.contains(&name))
+        };
+        let mut skipped = 0;
+        for (index, row) in rows.iter().enumerate().take(MOST_SKIPPED) {
+            let (below, filled) = (&rows[index + 1..], first_filled(row));
+            let named = named_columns(row);
+            let plain = named.is_some_and(|columns| is_plain_header(ends(row, columns)));
+            let columns = named.unwrap_or(filled);
+            let is_header = if plain {
+                index == skipped || stands_apart(index, columns)
+            } else {
+                let marked = named.is_some() || looks_like_header(row, below);
+                marked
+                    && !below.is_empty()
+                    && (lacks_index(row, below) || stands_apart(index, columns))
+            };
+            // A title can read like a header, as "Links from Bern to Basel" does.
+            let next_is_plain = || {
+                below.iter().take(MOST_SKIPPED).any(|row| {
+                    named_columns(row).is_some_and(|columns| is_plain_header(ends(row, columns)))
+                })
+            };
+            if is_header && (plain && fits(row, below) || !next_is_plain() && fits(row, below)) {
+                return Self { skipped: index + 1, has_header: true, columns };
+            }
+            let is_lone = filled_cells(row).count() == 1;
+            if index == skipped
+                && !below.is_empty()
+                && (is_lone || is_title(row, below) && stands_apart(index, filled))
+            {
+                skipped += 1;
+            } else if !stands_apart(index, filled) && !next_is_plain() {
+                break;
+            }
+        }
+        Self { skipped, has_header: false, columns: rows.get(skipped).map_or([0, 1], first_filled) }
+    }
+}
+
+pub(super) fn ends<'r>(row: &'r Row, columns: [usize; 2]) -> [&'r str; 2] {
+    columns.map(|column| row.cells().get(column).map_or("", |cell| cell))
+}
+
+pub(super) fn filled_cells<'r>(row: &'r Row) -> impl Iterator<Item = usize> + 'r {
+    row.cells().iter().enumerate().filter(|(_, cell)| !cell.is_empty()).map(|(column, _)| column)
+}
+
+pub(super) fn first_filled(row: &Row) -> [usize; 2] {
+    let mut filled = filled_cells(row);
+    let first = filled.next().unwrap_or(0);
+    [first, filled.next().unwrap_or(first + 1)]
+}
+
+/// Whether the rows below are as wide as a header would make them.
+fn fits(row: &Row, below: &[Row]) -> bool {
+    let columns = named_columns(row).unwrap_or(first_filled(row));
+    below.first().is_none_or(|next| next.cells().len() > columns[0].max(columns[1]))
+}
+
+fn is_plain_header(names: [&str; 2]) -> bool {
+    PLAIN_HEADERS.iter().any(|plain| (0..2).all(|end| names[end].eq_ignore_ascii_case(plain[end])))
+}
+
+/// The columns whose headings name the two ends. A whole heading beats a word within one.
+fn named_columns(row: &Row) -> Option<[usize; 2]> {
+    let [source, target] = END_WORDS.map(|known| {
+        let whole =
+            |word: &&str| row.cells().iter().position(|cell| cell.eq_ignore_ascii_case(word));
+        let within = || {
+            let is_known =
+                |word: &str| word.len() > 1 && known.iter().any(|k| word.eq_ignore_ascii_case(k));
+            row.cells().iter().position(|cell| words(cell).any(is_known))
+        };
+        known.iter().find_map(whole).or_else(within)
+    });
+    Some([source?, target?]).filter(|[source, target]| source != target)
+}
+
+/// The words of `from_id`, `Source Node` or `FromNodeId`.
+fn words(heading: &str) -> impl Iterator<Item = &str> {
+    let bytes = heading.as_bytes();
+    let same_word = |a: &u8, b: &u8| {
+        a.is_ascii_alphabetic()
+            && b.is_ascii_alphabetic()
+            && !(a.is_ascii_lowercase() && b.is_ascii_uppercase())
+    };
+    bytes.chunk_by(same_word).filter_map(|word| str::from_utf8(word).ok())
+}
+
+/// Whether a row of unknown words differs from those below as a header does.
+fn looks_like_header(row: &Row, below: &[Row]) -> bool {
+    let (cells, columns) = (row.cells(), first_filled(row));
+    let as_wide = below.first().is_some_and(|next| next.cells().len() == cells.len());
+    let heads_numbers = |column: usize| {
+        !is_number(&cells[column])
+            && below.iter().all(|row| row.cells().get(column).is_some_and(|cell| is_number(cell)))
+    };
+    let all_words = !cells.iter().any(|cell| is_number(cell));
+    filled_cells(row).count() > 1
+        && as_wide
+        && (lacks_index(row, below)
+            || all_words && filled_cells(row).any(heads_numbers)
+            || is_numbered_pair(ends(row, columns), below))
+}
+
+/// Whether the row leaves empty the heading of a first column that counts, as pandas and R do.
+fn lacks_index(row: &Row, below: &[Row]) -> bool {
+    row.cells().len() > 2
+        && row.cells()[0].is_empty()
+        && below.iter().all(|row| is_number(&row.cells()[0]))
+}
+
+/// Whether the names are like `node1,node2` or `Site A,Site B`, and no node below is.
+fn is_numbered_pair(names: [&str; 2], below: &[Row]) -> bool {
+    let [first, second] = names.map(str::to_lowercase);
+    [['1', '2'], ['a', 'b'], ['0', '1']].iter().any(|[one, two]| {
+        let stem = first.strip_suffix(*one).filter(|&stem| Some(stem) == second.strip_suffix(*two));
+        stem.is_some_and(|stem| {
+            let mut names = below.iter().flat_map(|row| ends(row, first_filled(row)));
+            stem.contains(char::is_alphabetic)
+                && !names.any(|name| name.to_lowercase().starts_with(stem))
+        })
+    })
+}
+
+/// Whether a row is prose: words above a table of numbers, or more words than any link has cells.
+fn is_title(row: &Row, below: &[Row]) -> bool {
+    let is_numeric = |row: &Row| ends(row, first_filled(row)).into_iter().all(is_number);
+    let table =
+        &below[below.iter().take(MOST_SKIPPED).take_while(|row| !is_numeric(row)).count()..];
+    let prose = &below[..below.len() - table.len()];
+    let above_numbers =
+        !is_numeric(row) && table.len() > prose.len() && table.iter().all(is_numeric);
+    let is_word = |cell: &str| cell.starts_with(char::is_alphabetic);
+    let last = &below[below.len() / 2..];
+    let widest = last.iter().map(|row| row.cells().len()).max().unwrap_or(0);
+    let wordy =
+        row.cells().len() > widest && row.cells()[2.min(widest)..].iter().any(|cell| is_word(cell));
+    above_numbers || wordy
+}

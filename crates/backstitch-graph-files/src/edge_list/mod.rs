@@ -1,0 +1,203 @@
+//! Edge lists: a link to a row, with its two ends first unless a header puts them elsewhere.
+
+mod layout;
+
+use backstitch_input::{Row, Rows, excerpt};
+
+use crate::graph_file::Draft;
+use crate::roster::{Roster, is_number};
+use crate::{InputError, Limits, Result};
+use layout::{Layout, ends, filled_cells, first_filled};
+
+const SAMPLED_ROWS: usize = 200;
+const SAMPLED_CELLS: usize = 200_000;
+
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+    let rows = Rows::new(text);
+    let mut cells = 0;
+    let sample = rows.clone().take(SAMPLED_ROWS).map_while(Result::ok).take_while(|row| {
+        cells += row.cells().len();
+        cells <= SAMPLED_CELLS
+    });
+    let sample: Vec<Row> = sample.collect();
+    refuse_matrix(&sample)?;
+
+    let mut layout = Layout::guess(&sample, |_| false);
+    let mut reader = Reader::read(rows.clone(), &sample, layout, limits)?;
+    // A row taken for a title is a link after all if its names turn up beyond the sample.
+    let informed = Layout::guess(&sample, |name| reader.roster.contains(name));
+    if informed != layout {
+        layout = informed;
+        reader = Reader::read(rows, &sample, layout, limits)?;
+    }
+    reader.finish(&sample, layout, text)
+}
+
+struct Reader {
+    separator: char,
+    roster: Roster,
+    draft: Draft,
+    /// Third words of rows that spaces separate, with their lines.
+    third_words: Vec<(String, usize)>,
+}
+
+impl Reader {
+    fn read(rows: Rows, sample: &[Row], layout: Layout, limits: &Limits) -> Result<Self> {
+        let mut reader = Self {
+            separator: rows.separator(),
+            roster: Roster::default(),
+            draft: Draft::default(),
+            third_words: Vec::new(),
+        };
+        let header = layout.has_header.then(|| sample[layout.skipped - 1].cells());
+        let usual_cells = sample.get(layout.skipped).map_or(0, |row| filled_cells(row).count());
+        for row in rows.skip(layout.skipped) {
+            let row = row?;
+            // Joined files repeat their header.
+            if Some(row.cells()) == header {
+                continue;
+            }
+            // Tabs may also indent and align.
+            let aligned = reader.separator == '\t'
+                && layout.columns.iter().any(|&column| ends(&row, [column; 2])[0].is_empty())
+                && filled_cells(&row).count() == usual_cells;
+            let columns = if aligned { first_filled(&row) } else { layout.columns };
+            let headed = header.map_or(0, <[_]>::len);
+            reader
+                .link(&row, columns, headed, limits)
+                .map_err(|error| error.at_line(row.line()))?;
+        }
+        Ok(reader)
+    }
+
+    /// Adds the link in `row`, of whose columns the first `headed` have a heading.
+    fn link(
+        &mut self,
+        row: &Row,
+        mut columns: [usize; 2],
+        headed: usize,
+        limits: &Limits,
+    ) -> Result<()> {
+        let cells = row.cells();
+        if cells.len() > 2 && ["--", "->", "<->", "-"].contains(&&*cells[1]) && columns == [0, 1] {
+            columns = [0, 2];
+        } else if cells.len() > headed.max(2) && columns == [0, 1] {
+            self.extra_columns(row)?;
+        }
+        let mut names = ends(row, columns);
+        if cells.len() == columns[1] + 1 && !names[0].contains(" # ") {
+            names[1] = without_comment(names[1]);
+        }
+        if names.contains(&"") || names[1] == "#" && self.separator == ' ' {
+            let row = excerpt(&cells.join(&self.separator.to_string()));
+            let separator = match self.separator {
+                ' ' => "spaces".to_owned(),
+                '\t' => "tabs".to_owned(),
+                other => format!("`{other}`"),
+            };
+            let cause =
+                format!("a link needs two ends, separated by {separator}, but the row is `{row}`");
+            return Err(InputError::new(cause));
+        }
+        if names[1].starts_with(['#', '%']) {
+            self.draft.note("a name starts with `#` or `%`; a row that starts so is a comment unless the name is in quotes");
+        }
+        let [source, target] = names.map(|name| self.roster.mention(name, 0, limits));
+        self.draft.link([source?, target?], limits)
+    }
+
+    fn extra_columns(&mut self, row: &Row) -> Result<()> {
+        let cells = row.cells();
+        if cells[2].starts_with(['#', '%', '{']) {
+            return Ok(());
+        }
+        self.draft.note("columns after the second were ignored");
+        if self.separator == ' ' && !is_number(&cells[2]) {
+            // NetworkX puts the dictionary right behind the two names.
+            if cells[cells.len() - 1].starts_with('{') {
+                return Err(split_name(&cells[2]));
+            }
+            if self.third_words.len() < SAMPLED_CELLS {
+                self.third_words.push((cells[2].to_string(), row.line()));
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, sample: &[Row], layout: Layout, text: &str) -> Result<Draft> {
+        if let Some((word, line)) =
+            self.third_words.iter().find(|(word, _)| self.roster.contains(word))
+        {
+            return Err(split_name(word).at_line(*line));
+        }
+        for (index, row) in sample[..layout.skipped].iter().enumerate() {
+            let [source, target] = ends(row, layout.columns).map(excerpt);
+            self.draft.notes.push(match layout.has_header && index + 1 == layout.skipped {
+                true => format!(
+                    "line {} was read as a header, with the ends under `{source}` and `{target}`",
+                    row.line()
+                ),
+                false => format!("line {} was skipped as a title", row.line()),
+            });
+        }
+        let mut draft = self.roster.finish(self.draft, text)?;
+        if let Some(first) = sample.get(layout.skipped).filter(|_| !layout.has_header) {
+            let doubt = |what: &str| {
+                format!("line {} was read as a link; if it {what}, put `#` before it", first.line())
+            };
+            let later = draft.links.len().saturating_sub(1);
+            let [nodes, links] =
+                ends(first, layout.columns).map(|count| count.parse::<usize>().ok());
+            if later > 2
+                && links == Some(later)
+                && nodes.is_some_and(|nodes| (nodes..=nodes + 2).contains(&draft.names.len()))
+            {
+                draft.notes.push(doubt("counts the nodes and links"));
+            } else if draft.links.as_flattened().iter().skip(2).all(|&end| end > 1) {
+                draft.suspicion = Some(doubt("is a title or a header"));
+            }
+        }
+        Ok(draft)
+    }
+}
+
+/// Cuts `b # remark` down to `b`, and leaves `Room #1` and `Room # 1` alone.
+fn without_comment(cell: &str) -> &str {
+    match cell.split_once(" # ") {
+        Some((name, remark)) if !is_number(remark) => name.trim_end(),
+        _ => cell,
+    }
+}
+
+fn split_name(word: &str) -> InputError {
+    InputError::new(format!(
+        "cannot tell the two ends: `{}` in the third column seems to belong to a name; put names \
+         with spaces in quotes or separate them by tabs or commas, one link to a row",
+        excerpt(word)
+    ))
+}
+
+/// An adjacency matrix would pass for a list of links between the nodes `0` and `1`.
+fn refuse_matrix(rows: &[Row]) -> Result<()> {
+    let [top, below @ ..] = rows else { return Ok(()) };
+    let width = top.cells().len();
+    let is_bit = |cell: &str| matches!(cell.parse(), Ok(0.0 | 1.0));
+    let bare = rows.len() == width.min(rows.len().max(SAMPLED_ROWS))
+        && rows.iter().enumerate().all(|(index, row)| {
+            let cells = row.cells();
+            cells.len() == width
+                && (cells.iter().all(|cell| is_bit(cell))
+                    || cells[index].parse() == Ok(0.0)
+                        && cells.iter().all(|cell| is_number(cell))
+                        && width > 3)
+        });
+    let labelled = top.cells()[0].is_empty()
+        && below.len() > 1
+        && below.len() == (width - 1).min(below.len().max(SAMPLED_ROWS - 1))
+        && below.iter().zip(&top.cells()[1..]).all(|(row, name)| row.cells()[0] == *name);
+    if width > 2 && (bare || labelled) {
+        let cause = "this looks like an adjacency matrix; write one link to a row instead";
+        return Err(InputError::new(cause).at_line(top.line()));
+    }
+    Ok(())
+}

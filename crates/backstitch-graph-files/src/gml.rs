@@ -1,0 +1,220 @@
+//! GML: nested lists of keys and values, of which we keep `node` and `edge` in the first `graph`.
+
+use std::borrow::Cow;
+
+use backstitch_input::{Limit, excerpt, line_at};
+
+use crate::entities::Entities;
+use crate::graph_file::Draft;
+use crate::roster::{Roster, canonical_number};
+use crate::{InputError, Limits, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Token<'a> {
+    Open,
+    Close,
+    /// A key or a number; as a value, any bare word.
+    Word(&'a str),
+    Quoted(&'a str),
+    End,
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    rest: &'a str,
+    /// Where the latest token starts.
+    offset: usize,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(text: &'a str) -> Self {
+        Self { text, rest: text, offset: 0 }
+    }
+
+    fn next(&mut self) -> Result<Token<'a>> {
+        self.rest = self.rest.trim_start();
+        while self.rest.starts_with('#') {
+            self.rest = self.rest.split_once('\n').map_or("", |(_, later)| later.trim_start());
+        }
+        let rest = self.rest;
+        let (token, length) = match rest.as_bytes().first() {
+            None => return Ok(Token::End),
+            Some(b'[') => (Token::Open, 1),
+            Some(b']') => (Token::Close, 1),
+            Some(b'"') => {
+                self.offset = self.text.len() - rest.len();
+                let end = closing_quote(rest.as_bytes())
+                    .ok_or_else(|| InputError::new("a string is never closed"))?;
+                (Token::Quoted(&rest[1..end]), end + 1)
+            }
+            Some(_) => {
+                let ends_word = |byte: u8| byte.is_ascii_whitespace() || b"[]\"#".contains(&byte);
+                let length = rest.bytes().position(ends_word).unwrap_or(rest.len());
+                (Token::Word(&rest[..length]), length)
+            }
+        };
+        self.offset = self.text.len() - rest.len();
+        self.rest = &rest[length..];
+        Ok(token)
+    }
+
+    /// Passes whatever stands before the next `graph [`, looking at no more than `tokens` tokens.
+    fn seek_graph(&mut self, tokens: usize) -> Result<bool> {
+        let (mut previous, mut depth) = (Token::End, 0usize);
+        for _ in 0..tokens {
+            let token = self.next()?;
+            match (previous, token) {
+                (_, Token::End) => break,
+                (Token::Word(key), Token::Open)
+                    if depth == 0 && key.eq_ignore_ascii_case("graph") =>
+                {
+                    return Ok(true);
+                }
+                (_, Token::Open) => depth += 1,
+                (_, Token::Close) => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            previous = token;
+        }
+        Ok(false)
+    }
+
+    /// The next key and value of the open list, or `None` at its end.
+    fn pair(&mut self) -> Result<Option<(&'a str, Token<'a>)>> {
+        let key = match self.next()? {
+            Token::Close => return Ok(None),
+            Token::End => return Err(unclosed()),
+            Token::Word(key) if !key.starts_with(|first: char| first.is_ascii_digit()) => key,
+            Token::Word(found) | Token::Quoted(found) => {
+                return Err(InputError::new(format!("expected a key, found `{}`", excerpt(found))));
+            }
+            Token::Open => return Err(InputError::new("expected a key, found `[`")),
+        };
+        match self.next()? {
+            Token::End => Err(unclosed()),
+            Token::Close => Err(InputError::new(format!("`{}` has no value", excerpt(key)))),
+            value => Ok(Some((key, value))),
+        }
+    }
+
+    /// Passes a list that was just opened inside `outer` others.
+    fn skip_list(&mut self, outer: u64, limits: &Limits) -> Result<()> {
+        let mut depth = outer + 1;
+        while depth > outer {
+            limits.check(Limit::Nesting, depth)?;
+            match self.next()? {
+                Token::Open => depth += 1,
+                Token::Close => depth -= 1,
+                Token::End => return Err(unclosed()),
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The values of `keys` in a node or an edge. A key in another letter case counts only where
+    /// the exact one is absent, since `ID` may be a user's own attribute.
+    fn fields(&mut self, keys: [&str; 2], limits: &Limits) -> Result<[Option<Cow<'a, str>>; 2]> {
+        let (mut exact, mut loose) = ([None; 2], [None; 2]);
+        while let Some((key, value)) = self.pair()? {
+            if value == Token::Open {
+                self.skip_list(2, limits)?;
+            } else if let Some(field) = keys.iter().position(|k| key.eq_ignore_ascii_case(k)) {
+                (if key == keys[field] { &mut exact } else { &mut loose })[field]
+                    .get_or_insert(value);
+            }
+        }
+        let text = |field: usize| match exact[field].or(loose[field]) {
+            Some(Token::Word(word)) => {
+                Ok(Some(canonical_number(word).map_or(word.into(), Cow::from)))
+            }
+            Some(Token::Quoted(string)) => Entities::default().replace(string).map(Some),
+            _ => Ok(None),
+        };
+        Ok([text(0)?, text(1)?])
+    }
+}
+
+/// GML has no escapes, so `"C:\"` is a whole string. Some programs write `\"` all the same: it is
+/// taken as an escape when a word goes on behind it, and so is its partner.
+fn closing_quote(string: &[u8]) -> Option<usize> {
+    let mut in_inner_quote = false;
+    (1..string.len()).filter(|&at| string[at] == b'"').find(|&at| {
+        let goes_on = string.get(at + 1).is_some_and(|&b| !b.is_ascii_whitespace() && b != b']');
+        let escaped = string[at - 1] == b'\\' && (goes_on || in_inner_quote);
+        in_inner_quote ^= escaped;
+        !escaped
+    })
+}
+
+fn unclosed() -> InputError {
+    InputError::new("the file ends before every `[` is closed")
+}
+
+pub(crate) fn recognise(text: &str) -> bool {
+    Lexer::new(text).seek_graph(10_000).unwrap_or(false)
+}
+
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+    let mut lexer = Lexer::new(text);
+    let (roster, draft) =
+        graph(&mut lexer, limits).map_err(|error| error.at_line(line_at(text, lexer.offset)))?;
+    roster.finish(draft, text)
+}
+
+fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, Draft)> {
+    if !lexer.seek_graph(usize::MAX)? {
+        return Err(InputError::new("this is not GML: it has no `graph [`"));
+    }
+    let (mut roster, mut draft) = (Roster::default(), Draft::default());
+    while let Some((key, value)) = lexer.pair()? {
+        let offset = lexer.offset;
+        let is = |known: &str| key.eq_ignore_ascii_case(known);
+        let text = lexer.text;
+        let here = |error: InputError| error.at_line(line_at(text, offset));
+        match value {
+            Token::Open if is("node") => {
+                let [id, label] = lexer.fields(["id", "label"], limits)?;
+                let id = id.as_ref().or(label.as_ref());
+                let id = id.ok_or_else(|| here(InputError::new("a node has no `id`")))?;
+                let node = roster.declare(id, offset, limits).map_err(here)?;
+                roster.label(node, &label.unwrap_or_default());
+            }
+            Token::Open if is("edge") => {
+                let [Some(source), Some(target)] = lexer.fields(["source", "target"], limits)?
+                else {
+                    return Err(here(InputError::new("an edge needs a `source` and a `target`")));
+                };
+                let source = roster.mention(&source, offset, limits)?;
+                draft.link([source, roster.mention(&target, offset, limits)?], limits)?;
+            }
+            Token::Open => lexer.skip_list(1, limits)?,
+            Token::Word("1") if is("directed") => draft.directed = true,
+            _ => {}
+        }
+    }
+    after_graph(lexer, &mut draft, limits)?;
+    Ok((roster, draft))
+}
+
+/// Makes sure that no stray `]` has cut the graph short.
+fn after_graph(lexer: &mut Lexer, draft: &mut Draft, limits: &Limits) -> Result<()> {
+    let mut key = "";
+    loop {
+        let is = |known: &str| key.eq_ignore_ascii_case(known);
+        match lexer.next()? {
+            Token::End => return Ok(()),
+            Token::Word(word) => key = word,
+            Token::Quoted(_) => key = "",
+            Token::Open if !is("node") && !is("edge") => {
+                if is("graph") {
+                    draft.note_later_graphs();
+                }
+                lexer.skip_list(0, limits)?;
+            }
+            Token::Open | Token::Close => {
+                return Err(InputError::new("the graph is already closed: a `]` too many"));
+            }
+        }
+    }
+}

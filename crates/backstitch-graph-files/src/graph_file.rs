@@ -1,0 +1,188 @@
+//! What a file says, reduced to a simple undirected graph.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+
+use backstitch_input::{Limit, excerpt};
+use backstitch_network::Network;
+
+use crate::{Format, InputError, Limits, NamedNetwork, Result, check_count};
+
+/// What a reader has found, with nodes as indices into `names`.
+#[derive(Default)]
+pub(crate) struct Draft {
+    pub(crate) names: Vec<String>,
+    pub(crate) links: Vec<[u32; 2]>,
+    pub(crate) directed: bool,
+    pub(crate) notes: Vec<String>,
+    /// A likely reason, should the graph prove disconnected.
+    pub(crate) suspicion: Option<String>,
+}
+
+impl Draft {
+    pub(crate) fn link(&mut self, ends: [u32; 2], limits: &Limits) -> Result<()> {
+        check_count(limits, Limit::Links, self.links.len() as u64 + 1)?;
+        self.links.push(ends);
+        Ok(())
+    }
+
+    pub(crate) fn note(&mut self, note: &str) {
+        if !self.notes.iter().any(|earlier| earlier == note) {
+            self.notes.push(note.to_owned());
+        }
+    }
+
+    pub(crate) fn note_later_graphs(&mut self) {
+        self.note("the file holds several graphs; only the first was read");
+    }
+
+    fn simplify(&mut self) {
+        let given = self.links.len();
+        self.links.retain(|[a, b]| a != b);
+        let without_loops = self.links.len();
+        self.links.iter_mut().for_each(|ends| ends.sort_unstable());
+        self.links.sort_unstable();
+        self.links.dedup();
+        if self.directed && given > 0 {
+            self.note("the direction of links was ignored");
+        }
+        if let merged @ 1.. = without_loops - self.links.len() {
+            self.note(&format!("merged {}", counted(merged, "parallel or reverse link")));
+        }
+        if let dropped @ 1.. = given - without_loops {
+            self.note(&format!("dropped {}", counted(dropped, "self-loop")));
+        }
+    }
+}
+
+/// The graph in a topology file: undirected and simple, but perhaps not connected.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct GraphFile {
+    format: Format,
+    path: Option<PathBuf>,
+    names: Vec<String>,
+    links: Vec<[u32; 2]>,
+    /// For each node, the first node of its component.
+    component: Vec<u32>,
+    notes: Vec<String>,
+    suspicion: Option<String>,
+}
+
+impl GraphFile {
+    pub(crate) fn new(format: Format, mut draft: Draft) -> Result<Self> {
+        if draft.names.is_empty() {
+            return Err(InputError::new(format!("read as {format}, the file has no nodes")));
+        }
+        draft.simplify();
+        let Draft { names, links, notes, suspicion, .. } = draft;
+        let component = components(names.len(), &links);
+        Ok(Self { format, path: None, names, links, component, notes, suspicion })
+    }
+
+    pub(crate) fn read_from(mut self, path: &Path, encoding_note: Option<&str>) -> Self {
+        self.path = Some(path.to_owned());
+        self.notes.splice(..0, encoding_note.map(str::to_owned));
+        self
+    }
+
+    /// The format in which the file was read.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The nodes' names, in the file's order of nodes or, where it lists none, of first mention.
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    /// Every link once, as positions in [`names`](Self::names): lower first, in ascending order.
+    pub fn links(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        self.links.iter().map(|&[a, b]| (a as usize, b as usize))
+    }
+
+    /// The number of links.
+    pub fn link_count(&self) -> usize {
+        self.links.len()
+    }
+
+    /// The number of connected components.
+    pub fn component_count(&self) -> usize {
+        (0..).zip(&self.component).filter(|&(node, &first)| node == first).count()
+    }
+
+    /// What was merged, dropped or guessed, one sentence each.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The graph as a network, with the nodes in the same order.
+    ///
+    /// A disconnected graph is refused, unless `largest_component` asks for the component with
+    /// most nodes, the first among equals.
+    pub fn into_network(mut self, largest_component: bool) -> Result<NamedNetwork> {
+        let mut sizes = vec![0; self.names.len()];
+        self.component.iter().for_each(|&first| sizes[first as usize] += 1);
+        let largest = (0..sizes.len()).min_by_key(|&first| Reverse(sizes[first])).unwrap_or(0);
+        if sizes[largest] < self.names.len() {
+            if !largest_component {
+                return Err(self.disconnected(sizes[largest]));
+            }
+            self.keep_component(largest as u32);
+        }
+        let network = Network::new(self.names.len(), self.links()).map_err(InputError::new)?;
+        Ok(NamedNetwork::new(network, self.names, self.notes))
+    }
+
+    fn keep_component(&mut self, first: u32) {
+        let (all, components) = (std::mem::take(&mut self.names), self.component_count());
+        let mut renumbered = Vec::with_capacity(all.len());
+        for (name, &component) in all.into_iter().zip(&self.component) {
+            renumbered.push(self.names.len() as u32);
+            if component == first {
+                self.names.push(name);
+            }
+        }
+        self.links.retain(|&[a, _]| self.component[a as usize] == first);
+        self.links.as_flattened_mut().iter_mut().for_each(|end| *end = renumbered[*end as usize]);
+        let (kept, nodes) = (self.names.len(), renumbered.len());
+        let note = format!("kept the largest of {components} components: {kept} of {nodes} nodes");
+        self.notes.push(note);
+    }
+
+    fn disconnected(&self, largest: usize) -> InputError {
+        let apart = self.component.iter().position(|&first| first != 0).unwrap_or(0);
+        let mut cause = format!(
+            "the graph is not connected: it has {} components, and no path leads from `{}` to \
+             `{}`; `--largest-component` keeps the largest, with {largest} of its {} nodes",
+            self.component_count(),
+            excerpt(&self.names[0]),
+            excerpt(&self.names[apart]),
+            self.names.len(),
+        );
+        cause.extend(self.suspicion.iter().map(|suspicion| format!(" ({suspicion})")));
+        self.path.iter().fold(InputError::new(cause), InputError::in_file)
+    }
+}
+
+/// Union-find in which a node's parent always comes before it, so each root is a first node.
+fn components(nodes: usize, links: &[[u32; 2]]) -> Vec<u32> {
+    let mut parent: Vec<u32> = (0..nodes as u32).collect();
+    for ends in links {
+        let [a, b] = ends.map(|mut node| {
+            while parent[node as usize] != node {
+                parent[node as usize] = parent[parent[node as usize] as usize];
+                node = parent[node as usize];
+            }
+            node
+        });
+        parent[a.max(b) as usize] = a.min(b);
+    }
+    for node in 0..nodes {
+        parent[node] = parent[parent[node] as usize];
+    }
+    parent
+}
+
+fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
