@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod commands;
+mod limits;
 
 use std::ffi::OsString;
 use std::io;

@@ -1,6 +1,7 @@
 //! One module per subcommand.
 
 mod completions;
+mod topology;
 
 /// How a command ended, short of bad input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +31,14 @@ pub(crate) struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Topology(topology::Args),
     Completions(completions::Args),
 }
 
 impl Cli {
     pub(crate) fn execute(self) -> anyhow::Result<Status> {
         match self.command {
+            Command::Topology(args) => topology::execute(&args),
             Command::Completions(args) => completions::execute(&args),
         }
     }
