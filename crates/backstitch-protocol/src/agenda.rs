@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::ops::Range;
+use std::sync::Arc;
 
 use backstitch_network::{DirectedLink, Network, PartyId};
 
@@ -17,9 +18,9 @@ pub(crate) struct Agenda {
     /// The steps in which somebody speaks.
     pub(crate) steps: Vec<Step>,
     /// Each step's messages, longest first.
-    messages: Vec<(DirectedLink, u32)>,
+    pub(crate) messages: Vec<(DirectedLink, u32)>,
     participants: Vec<PartyId>,
-    pub(crate) parts: Vec<std::sync::Arc<Part>>,
+    pub(crate) parts: Vec<Arc<Part>>,
 }
 
 #[derive(Debug)]

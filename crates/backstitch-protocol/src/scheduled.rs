@@ -1,11 +1,12 @@
 //! A protocol bound to a network.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
-use backstitch_network::Network;
+use backstitch_network::{DirectedLink, Network};
 
-use crate::agenda::Agenda;
+use crate::agenda::{Agenda, Turn};
 use crate::{Noiseless, Protocol, ScheduleError};
 
 /// A protocol whose schedule has been checked against a network. Clones share their storage.
@@ -53,6 +54,32 @@ impl<P> Scheduled<P> {
     /// The rounds that the protocol takes over perfect links.
     pub fn rounds(&self) -> u64 {
         self.agenda.rounds()
+    }
+
+    /// The rounds in which `link` carries a bit, as one range for each message, in order.
+    pub fn messages_on(&self, link: DirectedLink) -> impl Iterator<Item = Range<u64>> + use<P> {
+        let (from, to) = self.network.ends(link);
+        let part = &self.agenda.parts[from.index()];
+        let message = |turn: &Turn| {
+            let envelope = part.outgoing(turn).iter().find(|envelope| envelope.peer == to)?;
+            Some((turn.first_round, u64::from(envelope.bits)))
+        };
+        let lap: Vec<_> = part.turns.iter().filter_map(message).collect();
+        let (count, lap_rounds) = (lap.len() as u64, self.agenda.lap_rounds);
+        (0..count * self.agenda.laps).map(move |index| {
+            let (first, bits) = lap[(index % count) as usize];
+            let first = first + index / count * lap_rounds;
+            first..first + bits
+        })
+    }
+
+    /// The bits that each directed link carries, in the links' order.
+    pub fn bits_by_link(&self) -> Vec<u64> {
+        let mut bits = vec![0; self.network.directed_link_count()];
+        for &(link, message_bits) in &self.agenda.messages {
+            bits[link.index()] += u64::from(message_bits) * self.agenda.laps;
+        }
+        bits
     }
 }
 

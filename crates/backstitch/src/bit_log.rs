@@ -1,0 +1,51 @@
+//! A packed string of bits.
+
+/// Bits addressed by position. Everything not yet written is 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct BitLog(Vec<u64>);
+
+impl BitLog {
+    /// Makes the positions before `end` readable and writable.
+    #[inline]
+    pub(crate) fn reserve(&mut self, end: u64) {
+        // The spare word lets reads and writes touch two words without a test.
+        while self.0.len() < (end / 64) as usize + 2 {
+            self.0.push(0);
+        }
+    }
+
+    /// Sets the ones of `bits`, with the lowest place at `position`.
+    #[inline]
+    pub(crate) fn write(&mut self, position: u64, bits: u64) {
+        let (index, shift) = ((position / 64) as usize, position % 64);
+        self.0[index] |= bits << shift;
+        if bits > 1 {
+            self.0[index + 1] |= bits >> 1 >> (63 - shift);
+        }
+    }
+
+    /// The `count` bits from `position`, with `count` from 1 to 64.
+    #[inline]
+    pub(crate) fn read(&self, position: u64, count: u32) -> u64 {
+        let (index, shift) = ((position / 64) as usize, position % 64);
+        let bits = self.0[index] >> shift | self.0[index + 1] << 1 << (63 - shift);
+        bits & u64::MAX >> (64 - count)
+    }
+
+    /// The `count` bits from `position`, in words.
+    #[inline]
+    pub(crate) fn words(&self, position: u64, count: u64) -> impl Iterator<Item = u64> {
+        (0..count.div_ceil(64))
+            .map(move |word| self.read(position + 64 * word, (count - 64 * word).min(64) as u32))
+    }
+
+    /// Zeroes everything from `end` on.
+    pub(crate) fn truncate(&mut self, end: u64) {
+        let index = (end / 64) as usize;
+        self.0.truncate(index + 1);
+        if let Some(word) = self.0.get_mut(index) {
+            *word &= !(u64::MAX << (end % 64));
+        }
+        self.reserve(end);
+    }
+}

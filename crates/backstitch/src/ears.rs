@@ -1,0 +1,132 @@
+//! Symbols that have arrived and are not yet due.
+
+use std::collections::BTreeMap;
+
+use backstitch_network::Symbols;
+
+const BLOCK: u64 = Symbols::ROUNDS as u64;
+
+/// What a party has heard, by port and round. A slot about which nothing is known is silent.
+#[derive(Clone, Debug)]
+pub(crate) struct Ears {
+    /// Rounds before this one are no longer of interest.
+    floor: u64,
+    /// One run per port, which is all that timely traffic needs.
+    latest: Box<[Run]>,
+    /// Whatever came while its port's run was still of interest, by block of rounds and port.
+    overflow: BTreeMap<(u64, usize), Symbols>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Run {
+    start: u64,
+    end: u64,
+    symbols: Symbols,
+}
+
+impl Run {
+    #[inline]
+    fn new(start: u64, symbols: Symbols) -> Self {
+        Self { start, end: start.saturating_add(symbols.span().into()), symbols }
+    }
+
+    /// The run as it looks from `round` on.
+    #[inline]
+    fn from(&self, round: u64) -> Symbols {
+        match round.checked_sub(self.start) {
+            Some(past) => self.symbols.skip(past.min(BLOCK) as u32),
+            None => self.symbols.delay((self.start - round).min(BLOCK) as u32),
+        }
+    }
+
+    fn first_symbol(&self, floor: u64) -> Option<u64> {
+        let from = floor.max(self.start);
+        (from < self.end).then(|| from + u64::from(self.from(from).present().trailing_zeros()))
+    }
+}
+
+impl Ears {
+    pub(crate) fn new(ports: usize) -> Self {
+        Self { floor: 0, latest: vec![Run::default(); ports].into(), overflow: BTreeMap::new() }
+    }
+
+    /// Keeps `symbols`, which start in `round`.
+    #[inline]
+    pub(crate) fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
+        let latest = &mut self.latest[port];
+        if latest.end <= self.floor {
+            *latest = Run::new(round, symbols);
+        } else {
+            self.hear_more(port, Run::new(round, symbols));
+        }
+    }
+
+    #[cold]
+    fn hear_more(&mut self, port: usize, run: Run) {
+        let latest = &mut self.latest[port];
+        if latest.start <= run.start && run.end - latest.start <= BLOCK {
+            *latest = Run::new(latest.start, latest.symbols.merge(run.from(latest.start)));
+            return;
+        }
+        for block in run.start.max(self.floor) / BLOCK..run.end.div_ceil(BLOCK) {
+            let kept = self.overflow.entry((block, port)).or_default();
+            *kept = kept.merge(run.from(block * BLOCK));
+        }
+    }
+
+    /// What `port` carried in the `count` rounds from `round`, which is not before the floor.
+    #[inline]
+    pub(crate) fn read(&self, port: usize, round: u64, count: u32) -> Symbols {
+        let latest = &self.latest[port];
+        if latest.start == round && self.overflow.is_empty() {
+            latest.symbols.take(count)
+        } else {
+            self.gather(port, round).take(count)
+        }
+    }
+
+    fn gather(&self, port: usize, round: u64) -> Symbols {
+        let timely = self.latest[port].from(round);
+        if self.overflow.is_empty() {
+            return timely;
+        }
+        [round / BLOCK, round / BLOCK + 1].into_iter().fold(timely, |heard, block| {
+            let kept = self.overflow.get(&(block, port)).copied().unwrap_or_default();
+            heard.merge(Run::new(block * BLOCK, kept).from(round))
+        })
+    }
+
+    /// The first round, from the floor on, in which `port` was not silent.
+    #[inline]
+    pub(crate) fn first_symbol(&self, port: usize) -> Option<u64> {
+        let timely = self.latest[port].first_symbol(self.floor);
+        if self.overflow.is_empty() {
+            return timely;
+        }
+        let mut blocks = self.overflow.iter().filter(|&(&(_, of), _)| of == port);
+        let early = blocks.find_map(|(&(block, _), &kept)| {
+            Run::new(block * BLOCK, kept).first_symbol(self.floor)
+        });
+        timely.into_iter().chain(early).min()
+    }
+
+    /// Raises the floor.
+    #[inline]
+    pub(crate) fn forget_before(&mut self, round: u64) {
+        self.floor = round;
+        if !self.overflow.is_empty() {
+            self.prune();
+        }
+    }
+
+    #[cold]
+    fn prune(&mut self) {
+        let floor = self.floor;
+        while let Some(oldest) = self.overflow.first_entry() {
+            if Run::new(oldest.key().0 * BLOCK, *oldest.get()).end > floor {
+                break;
+            }
+            oldest.remove();
+        }
+    }
+}

@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+
+mod bit_log;
+mod ears;
+mod link;
+mod party;
+mod scheme;
+mod setup;
+mod timetable;
+mod tolerance;
+mod transcript;
+mod tuner;
+mod view;
+
+pub use backstitch_hash::{Expander, Key};
+pub use backstitch_network::{DirectedLink, Network, PartyId, Symbol, Symbols};
+pub use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule, Scheduled};
+pub use party::{Party, PartyError};
+pub use scheme::{HashForm, Parameters, Scheme, Variant};
+pub use setup::{Setup, SetupError};
+pub use timetable::{Moment, Phase, Timetable};
+pub use tolerance::Tolerance;
+pub use view::{LinkEvents, LinkView};

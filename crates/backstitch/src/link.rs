@@ -1,0 +1,111 @@
+//! One end of one link: its transcript, its search and its hashes.
+
+use backstitch_hash::{Fingerprinter, Key, Seeds};
+use backstitch_meeting_points::{End, FIELDS, Point, Subject};
+use backstitch_network::DirectedLink;
+
+use crate::setup::Public;
+use crate::transcript::Transcript;
+use crate::{HashForm, LinkEvents};
+
+/// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
+/// these.
+const PROBE: usize = FIELDS;
+const FINGERPRINT_KEY: usize = FIELDS + 1;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Link {
+    pub(crate) transcript: Transcript,
+    pub(crate) search: End,
+    /// Whether this iteration's check found the link settled.
+    pub(crate) settled: bool,
+    /// Whether the link takes part in this iteration's chunk.
+    pub(crate) simulating: bool,
+    pub(crate) events: LinkEvents,
+    pub(crate) last_events: LinkEvents,
+    /// The fields heard so far in this check; `None` where a bit was missing.
+    pub(crate) fields: [Option<u64>; FIELDS],
+    seeds: Seeds,
+}
+
+/// Which end sends the hash. Each direction has seeds of its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sender {
+    Me,
+    Neighbour,
+}
+
+impl Link {
+    pub(crate) fn new(public: &Public, outgoing: DirectedLink, key: &Key) -> Self {
+        let seeds = Seeds::new(public.parameters.expander, key);
+        let fingerprinter = Fingerprinter::new(&seeds, FINGERPRINT_KEY as u64);
+        let incoming = public.tree.network().reverse(outgoing);
+        Self {
+            transcript: Transcript::new(outgoing, incoming, fingerprinter),
+            search: End::new(),
+            settled: false,
+            simulating: false,
+            events: LinkEvents::default(),
+            last_events: LinkEvents::default(),
+            fields: [None; FIELDS],
+            seeds,
+        }
+    }
+
+    /// The hash of the counter and the near point of the coming exchange.
+    #[inline]
+    pub(crate) fn probe(&self, public: &Public, iteration: u64, sender: Sender) -> u64 {
+        let (label, bits) = (self.label(iteration, sender, PROBE), public.parameters.probe_bits);
+        let counter = self.search.exchanges() + 1;
+        let near = self.search.point(Point::Near, self.transcript.len());
+        match public.parameters.hash_form {
+            HashForm::TwoLevel => {
+                let [low, high] = self.transcript.fingerprint(near, &public.chunks).words();
+                self.seeds.hash_fixed(label, [counter, low, high], bits)
+            }
+            HashForm::Literal => self.literal_hash(public, label, Some(counter), near, bits),
+        }
+    }
+
+    /// The hash of `subject` under the seed of `field`.
+    #[inline]
+    pub(crate) fn field(
+        &self,
+        public: &Public,
+        iteration: u64,
+        sender: Sender,
+        field: usize,
+        subject: Subject,
+    ) -> u64 {
+        let (label, bits) = (self.label(iteration, sender, field), public.parameters.hash_bits);
+        match (subject, public.parameters.hash_form) {
+            (Subject::Counter(counter), _) => self.seeds.hash_fixed(label, [counter], bits),
+            (Subject::Prefix(len), HashForm::TwoLevel) => {
+                let fingerprint = self.transcript.fingerprint(len, &public.chunks);
+                self.seeds.hash_fixed(label, fingerprint.words(), bits)
+            }
+            (Subject::Prefix(len), HashForm::Literal) => {
+                self.literal_hash(public, label, None, len, bits)
+            }
+        }
+    }
+
+    #[cold]
+    fn literal_hash(
+        &self,
+        public: &Public,
+        label: u64,
+        counter: Option<u64>,
+        len: usize,
+        bits: u32,
+    ) -> u64 {
+        let input = counter.into_iter().chain(self.transcript.encode(len, &public.chunks));
+        self.seeds.hash(label, &input.collect::<Vec<_>>(), bits)
+    }
+
+    #[inline]
+    fn label(&self, iteration: u64, sender: Sender, purpose: usize) -> u64 {
+        let from_lower_end = self.transcript.is_lower_end() == (sender == Sender::Me);
+        iteration << 4 | u64::from(from_lower_end) << 3 | purpose as u64
+    }
+}

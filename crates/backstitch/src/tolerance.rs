@@ -1,0 +1,58 @@
+//! The noise that the lean scheme is tuned for.
+
+/// How much noise, and of what kind, a run must survive.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Tolerance {
+    /// Errors per sent bit.
+    pub(crate) sent: f64,
+    /// Insertions per silent slot.
+    pub(crate) silent: f64,
+    /// The rounds that one burst of errors lasts.
+    pub(crate) burst: f64,
+    /// Errors in the whole run, apart from those that the rates give.
+    pub(crate) count: u64,
+    pub(crate) adversarial: bool,
+}
+
+impl Tolerance {
+    const NONE: Self = Self { sent: 0.0, silent: 0.0, burst: 1.0, count: 0, adversarial: false };
+
+    /// Each sent bit is flipped or deleted with probability `rate`, independently.
+    pub fn rate(rate: f64) -> Self {
+        Self { sent: rate, ..Self::NONE }
+    }
+
+    /// Each silent slot gets a bit with probability `rate`, independently.
+    pub fn insertions(rate: f64) -> Self {
+        Self { silent: rate, ..Self::NONE }
+    }
+
+    /// Each slot, silent or not, is changed with probability `rate`, independently.
+    pub fn every_slot(rate: f64) -> Self {
+        Self { sent: rate, silent: rate, ..Self::NONE }
+    }
+
+    /// A share `rate` of the sent bits is hit, in bursts of about `rounds` rounds on one link.
+    pub fn bursts(rate: f64, rounds: u64) -> Self {
+        Self { sent: rate, burst: rounds.max(1) as f64, ..Self::NONE }
+    }
+
+    /// An adversary places `count` errors anywhere in the run.
+    pub fn errors(count: u64) -> Self {
+        Self { count, adversarial: true, ..Self::NONE }
+    }
+
+    /// The same rate, as a share of all bits sent, but with an adversary placing the errors.
+    pub fn adversarial(self) -> Self {
+        Self { sent: self.highest_rate(), count: self.count, adversarial: true, ..Self::NONE }
+    }
+
+    pub(crate) fn highest_rate(&self) -> f64 {
+        if self.silent > self.sent { self.silent } else { self.sent }
+    }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        [self.sent, self.silent].iter().all(|rate| (0.0..=1.0).contains(rate))
+    }
+}

@@ -1,0 +1,74 @@
+//! A read-only look inside a party, for monitors and displays.
+
+use backstitch_meeting_points::{End, Exchange};
+use backstitch_network::{DirectedLink, Symbol};
+use backstitch_protocol::Chunks;
+
+use crate::link::Link;
+
+/// What happened at one end of a link in one iteration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LinkEvents {
+    /// Whether the neighbour's probe matched; `None` if there was no probe or a search was under way.
+    pub probe_matched: Option<bool>,
+    /// The exchange of the five hashes; `None` if the probe settled the link.
+    pub exchange: Option<Exchange>,
+    /// Whether a chunk was appended.
+    pub appended: bool,
+    /// Whether the link was rewound, which drops a chunk if there is one.
+    pub rewound: bool,
+}
+
+/// One end of a link, as it stands.
+#[derive(Clone, Copy, Debug)]
+pub struct LinkView<'a> {
+    pub(crate) link: &'a Link,
+    pub(crate) chunks: &'a Chunks,
+}
+
+impl<'a> LinkView<'a> {
+    /// The length of the transcript, in chunks.
+    #[inline]
+    pub fn length(&self) -> usize {
+        self.link.transcript.len()
+    }
+
+    /// The state of the meeting-points search.
+    #[inline]
+    pub fn search(&self) -> End {
+        self.link.search
+    }
+
+    /// What happened in the last iteration that has ended.
+    #[inline]
+    pub fn last_events(&self) -> LinkEvents {
+        self.link.last_events
+    }
+
+    /// What this end sent in `chunk`, filler included; nothing if it has no such chunk.
+    pub fn sent(&self, chunk: usize) -> impl Iterator<Item = Symbol> + use<'a> {
+        self.symbols(chunk, self.link.transcript.outgoing())
+    }
+
+    /// What this end heard in the scheduled slots of `chunk`; nothing if it has no such chunk.
+    pub fn heard(&self, chunk: usize) -> impl Iterator<Item = Symbol> + use<'a> {
+        self.symbols(chunk, self.link.transcript.incoming())
+    }
+
+    /// The number of leading chunks that this end truly shares with `other_end` of the same link:
+    /// the paper's G. The first `known` are taken to be shared without a look.
+    pub fn common_prefix(&self, other_end: &LinkView<'_>, known: usize) -> usize {
+        let (mine, theirs) = (&self.link.transcript, &other_end.link.transcript);
+        let known = known.min(mine.len()).min(theirs.len());
+        let pairs = mine.records(known, self.chunks).zip(theirs.records(known, self.chunks));
+        known
+            + pairs.take_while(|&(a, b)| mine.encode_record(a).eq(theirs.encode_record(b))).count()
+    }
+
+    fn symbols(&self, chunk: usize, link: DirectedLink) -> impl Iterator<Item = Symbol> + use<'a> {
+        let (transcript, chunks) = (&self.link.transcript, self.chunks);
+        let record = transcript.records(chunk, chunks).next();
+        record.into_iter().flat_map(move |record| transcript.symbols(record, link, chunks))
+    }
+}
