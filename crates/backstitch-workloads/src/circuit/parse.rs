@@ -1,0 +1,163 @@
+//! The gates of a circuit file.
+
+use backstitch_input::{InputError, Limits, excerpt};
+
+use super::header::{Header, check_gates, number};
+use super::netlist::{Netlist, Signal};
+use super::{Circuit, ONE, ZERO, layout};
+
+/// The output wires that any file may have. A longer file may have one for each of its bytes.
+const FREE_OUTPUT_WIRES: usize = 1 << 16;
+
+impl Circuit {
+    /// Reads Bristol Fashion or the older Bristol format, told apart by the header.
+    ///
+    /// The gates are XOR, AND, INV (or NOT), EQ, EQW and MAND, in any letter case. They act in the
+    /// file's order, and a wire that is set again holds the later value from then on. The limit on
+    /// gates counts each AND of a MAND, and allows three wires for each gate.
+    pub fn parse(text: &str, limits: &Limits) -> Result<Self, InputError> {
+        let rows = (1..).zip(text.lines().map(str::trim));
+        let mut rows = rows.filter(|(_, text)| !text.is_empty()).peekable();
+        let header = Header::read(&mut rows, limits)?;
+        let mut netlist = Netlist::new(&header, text.len());
+        let (mut gates, mut results) = (0, 0);
+        let mut numbers = Vec::new();
+        for (line, text) in rows {
+            let at_line = |error: InputError| error.at_line(line);
+            let gate = GateLine::split(text, &mut numbers).map_err(at_line)?;
+            (gates, results) = (gates + 1, results + gate.outputs.len() as u64);
+            if gates > header.gates {
+                let cause =
+                    format!("this is gate {gates}, but the header's count is {}", gates - 1);
+                return Err(at_line(InputError::new(cause)));
+            }
+            check_gates(results, limits)
+                .and_then(|()| gate.add_to(&mut netlist))
+                .map_err(at_line)?;
+        }
+        if gates < header.gates {
+            let claimed = header.gates;
+            let cause =
+                format!("the header's count of gates is {claimed}, but the file has {gates}");
+            return Err(InputError::new(cause).at_line(header.line));
+        }
+        let outputs = output_signals(&header, &mut netlist, text.len())?;
+        Ok(layout::arrange(header, netlist.signals, &outputs))
+    }
+}
+
+/// The outputs are on the last wires.
+fn output_signals(
+    header: &Header,
+    netlist: &mut Netlist,
+    file_bytes: usize,
+) -> Result<Vec<u32>, InputError> {
+    let count: usize = header.output_widths.iter().sum();
+    // Inputs may double as outputs, so without this a header alone could ask for much memory.
+    if count > file_bytes.max(FREE_OUTPUT_WIRES) {
+        let cause = format!("the outputs take {count} wires, far more than the gates set");
+        return Err(InputError::new(cause).at_line(header.output_line));
+    }
+    let unset = |wire| {
+        let wires = header.wires;
+        let cause =
+            format!("no gate sets wire {wire}, which is an output if there are {wires} wires");
+        InputError::new(cause).at_line(header.line)
+    };
+    let wires = header.wires - count as u64..header.wires;
+    wires.map(|wire| netlist.read(wire).map_err(|_| unset(wire))).collect()
+}
+
+#[derive(Clone, Copy)]
+enum Operation {
+    Xor,
+    And,
+    Invert,
+    Constant,
+    Copy,
+    ManyAnds,
+}
+
+const OPERATIONS: [(&str, Operation); 7] = [
+    ("XOR", Operation::Xor),
+    ("AND", Operation::And),
+    ("INV", Operation::Invert),
+    ("NOT", Operation::Invert),
+    ("EQ", Operation::Constant),
+    ("EQW", Operation::Copy),
+    ("MAND", Operation::ManyAnds),
+];
+
+/// A line `INPUTS OUTPUTS WIRE... NAME` whose counts fit its wires and its name.
+struct GateLine<'a> {
+    operation: Operation,
+    inputs: &'a [u64],
+    outputs: &'a [u64],
+}
+
+impl<'a> GateLine<'a> {
+    fn split(text: &str, numbers: &'a mut Vec<u64>) -> Result<Self, InputError> {
+        let mut words = text.split_whitespace();
+        let last = words.next_back().unwrap_or_default();
+        let known = OPERATIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(last));
+        let &(name, operation) = known.ok_or_else(|| {
+            let last = excerpt(last);
+            InputError::new(format!("a gate ends in XOR, AND, INV, EQ, EQW or MAND, not `{last}`"))
+        })?;
+        numbers.clear();
+        for word in words {
+            numbers.push(number(word)?);
+        }
+        let (operands, form) = match operation {
+            Operation::Xor | Operation::And => (2, "2 1 IN IN OUT"),
+            Operation::Invert | Operation::Copy => (1, "1 1 IN OUT"),
+            Operation::Constant => (1, "1 1 BIT OUT"),
+            Operation::ManyAnds => (2, "2N N LEFT... RIGHT... OUT..."),
+        };
+        let (counts, wires) = numbers.split_at(numbers.len().min(2));
+        let results = match operation {
+            Operation::ManyAnds => (wires.len() / 3).max(1),
+            _ => 1,
+        };
+        let inputs = operands * results;
+        if counts != [inputs as u64, results as u64] || wires.len() != inputs + results {
+            let found = excerpt(text);
+            return Err(InputError::new(format!("expected `{form} {name}`, found `{found}`")));
+        }
+        let (inputs, outputs) = wires.split_at(inputs);
+        Ok(Self { operation, inputs, outputs })
+    }
+
+    fn add_to(&self, netlist: &mut Netlist) -> Result<(), InputError> {
+        let signal = match (self.operation, self.inputs[0]) {
+            (Operation::And | Operation::ManyAnds, _) => return self.add_ands(netlist),
+            (Operation::Xor, left) => {
+                let operands = [netlist.read(left)?, netlist.read(self.inputs[1])?];
+                netlist.push(Signal::Xor(operands))
+            }
+            (Operation::Invert, wire) => {
+                let operands = [netlist.read(wire)?, ONE];
+                netlist.push(Signal::Xor(operands))
+            }
+            (Operation::Copy, wire) => netlist.read(wire)?,
+            (Operation::Constant, 0) => ZERO,
+            (Operation::Constant, 1) => ONE,
+            (Operation::Constant, other) => {
+                return Err(InputError::new(format!("EQ sets a wire to 0 or 1, not to {other}")));
+            }
+        };
+        netlist.write(self.outputs[0], signal)
+    }
+
+    /// The ANDs of one line act at once: none sees another's result.
+    fn add_ands(&self, netlist: &mut Netlist) -> Result<(), InputError> {
+        let (left, right) = self.inputs.split_at(self.outputs.len());
+        let and = |(&left, &right)| {
+            let operands = [netlist.read(left)?, netlist.read(right)?];
+            Ok(netlist.push(Signal::And(operands)))
+        };
+        let results: Vec<u32> =
+            left.iter().zip(right).map(and).collect::<Result<_, InputError>>()?;
+        self.outputs.iter().zip(results).try_for_each(|(&wire, signal)| netlist.write(wire, signal))
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+mod bits;
+mod circuit;
+mod error;
+mod gmw;
+mod input;
+mod mix;
+mod spec;
+mod state;
+mod sum;
+mod sweep;
+mod value;
+mod workload;
+
+pub use circuit::Circuit;
+pub use error::WorkloadError;
+pub use input::Input;
+pub use spec::WorkloadSpec;
+pub use state::State;
+pub use value::{Output, Value};
+pub use workload::Workload;

@@ -1,0 +1,180 @@
+//! The ready protocols, as one type.
+
+use std::sync::Arc;
+
+use backstitch_flag_passing::SpanningTree;
+use backstitch_input::{Limit, Limits};
+use backstitch_network::{Network, PartyId};
+use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule};
+
+use crate::gmw::Shares;
+use crate::state::Memory;
+use crate::sweep::Sweep;
+use crate::{Circuit, Input, Output, State, Value, WorkloadError, WorkloadSpec, bits, mix, sum};
+
+/// A ready protocol for one network. Clones share their storage.
+///
+/// Each constructor refuses a protocol past the [`Limits`] before it allocates for it.
+#[derive(Clone, Debug)]
+pub struct Workload {
+    pub(crate) kind: Kind,
+    pub(crate) network: Network,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Kind {
+    Mix { rounds: u64 },
+    Bounce { laps: u64 },
+    Sum { bits: usize, sweep: Arc<Sweep> },
+    Circuit { circuit: Arc<Circuit>, sweep: Arc<Sweep> },
+}
+
+impl Workload {
+    /// Every link is busy in each of `rounds` rounds, and every bit matters.
+    ///
+    /// A party's 64-bit state s starts as its input and ends as its output. In each round it sends
+    /// bit j mod 64 of s on port j. It then XORs the bit heard on each port j into bit j mod 64 of s,
+    /// and replaces s by SplitMix64's output for that state.
+    pub fn mix(rounds: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
+        refuse_zero(rounds, WorkloadSpec::Mix { rounds })?;
+        let messages = network.directed_link_count() as u64;
+        check(network, limits, messages, messages.saturating_mul(rounds))?;
+        Ok(Self { kind: Kind::Mix { rounds }, network: network.clone() })
+    }
+
+    /// Everyone learns the sum of the inputs mod 2^`bits`, up the spanning tree and back down.
+    pub fn sum(bits: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
+        refuse_zero(bits, WorkloadSpec::Sum { bits })?;
+        let sweep = checked_sweep(network, limits, 1, bits)?;
+        Ok(Self { kind: Kind::Sum { bits: bits as usize, sweep }, network: network.clone() })
+    }
+
+    /// Only one bit travels in each round.
+    ///
+    /// Each of `laps` laps walks the spanning tree depth first, down every link and later back up it.
+    /// At each crossing the two ends take turns to send n bits in all, starting with the end that the
+    /// walk leaves. A party follows the rule of [`mix`](Self::mix) whenever it sends or hears.
+    pub fn bounce(laps: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
+        refuse_zero(laps, WorkloadSpec::Bounce { laps })?;
+        let parties = network.party_count() as u64;
+        let messages = (2 * parties).saturating_mul(parties - 1);
+        check(network, limits, messages, messages.saturating_mul(laps))?;
+        Ok(Self { kind: Kind::Bounce { laps }, network: network.clone() })
+    }
+
+    /// Everyone learns the outputs of `circuit`, whose input i belongs to party i mod n.
+    ///
+    /// Each link of the spanning tree carries two bits for each AND gate and one for each output
+    /// wire, in both directions.
+    pub fn circuit(
+        circuit: Arc<Circuit>,
+        network: &Network,
+        limits: &Limits,
+    ) -> Result<Self, WorkloadError> {
+        let bits = circuit.openings().map(|bits| bits as u64).sum();
+        let sweep = checked_sweep(network, limits, circuit.openings().len() as u64, bits)?;
+        Ok(Self { kind: Kind::Circuit { circuit, sweep }, network: network.clone() })
+    }
+
+    // Kept out of line, so that the loops that `mix` is inlined into stay small.
+    #[inline(never)]
+    fn receive_sweep(&self, memory: &mut Memory, step: u64, inbox: &Inbox<'_>) {
+        match (&self.kind, memory) {
+            (Kind::Sum { sweep, .. }, Memory::Sum(total)) => {
+                sweep.receive(total, step, inbox, sum::add);
+            }
+            (Kind::Circuit { circuit, sweep }, Memory::Circuit(shares)) => {
+                sweep.receive(&mut shares.opening, step, inbox, bits::xor);
+                if sweep.ends_for(shares.me, step, inbox) {
+                    shares.opened(circuit);
+                }
+            }
+            _ => unreachable!("the state belongs to another workload"),
+        }
+    }
+}
+
+fn refuse_zero(size: u64, spec: WorkloadSpec) -> Result<(), WorkloadError> {
+    if size == 0 { Err(WorkloadError::BadSize(spec.to_string())) } else { Ok(()) }
+}
+
+fn check(
+    network: &Network,
+    limits: &Limits,
+    messages: u64,
+    bits: u64,
+) -> Result<(), WorkloadError> {
+    if network.link_count() == 0 {
+        return Err(WorkloadError::NoLinks);
+    }
+    limits.check(Limit::ProtocolMessages, messages)?;
+    Ok(limits.check(Limit::ProtocolBits, bits)?)
+}
+
+/// The steps for `sweeps` sweeps whose widths add up to `bits`.
+fn checked_sweep(
+    network: &Network,
+    limits: &Limits,
+    sweeps: u64,
+    bits: u64,
+) -> Result<Arc<Sweep>, WorkloadError> {
+    let messages = 2 * (network.party_count() as u64 - 1);
+    check(network, limits, messages.saturating_mul(sweeps), messages.saturating_mul(bits))?;
+    Ok(Sweep::new(&SpanningTree::new(network)).into())
+}
+
+impl Protocol for Workload {
+    type Input = Input;
+    type State = State;
+    type Output = Output;
+
+    /// # Panics
+    /// If the workload was built for another network.
+    fn schedule(&self, network: &Network) -> Schedule {
+        assert!(*network == self.network, "the workload was built for another network");
+        match &self.kind {
+            Kind::Mix { rounds } => mix::every_link(network, *rounds),
+            Kind::Bounce { laps } => mix::depth_first(&SpanningTree::new(network), *laps),
+            Kind::Sum { bits, sweep } => sweep.schedule([*bits]),
+            Kind::Circuit { circuit, sweep } => sweep.schedule(circuit.openings()),
+        }
+    }
+
+    fn start(&self, me: PartyId, input: &Input) -> State {
+        State(match &self.kind {
+            Kind::Mix { .. } | Kind::Bounce { .. } => Memory::Mix(input.values[0].words()[0]),
+            Kind::Sum { .. } => Memory::Sum(input.values[0].words().to_vec()),
+            Kind::Circuit { circuit, .. } => {
+                Memory::Circuit(Shares::new(circuit, self.network.party_count(), me, input).into())
+            }
+        })
+    }
+
+    #[inline]
+    fn send(&self, state: &State, _step: u64, outbox: &mut Outbox<'_>) {
+        match &state.0 {
+            Memory::Mix(word) => mix::send(*word, outbox),
+            Memory::Sum(total) => Sweep::send(total, outbox),
+            Memory::Circuit(shares) => Sweep::send(&shares.opening, outbox),
+        }
+    }
+
+    #[inline]
+    fn receive(&self, state: &mut State, step: u64, inbox: &Inbox<'_>) {
+        match &mut state.0 {
+            Memory::Mix(word) => *word = mix::receive(*word, inbox),
+            memory => self.receive_sweep(memory, step, inbox),
+        }
+    }
+
+    fn output(&self, state: &State) -> Output {
+        match (&self.kind, &state.0) {
+            (_, Memory::Mix(word)) => Output(vec![Value::from_words(mix::WIDTH, [*word])]),
+            (Kind::Sum { bits, .. }, Memory::Sum(total)) => {
+                Output(vec![Value::from_words(*bits, total.iter().copied())])
+            }
+            (Kind::Circuit { circuit, .. }, Memory::Circuit(shares)) => shares.output(circuit),
+            _ => unreachable!("the state belongs to another workload"),
+        }
+    }
+}
