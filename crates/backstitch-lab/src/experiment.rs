@@ -1,0 +1,131 @@
+//! What to run, and how often.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+use std::thread;
+
+use crate::manifest::{Entry, Manifest};
+use crate::{Error, Labels, Plot, Results, Session, Shard, Trial};
+
+pub(crate) type Runner = Box<dyn Fn(u64) -> Trial + Send + Sync>;
+
+/// One row of an experiment: names, and a function that runs the trial of a given seed.
+pub struct Combination {
+    entry: Entry,
+    runner: Runner,
+}
+
+impl Combination {
+    /// The result of `run` must depend on its seed alone.
+    pub fn new<T: Into<Trial>>(
+        labels: Labels,
+        run: impl Fn(u64) -> T + Send + Sync + 'static,
+    ) -> Self {
+        let runner = Box::new(move |seed| run(seed).into());
+        Self { entry: Entry { labels, revision: String::new() }, runner }
+    }
+
+    /// Names the version of the code and data behind the labels. Saved trials are reused only under
+    /// the same labels and revision, so change it whenever the results would change.
+    #[must_use]
+    pub fn revision(mut self, revision: impl fmt::Display) -> Self {
+        self.entry.revision = revision.to_string();
+        self
+    }
+}
+
+impl fmt::Debug for Combination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Combination").field("labels", &self.entry.labels).finish_non_exhaustive()
+    }
+}
+
+/// Combinations, and how many trials each gets.
+pub struct Experiment {
+    pub(crate) manifest: Manifest,
+    pub(crate) runners: Vec<Runner>,
+}
+
+impl Experiment {
+    /// An experiment of `trials` trials per combination, at most 10¹², with seed 0.
+    pub fn new(name: &str, trials: u64) -> Self {
+        let manifest = Manifest {
+            name: name.to_owned(),
+            description: String::new(),
+            simulator: 1,
+            seed: 0,
+            trials,
+            max_failures: None,
+            combinations: Vec::new(),
+            plots: Vec::new(),
+            plan: None,
+            command: None,
+        };
+        Self { manifest, runners: Vec::new() }
+    }
+
+    /// The name, which is the report's title.
+    pub fn name(&self) -> &str {
+        &self.manifest.name
+    }
+
+    /// Sets the seed from which, with its labels and its index, each trial's seed follows.
+    pub fn seed(&mut self, seed: u64) -> &mut Self {
+        self.manifest.seed = seed;
+        self
+    }
+
+    /// Stops each combination at its `failures`-th failure, in trial order.
+    pub fn max_failures(&mut self, failures: u64) -> &mut Self {
+        self.manifest.max_failures = Some(failures);
+        self
+    }
+
+    /// Sets the report's opening paragraph.
+    pub fn description(&mut self, text: &str) -> &mut Self {
+        text.clone_into(&mut self.manifest.description);
+        self
+    }
+
+    /// Sets the command that the report gives for repeating the experiment.
+    pub fn command(&mut self, command: &str) -> &mut Self {
+        self.manifest.command = Some(command.to_owned());
+        self
+    }
+
+    /// Adds a row. Its labels must differ from those of every other.
+    pub fn add(&mut self, combination: Combination) -> &mut Self {
+        self.manifest.combinations.push(combination.entry);
+        self.runners.push(combination.runner);
+        self
+    }
+
+    /// Asks for a plot. With none, the report plots whatever varies.
+    pub fn plot(&mut self, plot: Plot) -> &mut Self {
+        self.manifest.plots.push(plot);
+        self
+    }
+
+    /// Runs, on every core, the trials that `folder` does not yet hold, and writes the results there.
+    pub fn run(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
+        let mut session = self.open(folder, Shard::WHOLE)?;
+        let threads = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        session.run(threads, &AtomicBool::new(false), |_| {})?;
+        session.finish()
+    }
+
+    /// Claims `shard` in `folder` and reads what is saved there, for a caller that wants to watch
+    /// the run, stop it, or run only a part. Several shards may share a folder.
+    pub fn open(&self, folder: impl AsRef<Path>, shard: Shard) -> Result<Session<'_>, Error> {
+        self.manifest.validate()?;
+        Session::open(self, folder.as_ref(), shard)
+    }
+}
+
+impl fmt::Debug for Experiment {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Experiment").field("name", &self.name()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,67 @@
+//! The ledgers of a whole experiment, filled from logs.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::PathBuf;
+
+use super::Folder;
+use super::log::{Cursor, Record};
+use crate::ledger::Ledger;
+use crate::manifest::Manifest;
+use crate::{Error, Shard};
+
+pub(crate) struct Books {
+    /// One per combination, in the manifest's order.
+    pub(crate) ledgers: Vec<Ledger>,
+    by_key: HashMap<u64, usize>,
+    pub(super) cursors: BTreeMap<PathBuf, Cursor>,
+}
+
+impl Books {
+    pub(crate) fn new(manifest: &Manifest, shard: Shard) -> Self {
+        let entries = &manifest.combinations;
+        Self {
+            ledgers: entries.iter().map(|entry| manifest.ledger(entry, shard)).collect(),
+            by_key: entries.iter().map(|entry| manifest.key(entry)).zip(0..).collect(),
+            cursors: BTreeMap::new(),
+        }
+    }
+
+    /// Enters what has been added to a folder's logs since the last call.
+    pub(crate) fn read(&mut self, folder: &Folder) -> Result<(), Error> {
+        self.read_and(folder, |_| Ok(()))
+    }
+
+    /// As `read`, and hands over each record that was needed.
+    pub(super) fn read_and(
+        &mut self,
+        folder: &Folder,
+        mut needed: impl FnMut(Record) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        for shard in folder.shards()? {
+            let path = folder.log_path(shard);
+            self.cursors.entry(path.clone()).or_default().advance(&path, |record| {
+                // Any other key is of a combination, a file or a simulator that is not in use now.
+                let ledger = self.by_key.get(&record.key).map(|&index| &mut self.ledgers[index]);
+                let is_new = ledger.is_some_and(|ledger| ledger.enter(record.index, record.trial));
+                if is_new { needed(record) } else { Ok(()) }
+            })?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_complete(&self) -> bool {
+        self.ledgers.iter().all(Ledger::is_complete)
+    }
+
+    /// Whether `shard` has trials left that may be needed.
+    pub(crate) fn awaits(&self, shard: Shard) -> bool {
+        self.ledgers.iter().any(|ledger| ledger.next_missing(shard, 0).is_some())
+    }
+
+    /// A note for each log that has lines which fail their checksum.
+    pub(crate) fn damage(&self) -> impl Iterator<Item = String> {
+        self.cursors.iter().filter(|(_, cursor)| cursor.damaged_lines > 0).map(|(path, cursor)| {
+            format!("{}: damaged lines are not counted ({})", path.display(), cursor.damaged_lines)
+        })
+    }
+}

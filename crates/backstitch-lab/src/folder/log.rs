@@ -1,0 +1,137 @@
+//! Logs of finished trials: one line each, appended in the order in which they ended.
+//!
+//! A line holds the combination's key, the trial's index, its outcome, its counts, and a checksum of
+//! all that. One process writes a log; any number may read it meanwhile.
+
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+use crate::error::At;
+use crate::{Error, Outcome, Trial};
+
+const OUTCOMES: [(Outcome, &str); 3] =
+    [(Outcome::Correct, "correct"), (Outcome::Incomplete, "incomplete"), (Outcome::Wrong, "wrong")];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub(crate) key: u64,
+    pub(crate) index: u64,
+    pub(crate) trial: Trial,
+}
+
+impl Record {
+    fn to_line(self) -> String {
+        let Self { key, index, trial } = self;
+        let outcome = OUTCOMES.iter().find(|(outcome, _)| *outcome == trial.outcome);
+        let outcome = outcome.expect("every outcome has a name").1;
+        let counts = trial.counts().map(|count| count.to_string()).join(" ");
+        let body = format!("{key:016x} {index} {outcome} {counts}");
+        format!("{body} {}\n", checksum(&body))
+    }
+
+    fn from_line(line: &[u8]) -> Option<Self> {
+        let (body, sum) = str::from_utf8(line).ok()?.trim_end().rsplit_once(' ')?;
+        if sum != checksum(body) {
+            return None;
+        }
+        let mut fields = body.split(' ');
+        let key = u64::from_str_radix(fields.next()?, 16).ok()?;
+        let index = fields.next()?.parse().ok()?;
+        let name = fields.next()?;
+        let outcome = OUTCOMES.iter().find(|(_, known)| *known == name)?.0;
+        let counts: Vec<u64> = fields.map(|field| field.parse().ok()).collect::<Option<_>>()?;
+        Some(Self { key, index, trial: Trial::with_counts(outcome, counts.try_into().ok()?) })
+    }
+}
+
+fn checksum(body: &str) -> String {
+    let digest = Sha256::digest(body);
+    format!("{:08x}", u32::from_be_bytes([digest[0], digest[1], digest[2], digest[3]]))
+}
+
+/// How far a log has been read.
+#[derive(Default)]
+pub(crate) struct Cursor {
+    /// The end of the last whole line. What follows is being written, or was cut off.
+    offset: u64,
+    pub(crate) damaged_lines: u64,
+}
+
+impl Cursor {
+    /// Hands over the records that were added since the last call.
+    pub(crate) fn advance(
+        &mut self,
+        path: &Path,
+        mut take: impl FnMut(Record) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut file = BufReader::new(File::open(path).at(path)?);
+        file.seek(SeekFrom::Start(self.offset)).at(path)?;
+        let mut line = Vec::new();
+        while file.read_until(b'\n', &mut line).at(path)? > 0 && line.ends_with(b"\n") {
+            self.offset += line.len() as u64;
+            match Record::from_line(&line) {
+                Some(record) => take(record)?,
+                None => self.damaged_lines += 1,
+            }
+            line.clear();
+        }
+        Ok(())
+    }
+}
+
+pub(crate) struct Writer {
+    file: File,
+    path: PathBuf,
+    /// Whether a write has failed, perhaps in the middle of a line.
+    torn: bool,
+}
+
+impl Writer {
+    /// Opens a log that has been read to its end, and drops a last line that was cut off.
+    pub(crate) fn open(path: PathBuf, read: &Cursor) -> Result<Self, Error> {
+        let mut options = OpenOptions::new();
+        let mut file = options.write(true).create(true).truncate(false).open(&path).at(&path)?;
+        file.set_len(read.offset).at(&path)?;
+        file.seek(SeekFrom::End(0)).at(&path)?;
+        Ok(Self { file, path, torn: false })
+    }
+
+    /// Hands the record to the operating system at once, so that it outlives this process.
+    pub(crate) fn append(&mut self, record: Record) -> Result<(), Error> {
+        if self.torn {
+            return Err(io::Error::other("an earlier write failed")).at(&self.path);
+        }
+        let written = self.file.write_all(record.to_line().as_bytes());
+        self.torn = written.is_err();
+        written.at(&self.path)
+    }
+
+    /// Waits for the disk, so that the records outlive a power cut and show on other machines.
+    pub(crate) fn sync(&self) -> Result<(), Error> {
+        self.file.sync_data().at(&self.path)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_changed_or_shortened_line_passes_as_another_record() {
+        let trial = Trial::with_counts(Outcome::Incomplete, [1, 20, 300, 4, 5, 6, u64::MAX]);
+        let record = Record { key: 0xabc, index: 17, trial };
+        let line = record.to_line().into_bytes();
+        assert_eq!(Record::from_line(&line), Some(record));
+        for position in 0..line.len() - 1 {
+            assert_eq!(Record::from_line(&line[..position]), None);
+            for bit in 0..8 {
+                let mut changed = line.clone();
+                changed[position] ^= 1 << bit;
+                assert_eq!(Record::from_line(&changed), None);
+            }
+        }
+    }
+}

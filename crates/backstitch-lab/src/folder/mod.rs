@@ -1,0 +1,159 @@
+//! An experiment's folder, which is a stored format:
+//!
+//! ```text
+//! experiment.json   the format's version, and the manifest of the last plan run here
+//! trials/*.log      every finished trial of any plan, one log per shard
+//! locks/            `folder` is held while files are replaced, the others while a shard runs
+//! results.csv, report.html, plots/
+//! unfinished/       the same three, for an experiment that was stopped
+//! earlier/N/        the same three and their manifest, once their inputs have changed
+//! ```
+
+mod books;
+mod log;
+mod store;
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::books::Books;
+pub(crate) use self::store::Store;
+use crate::error::At;
+use crate::manifest::Manifest;
+use crate::{Error, Shard};
+
+/// The version of the manifest, of the logs, and of the way that seeds and keys are derived.
+const FORMAT: u32 = 1;
+
+const MANIFEST: &str = "experiment.json";
+pub(crate) const RESULTS: &str = "results.csv";
+pub(crate) const REPORT: &str = "report.html";
+pub(crate) const PLOTS: &str = "plots";
+const UNFINISHED: &str = "unfinished";
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    format: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Folder(PathBuf);
+
+impl Folder {
+    pub(crate) fn new(path: &Path) -> Self {
+        Self(path.to_owned())
+    }
+
+    pub(crate) fn read_manifest(&self) -> Result<Option<Manifest>, Error> {
+        let path = self.0.join(MANIFEST);
+        let Some(bytes) = if_present(fs::read(&path)).at(&path)? else { return Ok(None) };
+        let unreadable = |cause| Error::Unreadable { path: path.clone(), cause };
+        let damaged = |cause: String| {
+            unreadable(format!(
+                "damaged ({cause}); remove it and run the plan again to reuse the trials"
+            ))
+        };
+        let Versioned { format, content: () } =
+            serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        if format != FORMAT {
+            return Err(unreadable(format!(
+                "has format {format}, and this version reads {FORMAT}"
+            )));
+        }
+        let manifest: Manifest =
+            serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        manifest.validate().map_err(|error| damaged(error.to_string()))?;
+        Ok(Some(manifest))
+    }
+
+    fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
+        let json = serde_json::to_string_pretty(&Versioned { format: FORMAT, content: manifest });
+        replace(&self.0.join(MANIFEST), &(json.expect("a manifest is plain data") + "\n"))
+    }
+
+    fn log_path(&self, shard: Shard) -> PathBuf {
+        self.0.join("trials").join(format!("{}.log", shard.file_stem()))
+    }
+
+    /// The shards that have a log here.
+    pub(crate) fn shards(&self) -> Result<Vec<Shard>, Error> {
+        let logs = files_in(&self.0.join("trials"))?;
+        let shard = |path: &PathBuf| {
+            let shard = Shard::from_file_stem(path.file_stem()?.to_str()?)?;
+            (*path == self.log_path(shard)).then_some(shard)
+        };
+        Ok(logs.iter().filter_map(shard).collect())
+    }
+
+    fn lock_file(&self, name: &str) -> Result<(File, PathBuf), Error> {
+        let path = self.0.join("locks").join(name);
+        Ok((File::create(&path).at(&path)?, path))
+    }
+
+    /// Waits for the right to replace files, which lasts until the result is dropped.
+    fn lock(&self) -> Result<File, Error> {
+        for part in ["locks", "trials"] {
+            fs::create_dir_all(self.0.join(part)).at(&self.0)?;
+        }
+        let (file, path) = self.lock_file("folder")?;
+        file.lock().at(&path)?;
+        Ok(file)
+    }
+
+    /// Takes the right to write a shard's log. The system frees it however the process ends.
+    fn claim(&self, shard: Shard) -> Result<File, Error> {
+        let (file, path) = self.lock_file(&shard.file_stem())?;
+        match file.try_lock() {
+            Ok(()) => Ok(file),
+            Err(TryLockError::WouldBlock) => Err(Error::Busy(self.0.clone())),
+            Err(TryLockError::Error(cause)) => Err(Error::Io { path, cause }),
+        }
+    }
+
+    /// Moves the results and their manifest to a new folder under `earlier`, and returns that.
+    fn set_aside(&self) -> Result<PathBuf, Error> {
+        let mut candidates = (1_u64..).map(|n| self.0.join("earlier").join(n.to_string()));
+        let shelf = candidates.find(|path| !path.exists()).expect("some number is free");
+        fs::create_dir_all(&shelf).at(&shelf)?;
+        // The manifest goes last: until then a second attempt still sees the conflict.
+        for name in [RESULTS, REPORT, PLOTS, UNFINISHED, MANIFEST] {
+            let path = self.0.join(name);
+            if_present(fs::rename(&path, shelf.join(name))).at(&path)?;
+        }
+        Ok(shelf)
+    }
+}
+
+/// Writes a file so that a reader, a kill or a full disk never meets half of it.
+pub(crate) fn replace(path: &Path, content: &str) -> Result<(), Error> {
+    let draft = path.with_added_extension("tmp");
+    let written = File::create(&draft)
+        .and_then(|mut file| file.write_all(content.as_bytes()).and_then(|()| file.sync_data()))
+        .and_then(|()| fs::rename(&draft, path));
+    if written.is_err() {
+        // The first error is the one to report.
+        let _ = fs::remove_file(&draft);
+    }
+    written.at(path)
+}
+
+/// The paths in a folder that may not exist, sorted.
+pub(crate) fn files_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let entries = if_present(fs::read_dir(folder)).at(folder)?.into_iter().flatten();
+    let mut paths =
+        entries.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>().at(folder)?;
+    paths.sort();
+    Ok(paths)
+}
+
+fn if_present<T>(result: io::Result<T>) -> io::Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+        other => other.map(Some),
+    }
+}

@@ -1,0 +1,136 @@
+//! The names of a combination.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize, Serializer};
+
+/// What a combination is called in tables and plots. Its trials' seeds follow from these names.
+///
+/// Plots read a name of the form `kind:amount`, such as `ring:8` or `flip:0.001/m`, as one member of
+/// a family, and join the members with a line.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Labels {
+    topology: String,
+    protocol: String,
+    scheme: String,
+    noise: String,
+    options: BTreeMap<String, String>,
+}
+
+impl Labels {
+    /// The four names that every combination has.
+    pub fn new(topology: &str, protocol: &str, scheme: &str, noise: &str) -> Self {
+        let [topology, protocol, scheme, noise] =
+            [topology, protocol, scheme, noise].map(str::to_owned);
+        Self { topology, protocol, scheme, noise, options: BTreeMap::new() }
+    }
+
+    /// Adds a further setting, such as `("hash-bits", "4")`. A switch has an empty value.
+    #[must_use]
+    pub fn with_option(mut self, name: &str, value: &str) -> Self {
+        self.options.insert(name.to_owned(), value.to_owned());
+        self
+    }
+
+    /// The network's name.
+    pub fn topology(&self) -> &str {
+        &self.topology
+    }
+
+    /// The protocol's name.
+    pub fn protocol(&self) -> &str {
+        &self.protocol
+    }
+
+    /// The scheme's name.
+    pub fn scheme(&self) -> &str {
+        &self.scheme
+    }
+
+    /// The noise's name.
+    pub fn noise(&self) -> &str {
+        &self.noise
+    }
+
+    /// The further settings in one text, such as `adversarial hash-bits=4`.
+    pub fn options(&self) -> String {
+        let words: Vec<_> = self.settings().map(|(name, value)| setting(name, value)).collect();
+        words.join(" ")
+    }
+
+    pub(crate) fn settings(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.options.iter().map(|(name, value)| (name.as_str(), value.as_str()))
+    }
+
+    pub(crate) fn option(&self, name: &str) -> Option<&str> {
+        self.options.get(name).map(String::as_str)
+    }
+
+    /// The four names, each with its column.
+    pub(crate) fn names(&self) -> [(&'static str, &str); 4] {
+        [
+            ("topology", &self.topology),
+            ("protocol", &self.protocol),
+            ("scheme", &self.scheme),
+            ("noise", &self.noise),
+        ]
+    }
+
+    /// The shell command that repeats one trial of a plan's combination.
+    pub(crate) fn command(&self, seed: u64) -> String {
+        let flags = self.names().into_iter().chain(self.settings());
+        let flags: Vec<_> = flags.map(|(name, value)| flag(name, value)).collect();
+        format!("backstitch run {} --seed {seed}", flags.join(" "))
+    }
+
+    /// Writes the labels as a table's five columns.
+    pub(crate) fn as_columns<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let options = self.options();
+        serializer.collect_map(self.names().into_iter().chain([("options", options.as_str())]))
+    }
+}
+
+impl fmt::Display for Labels {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names = self.names().map(|(_, name)| name).join(" ");
+        f.write_str(printable(&format!("{names} {}", self.options())).trim_end())
+    }
+}
+
+pub(crate) fn setting(name: &str, value: &str) -> String {
+    if value.is_empty() { name.to_owned() } else { format!("{name}={value}") }
+}
+
+fn flag(name: &str, value: &str) -> String {
+    let quoted = || shlex::try_quote(value).unwrap_or(Cow::Borrowed("''"));
+    match value.chars().next() {
+        None => format!("--{name}"),
+        Some('-') => format!("--{name}={}", quoted()),
+        Some(_) => format!("--{name} {}", quoted()),
+    }
+}
+
+/// Replaces the characters that XML forbids or a terminal would act on.
+pub(crate) fn printable(text: &str) -> String {
+    let unprintable = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
+    text.replace(unprintable, "\u{fffd}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_command_keeps_each_name_one_word() {
+        let labels = Labels::new("-my $net.gml", "mix:10", "lean", "flip:0.1/m")
+            .with_option("without", "flags")
+            .with_option("adversarial", "");
+        assert_eq!(
+            labels.command(7),
+            "backstitch run --topology='-my $net.gml' --protocol mix:10 --scheme lean \
+             --noise flip:0.1/m --adversarial --without flags --seed 7"
+        );
+    }
+}

@@ -1,0 +1,26 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod experiment;
+mod folder;
+mod labels;
+mod ledger;
+mod manifest;
+mod merge;
+mod plot;
+mod report;
+mod results;
+mod session;
+mod shard;
+mod statistics;
+mod trial;
+
+pub use error::Error;
+pub use experiment::{Combination, Experiment};
+pub use labels::Labels;
+pub use merge::merge;
+pub use plot::{Axis, Measure, Plot};
+pub use results::{Results, Row};
+pub use session::{Progress, Session};
+pub use shard::Shard;
+pub use trial::{Outcome, Trial};

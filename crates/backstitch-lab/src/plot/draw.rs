@@ -1,0 +1,233 @@
+//! A figure as SVG. The legend is below the axes, where it can cover nothing.
+
+use std::io;
+
+use plotters::coord::Shift;
+use plotters::coord::ranged1d::Ranged;
+use plotters::prelude::*;
+use plotters::style::text_anchor::{HPos, Pos, VPos};
+
+use super::Measure;
+use super::figure::{Curve, Figure, MAX_CURVES, Point, Value};
+use crate::labels::printable;
+
+type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
+type Pixel = (i32, i32);
+
+const WIDTH: i32 = 720;
+const HEADING_HEIGHT: i32 = 62;
+const CHART_HEIGHT: i32 = 440;
+const LEFT: i32 = 84;
+const RIGHT: i32 = 24;
+const LEGEND_ROW: i32 = 22;
+/// Generous, since the font is the viewer's.
+const CHARACTER_WIDTH: f64 = 7.4;
+
+const INK: RGBColor = RGBColor(0x22, 0x26, 0x2b);
+const GREY: RGBColor = RGBColor(0x66, 0x6c, 0x75);
+/// Okabe and Ito's colours, which stay distinct under colour blindness.
+const COLOURS: [RGBColor; MAX_CURVES] = [
+    RGBColor(0x00, 0x72, 0xb2),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0xcc, 0x79, 0xa7),
+    RGBColor(0xe6, 0x9f, 0x00),
+    RGBColor(0x56, 0xb4, 0xe9),
+    RGBColor(0x00, 0x00, 0x00),
+];
+/// Outlines, for print without colour. Triangles are kept for bounds.
+const MARKERS: [&[Pixel]; 3] = [
+    &[(-2, -4), (2, -4), (4, -2), (4, 2), (2, 4), (-2, 4), (-4, 2), (-4, -2)],
+    &[(0, -5), (5, 0), (0, 5), (-5, 0)],
+    &[(-4, -4), (4, -4), (4, 4), (-4, 4)],
+];
+const POINTING_DOWN: &[Pixel] = &[(0, 0), (5, 0), (0, 9), (-5, 0), (0, 0)];
+const POINTING_UP: &[Pixel] = &[(0, 0), (5, 0), (0, -9), (-5, 0), (0, 0)];
+
+/// What a legend entry explains.
+enum Key {
+    Curve(usize),
+    Guide,
+    Interval,
+    Bound(&'static [Pixel]),
+}
+
+impl Figure {
+    /// The title with the shared labels, for readers who cannot see the figure.
+    pub(crate) fn caption(&self) -> String {
+        printable(&format!("{}: {}", self.title, self.subtitle))
+    }
+
+    pub(crate) fn to_svg(&self) -> String {
+        let legend = self.legend();
+        let height = legend.last().map_or(CHART_HEIGHT, |((_, y), ..)| y + LEGEND_ROW);
+        let mut svg = String::new();
+        let canvas =
+            SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area();
+        let drawn = self.draw(&canvas).and_then(|()| draw_legend(&canvas, &legend));
+        drawn.and_then(|()| canvas.present()).expect("drawing into a string cannot fail");
+        drop(canvas);
+        svg
+    }
+
+    fn draw(&self, canvas: &Canvas) -> Drawn {
+        canvas.fill(&WHITE)?;
+        canvas.draw_text(&shortened(&self.title, 64), &text(21, &INK), (LEFT, 22))?;
+        canvas.draw_text(&shortened(&self.subtitle, 88), &text(16, &GREY), (LEFT, 45))?;
+        let (chart_area, _) = canvas.split_vertically(CHART_HEIGHT);
+        let mut chart = ChartBuilder::on(&chart_area)
+            .margin_top(HEADING_HEIGHT)
+            .margin_left(10)
+            .margin_right(RIGHT)
+            .x_label_area_size(46)
+            .y_label_area_size(LEFT - 10)
+            .build_cartesian_2d(self.x.clone(), self.y.clone())?;
+        chart
+            .configure_mesh()
+            .bold_line_style(RGBColor(0xd9, 0xdc, 0xe0))
+            .light_line_style(RGBColor(0xf1, 0xf2, 0xf4))
+            .axis_style(GREY)
+            .label_style(("sans-serif", 16).into_font().color(&INK))
+            .x_desc(shortened(&self.x.title, 80))
+            .y_desc(&self.y.title)
+            .draw()?;
+        let pixel = |x, y| chart.backend_coord(&(x, y));
+        if let Some((_, c)) = self.guide {
+            let (xs, ys) = (self.x.range(), self.y.range());
+            let ends = [xs.start.max(c / ys.end), xs.end.min(c / ys.start)];
+            draw_dashes(canvas, ends.map(|x| pixel(x, c / x)), GREY.into())?;
+        }
+        for (place, curve) in self.curves.iter().enumerate() {
+            // Side by side, so that equal values of different curves all show.
+            let spacing = if self.x.continuous { 2 } else { 7 };
+            let shift = (2 * place as i32 + 1 - self.curves.len() as i32) * spacing;
+            let shift = if self.x.continuous && self.measure == Measure::Rate { 0 } else { shift };
+            self.draw_curve(canvas, curve, |x, y| (pixel(x, y).0 + shift, pixel(x, y).1))?;
+        }
+        Ok(())
+    }
+
+    fn draw_curve(
+        &self,
+        canvas: &Canvas,
+        curve: &Curve,
+        pixel: impl Fn(f64, f64) -> Pixel,
+    ) -> Drawn {
+        let colour = COLOURS[curve.style];
+        let centre = |point: &Point| pixel(point.x, point.y.span()[1]);
+        for pair in curve.points.windows(2).filter(|_| self.x.continuous) {
+            let ends = [centre(&pair[0]), centre(&pair[1])];
+            match pair.iter().filter_map(|point| point.y.estimate()).count() {
+                2 => canvas.draw(&PathElement::new(ends, colour.stroke_width(2)))?,
+                1 => draw_dashes(canvas, ends, colour.into())?,
+                _ => {}
+            }
+        }
+        for point in &curve.points {
+            if let Value::Between { low, high, .. } = point.y {
+                draw_interval(canvas, pixel(point.x, low), pixel(point.x, high), colour)?;
+            }
+            match point.y {
+                Value::AtMost(_) => draw_bound(canvas, centre(point), POINTING_DOWN, colour)?,
+                Value::AtLeast(_) => draw_bound(canvas, centre(point), POINTING_UP, colour)?,
+                _ => draw_marker(canvas, centre(point), curve.style)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// The entries with their places: first the curves, then on a new row the kinds of mark in use.
+    fn legend(&self) -> Vec<(Pixel, Key, String)> {
+        let curves = self.curves.iter().filter(|curve| !curve.name.is_empty());
+        let curves = curves.map(|curve| (Key::Curve(curve.style), shortened(&curve.name, 76)));
+        let mut placed = Vec::new();
+        let mut y = CHART_HEIGHT + 18 - LEGEND_ROW;
+        for group in [curves.collect(), self.marks()] {
+            let mut x = WIDTH;
+            for (key, name) in group {
+                let width = 48 + (name.chars().count() as f64 * CHARACTER_WIDTH) as i32;
+                if x + width > WIDTH {
+                    (x, y) = (LEFT, y + LEGEND_ROW);
+                }
+                placed.push(((x, y), key, name));
+                x += width;
+            }
+        }
+        placed
+    }
+
+    fn marks(&self) -> Vec<(Key, String)> {
+        let (interval, at_most) = match self.measure {
+            Measure::Threshold => {
+                ("nearest levels clearly below and above", "below all levels tried")
+            }
+            _ => ("95% interval", "no failure seen: upper end of the interval"),
+        };
+        let used = |is: fn(Value) -> bool| {
+            self.curves.iter().flat_map(|curve| &curve.points).any(|point| is(point.y))
+        };
+        let marks = [
+            self.guide.map(|(name, _)| (Key::Guide, name)),
+            used(|y| matches!(y, Value::Between { .. })).then_some((Key::Interval, interval)),
+            used(|y| matches!(y, Value::AtMost(_))).then_some((Key::Bound(POINTING_DOWN), at_most)),
+            used(|y| matches!(y, Value::AtLeast(_)))
+                .then_some((Key::Bound(POINTING_UP), "above all levels tried")),
+        ];
+        marks.into_iter().flatten().map(|(key, name)| (key, name.to_owned())).collect()
+    }
+}
+
+fn draw_legend(canvas: &Canvas, legend: &[(Pixel, Key, String)]) -> Drawn {
+    for &((x, y), ref key, ref name) in legend {
+        let line = [(x, y), (x + 26, y)];
+        match *key {
+            Key::Curve(style) => {
+                canvas.draw(&PathElement::new(line, COLOURS[style].stroke_width(2)))?;
+                draw_marker(canvas, (x + 13, y), style)?;
+            }
+            Key::Guide => draw_dashes(canvas, line, GREY.into())?,
+            Key::Interval => draw_interval(canvas, (x + 13, y + 6), (x + 13, y - 6), GREY)?,
+            Key::Bound(shape) => draw_bound(canvas, (x + 13, y - shape[2].1 / 2), shape, GREY)?,
+        }
+        let colour = if matches!(key, Key::Curve(_)) { &INK } else { &GREY };
+        canvas.draw_text(name, &text(16, colour), (x + 33, y))?;
+    }
+    Ok(())
+}
+
+fn moved(shape: &[Pixel], (x, y): Pixel) -> Vec<Pixel> {
+    shape.iter().map(|(dx, dy)| (x + dx, y + dy)).collect()
+}
+
+fn draw_marker(canvas: &Canvas, at: Pixel, style: usize) -> Drawn {
+    canvas.draw(&Polygon::new(moved(MARKERS[style % MARKERS.len()], at), COLOURS[style]))
+}
+
+fn draw_bound(canvas: &Canvas, at: Pixel, shape: &[Pixel], colour: RGBColor) -> Drawn {
+    canvas.draw(&Polygon::new(moved(shape, at), WHITE))?;
+    canvas.draw(&PathElement::new(moved(shape, at), colour.stroke_width(2)))
+}
+
+fn draw_interval(canvas: &Canvas, (x, low): Pixel, (_, high): Pixel, colour: RGBColor) -> Drawn {
+    let path = [(x - 3, low), (x + 3, low), (x, low), (x, high), (x - 3, high), (x + 3, high)];
+    canvas.draw(&PathElement::new(path, colour))
+}
+
+fn draw_dashes(canvas: &Canvas, ends: [Pixel; 2], style: ShapeStyle) -> Drawn {
+    canvas.draw(&plotters::element::DashedPathElement::new(ends, 6, 4, style))
+}
+
+fn text(size: i32, colour: &'static RGBColor) -> TextStyle<'static> {
+    ("sans-serif", size).into_font().color(colour).pos(Pos::new(HPos::Left, VPos::Center))
+}
+
+/// A user's name in at most `room` characters. Its middle goes, since names often differ at the end.
+pub(super) fn shortened(name: &str, room: usize) -> String {
+    let characters: Vec<char> = printable(name).chars().collect();
+    if characters.len() <= room {
+        return characters.into_iter().collect();
+    }
+    let (start, end) = (&characters[..room / 2], &characters[characters.len() - (room - 1) / 2..]);
+    start.iter().chain(&['…']).chain(end).collect()
+}

@@ -1,0 +1,250 @@
+//! From rows to figures: each a few named curves on one pair of axes.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+
+use super::position::{FACETS, Position, Unit};
+use super::scale::Scale;
+use super::threshold::{inverse_fit, slope, threshold};
+use super::{Axis, Measure, Plot};
+use crate::Row;
+
+/// As many as there are colours that are easy to tell apart.
+pub(super) const MAX_CURVES: usize = 7;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Value {
+    Exactly(f64),
+    Between { low: f64, best: f64, high: f64 },
+    AtMost(f64),
+    AtLeast(f64),
+}
+
+impl Value {
+    pub(super) fn estimate(self) -> Option<f64> {
+        matches!(self, Self::Exactly(_) | Self::Between { .. }).then(|| self.span()[1])
+    }
+
+    /// The bottom of its mark, the place of its marker, and the top.
+    pub(super) fn span(self) -> [f64; 3] {
+        match self {
+            Self::Between { low, best, high } => [low, best, high],
+            Self::Exactly(y) | Self::AtMost(y) | Self::AtLeast(y) => [y; 3],
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Point {
+    pub(super) x: f64,
+    pub(super) y: Value,
+}
+
+#[derive(Debug)]
+pub(super) struct Curve {
+    pub(super) name: String,
+    /// Its colour and marker, which are the same in every figure of a plot.
+    pub(super) style: usize,
+    pub(super) points: Vec<Point>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Figure {
+    pub(crate) subject: String,
+    pub(super) title: String,
+    /// The labels that all its curves share.
+    pub(super) subtitle: String,
+    pub(super) measure: Measure,
+    pub(super) x: Scale,
+    pub(super) y: Scale,
+    pub(super) curves: Vec<Curve>,
+    /// A line c/x to compare with: its name, and c.
+    pub(super) guide: Option<(&'static str, f64)>,
+}
+
+impl Figure {
+    pub(super) fn has_curve(&self) -> bool {
+        self.curves.iter().any(|curve| curve.points.windows(2).any(|pair| pair[0].x != pair[1].x))
+    }
+}
+
+/// Groups items by a key, keeping the order of first appearance.
+fn groups<T, K: Hash + Eq>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> K,
+) -> Vec<Vec<T>> {
+    let mut places = HashMap::new();
+    let mut groups: Vec<Vec<T>> = Vec::new();
+    for item in items {
+        let place = *places.entry(key(&item)).or_insert(groups.len());
+        if place == groups.len() {
+            groups.push(Vec::new());
+        }
+        groups[place].push(item);
+    }
+    groups
+}
+
+type Panel<'p, 'a> = Vec<Vec<&'p Position<'a>>>;
+
+pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
+    let schemes = groups(rows.iter().map(|row| row.labels.scheme()), |&scheme| scheme);
+    let schemes: Vec<_> = schemes.iter().map(|group| group[0]).collect();
+    let positions: Vec<_> =
+        rows.iter().filter_map(|row| Position::new(plot, row, &schemes)).collect();
+    let mut attempts = (0..=FACETS).map(|split| (split, panels(&positions, split)));
+    let (split, panels) = attempts
+        .find(|(_, panels)| panels.iter().all(|curves| curves.len() <= MAX_CURVES))
+        .expect("split by every facet, each panel has one curve");
+
+    let looks = groups(positions.iter().map(|position| &position.facets[split..]), |&look| look);
+    let style = |place: usize, position: &Position| {
+        let shared = looks.iter().position(|look| look[0] == &position.facets[split..]);
+        shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
+    };
+    panels.iter().filter_map(|panel| figure(plot, panel, &schemes, style)).collect()
+}
+
+/// Gives a panel to each value of the first `split` facets, and a curve to each value of the rest.
+fn panels<'p, 'a>(positions: &'p [Position<'a>], split: usize) -> Vec<Panel<'p, 'a>> {
+    let unit = |position: &Position| position.noise.map(|(_, unit)| unit as u8);
+    let panels = groups(positions, |&position| (unit(position), &position.facets[..split]));
+    panels.into_iter().map(|panel| groups(panel, |&position| &position.facets)).collect()
+}
+
+fn figure(
+    plot: &Plot,
+    panel: &Panel,
+    schemes: &[&str],
+    style: impl Fn(usize, &Position) -> usize,
+) -> Option<Figure> {
+    let first = panel[0][0];
+    let varies =
+        |facet: usize| panel.iter().any(|curve| curve[0].facets[facet] != first.facets[facet]);
+    let per_link = panel.iter().flatten().all(|position| position.x.per_link);
+    let curves = panel.iter().enumerate().map(|(place, positions)| {
+        let mut name = facet_text(positions[0], varies);
+        let points = points(plot.y, positions, per_link);
+        if let (Measure::Threshold, Some(slope)) = (plot.y, slope(&points)) {
+            name += &format!(" (slope {slope:.2})").replace('-', "−");
+        }
+        Curve { name: name.trim().to_owned(), style: style(place, positions[0]), points }
+    });
+    let curves: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
+    let points = || curves.iter().flat_map(|curve| &curve.points);
+    let unit = first.noise.map_or(Unit::Unknown, |(_, unit)| unit);
+    let xs = panel.iter().flatten().map(|position| place(position, per_link));
+    let guide = match (plot.y, &plot.x, unit) {
+        (Measure::Threshold, Axis::Links, Unit::Probability) => inverse_fit(points()),
+        _ => None,
+    };
+    let subject = plot.subject();
+    Some(Figure {
+        title: plot.title.clone().unwrap_or_else(|| subject[..1].to_uppercase() + &subject[1..]),
+        subject,
+        subtitle: facet_text(first, |facet| !varies(facet)),
+        measure: plot.y,
+        x: x_scale(plot, bounds(xs)?, noise_title(unit, per_link), per_link, schemes),
+        y: y_scale(plot.y, bounds(points().flat_map(|point| point.y.span()))?, unit),
+        guide: guide.map(|c| ("proportional to 1/m", c)),
+        curves,
+    })
+}
+
+/// The chosen facets of a position, scheme first.
+fn facet_text(position: &Position, chosen: impl Fn(usize) -> bool) -> String {
+    let facets = (0..FACETS).rev().filter(|&facet| chosen(facet));
+    let names = facets.map(|facet| position.facets[facet].as_str());
+    names.filter(|name| !name.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+fn place(position: &Position, per_link: bool) -> f64 {
+    if per_link { position.x.written } else { position.x.value }
+}
+
+fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Point> {
+    let point = |position: &Position, y| Point { x: place(position, per_link), y };
+    let each = |value: fn(&Row) -> Option<Value>| {
+        positions.iter().filter_map(|at| Some(point(at, value(at.row)?))).collect()
+    };
+    let mut points: Vec<Point> = match measure {
+        Measure::Failure => each(|row| Some(failure(row))),
+        Measure::Rate => each(|row| row.rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
+        Measure::Threshold => {
+            let sweeps = groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology()));
+            let crossing = |sweep: &Vec<&&Position>| {
+                let levels = sweep.iter().filter_map(|at| Some((at.noise?.0.value, at.row)));
+                Some(point(sweep[0], threshold(levels.collect())?))
+            };
+            sweeps.iter().filter_map(crossing).collect()
+        }
+    };
+    points.sort_by(|a, b| a.x.total_cmp(&b.x));
+    points
+}
+
+fn failure(row: &Row) -> Value {
+    if row.correct == row.trials {
+        Value::AtMost(row.failure_high)
+    } else {
+        Value::Between { low: row.failure_low, best: row.failure, high: row.failure_high }
+    }
+}
+
+fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+}
+
+fn noise_title(unit: Unit, per_link: bool) -> &'static str {
+    match (unit, per_link) {
+        (Unit::Probability, true) => "error probability × links (m·p)",
+        (Unit::Probability, false) => "error probability (p)",
+        (Unit::Errors, _) => "errors placed",
+        (Unit::Unknown, true) => "noise level × links",
+        (Unit::Unknown, false) => "noise level",
+    }
+}
+
+fn x_scale(
+    plot: &Plot,
+    (low, high): (f64, f64),
+    noise_title: &str,
+    per_link: bool,
+    schemes: &[&str],
+) -> Scale {
+    let title = match &plot.x {
+        Axis::Scheme => return Scale::named(schemes),
+        Axis::Noise => noise_title.to_owned(),
+        Axis::Links => "links (m)".to_owned(),
+        Axis::Nodes => "parties (n)".to_owned(),
+        Axis::Length => "protocol length in bits".to_owned(),
+        Axis::Chunks => "protocol length in chunks (|Π|)".to_owned(),
+        Axis::Setting(name) => format!("{name}{}", if per_link { " × links" } else { "" }),
+    };
+    let logarithmic = match (plot.y, &plot.x) {
+        // Here an exponential fall should show as a straight line.
+        (Measure::Failure, Axis::Chunks) => false,
+        (Measure::Threshold, _) | (_, Axis::Noise) => true,
+        _ => high / low > 10.0,
+    };
+    if logarithmic { Scale::log(title, low, high) } else { Scale::linear(title, low, high) }
+}
+
+fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> Scale {
+    match measure {
+        Measure::Failure => Scale::log("failure probability".into(), (low / 1.5).min(0.1), 1.0),
+        Measure::Rate => {
+            let title = "rate (protocol bits per sent bit)".into();
+            if low < 0.02 {
+                Scale::log(title, low, high.max(1.0))
+            } else {
+                Scale::linear(title, 0.0, high.max(1.0))
+            }
+        }
+        Measure::Threshold => Scale::log(
+            format!("{} at which half the runs fail", noise_title(unit, false)),
+            low,
+            high,
+        ),
+    }
+}

@@ -1,0 +1,117 @@
+//! Where a row lies along an axis, and which of its labels remain to name its curve.
+
+use super::{Axis, Measure, Plot};
+use crate::Row;
+use crate::labels::setting;
+
+/// What a noise's amount counts. Amounts of different units never share an axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Unit {
+    Probability,
+    Errors,
+    Unknown,
+}
+
+/// A positive number as labels write it: `1e-4`, or per link as `0.01/m`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Amount {
+    pub(super) written: f64,
+    pub(super) per_link: bool,
+    pub(super) value: f64,
+}
+
+impl Amount {
+    fn plain(value: f64) -> Option<Self> {
+        (1e-30..1e30).contains(&value).then_some(Self { written: value, per_link: false, value })
+    }
+
+    fn parse(text: &str, links: u64) -> Option<Self> {
+        let Some(number) = text.strip_suffix("/m") else {
+            return Self::plain(text.trim().parse().ok()?);
+        };
+        let written = number.trim().parse::<f64>().ok()?;
+        Some(Self { written, per_link: true, ..Self::plain(written / links as f64)? })
+    }
+}
+
+/// Splits `burst:0.01/m:8` into the family `burst:8` and the amount.
+fn split_amount(label: &str, links: u64) -> Option<(String, Amount)> {
+    let mut parts: Vec<_> = label.split(':').collect();
+    let place = usize::from(parts.len() > 1);
+    let amount = Amount::parse(parts.remove(place), links)?;
+    Some((parts.join(":"), amount))
+}
+
+/// `grid` for `grid:4x4`. Networks from files are one family.
+fn topology_family(label: &str) -> &str {
+    let is_size = |size: &str| size.chars().all(|c| c.is_ascii_digit() || c == 'x' || c == ':');
+    label.split_once(':').filter(|(_, size)| is_size(size)).map_or("files", |(family, _)| family)
+}
+
+/// A row in a plot.
+pub(super) struct Position<'a> {
+    pub(super) row: &'a Row,
+    pub(super) x: Amount,
+    /// The noise's amount and unit, if the plot reads them.
+    pub(super) noise: Option<(Amount, Unit)>,
+    /// What the axes leave of the noise, protocol, topology, options and scheme. The earlier ones are
+    /// the first to get figures of their own.
+    pub(super) facets: [String; FACETS],
+}
+
+pub(super) const FACETS: usize = 5;
+
+impl<'a> Position<'a> {
+    /// `None` if the row has no place on the plot's axis. `schemes` are the stops of [`Axis::Scheme`].
+    pub(super) fn new(plot: &Plot, row: &'a Row, schemes: &[&str]) -> Option<Self> {
+        let labels = &row.labels;
+        let [mut topology, mut protocol, mut scheme, mut noise_name] =
+            labels.names().map(|(_, name)| name.to_owned());
+        let mut settings: Vec<_> =
+            labels.settings().map(|(name, value)| (name, value.to_owned())).collect();
+        let mut noise = None;
+        if plot.x == Axis::Noise || plot.y == Measure::Threshold {
+            let (family, amount) = split_amount(labels.noise(), row.links)?;
+            noise = Some((amount, unit(&family)));
+            noise_name = family;
+        }
+        let x = match &plot.x {
+            Axis::Noise => noise?.0,
+            Axis::Links | Axis::Nodes => {
+                topology = topology_family(labels.topology()).to_owned();
+                Amount::plain(if plot.x == Axis::Links { row.links } else { row.nodes } as f64)?
+            }
+            Axis::Length | Axis::Chunks => {
+                protocol = split_amount(&protocol, 1).map_or(protocol, |(family, _)| family);
+                let length = if plot.x == Axis::Length { row.protocol_bits } else { row.chunks };
+                Amount::plain(length as f64)?
+            }
+            Axis::Scheme => {
+                scheme.clear();
+                let stop = schemes.iter().position(|&name| name == labels.scheme())?;
+                Amount::plain(stop as f64 + 1.0)?
+            }
+            Axis::Setting(axis) => {
+                let (family, amount) = split_amount(labels.option(axis)?, row.links)?;
+                settings.retain(|(name, _)| name != axis);
+                settings.extend((!family.is_empty()).then_some((axis.as_str(), family)));
+                amount
+            }
+        };
+        let options: Vec<_> = settings.iter().map(|(name, value)| setting(name, value)).collect();
+        Some(Self {
+            row,
+            x,
+            noise,
+            facets: [noise_name, protocol, topology, options.join(" "), scheme],
+        })
+    }
+}
+
+fn unit(family: &str) -> Unit {
+    match family.split(':').next() {
+        Some("flip" | "delete" | "insert" | "random" | "burst") => Unit::Probability,
+        Some("link" | "hashes" | "flags" | "rewinds" | "tail") => Unit::Errors,
+        _ => Unit::Unknown,
+    }
+}

@@ -1,0 +1,107 @@
+//! The files that people read: `results.csv`, `report.html` and `plots/*.svg`.
+
+use std::fs;
+use std::path::Path;
+
+use askama::Template;
+
+use crate::error::At;
+use crate::folder::{PLOTS, REPORT, RESULTS, files_in, replace};
+use crate::manifest::Manifest;
+use crate::{Error, Results, plot};
+
+/// Keeps the page light when a plan has thousands of combinations.
+const MAX_FIGURES: usize = 48;
+
+#[derive(Template)]
+#[template(path = "report.html")]
+struct Page<'a> {
+    manifest: &'a Manifest,
+    complete: bool,
+    trials: u64,
+    figures: Vec<Picture>,
+    figures_left_out: usize,
+    /// The labels that all rows share.
+    common: String,
+    /// The table by columns, each with its heading first.
+    labels: Vec<Vec<String>>,
+    numbers: Vec<Vec<String>>,
+    failures: Vec<Option<FirstFailure>>,
+}
+
+struct Picture {
+    file: String,
+    caption: String,
+    svg: String,
+}
+
+struct FirstFailure {
+    seed: u64,
+    command: Option<String>,
+}
+
+pub(crate) fn write(
+    folder: &Path,
+    manifest: &Manifest,
+    results: &mut Results,
+) -> Result<(), Error> {
+    let page = Page::new(manifest, results);
+    let plots = folder.join(PLOTS);
+    fs::create_dir_all(&plots).at(&plots)?;
+    for stale in files_in(&plots)?.iter().filter(|path| is_our_plot(path)) {
+        fs::remove_file(stale).at(stale)?;
+    }
+    replace(&folder.join(RESULTS), &results.to_csv())?;
+    for picture in &page.figures {
+        replace(&plots.join(&picture.file), &picture.svg)?;
+    }
+    let report = folder.join(REPORT);
+    replace(&report, &page.render().expect("the page's values always format"))?;
+    results.report = Some(report);
+    Ok(())
+}
+
+/// Whether a file is named like `01-rate-against-noise.svg`.
+fn is_our_plot(path: &Path) -> bool {
+    let name = path.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+    let numbered = name.split_once('-').is_some_and(|(number, _)| number.parse::<u8>().is_ok());
+    numbered && name.contains("-against-") && name.ends_with(".svg")
+}
+
+/// A user's text as one harmless file name.
+pub(crate) fn file_name(text: &str) -> String {
+    let words = text.split(|c: char| !(c.is_alphanumeric() || "-_.".contains(c)));
+    let words = words.map(|word| word.trim_matches(['.', '-'])).filter(|word| !word.is_empty());
+    let name: String = words.collect::<Vec<_>>().join("-").chars().take(60).collect();
+    if name.is_empty() { "experiment".into() } else { name }
+}
+
+impl<'a> Page<'a> {
+    fn new(manifest: &'a Manifest, results: &Results) -> Self {
+        let figures = plot::figures(&manifest.plots, results.rows());
+        let pictures = figures.iter().take(MAX_FIGURES).zip(1..).map(|(figure, number)| Picture {
+            file: format!("{number:02}-{}.svg", file_name(&figure.subject)),
+            caption: figure.caption(),
+            svg: figure.to_svg(),
+        });
+        let failures = results.rows().iter().map(|row| {
+            let seed = row.first_failed_seed?;
+            Some(FirstFailure {
+                seed,
+                command: manifest.plan.is_some().then(|| row.labels.command(seed)),
+            })
+        });
+        let (common, labels) = results.label_columns();
+        Self {
+            manifest,
+            complete: results.is_complete(),
+            trials: results.rows().iter().map(|row| row.trials).sum(),
+            figures: pictures.collect(),
+            figures_left_out: figures.len().saturating_sub(MAX_FIGURES),
+            common,
+            labels,
+            numbers: results.number_columns(),
+            failures: failures.collect(),
+        }
+    }
+}

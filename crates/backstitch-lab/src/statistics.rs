@@ -1,0 +1,94 @@
+//! Counts of outcomes, and what they say about a probability.
+
+use crate::{Outcome, Trial};
+
+/// The 97.5th percentile of the normal distribution.
+const Z: f64 = 1.959_963_984_540_054;
+
+/// Wilson's 95% score interval for a probability, after `hits` in `trials`.
+pub(crate) fn wilson(hits: u64, trials: u64) -> (f64, f64) {
+    if trials == 0 {
+        return (0.0, 1.0);
+    }
+    let (k, n) = (hits as f64, trials as f64);
+    let centre = (k + Z * Z / 2.0) / (n + Z * Z);
+    let reach = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt() / (n + Z * Z);
+    // Rounding must not leave a gap between an end and 0 or 1.
+    (
+        if hits == 0 { 0.0 } else { centre - reach },
+        if hits == trials { 1.0 } else { centre + reach },
+    )
+}
+
+/// The sum of a combination's first trials. They are added in order, so that it rounds the same
+/// however they were run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Tally {
+    pub(crate) correct: u64,
+    pub(crate) incomplete: u64,
+    pub(crate) wrong: u64,
+    pub(crate) first: Option<Trial>,
+    pub(crate) first_failed: Option<u64>,
+    rates: f64,
+    errors: u128,
+}
+
+impl Tally {
+    pub(crate) fn add(&mut self, trial: Trial) {
+        self.first.get_or_insert(trial);
+        if trial.failed() && self.first_failed.is_none() {
+            self.first_failed = Some(self.trials());
+        }
+        match trial.outcome {
+            Outcome::Correct => self.correct += 1,
+            Outcome::Incomplete => self.incomplete += 1,
+            Outcome::Wrong => self.wrong += 1,
+        }
+        if !trial.failed() && trial.sent_bits > 0 {
+            self.rates += trial.protocol_bits as f64 / trial.sent_bits as f64;
+        }
+        self.errors += u128::from(trial.errors);
+    }
+
+    pub(crate) fn trials(&self) -> u64 {
+        self.correct + self.failures()
+    }
+
+    pub(crate) fn failures(&self) -> u64 {
+        self.incomplete + self.wrong
+    }
+
+    pub(crate) fn mean_rate(&self) -> Option<f64> {
+        (self.correct > 0).then(|| self.rates / self.correct as f64)
+    }
+
+    pub(crate) fn mean_errors(&self) -> f64 {
+        self.errors as f64 / self.trials() as f64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The interval's definition: at either end the observed share is Z deviations away.
+    #[test]
+    fn the_ends_solve_the_score_equation() {
+        for (hits, trials) in [(1, 29), (15, 148), (81, 263), (999, 1000), (3, 10_000_000)] {
+            let (low, high) = wilson(hits, trials);
+            let n = trials as f64;
+            let score = |p: f64| (hits as f64 / n - p) / (p * (1.0 - p) / n).sqrt();
+            assert!((score(low) - 1.959_964).abs() < 1e-5, "{hits}/{trials}");
+            assert!((score(high) + 1.959_964).abs() < 1e-5, "{hits}/{trials}");
+        }
+    }
+
+    /// With no hits the bound is z²/(n + z²) = 3.8415/23.8415.
+    #[test]
+    fn no_failures_give_an_upper_bound() {
+        let (low, high) = wilson(0, 20);
+        assert!(low == 0.0 && (high - 0.1611).abs() < 1e-4);
+        let (low, high) = wilson(20, 20);
+        assert!(high == 1.0 && (low - 0.8389).abs() < 1e-4);
+    }
+}

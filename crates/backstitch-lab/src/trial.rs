@@ -1,0 +1,54 @@
+//! What is kept of one run.
+
+/// Temporary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Outcome {
+    Correct,
+    Incomplete,
+    Wrong,
+}
+
+/// What an experiment keeps of one run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Trial {
+    /// How the run ended.
+    pub outcome: Outcome,
+    /// The errors that the noise made.
+    pub errors: u64,
+    /// The bits that the parties sent.
+    pub sent_bits: u64,
+    /// The bits that the protocol sends without noise.
+    pub protocol_bits: u64,
+    /// The number of parties, n.
+    pub nodes: u64,
+    /// The number of links, m.
+    pub links: u64,
+    /// The protocol's length in chunks, |Π|.
+    pub chunks: u64,
+    /// The iterations of the scheme.
+    pub iterations: u64,
+}
+
+impl Trial {
+    /// A trial whose counts are all zero, for a simulation of one's own to fill in.
+    pub fn new(outcome: Outcome) -> Self {
+        Self::with_counts(outcome, [0; 7])
+    }
+
+    /// The counts, in their stored order.
+    pub(crate) fn counts(&self) -> [u64; 7] {
+        let Self { errors, sent_bits, protocol_bits, nodes, links, chunks, iterations, .. } = *self;
+        [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations]
+    }
+
+    pub(crate) fn with_counts(outcome: Outcome, counts: [u64; 7]) -> Self {
+        let [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations] = counts;
+        Self { outcome, errors, sent_bits, protocol_bits, nodes, links, chunks, iterations }
+    }
+
+    pub(crate) fn failed(&self) -> bool {
+        self.outcome != Outcome::Correct
+    }
+}

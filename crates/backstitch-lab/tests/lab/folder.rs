@@ -1,0 +1,97 @@
+//! The folder as a stored format, and as something that processes share.
+
+use std::fs;
+use std::path::Path;
+
+use backstitch_lab::{Error, Shard, merge};
+use tempfile::tempdir;
+
+use crate::{Calls, csv, fresh_csv, run};
+
+/// Two shards of `Calls::experiment(&[0, 50], 4)`, with the table that they gave.
+fn fixture() -> &'static Path {
+    Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/format-1"))
+}
+
+#[test]
+fn format_1_still_merges_and_seeds_have_not_changed() {
+    let out = tempdir().unwrap();
+    merge(&[fixture()], &out).unwrap();
+    let stored: Vec<_> = csv(fixture()).lines().map(str::to_owned).collect();
+    assert_eq!(csv(out.path()).lines().collect::<Vec<_>>(), stored);
+    assert_eq!(
+        fresh_csv(&Calls::default().experiment(&[0, 50], 4)).lines().collect::<Vec<_>>(),
+        stored
+    );
+}
+
+#[test]
+fn results_of_another_simulator_version_are_set_aside() {
+    let (calls, folder) = (Calls::default(), tempdir().unwrap());
+    merge(&[fixture()], &folder).unwrap();
+    let results = calls.experiment(&[0, 50], 4).run(&folder).unwrap();
+    assert_eq!(calls.take().len(), 8);
+    assert!(results.notes()[0].contains("by simulator version 0, not"), "{:?}", results.notes());
+    assert!(folder.path().join("earlier/1/results.csv").exists());
+}
+
+#[test]
+fn results_of_other_content_are_set_aside_and_come_back_with_it() {
+    let (calls, folder) = (Calls::default(), tempdir().unwrap());
+    let run_at = |revision: &str, trials| {
+        let mut experiment = calls.experiment(&[10], trials);
+        let results = experiment.add(calls.coin(50).revision(revision)).run(&folder).unwrap();
+        (calls.take().len(), results.notes().concat())
+    };
+    run_at("old", 20);
+    let old = csv(folder.path());
+    let (new_trials, note) = run_at("new", 10);
+    assert_eq!(new_trials, 10);
+    assert!(note.contains("other content for `ring:3 toss coin flip:50e-2`"), "{note}");
+    assert_eq!(csv(&folder.path().join("earlier/1")), old);
+    assert_eq!((run_at("old", 20).0, csv(folder.path())), (0, old));
+}
+
+#[test]
+fn someone_elses_results_are_not_overwritten() {
+    let folder = tempdir().unwrap();
+    fs::write(folder.path().join("results.csv"), "precious").unwrap();
+    let results = Calls::default().experiment(&[10], 2).run(&folder).unwrap();
+    assert_eq!(csv(&folder.path().join("earlier/1")), "precious");
+    assert!(results.notes()[0].contains("unknown plan"));
+}
+
+#[test]
+fn a_newer_or_damaged_manifest_is_refused_and_left_alone() {
+    let (calls, folder) = (Calls::default(), tempdir().unwrap());
+    let experiment = calls.experiment(&[10], 2);
+    experiment.run(&folder).unwrap();
+    let path = folder.path().join("experiment.json");
+    let good = fs::read_to_string(&path).unwrap();
+    for (text, cause) in [
+        (r#"{"format": 2, "all": "new"}"#, "has format 2"),
+        (&good[..good.len() / 2], "damaged"),
+        (&good.replace(r#""trials": 2"#, r#""trials": 0"#), "damaged"),
+    ] {
+        fs::write(&path, text).unwrap();
+        assert!(experiment.run(&folder).unwrap_err().to_string().contains(cause), "{text}");
+        assert_eq!(fs::read_to_string(&path).unwrap(), text);
+    }
+    calls.take();
+    fs::remove_file(&path).unwrap();
+    experiment.run(&folder).unwrap();
+    assert_eq!(calls.take(), [0; 0]);
+}
+
+#[test]
+fn a_running_shard_keeps_out_its_twin_and_other_plans() {
+    let (calls, folder) = (Calls::default(), tempdir().unwrap());
+    let (experiment, other) = (calls.experiment(&[10], 8), calls.experiment(&[10], 9));
+    let [first, second] = [0, 1].map(|index| Shard::new(index, 2).unwrap());
+    let running = experiment.open(&folder, first).unwrap();
+    assert!(matches!(experiment.open(&folder, first), Err(Error::Busy(_))));
+    assert!(matches!(other.open(&folder, second), Err(Error::Busy(_))));
+    run(&experiment, folder.path(), second, 1);
+    drop(running);
+    assert!(run(&other, folder.path(), Shard::WHOLE, 1).is_complete());
+}
