@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod diameter;
+mod distances;
 mod generator;
 mod ids;
 mod network;

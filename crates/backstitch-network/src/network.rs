@@ -1,7 +1,9 @@
 //! The connected simple graph.
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
+use crate::distances::distances;
 use crate::{DirectedLink, PartyId, diameter};
 
 /// Why some links do not make a [`Network`].
@@ -70,7 +72,7 @@ impl Network {
             first_link,
             diameter: OnceLock::new(),
         }));
-        match diameter::distances(&network, PartyId::new(0)).iter().position(|&d| d == u32::MAX) {
+        match distances(&network, PartyId::new(0)).iter().position(|&d| d == u32::MAX) {
             Some(unreached) => Err(NetworkError::Disconnected(unreached)),
             None => Ok(network),
         }
@@ -156,8 +158,18 @@ impl Network {
     }
 
     /// The greatest distance between two parties, in links. Computed on first use.
+    ///
+    /// Most networks take a few searches. One whose parties are all about equally central, such as
+    /// a torus or a random graph, can take time in proportion to n·m: for a huge one, see
+    /// [`diameter_bounds`](Self::diameter_bounds).
     pub fn diameter(&self) -> usize {
-        *self.0.diameter.get_or_init(|| diameter::diameter(self))
+        *self.0.diameter.get_or_init(|| *self.diameter_bounds(u64::MAX).start())
+    }
+
+    /// A range that holds the diameter, after a few searches and about `effort` further visits to
+    /// links. It is a single value if that was enough.
+    pub fn diameter_bounds(&self, effort: u64) -> RangeInclusive<usize> {
+        diameter::bounds(self, effort)
     }
 }
 

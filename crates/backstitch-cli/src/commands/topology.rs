@@ -25,6 +25,9 @@ pub(super) struct Args {
     /// Of a disconnected graph, keep the component with most nodes.
     #[arg(long)]
     largest_component: bool,
+    /// Find the exact diameter however long it takes. Otherwise a huge, hard graph gets bounds.
+    #[arg(long)]
+    exact_diameter: bool,
     /// Print one JSON object, which also lists the parties' names in their order.
     #[arg(long)]
     json: bool,
@@ -44,18 +47,32 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
         eprintln!("note: {note}");
     }
     let network = named.network();
-    let (nodes, links, diameter) =
-        (network.party_count(), network.link_count(), network.diameter());
+    let effort = if args.exact_diameter { u64::MAX } else { effort(network.party_count()) };
+    let (least, most) = network.diameter_bounds(effort).into_inner();
+    if least < most {
+        eprintln!(
+            "note: the exact diameter would take long to find; --exact-diameter waits for it"
+        );
+    }
+    let (nodes, links) = (network.party_count(), network.link_count());
     let mut out = io::stdout().lock();
     if args.json {
-        let names: Vec<_> = network.parties().map(|party| named.name(party)).collect();
-        let names = serde_json::to_string(&names)?;
-        writeln!(
-            out,
-            r#"{{"nodes":{nodes},"links":{links},"diameter":{diameter},"names":{names}}}"#
-        )?;
+        let description = serde_json::json!({
+            "nodes": nodes,
+            "links": links,
+            "diameter": (least == most).then_some(least),
+            "diameter_bounds": [least, most],
+            "names": network.parties().map(|party| named.name(party)).collect::<Vec<_>>(),
+        });
+        writeln!(out, "{description}")?;
     } else {
+        let diameter = if least == most { least.to_string() } else { format!("{least} to {most}") };
         writeln!(out, "nodes     {nodes}\nlinks     {links}\ndiameter  {diameter}")?;
     }
     Ok(Status::Done)
+}
+
+/// Some ten seconds' worth of visits to links. Each costs more once a graph outgrows the caches.
+fn effort(parties: usize) -> u64 {
+    (200_000_000_000_000 / parties as u64).clamp(200_000_000, 2_000_000_000)
 }
