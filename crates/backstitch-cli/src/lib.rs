@@ -2,6 +2,8 @@
 
 mod commands;
 mod limits;
+mod options;
+mod summary;
 
 use std::ffi::OsString;
 use std::io;

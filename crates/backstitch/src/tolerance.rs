@@ -48,6 +48,11 @@ impl Tolerance {
         Self { sent: self.highest_rate(), count: self.count, adversarial: true, ..Self::NONE }
     }
 
+    /// Whether an adversary places the errors.
+    pub fn is_adversarial(&self) -> bool {
+        self.adversarial
+    }
+
     pub(crate) fn highest_rate(&self) -> f64 {
         if self.silent > self.sent { self.silent } else { self.sent }
     }

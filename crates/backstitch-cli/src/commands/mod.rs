@@ -1,6 +1,7 @@
 //! One module per subcommand.
 
 mod completions;
+mod run;
 mod topology;
 
 /// How a command ended, short of bad input.
@@ -8,7 +9,6 @@ mod topology;
 pub(crate) enum Status {
     Done,
     /// A single run ended incomplete or wrong, or a check failed.
-    #[allow(dead_code)]
     Failed,
 }
 
@@ -31,6 +31,7 @@ pub(crate) struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Run(Box<run::Args>),
     Topology(topology::Args),
     Completions(completions::Args),
 }
@@ -38,6 +39,7 @@ enum Command {
 impl Cli {
     pub(crate) fn execute(self) -> anyhow::Result<Status> {
         match self.command {
+            Command::Run(args) => run::execute(&args),
             Command::Topology(args) => topology::execute(&args),
             Command::Completions(args) => completions::execute(&args),
         }

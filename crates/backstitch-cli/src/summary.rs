@@ -1,0 +1,149 @@
+//! A command's result, printed as a short table or as one JSON object.
+
+use std::io::{self, Write};
+
+use backstitch::{PartyId, Variant};
+use backstitch_scenario::Scenario;
+use backstitch_sim::{Outcome, Report};
+use backstitch_workloads::Output;
+use serde::Serializer;
+use serde_json::Value;
+
+use crate::commands::Status;
+
+/// The different outputs that the table shows before it counts the rest.
+const OUTPUTS_SHOWN: usize = 4;
+
+/// JSON keys and table rows, each in the order added.
+#[derive(Default)]
+pub(crate) struct Summary {
+    keys: Vec<(&'static str, Value)>,
+    rows: Vec<(&'static str, String)>,
+}
+
+impl Summary {
+    /// Everything about a simulated run.
+    pub(crate) fn of_run(
+        scenario: &Scenario,
+        report: &Report<Output>,
+        seed: u64,
+        seconds: f64,
+    ) -> Self {
+        let outputs: Vec<_> =
+            report.outputs.iter().map(|output| output.as_ref().map(Output::to_string)).collect();
+        let mut summary = Self::default();
+        summary.outcome(scenario, report.outcome, &outputs).setup(scenario);
+        summary.key("chunks", report.chunks).key("iterations", report.iterations);
+        summary
+            .key("rounds", report.rounds)
+            .key("agreed", report.agreed)
+            .key("lost", report.lost());
+        match scenario.simulation().setup() {
+            Some(_) => {
+                let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
+                let rounds = report.rounds;
+                let text =
+                    format!("{iterations} for {chunks} chunks, {lost} lost; {rounds} rounds");
+                summary.row("iterations", text)
+            }
+            None => summary.row("rounds", report.rounds.to_string()),
+        };
+        summary.traffic(report.protocol_bits, report.sent_bits);
+        summary.key("corruptions", report.corruptions).key("errors", report.errors);
+        let (errors, corruptions) = (report.errors, report.corruptions);
+        summary.row("noise", format!("{errors} errors, {corruptions} symbols changed"));
+        summary.seed_and_time(seed, seconds);
+        summary
+    }
+
+    pub(crate) fn key(&mut self, key: &'static str, value: impl Into<Value>) -> &mut Self {
+        self.keys.push((key, value.into()));
+        self
+    }
+
+    pub(crate) fn row(&mut self, label: &'static str, text: impl Into<String>) -> &mut Self {
+        self.rows.push((label, text.into()));
+        self
+    }
+
+    /// Adds `outcome` and `outputs`.
+    pub(crate) fn outcome(
+        &mut self,
+        scenario: &Scenario,
+        outcome: Outcome,
+        outputs: &[Option<String>],
+    ) -> &mut Self {
+        self.key("outcome", outcome.name()).key("outputs", outputs.to_vec());
+        self.row("outcome", outcome.name());
+        let mut rest: Vec<_> = outputs.iter().enumerate().collect();
+        for shown in 0..OUTPUTS_SHOWN {
+            let Some(&(first, output)) = rest.first() else { return self };
+            let before = rest.len();
+            rest.retain(|(_, other)| *other != output);
+            let name = scenario.name(PartyId::new(first)).escape_debug();
+            let who = match before - rest.len() {
+                all if all == outputs.len() => format!("all {all} parties"),
+                1 => format!("party {name}"),
+                count => format!("party {name} and {} more", count - 1),
+            };
+            let output = output.as_deref().unwrap_or("none");
+            self.row(if shown == 0 { "outputs" } else { "" }, format!("{output}  ({who})"));
+        }
+        if !rest.is_empty() {
+            self.row("", format!("and {} more; --json lists all", rest.len()));
+        }
+        self
+    }
+
+    /// Adds the network's size and what the scheme chose.
+    pub(crate) fn setup(&mut self, scenario: &Scenario) -> &mut Self {
+        let (nodes, links) = (scenario.network().party_count(), scenario.network().link_count());
+        self.key("nodes", nodes).key("links", links);
+        self.row("network", format!("{nodes} nodes, {links} links"));
+        let Some(chosen) = scenario.simulation().setup().map(|setup| *setup.parameters()) else {
+            let name = scenario.request().scheme.trim().to_ascii_lowercase();
+            return self.key("scheme", name.clone()).row("scheme", name);
+        };
+        let name = if chosen.variant == Variant::Paper { "paper" } else { "lean" };
+        let (chunk, probe, hash) = (chosen.chunk_bits, chosen.probe_bits, chosen.hash_bits);
+        self.key("scheme", name).key("chunk_bits", chunk);
+        self.key("probe_bits", probe).key("hash_bits", hash);
+        self.row(
+            "scheme",
+            format!("{name}: {chunk} chunk bits, {probe} probe bits, {hash} hash bits"),
+        )
+    }
+
+    /// Adds `protocol_bits`, `sent_bits` and `rate`.
+    pub(crate) fn traffic(&mut self, protocol_bits: u64, sent_bits: u64) -> &mut Self {
+        let rate = if sent_bits == 0 { 0.0 } else { protocol_bits as f64 / sent_bits as f64 };
+        self.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", rate);
+        let digits = if rate > 0.0 { (3.0 - rate.log10().floor()).max(3.0) as usize } else { 0 };
+        self.row(
+            "rate",
+            format!("{rate:.digits$} = {protocol_bits} protocol bits / {sent_bits} sent"),
+        )
+    }
+
+    /// Adds `seed` and `seconds`.
+    pub(crate) fn seed_and_time(&mut self, seed: u64, seconds: f64) -> &mut Self {
+        self.key("seed", seed).key("seconds", seconds);
+        self.row("seed", seed.to_string()).row("seconds", format!("{seconds:.2}"))
+    }
+
+    pub(crate) fn print(&self, json: bool) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        if json {
+            let entries = self.keys.iter().map(|(key, value)| (key, value));
+            serde_json::Serializer::new(&mut out).collect_map(entries)?;
+            return writeln!(out);
+        }
+        self.rows.iter().try_for_each(|(label, text)| writeln!(out, "{label:<12}{text}"))
+    }
+}
+
+impl From<Outcome> for Status {
+    fn from(outcome: Outcome) -> Self {
+        if outcome == Outcome::Correct { Self::Done } else { Self::Failed }
+    }
+}

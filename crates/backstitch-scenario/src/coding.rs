@@ -1,0 +1,139 @@
+//! From a request's scheme options to a simulation.
+
+use std::num::NonZeroU16;
+
+use backstitch::{Expander, HashForm, Network, Scheduled, Scheme, SetupError, Tolerance};
+use backstitch_input::{Limit, excerpt};
+use backstitch_sim::{Noise, Probability, Simulation};
+use backstitch_workloads::Workload;
+
+use crate::error::Blame;
+use crate::{Field, Request, ScenarioError};
+
+/// What `lean` is tuned for when the noise does not say.
+const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Coding {
+    Lean,
+    Paper,
+    Repeat(NonZeroU16),
+}
+
+/// `noise` is `None` for a script.
+pub(crate) fn simulation(
+    request: &Request,
+    scheduled: Scheduled<Workload>,
+    noise: Option<Noise>,
+    notes: &mut Vec<String>,
+) -> Result<Simulation<Workload>, ScenarioError> {
+    let coding = parse_coding(&request.scheme)?;
+    let tolerance = tolerance(request, scheduled.network(), noise)?;
+    let base = if coding == Coding::Lean { Scheme::lean(tolerance) } else { Scheme::paper() };
+    let scheme = with_overrides(base, request)?;
+    if coding != Coding::Lean && request.tolerate.is_some() {
+        notes.push(format!("only lean is tuned: `tolerate` does nothing for {}", request.scheme));
+    }
+    if let Coding::Repeat(times) = coding {
+        if scheme != base {
+            notes.push(format!("{} has no phases, hashes or chunks to set", request.scheme));
+        }
+        return Ok(Simulation::repeat(scheduled, times));
+    }
+    let check_iterations =
+        |count| request.limits.check(Limit::Iterations, count).blame(Field::Iterations);
+    if let Some(count) = request.iterations {
+        check_iterations(count)?;
+    } else if coding == Coding::Paper {
+        // Cutting a protocol this long would take more than the second that a refusal may.
+        let chunk_bits = request.chunk_bits.unwrap_or(5 * scheduled.network().link_count() as u64);
+        check_iterations(
+            scheduled.bits().checked_div(chunk_bits).unwrap_or(0).saturating_mul(100),
+        )?;
+    }
+    let simulation =
+        Simulation::coded(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
+    check_iterations(simulation.setup().map_or(0, |setup| setup.parameters().iterations))?;
+    Ok(simulation)
+}
+
+fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
+    let lower = text.to_ascii_lowercase();
+    let cause = match lower.split(':').map(str::trim).collect::<Vec<_>>()[..] {
+        ["lean"] => return Ok(Coding::Lean),
+        ["paper"] => return Ok(Coding::Paper),
+        ["uncoded"] => return Ok(Coding::Repeat(NonZeroU16::MIN)),
+        ["repeat", times] => match times.parse() {
+            Ok(times) => return Ok(Coding::Repeat(times)),
+            Err(_) => "must repeat each bit from 1 to 65535 times",
+        },
+        _ => "is not a scheme: use lean, paper, uncoded or repeat:R",
+    };
+    Err(Field::Scheme.error(format!("`{}` {cause}", excerpt(text))))
+}
+
+fn tolerance(
+    request: &Request,
+    network: &Network,
+    noise: Option<Noise>,
+) -> Result<Tolerance, ScenarioError> {
+    let own = noise.map(|noise| noise.tolerance(network)).transpose().blame(Field::Noise)?;
+    let rate = |rate: Probability| rate.on(network).map(Tolerance::rate).blame(Field::Tolerate);
+    let tolerance = match (&request.tolerate, own) {
+        (None, Some(Some(own))) => own,
+        (None, _) => rate(DEFAULT_TOLERANCE)?,
+        (Some(text), _) if text.contains(':') || text.trim().eq_ignore_ascii_case("none") => {
+            let noise: Noise = text.parse().blame(Field::Tolerate)?;
+            noise.tolerance(network).blame(Field::Tolerate)?.unwrap_or(Tolerance::rate(0.0))
+        }
+        (Some(text), _) => rate(text.parse().blame(Field::Tolerate)?)?,
+    };
+    let placed = own.is_none_or(|own| own.is_some_and(|own| own.is_adversarial()));
+    Ok(if request.adversarial || placed { tolerance.adversarial() } else { tolerance })
+}
+
+fn with_overrides(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {
+    scheme = request.hash_bits.map_or(scheme, |bits| scheme.with_hash_bits(bits));
+    scheme = request.probe_bits.map_or(scheme, |bits| scheme.with_probe_bits(bits));
+    scheme = request.chunk_bits.map_or(scheme, |bits| scheme.with_chunk_bits(bits));
+    scheme = request.iterations.map_or(scheme, |count| scheme.with_iterations(count));
+    for phase in &request.without {
+        let choices = [("flags", scheme.without_flags()), ("rewind", scheme.without_rewind())];
+        scheme = choose(Field::Without, "a phase that can be left out", phase, choices)?;
+    }
+    if let Some(form) = &request.hash_form {
+        let choices = [("two-level", HashForm::TwoLevel), ("literal", HashForm::Literal)];
+        scheme = scheme.with_hash_form(choose(Field::HashForm, "a hash form", form, choices)?);
+    }
+    if let Some(name) = &request.generator {
+        let choices = [("xoshiro", Expander::Xoshiro), ("chacha", Expander::ChaCha)];
+        scheme = scheme.with_expander(choose(Field::Generator, "a generator", name, choices)?);
+    }
+    Ok(scheme)
+}
+
+fn choose<T>(
+    field: Field,
+    what: &str,
+    text: &str,
+    choices: [(&str, T); 2],
+) -> Result<T, ScenarioError> {
+    let [first, second] = [choices[0].0, choices[1].0];
+    let chosen = choices.into_iter().find(|(name, _)| text.trim().eq_ignore_ascii_case(name));
+    let refusal = || format!("`{}` is not {what}: use {first} or {second}", excerpt(text));
+    chosen.map(|(_, value)| value).ok_or_else(|| field.error(refusal()))
+}
+
+fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
+    match error {
+        SetupError::NoLinks => Field::Topology.error(error),
+        SetupError::HashBits(_) => Field::HashBits.error(error),
+        SetupError::ProbeBits(_) => Field::ProbeBits.error(error),
+        SetupError::ChunkBits(_) | SetupError::PaperChunkBits { .. } => {
+            Field::ChunkBits.error(error)
+        }
+        SetupError::TooLong(_) => Field::Iterations.error(error),
+        _ if request.tolerate.is_some() => Field::Tolerate.error(error),
+        _ => Field::Noise.error(format!("{error}; to run it anyway, set `tolerate` lower")),
+    }
+}

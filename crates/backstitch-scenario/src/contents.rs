@@ -1,0 +1,38 @@
+//! The files that a request names.
+
+use std::path::Path;
+
+use backstitch::Network;
+use backstitch_workloads::WorkloadSpec;
+
+use crate::error::Blame;
+use crate::{Field, Request, ScenarioError};
+
+/// With these, a request needs no file.
+#[derive(Clone, Debug)]
+pub(crate) struct Contents {
+    pub(crate) network: Network,
+    pub(crate) names: Vec<String>,
+    pub(crate) circuit: Option<String>,
+    pub(crate) script: Option<String>,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Contents {
+    pub(crate) fn read(request: &Request) -> Result<Self, ScenarioError> {
+        let Request { topology, base_dir, largest_component, limits, .. } = request;
+        let text = |path: &Path, field| {
+            backstitch_input::read(path, limits).map(|text| text.as_str().to_owned()).blame(field)
+        };
+        let circuit = match request.protocol.parse().blame(Field::Protocol)? {
+            WorkloadSpec::Circuit(file) => Some(text(&base_dir.join(file), Field::Protocol)?),
+            _ => None,
+        };
+        let script = request.script_path().map(|path| text(&path, Field::Noise)).transpose()?;
+        let named = backstitch_graph_files::load(topology, base_dir, *largest_component, limits)
+            .blame(Field::Topology)?;
+        let network = named.network().clone();
+        let names = network.parties().map(|party| named.name(party).into_owned()).collect();
+        Ok(Self { network, names, circuit, script, notes: named.notes().to_vec() })
+    }
+}

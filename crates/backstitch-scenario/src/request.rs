@@ -1,0 +1,77 @@
+//! A run as a user describes it.
+
+use std::path::PathBuf;
+
+use backstitch_input::Limits;
+
+/// The options of `backstitch run`, as text where the command takes text.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Request {
+    /// A topology file, or a generator such as `grid:4x4`.
+    pub topology: String,
+    /// Whether to keep only the largest component of a disconnected graph.
+    pub largest_component: bool,
+    /// `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS` or `circuit:FILE`.
+    pub protocol: String,
+    /// Hex numbers joined by commas. By default they are drawn from each run's seed.
+    pub inputs: Option<String>,
+    /// `lean` (the default), `paper`, `uncoded` or `repeat:R`.
+    pub scheme: String,
+    /// The phases to leave out: `flags`, `rewind`.
+    pub without: Vec<String>,
+    /// The text of a [`Noise`](backstitch_sim::Noise), or `script:FILE`. The default is `none`.
+    pub noise: String,
+    /// What `lean` is tuned for: a probability per sent bit, or a noise. The default is `noise`, or
+    /// `0.001/m` if that is `none` or a script.
+    pub tolerate: Option<String>,
+    /// Whether to tune for errors that an adversary places. Placed noise and scripts imply it.
+    pub adversarial: bool,
+    /// Overrides the length of the five hashes.
+    pub hash_bits: Option<u32>,
+    /// Overrides the length of the probe.
+    pub probe_bits: Option<u32>,
+    /// Overrides the size of a chunk.
+    pub chunk_bits: Option<u64>,
+    /// Overrides the number of iterations.
+    pub iterations: Option<u64>,
+    /// `two-level` (the default) or `literal`.
+    pub hash_form: Option<String>,
+    /// What expands keys into seeds: `xoshiro` (the default) or `chacha`.
+    pub generator: Option<String>,
+    /// The folder from which relative paths start. The default is the current one.
+    pub base_dir: PathBuf,
+    /// The limits on files and sizes.
+    pub limits: Limits,
+}
+
+impl Request {
+    /// `protocol` on `topology`, with every other option at its default.
+    pub fn new(topology: impl Into<String>, protocol: impl Into<String>) -> Self {
+        Self {
+            topology: topology.into(),
+            largest_component: false,
+            protocol: protocol.into(),
+            inputs: None,
+            scheme: "lean".to_owned(),
+            without: Vec::new(),
+            noise: "none".to_owned(),
+            tolerate: None,
+            adversarial: false,
+            hash_bits: None,
+            probe_bits: None,
+            chunk_bits: None,
+            iterations: None,
+            hash_form: None,
+            generator: None,
+            base_dir: PathBuf::new(),
+            limits: Limits::default(),
+        }
+    }
+
+    /// The file of a `script:FILE` noise.
+    pub(crate) fn script_path(&self) -> Option<PathBuf> {
+        let (kind, file) = self.noise.split_once(':')?;
+        kind.trim().eq_ignore_ascii_case("script").then(|| self.base_dir.join(file))
+    }
+}

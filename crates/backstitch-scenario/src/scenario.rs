@@ -1,0 +1,166 @@
+//! A request that has been read, checked and tuned.
+
+use std::sync::Arc;
+
+use backstitch::{Network, PartyId, Scheduled, SetupError};
+use backstitch_input::InputError;
+use backstitch_sim::{Adversary, Noise, Observer, Report, Script, Simulation};
+use backstitch_workloads::{Circuit, Input, Output, Value, Workload, WorkloadSpec};
+use sha2::{Digest, Sha256};
+
+use crate::contents::Contents;
+use crate::error::Blame;
+use crate::{Field, Request, ScenarioError, coding, script_file};
+
+/// All of a run but its seed. It reads no more files.
+#[derive(Debug)]
+pub struct Scenario {
+    request: Request,
+    contents: Contents,
+    values: Option<Vec<Value>>,
+    noise: Interference,
+    simulation: Simulation<Workload>,
+}
+
+#[derive(Debug)]
+enum Interference {
+    Noise(Noise),
+    Script(Script),
+}
+
+impl Scenario {
+    /// Reads the files that `request` names, and finds whatever would keep it from running.
+    pub fn load(request: &Request) -> Result<Self, ScenarioError> {
+        Self::assemble(request, Contents::read(request)?)
+    }
+
+    pub(crate) fn assemble(
+        request: &Request,
+        mut contents: Contents,
+    ) -> Result<Self, ScenarioError> {
+        if contents.network.link_count() == 0 {
+            return Err(Field::Topology.error(SetupError::NoLinks));
+        }
+        let in_script = |error: InputError| {
+            Field::Noise.error(error.in_file(request.script_path().unwrap_or_default()))
+        };
+        let script = contents.script.as_deref().map(script_file::parse).transpose();
+        let (noise, plain_noise, lines) = match script.map_err(in_script)? {
+            Some((script, lines)) => (Interference::Script(script), None, lines),
+            None => {
+                let noise = request.noise.parse().blame(Field::Noise)?;
+                (Interference::Noise(noise), Some(noise), Vec::new())
+            }
+        };
+        let workload = workload(request, &contents)?;
+        let values = request.inputs.as_ref().map(|text| workload.parse_values(text));
+        let values = values.transpose().blame(Field::Inputs)?;
+        let scheduled = Scheduled::new(workload, &contents.network).blame(Field::Protocol)?;
+        let simulation = coding::simulation(request, scheduled, plain_noise, &mut contents.notes)?;
+        let scenario = Self { request: request.clone(), contents, values, noise, simulation };
+        if let Err(error) = scenario.adversary().pattern(&scenario.simulation.arena(), 0) {
+            return Err(match error.row() {
+                Some(row) => in_script(InputError::new(error).at_line(lines[row])),
+                None => Field::Noise.error(error),
+            });
+        }
+        Ok(scenario)
+    }
+
+    /// The request that it was loaded from.
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    /// What a user should know about how the request was read.
+    pub fn notes(&self) -> &[String] {
+        &self.contents.notes
+    }
+
+    /// The network.
+    pub fn network(&self) -> &Network {
+        &self.contents.network
+    }
+
+    /// The name of `party` in the topology file, or else its number.
+    pub fn name(&self, party: PartyId) -> &str {
+        &self.contents.names[party.index()]
+    }
+
+    /// The workload under its scheme or baseline.
+    pub fn simulation(&self) -> &Simulation<Workload> {
+        &self.simulation
+    }
+
+    /// The noise.
+    pub fn adversary(&self) -> &dyn Adversary {
+        match &self.noise {
+            Interference::Noise(noise) => noise,
+            Interference::Script(script) => script,
+        }
+    }
+
+    /// Each party's input in the run with this seed.
+    pub fn inputs(&self, seed: u64) -> Vec<Input> {
+        let workload = self.simulation.scheduled().protocol();
+        match &self.values {
+            Some(values) => workload.deal(values, seed),
+            None => workload.deal(&workload.random_values(seed), seed),
+        }
+    }
+
+    /// Makes the run that `backstitch run --seed` makes.
+    pub fn run(&self, seed: u64) -> Result<Report<Output>, ScenarioError> {
+        self.run_observed(seed, ())
+    }
+
+    /// Makes the same run, and shows it to `observer`.
+    pub fn run_observed(
+        &self,
+        seed: u64,
+        observer: impl Observer<Workload>,
+    ) -> Result<Report<Output>, ScenarioError> {
+        let inputs = self.inputs(seed);
+        let trial = self.simulation.trial(&inputs, self.adversary(), seed);
+        trial.run_observed(observer).blame(Field::Noise)
+    }
+
+    /// A SHA-256 hash of all that decides the results, whatever the files are called.
+    ///
+    /// It holds within one [`backstitch_sim::VERSION`].
+    pub fn digest(&self) -> [u8; 32] {
+        let mut hash = Sha256::new();
+        let mut add = |part: &str| {
+            hash.update((part.len() as u64).to_le_bytes());
+            hash.update(part);
+        };
+        add(&self.network().links().map(|(a, b)| format!("{a}-{b} ")).collect::<String>());
+        add(self.contents.circuit.as_ref().unwrap_or(&self.request.protocol));
+        add(&self.values.iter().flatten().map(|value| format!("{value},")).collect::<String>());
+        add(&match &self.noise {
+            Interference::Noise(noise) => noise.to_string(),
+            Interference::Script(script) => script_file::script_to_csv(script),
+        });
+        add(&match self.simulation.setup() {
+            Some(setup) => format!("{:?}", setup.parameters()),
+            None => format!("{} rounds", self.simulation.arena().rounds()),
+        });
+        hash.finalize().into()
+    }
+}
+
+fn workload(request: &Request, contents: &Contents) -> Result<Workload, ScenarioError> {
+    let (network, limits) = (&contents.network, &request.limits);
+    match request.protocol.parse().blame(Field::Protocol)? {
+        WorkloadSpec::Mix { rounds } => Workload::mix(rounds, network, limits),
+        WorkloadSpec::Sum { bits } => Workload::sum(bits, network, limits),
+        WorkloadSpec::Bounce { laps } => Workload::bounce(laps, network, limits),
+        WorkloadSpec::Circuit(file) => {
+            let circuit = Circuit::parse(contents.circuit.as_deref().unwrap_or_default(), limits);
+            let circuit = circuit.map_err(|error| error.in_file(request.base_dir.join(file)));
+            Workload::circuit(Arc::new(circuit.blame(Field::Protocol)?), network, limits)
+        }
+        other => return Err(Field::Protocol.error(format!("`{other}` needs a newer release"))),
+    }
+    .blame(Field::Protocol)
+}

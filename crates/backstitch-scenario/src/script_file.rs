@@ -1,0 +1,73 @@
+//! Noise scripts as CSV.
+
+use std::fmt::{Display, Write};
+
+use backstitch::{Moment, PartyId, Phase};
+use backstitch_input::{InputError, Row, Rows, excerpt};
+use backstitch_sim::{Op, Script, ScriptRow};
+
+const COLUMNS: [&str; 6] = ["iteration", "phase", "from", "to", "round", "op"];
+
+/// The text of a noise script file.
+pub fn script_to_csv(script: &Script) -> String {
+    script.rows().iter().fold(COLUMNS.join(",") + "\n", |mut text, row| {
+        let ScriptRow { moment: Moment { iteration, phase, round }, from, to, op } = row;
+        // Writing to a string cannot fail.
+        let _ = writeln!(text, "{iteration},{phase},{from},{to},{round},{op}");
+        text
+    })
+}
+
+/// The script, and the line of each of its rows. Columns may come in any order, among others.
+pub(crate) fn parse(text: &str) -> Result<(Script, Vec<usize>), InputError> {
+    let mut rows = Rows::new(text);
+    let expected = format!("a noise script starts with the header {}", COLUMNS.join(","));
+    let header = rows.next().ok_or_else(|| InputError::new(&expected).at_line(1))??;
+    let mut columns = [0; COLUMNS.len()];
+    for (column, name) in columns.iter_mut().zip(COLUMNS) {
+        let cells = header.cells().iter().enumerate();
+        let mut named = cells.filter(|(_, cell)| cell.eq_ignore_ascii_case(name));
+        *column = match (named.next(), named.next()) {
+            (Some((position, _)), None) => Ok(position),
+            (None, _) => Err(format!("{expected}, but `{name}` is missing")),
+            _ => Err(format!("the header has two columns named `{name}`")),
+        }
+        .map_err(|cause| InputError::new(cause).at_line(header.line()))?;
+    }
+    rows.map(|row| {
+        let row = row?;
+        let parsed = parse_row(&row, columns);
+        Ok((parsed.map_err(|cause| InputError::new(cause).at_line(row.line()))?, row.line()))
+    })
+    .collect::<Result<(Vec<_>, Vec<_>), InputError>>()
+    .map(|(rows, lines)| (rows.into_iter().collect(), lines))
+}
+
+fn parse_row(row: &Row<'_>, columns: [usize; COLUMNS.len()]) -> Result<ScriptRow, String> {
+    let cell = |column: usize| {
+        let cell = row.cells().get(columns[column]).filter(|cell| !cell.is_empty());
+        cell.ok_or_else(|| format!("the row has no `{}`", COLUMNS[column]))
+    };
+    let number = |column: usize| {
+        let (cell, name) = (cell(column)?, COLUMNS[column]);
+        let refusal =
+            |_| format!("`{name}` must be a whole number from 0, not `{}`", excerpt(cell));
+        cell.parse::<u64>().map_err(refusal)
+    };
+    let party = |column: usize| match u32::try_from(number(column)?) {
+        Ok(index) => Ok(PartyId::new(index as usize)),
+        Err(_) => Err(format!("there is no party {}", cell(column)?)),
+    };
+    let (iteration, phase) = (number(0)?, one_of(Phase::ALL, "a phase", cell(1)?)?);
+    let (from, to, round) = (party(2)?, party(3)?, number(4)?);
+    let op = one_of(Op::ALL, "an op", cell(5)?)?;
+    Ok(ScriptRow { moment: Moment { iteration, phase, round }, from, to, op })
+}
+
+fn one_of<T: Copy + Display>(choices: &[T], what: &str, text: &str) -> Result<T, String> {
+    let found = choices.iter().find(|choice| choice.to_string().eq_ignore_ascii_case(text));
+    found.copied().ok_or_else(|| {
+        let names: Vec<_> = choices.iter().map(T::to_string).collect();
+        format!("`{}` is not {what}: use {}", excerpt(text), names.join(", "))
+    })
+}

@@ -1,0 +1,170 @@
+//! What an adversary is, and what it can do to a slot.
+
+use std::fmt;
+
+use backstitch::{DirectedLink, Symbol};
+
+use crate::Arena;
+
+/// A source of noise. It is oblivious: it sees the public set-up and its own seed, and no key.
+pub trait Adversary {
+    /// The noise for one run. The same arena and seed must give the same pattern.
+    fn pattern<'a>(&'a self, arena: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError>;
+}
+
+/// Why some noise cannot be used.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{cause}")]
+pub struct NoiseError {
+    cause: String,
+    row: Option<usize>,
+}
+
+impl NoiseError {
+    /// An error that is shown as `cause`.
+    pub fn new(cause: impl Into<String>) -> Self {
+        Self { cause: cause.into(), row: None }
+    }
+
+    pub(crate) fn in_row(self, row: usize) -> Self {
+        Self { row: Some(row), ..self }
+    }
+
+    /// The position of the [`Script`](crate::Script)'s row that is at fault, from 0, if one is.
+    pub fn row(&self) -> Option<usize> {
+        self.row
+    }
+}
+
+/// What is done to one slot: one round of one directed link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Op {
+    /// Swaps 0 and 1, and leaves silence.
+    Flip,
+    /// Fixes silence.
+    Delete,
+    /// Fixes 1.
+    Insert,
+    /// Fixes 0.
+    Zero,
+    /// Adds 1 modulo 3, silence being 2.
+    Add1,
+    /// Adds 2 modulo 3, silence being 2.
+    Add2,
+}
+
+impl Op {
+    /// Every op.
+    pub const ALL: &[Self] =
+        &[Self::Flip, Self::Delete, Self::Insert, Self::Zero, Self::Add1, Self::Add2];
+
+    /// The op that delivers `symbol` whatever was sent.
+    pub const fn fixing(symbol: Symbol) -> Self {
+        match symbol {
+            Symbol::Zero => Self::Zero,
+            Symbol::One => Self::Insert,
+            Symbol::Silence => Self::Delete,
+        }
+    }
+
+    /// What arrives when `sent` is sent.
+    pub const fn apply(self, sent: Symbol) -> Symbol {
+        use Symbol::{One, Silence, Zero};
+        match (self, sent) {
+            (Self::Zero, _) | (Self::Flip | Self::Add2, One) | (Self::Add1, Silence) => Zero,
+            (Self::Insert, _) | (Self::Flip | Self::Add1, Zero) | (Self::Add2, Silence) => One,
+            (Self::Delete, _) | (Self::Flip, Silence) | (Self::Add1, One) | (Self::Add2, Zero) => {
+                Silence
+            }
+        }
+    }
+
+    /// The op's name in a noise script.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Flip => "flip",
+            Self::Delete => "delete",
+            Self::Insert => "insert",
+            Self::Zero => "zero",
+            Self::Add1 => "add1",
+            Self::Add2 => "add2",
+        }
+    }
+}
+
+impl fmt::Display for Op {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// An op on one slot. It counts as an error whether or not it changes the symbol.
+///
+/// Hits are ordered by round, then by link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Hit {
+    pub(crate) round: u64,
+    pub(crate) link: DirectedLink,
+    op: Op,
+    /// If set, the hit happens only where the slot's being silent equals it.
+    only_if_silent_is: Option<bool>,
+}
+
+impl Hit {
+    /// `op` on `link` in `round`, which counts from the start of the run.
+    pub const fn new(round: u64, link: DirectedLink, op: Op) -> Self {
+        Self { round, link, op, only_if_silent_is: None }
+    }
+
+    /// The same hit, but neither made nor counted if the slot is silent.
+    #[must_use]
+    pub const fn if_sent(self) -> Self {
+        Self { only_if_silent_is: Some(false), ..self }
+    }
+
+    /// The same hit, but neither made nor counted if a bit is sent in the slot.
+    #[must_use]
+    pub const fn if_silent(self) -> Self {
+        Self { only_if_silent_is: Some(true), ..self }
+    }
+
+    /// What arrives, if the hit happens.
+    pub(crate) fn strike(&self, sent: Symbol) -> Option<Symbol> {
+        let happens =
+            self.only_if_silent_is.is_none_or(|silent| silent == (sent == Symbol::Silence));
+        happens.then(|| self.op.apply(sent))
+    }
+}
+
+/// The noise of one run.
+pub struct Pattern<'a>(pub(crate) PatternKind<'a>);
+
+pub(crate) type SlotFunction<'a> = Box<dyn FnMut(u64, DirectedLink, Symbol) -> Symbol + 'a>;
+
+pub(crate) enum PatternKind<'a> {
+    Hits(Box<dyn Iterator<Item = Hit> + 'a>),
+    PerSlot(SlotFunction<'a>),
+}
+
+impl<'a> Pattern<'a> {
+    /// These hits, in ascending order and at most one for each slot. They may go on past the run's end.
+    pub fn hits(hits: impl IntoIterator<Item = Hit, IntoIter: 'a>) -> Self {
+        Self(PatternKind::Hits(Box::new(hits.into_iter())))
+    }
+
+    /// Delivers `channel(round, link, sent)` in each slot, and counts an error where that differs.
+    ///
+    /// It is called for every slot in ascending order, so a run costs its rounds and not its traffic.
+    /// A function that remembers what it has seen is an adaptive adversary, of which the paper's
+    /// theorem says nothing.
+    pub fn per_slot(channel: impl FnMut(u64, DirectedLink, Symbol) -> Symbol + 'a) -> Self {
+        Self(PatternKind::PerSlot(Box::new(channel)))
+    }
+}
+
+impl fmt::Debug for Pattern<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Pattern(..)")
+    }
+}

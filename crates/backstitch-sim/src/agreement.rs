@@ -1,0 +1,44 @@
+//! How far the two ends of each link truly agree.
+
+use backstitch::{DirectedLink, LinkView, Network, Party, Protocol};
+
+/// The paper's G for every link, kept up through a run. No party can know it.
+#[derive(Clone, Debug)]
+pub struct Agreement {
+    network: Network,
+    /// By directed link, the same in both directions.
+    common: Vec<usize>,
+}
+
+impl Agreement {
+    /// The agreement before a run.
+    pub fn new(network: &Network) -> Self {
+        Self { network: network.clone(), common: vec![0; network.directed_link_count()] }
+    }
+
+    /// Catches up with `parties`. Call it after every iteration, or only once.
+    pub fn update<P: Protocol>(&mut self, parties: &[Party<P>]) {
+        let network = &self.network;
+        for link in network.directed_links().filter(|&link| link < network.reverse(link)) {
+            let [near, far] = [network.reverse(link), link].map(|incoming| {
+                let (party, port) = network.destination(incoming);
+                parties[party.index()].link(port)
+            });
+            // An end that drops chunks appends none later in that iteration, so what it still has of
+            // the old common prefix is unchanged.
+            let common = LinkView::common_prefix(&near, &far, self.common[link.index()]);
+            self.common[link.index()] = common;
+            self.common[network.reverse(link).index()] = common;
+        }
+    }
+
+    /// The number of leading chunks on which the two ends of `link` agree.
+    pub fn on(&self, link: DirectedLink) -> usize {
+        self.common[link.index()]
+    }
+
+    /// The number of leading chunks on which every link agrees: the paper's G*.
+    pub fn everywhere(&self) -> usize {
+        self.common.iter().copied().min().unwrap_or(0)
+    }
+}

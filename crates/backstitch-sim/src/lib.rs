@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+
+mod adversary;
+mod agreement;
+mod arena;
+mod engine;
+mod noise;
+mod observer;
+mod repeater;
+mod report;
+mod simulation;
+
+pub use adversary::{Adversary, Hit, NoiseError, Op, Pattern};
+pub use agreement::Agreement;
+pub use arena::Arena;
+pub use noise::{Noise, Probability, Script, ScriptRow};
+pub use observer::Observer;
+pub use report::{Outcome, Report};
+pub use simulation::{Simulation, Trial};
+
+/// Changes whenever a release gives other results for the same seed, so that stored results of
+/// different releases are never mixed.
+pub const VERSION: u32 = 1;

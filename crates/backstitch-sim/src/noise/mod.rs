@@ -1,0 +1,125 @@
+//! The ready adversaries.
+
+mod placed;
+mod random;
+mod script;
+mod text;
+
+use backstitch::{Network, Tolerance};
+use rand_core::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::{Adversary, Arena, NoiseError, Pattern};
+use placed::Target;
+pub use script::{Script, ScriptRow};
+
+type Generator = Xoshiro256PlusPlus;
+
+/// A probability, which may depend on the network. It is written `1e-4` or `0.01/m`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Probability {
+    /// This probability.
+    Fixed(f64),
+    /// This number divided by the number of links.
+    OverLinks(f64),
+}
+
+impl Probability {
+    /// The probability on `network`, if it is from 0 to 1 there.
+    pub fn on(self, network: &Network) -> Result<f64, NoiseError> {
+        let value = match self {
+            Self::Fixed(value) => value,
+            Self::OverLinks(value) => value / network.link_count().max(1) as f64,
+        };
+        match (0.0..=1.0).contains(&value) {
+            true => Ok(value),
+            false => Err(NoiseError::new(format!("{self} is not a probability from 0 to 1 here"))),
+        }
+    }
+}
+
+/// Random and placed noise. It is parsed from, and shown as, the text in each variant's description.
+///
+/// Placed errors are spread evenly over the iterations, except for `Tail`. The baselines have no
+/// phases: there `Link` and `Tail` flip consecutive bits of the busiest link, in the middle or at
+/// the end, and the other placed noises are refused.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Noise {
+    /// `none`.
+    #[default]
+    None,
+    /// `flip:P` flips each sent bit independently.
+    Flip(Probability),
+    /// `delete:P` deletes each sent bit independently.
+    Delete(Probability),
+    /// `insert:P` puts a random bit in each silent slot independently.
+    Insert(Probability),
+    /// `random:P` adds 1 or 2, modulo 3, to each slot independently.
+    Random(Probability),
+    /// `burst:P:LEN` flips a share P of the sent bits, in bursts of about LEN rounds on one link.
+    Burst(Probability, u32),
+    /// `link:E` flips the first simulate slot of the link that the protocol uses most.
+    Link(u64),
+    /// `hashes:E` flips the first bit of the probe, or else of field 1, on a random link.
+    Hashes(u64),
+    /// `flags:E` flips a random flag.
+    Flags(u64),
+    /// `rewinds:E` inserts a rewind on a random link, in the first round of the phase.
+    Rewinds(u64),
+    /// `tail:E` inserts such a rewind in each of the last E iterations.
+    Tail(u64),
+}
+
+impl Noise {
+    /// What the lean scheme must be tuned for to survive this noise; `None` for no noise.
+    pub fn tolerance(&self, network: &Network) -> Result<Option<Tolerance>, NoiseError> {
+        Ok(Some(match *self {
+            Self::None => return Ok(None),
+            Self::Flip(rate) | Self::Delete(rate) => Tolerance::rate(rate.on(network)?),
+            Self::Insert(rate) => Tolerance::insertions(rate.on(network)?),
+            Self::Random(rate) => Tolerance::every_slot(rate.on(network)?),
+            Self::Burst(rate, rounds) => Tolerance::bursts(rate.on(network)?, rounds.into()),
+            Self::Link(count)
+            | Self::Hashes(count)
+            | Self::Flags(count)
+            | Self::Rewinds(count)
+            | Self::Tail(count) => Tolerance::errors(count),
+        }))
+    }
+}
+
+impl Adversary for Noise {
+    fn pattern<'a>(&'a self, arena: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
+        let (network, generator) = (arena.network(), Generator::seed_from_u64(seed));
+        let independent = |rate: Probability, hit| {
+            Ok(Pattern::hits(random::independent(arena, rate.on(network)?, generator.clone(), hit)))
+        };
+        let placed = |target, count| {
+            placed::pattern(arena, target, count, generator.clone())
+                .map_err(|cause| NoiseError::new(format!("{self}: {cause}")))
+        };
+        match *self {
+            Self::None => Ok(Pattern::hits([])),
+            Self::Flip(rate) => independent(rate, random::flip as random::MakeHit),
+            Self::Delete(rate) => independent(rate, random::delete),
+            Self::Insert(rate) => independent(rate, random::insert),
+            Self::Random(rate) => independent(rate, random::add),
+            Self::Burst(rate, rounds) => {
+                Ok(Pattern::hits(random::bursts(arena, rate.on(network)?, rounds, generator)))
+            }
+            Self::Link(count) => placed(Target::Link, count),
+            Self::Hashes(count) => placed(Target::Hashes, count),
+            Self::Flags(count) => placed(Target::Flags, count),
+            Self::Rewinds(count) => placed(Target::Rewinds, count),
+            Self::Tail(count) => placed(Target::Tail, count),
+        }
+    }
+}
+
+/// A uniform number below `bound`.
+fn below(generator: &mut Generator, bound: u64) -> u64 {
+    use rand_core::Rng;
+    ((u128::from(generator.next_u64()) * u128::from(bound)) >> 64) as u64
+}

@@ -1,0 +1,105 @@
+//! Random noise. It is drawn over all slots, silent or not, so it cannot depend on what is sent.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use backstitch::DirectedLink;
+use rand_core::Rng;
+
+use super::{Generator, below};
+use crate::{Arena, Hit, Op};
+
+type Slot = (u64, DirectedLink);
+
+/// Makes the hit on a slot, given a coin.
+pub(super) type MakeHit = fn(Slot, bool) -> Hit;
+
+pub(super) fn flip((round, link): Slot, _: bool) -> Hit {
+    Hit::new(round, link, Op::Flip).if_sent()
+}
+
+pub(super) fn delete((round, link): Slot, _: bool) -> Hit {
+    Hit::new(round, link, Op::Delete).if_sent()
+}
+
+pub(super) fn insert((round, link): Slot, coin: bool) -> Hit {
+    Hit::new(round, link, Op::fixing(coin.into())).if_silent()
+}
+
+pub(super) fn add((round, link): Slot, coin: bool) -> Hit {
+    Hit::new(round, link, if coin { Op::Add1 } else { Op::Add2 })
+}
+
+/// Picks each slot independently, by skipping a geometric number of slots to the next.
+struct Picker {
+    generator: Generator,
+    log_miss: f64,
+    next_slot: u128,
+    slots: u128,
+    links: u128,
+}
+
+impl Picker {
+    fn new(links: usize, rounds: u64, probability: f64, generator: Generator) -> Self {
+        let links = links as u128;
+        let slots = if probability > 0.0 { u128::from(rounds) * links } else { 0 };
+        Self { generator, log_miss: libm::log1p(-probability), next_slot: 0, slots, links }
+    }
+
+    fn pick(&mut self) -> Option<Slot> {
+        let uniform = ((self.generator.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64;
+        let slot = self.next_slot.saturating_add((libm::log(uniform) / self.log_miss) as u128);
+        self.next_slot = slot.saturating_add(1);
+        (slot < self.slots)
+            .then(|| ((slot / self.links) as u64, DirectedLink::new((slot % self.links) as usize)))
+    }
+}
+
+pub(super) fn independent(
+    arena: &Arena<'_>,
+    probability: f64,
+    generator: Generator,
+    hit: MakeHit,
+) -> impl Iterator<Item = Hit> + use<> {
+    let links = arena.network().directed_link_count();
+    let mut picker = Picker::new(links, arena.rounds(), probability, generator);
+    std::iter::from_fn(move || Some(hit(picker.pick()?, picker.generator.next_u64() >> 63 == 1)))
+}
+
+/// Flips in bursts whose lengths are uniform from half of `mean` rounds to one and a half.
+pub(super) fn bursts(
+    arena: &Arena<'_>,
+    share: f64,
+    mean: u32,
+    generator: Generator,
+) -> impl Iterator<Item = Hit> + use<> {
+    let (mean, spread) = (u64::from(mean.max(1)), u64::from(mean / 2));
+    // Bursts may overlap, and may have begun before the run: a slot escapes all with 1 - share.
+    let starts = -libm::expm1(libm::log1p(-share) / mean as f64);
+    let (links, lead) = (arena.network().directed_link_count(), mean + spread);
+    let mut picker = Picker::new(links, arena.rounds().saturating_add(lead), starts, generator);
+    let mut upcoming = picker.pick();
+    // Each burst under way: its next slot and its end, with `lead` added to the rounds.
+    let mut active: BinaryHeap<Reverse<(Slot, u64)>> = BinaryHeap::new();
+    std::iter::from_fn(move || {
+        let joins = |start: &Slot, active: &BinaryHeap<Reverse<(Slot, u64)>>| {
+            start.0 <= lead || active.peek().is_none_or(|next| *start <= next.0.0)
+        };
+        while let Some((round, link)) = upcoming.filter(|start| joins(start, &active)) {
+            let end = round + mean - spread + below(&mut picker.generator, 2 * spread + 1);
+            if end > lead {
+                active.push(Reverse(((round.max(lead), link), end)));
+            }
+            upcoming = picker.pick();
+        }
+        let Reverse((slot, mut end)) = active.pop()?;
+        while let Some(&Reverse((_, other_end))) = active.peek().filter(|next| next.0.0 == slot) {
+            end = end.max(other_end);
+            active.pop();
+        }
+        if slot.0 + 1 < end {
+            active.push(Reverse(((slot.0 + 1, slot.1), end)));
+        }
+        Some(flip((slot.0 - lead, slot.1), false))
+    })
+}

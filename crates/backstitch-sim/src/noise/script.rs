@@ -1,0 +1,82 @@
+//! Noise listed slot by slot.
+
+use backstitch::{Moment, PartyId};
+
+use crate::{Adversary, Arena, Hit, NoiseError, Op, Pattern};
+
+/// One error of a [`Script`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ScriptRow {
+    /// When it happens.
+    pub moment: Moment,
+    /// The sender on the link that it hits.
+    pub from: PartyId,
+    /// The receiver on that link.
+    pub to: PartyId,
+    /// What it does.
+    pub op: Op,
+}
+
+/// Errors named by their place in the timetable, in any order.
+///
+/// A run refuses a script that names a slot twice or names one that does not exist.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Script(Vec<ScriptRow>);
+
+impl Script {
+    /// The rows, in the order given.
+    pub fn rows(&self) -> &[ScriptRow] {
+        &self.0
+    }
+}
+
+impl FromIterator<ScriptRow> for Script {
+    fn from_iter<I: IntoIterator<Item = ScriptRow>>(rows: I) -> Self {
+        Self(rows.into_iter().collect())
+    }
+}
+
+impl Adversary for Script {
+    fn pattern<'a>(&'a self, arena: &Arena<'a>, _seed: u64) -> Result<Pattern<'a>, NoiseError> {
+        if arena.timetable().is_none() {
+            return Err(NoiseError::new(
+                "a noise script names phases, and the baselines have none",
+            ));
+        }
+        let mut hits = Vec::with_capacity(self.0.len());
+        for (index, row) in self.0.iter().enumerate() {
+            let hit = row.hit(arena).map_err(|cause| NoiseError::new(cause).in_row(index))?;
+            hits.push((hit, index));
+        }
+        hits.sort_by_key(|(hit, _)| (hit.round, hit.link));
+        let same_slot = |a: &Hit, b: &Hit| (a.round, a.link) == (b.round, b.link);
+        let repeats = hits.windows(2).filter(|pair| same_slot(&pair[0].0, &pair[1].0));
+        if let Some(index) = repeats.map(|pair| pair[1].1).min() {
+            return Err(NoiseError::new("an earlier row already names this slot").in_row(index));
+        }
+        Ok(Pattern::hits(hits.into_iter().map(|(hit, _)| hit)))
+    }
+}
+
+impl ScriptRow {
+    fn hit(&self, arena: &Arena<'_>) -> Result<Hit, String> {
+        let Self { moment, from, to, op } = *self;
+        let link = arena.network().link(from, to);
+        let link =
+            link.ok_or_else(|| format!("there is no link from party {from} to party {to}"))?;
+        let timetable = arena.timetable().ok_or("the run has no phases")?;
+        let round = timetable.round(moment).ok_or_else(|| {
+            let Moment { iteration, phase, round } = moment;
+            let (iterations, rounds) = (timetable.iterations(), timetable.phase(phase).count());
+            match iteration < iterations {
+                true => {
+                    format!("there is no round {round}: the {phase} phase has {rounds}, from 0")
+                }
+                false => {
+                    format!("there is no iteration {iteration}: the run has {iterations}, from 0")
+                }
+            }
+        })?;
+        Ok(Hit::new(round, link, op))
+    }
+}

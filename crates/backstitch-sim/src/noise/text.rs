@@ -1,0 +1,88 @@
+//! Noise as users write it.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Noise, NoiseError, Probability};
+
+const NOISES: &str = "none, flip:P, delete:P, insert:P, random:P, burst:P:LEN, link:E, hashes:E, \
+                      flags:E, rewinds:E, tail:E";
+
+impl FromStr for Probability {
+    type Err = NoiseError;
+
+    fn from_str(text: &str) -> Result<Self, NoiseError> {
+        let number = |text: &str| text.trim().parse::<f64>().ok().filter(|value| value.is_finite());
+        let probability = match text.split_once('/') {
+            None => number(text).filter(|value| (0.0..=1.0).contains(value)).map(Self::Fixed),
+            Some((value, per)) => number(value)
+                .filter(|value| *value >= 0.0 && per.trim().eq_ignore_ascii_case("m"))
+                .map(Self::OverLinks),
+        };
+        probability.ok_or_else(|| {
+            NoiseError::new(format!(
+                "`{text}` is not a probability from 0 to 1, such as 1e-4 or 0.01/m"
+            ))
+        })
+    }
+}
+
+impl fmt::Display for Probability {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fixed(value) => write!(f, "{value}"),
+            Self::OverLinks(value) => write!(f, "{value}/m"),
+        }
+    }
+}
+
+impl FromStr for Noise {
+    type Err = NoiseError;
+
+    fn from_str(text: &str) -> Result<Self, NoiseError> {
+        let lower = text.to_ascii_lowercase();
+        let parts: Vec<_> = lower.split(':').map(str::trim).collect();
+        let count = |text: &str| {
+            text.parse().map_err(|_| NoiseError::new(format!("`{text}` is not a number of errors")))
+        };
+        Ok(match parts[..] {
+            ["none"] => Self::None,
+            ["flip", rate] => Self::Flip(rate.parse()?),
+            ["delete", rate] => Self::Delete(rate.parse()?),
+            ["insert", rate] => Self::Insert(rate.parse()?),
+            ["random", rate] => Self::Random(rate.parse()?),
+            ["burst", rate, rounds] => match rounds.parse() {
+                Ok(rounds @ 1..) => Self::Burst(rate.parse()?, rounds),
+                _ => {
+                    let cause =
+                        format!("`{rounds}` is not a burst's length in rounds, from 1 to 2^32");
+                    return Err(NoiseError::new(cause));
+                }
+            },
+            ["link", errors] => Self::Link(count(errors)?),
+            ["hashes", errors] => Self::Hashes(count(errors)?),
+            ["flags", errors] => Self::Flags(count(errors)?),
+            ["rewinds", errors] => Self::Rewinds(count(errors)?),
+            ["tail", errors] => Self::Tail(count(errors)?),
+            _ => return Err(NoiseError::new(format!("`{text}` is none of {NOISES}"))),
+        })
+    }
+}
+
+impl fmt::Display for Noise {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::None => write!(f, "none"),
+            Self::Flip(rate) => write!(f, "flip:{rate}"),
+            Self::Delete(rate) => write!(f, "delete:{rate}"),
+            Self::Insert(rate) => write!(f, "insert:{rate}"),
+            Self::Random(rate) => write!(f, "random:{rate}"),
+            Self::Burst(rate, rounds) => write!(f, "burst:{rate}:{rounds}"),
+            Self::Link(count) => write!(f, "link:{count}"),
+            Self::Hashes(count) => write!(f, "hashes:{count}"),
+            Self::Flags(count) => write!(f, "flags:{count}"),
+            Self::Rewinds(count) => write!(f, "rewinds:{count}"),
+            Self::Tail(count) => write!(f, "tail:{count}"),
+        }
+    }
+}

@@ -1,0 +1,81 @@
+//! What a run comes to.
+
+use std::fmt;
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Outcome {
+    /// Every party has its noiseless output.
+    Correct,
+    /// No output is wrong, but some party has none.
+    Incomplete,
+    /// Some party has a wrong output.
+    Wrong,
+}
+
+impl Outcome {
+    /// Compares the parties' `outputs` with those `expected` of them.
+    pub fn judge<O: PartialEq>(outputs: &[Option<O>], expected: &[O]) -> Self {
+        let mut pairs = outputs.iter().zip(expected);
+        if pairs.any(|(output, expected)| output.as_ref().is_some_and(|got| got != expected)) {
+            Self::Wrong
+        } else if outputs.iter().any(Option::is_none) {
+            Self::Incomplete
+        } else {
+            Self::Correct
+        }
+    }
+
+    /// The outcome's name in lower case.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Correct => "correct",
+            Self::Incomplete => "incomplete",
+            Self::Wrong => "wrong",
+        }
+    }
+}
+
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The result and the counts of one run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report<O> {
+    /// How the run ended.
+    pub outcome: Outcome,
+    /// Each party's output; `None` if it ended incomplete.
+    pub outputs: Vec<Option<O>>,
+    /// The protocol's length in chunks, |Π|; 0 for a baseline.
+    pub chunks: u64,
+    /// The iterations run; 0 for a baseline.
+    pub iterations: u64,
+    /// The chunks on which every link agrees at the end, G*; 0 for a baseline.
+    pub agreed: u64,
+    /// The rounds run.
+    pub rounds: u64,
+    /// The protocol's own bits, without filler or padding.
+    pub protocol_bits: u64,
+    /// The bits sent, whether or not they arrived. Inserted bits do not count.
+    pub sent_bits: u64,
+    /// The symbols that were really changed.
+    pub corruptions: u64,
+    /// The slots that the adversary was charged for, changed or not.
+    pub errors: u64,
+}
+
+impl<O> Report<O> {
+    /// The protocol's bits per bit sent; 0 if nothing was sent.
+    pub fn rate(&self) -> f64 {
+        if self.sent_bits == 0 { 0.0 } else { self.protocol_bits as f64 / self.sent_bits as f64 }
+    }
+
+    /// The iterations that added no chunk to what every link agrees on.
+    pub fn lost(&self) -> u64 {
+        self.iterations - self.agreed
+    }
+}
