@@ -4,8 +4,26 @@
 pub const MAX_HASH_BITS: u32 = 64;
 
 /// The inner product over GF(2) of two bit strings. The shorter one counts as padded with zeros.
+///
+/// On x86-64 it uses AVX-512 or AVX2 if the processor that runs it has them.
 pub fn inner_product(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ (a & b)).count_ones() % 2 == 1
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+    if let Some(product) = crate::vector::inner_product(a, b) {
+        return product;
+    }
+    inner_product_portable(a, b)
+}
+
+/// [`inner_product`] as a plain loop over words, to compare it with.
+///
+/// The compiler may still use the vectors that every processor of the target has: SSE2 or NEON.
+pub fn inner_product_portable(a: &[u64], b: &[u64]) -> bool {
+    parity(a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ (a & b)))
+}
+
+#[inline]
+pub(crate) fn parity(word: u64) -> bool {
+    word.count_ones() % 2 == 1
 }
 
 /// Hashes the first `len` bits of `input` to `bits` bits.
@@ -18,18 +36,31 @@ pub fn inner_product(a: &[u64], b: &[u64]) -> bool {
 /// `bits * len`.
 pub fn hash(input: &[u64], len: usize, seed: &[u64], bits: u32) -> u64 {
     assert!(bits <= MAX_HASH_BITS, "a hash has at most 64 bits");
-    assert!(len <= input.len() * 64, "the input is shorter than its stated length");
-    assert!(len * bits as usize <= seed.len() * 64, "the seed is too short");
-    let seed_word = |position: usize| {
-        let word = |index: usize| seed.get(index).copied().unwrap_or(0);
-        let (index, shift) = (position / 64, position as u32 % 64);
-        word(index) >> shift | word(index + 1).unbounded_shl(64 - shift)
-    };
+    assert!(len.div_ceil(64) <= input.len(), "the input is shorter than its stated length");
+    let seed_bits = len.checked_mul(bits as usize);
+    assert!(seed_bits.is_some_and(|bits| bits.div_ceil(64) <= seed.len()), "the seed is too short");
+    let (whole, rest) = input.split_at(len / 64);
+    let partial = rest.first().map_or(0, |word| word & ((1 << (len % 64)) - 1));
     (0..bits as usize).fold(0, |hash, bit| {
-        let sum = input[..len.div_ceil(64)].iter().enumerate().fold(0, |sum, (index, word)| {
-            let mask = !u64::MAX.unbounded_shl((len - index * 64).min(64) as u32);
-            sum ^ (word & mask & seed_word(bit * len + index * 64))
-        });
-        hash | u64::from(sum.count_ones() % 2) << bit
+        let start = bit * len;
+        let product = product_from(whole, seed, start)
+            ^ parity(partial & word_from(seed, start + 64 * whole.len()));
+        hash | u64::from(product) << bit
     })
+}
+
+/// The inner product of `input` with the bits of `seed` from `start` on.
+fn product_from(input: &[u64], seed: &[u64], start: usize) -> bool {
+    if start.is_multiple_of(64) {
+        return inner_product(input, &seed[start / 64..]);
+    }
+    let masked = (start..).step_by(64).zip(input).map(|(at, word)| word & word_from(seed, at));
+    parity(masked.fold(0, |sum, word| sum ^ word))
+}
+
+/// The 64 bits of `words` from bit `start` on, with zeros past the end.
+fn word_from(words: &[u64], start: usize) -> u64 {
+    let word = |index: usize| words.get(index).copied().unwrap_or(0);
+    let (index, shift) = (start / 64, (start % 64) as u32);
+    word(index) >> shift | word(index + 1).unbounded_shl(64 - shift)
 }
