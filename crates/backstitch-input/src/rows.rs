@@ -30,7 +30,8 @@ impl<'a> Row<'a> {
 ///
 /// - Cells are separated by commas, semicolons, tabs or spaces, told from the first rows, or by
 ///   the character that a first line `sep=X` names.
-/// - Blank rows, rows of empty cells, and lines that start with `#` or `%` are skipped.
+/// - Blank rows, rows of empty cells, and lines that start with `#` or `%` are skipped. Where spaces
+///   separate, such a comment may also follow the second cell or a later one.
 /// - A cell in double quotes may hold separators, line ends and doubled quotes. A cell in single
 ///   quotes, or a tuple or dictionary as Python prints it, may hold separators.
 ///
@@ -80,6 +81,9 @@ impl<'a> Rows<'a> {
         let mut seek_groups = true;
         loop {
             self.rest = self.skip_padding(self.rest);
+            if self.separator == ' ' && cells.len() > 1 && self.rest.starts_with(['#', '%']) {
+                self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
+            }
             cells.push(self.cell(&mut seek_groups)?);
             if cells.len() > MOST_CELLS {
                 return Err(InputError::new(format!("a row has more than {MOST_CELLS} cells")));

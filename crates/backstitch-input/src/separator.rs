@@ -1,8 +1,12 @@
 //! Tells which character separates a table's cells.
 
+use std::collections::{HashMap, HashSet};
+
 /// In order of precedence.
 const CANDIDATES: [char; 3] = ['\t', ';', ','];
+const TAB: usize = 0;
 const SAMPLED_ROWS: usize = 1000;
+const SAMPLED_ROW_BYTES: usize = 4096;
 
 pub(crate) fn is_blank_or_comment(line: &str) -> bool {
     matches!(line.trim_start().chars().next(), None | Some('#' | '%'))
@@ -14,7 +18,7 @@ pub(crate) fn declared(text: &str) -> Option<(char, &str)> {
     let (key, value) = line.trim_matches([' ', '"']).split_once('=')?;
     let mut value = value.chars();
     let separator = value.next().unwrap_or(' ');
-    let alone = value.all(|padding| padding == separator || padding.is_whitespace());
+    let alone = value.all(|padding| [separator, '"'].contains(&padding) || padding.is_whitespace());
     (key.eq_ignore_ascii_case("sep") && alone).then_some((separator, rest))
 }
 
@@ -42,15 +46,17 @@ pub(crate) fn group_length(text: &str) -> Option<usize> {
 
 /// Where a line could be split, outside quotes and brackets.
 #[derive(Default)]
-struct Splits {
+struct Splits<'a> {
+    line: &'a str,
     /// For each candidate, its first offset and the number of words before it.
     first: [Option<(usize, usize)>; CANDIDATES.len()],
     words: usize,
 }
 
-impl Splits {
-    fn of(line: &str) -> Self {
-        let mut splits = Self::default();
+impl<'a> Splits<'a> {
+    fn of(line: &'a str) -> Self {
+        let line = &line[..line.floor_char_boundary(SAMPLED_ROW_BYTES)];
+        let mut splits = Self { line, ..Self::default() };
         let (mut offset, mut previous, mut seek_groups) = (0, ' ', true);
         while let Some(character) = line[offset..].chars().next() {
             let starts_cell = previous == ' ' || CANDIDATES.contains(&previous);
@@ -80,6 +86,10 @@ impl Splits {
         }
         splits
     }
+
+    fn leads(&self, candidate: usize) -> bool {
+        self.first.iter().flatten().min() == self.first[candidate].as_ref()
+    }
 }
 
 /// The separator of `text`: the candidate that splits most rows, unless spaces explain them better.
@@ -90,23 +100,61 @@ pub(crate) fn detect(text: &str) -> char {
     let rows: Vec<Splits> = lines.take(SAMPLED_ROWS).map(Splits::of).collect();
     let split_by = |candidate: usize| rows.iter().filter(move |row| row.first[candidate].is_some());
     let rank = |candidate: usize| {
-        // Among equals a tab wins, being rare in cells; then the one that comes first in its rows.
-        let leads =
-            |row: &&Splits| row.first.iter().flatten().min() == row.first[candidate].as_ref();
-        let leading = split_by(candidate).filter(leads).count();
-        (split_by(candidate).count(), CANDIDATES[candidate] == '\t', leading)
+        // Not so the semicolon in `a,b,x;y`, which comes after two whole cells.
+        let is_early = |row: &&Splits| {
+            let before = &row.line[..row.first[candidate].map_or(0, |(offset, _)| offset)];
+            candidate == TAB || before.matches(CANDIDATES).count() < 2 || row.leads(candidate)
+        };
+        (split_by(candidate).count(), split_by(candidate).filter(is_early).count())
     };
     let best = (0..CANDIDATES.len()).rev().max_by_key(|&candidate| rank(candidate)).unwrap_or(0);
 
-    let split = split_by(best).count();
-    let only_spaced = rows.iter().filter(|row| row.first[best].is_none() && row.words > 1).count();
+    let has_empty_row = text.lines().take(SAMPLED_ROWS).any(|line| is_empty_row(line, best));
+    let spaced =
+        outvoted(&rows, best) || in_later_column(&rows, best) || best == TAB && mixed(&rows);
+    if spaced && !has_empty_row { ' ' } else { CANDIDATES[best] }
+}
+
+/// Whether more rows have only spaces than have the candidate.
+fn outvoted(rows: &[Splits], candidate: usize) -> bool {
+    let has = |row: &Splits| row.first[candidate].is_some();
     // Titles stand at the top, so the last row settles a tie.
-    let splits_last = rows.last().is_some_and(|row| row.first[best].is_some());
-    let outvoted = split + usize::from(splits_last) <= only_spaced;
-    // As in `a b 1,5`, where the comma belongs to a later column.
-    let always_late = split_by(best).all(|row| row.first[best].is_some_and(|(_, words)| words > 2));
-    let has_empty_row = || text.lines().take(SAMPLED_ROWS).any(|line| is_empty_row(line, best));
-    if (outvoted || always_late) && !has_empty_row() { ' ' } else { CANDIDATES[best] }
+    let votes = rows.iter().chain(rows.last()).filter(|row| has(row)).count();
+    votes <= rows.iter().filter(|row| !has(row) && row.words > 1).count()
+}
+
+/// Tells `a b red,green` from `Rio de Janeiro,Lima`: a first column holds names that come again,
+/// and its first two words are not the same in every row.
+fn in_later_column(rows: &[Splits], candidate: usize) -> bool {
+    let mut cells = Vec::new();
+    for row in rows {
+        match row.first[candidate] {
+            Some((offset, 3..)) => {
+                let second = row.line[offset + 1..].split(CANDIDATES[candidate]).next();
+                cells.push([row.line[..offset].trim(), second.unwrap_or_default().trim()]);
+            }
+            Some(_) => return false,
+            None => {}
+        }
+    }
+    let is_digit = |character: char| character.is_ascii_digit();
+    let decimal = cells.iter().all(|[a, b]| a.ends_with(is_digit) && b.starts_with(is_digit));
+    let mut uses = HashMap::<&str, usize>::new();
+    cells.as_flattened().iter().for_each(|cell| *uses.entry(cell).or_default() += 1);
+    let recurring = cells.iter().filter(|[first, _]| uses[first] > 1).count();
+    let start = |row: &Splits<'_>| row.line.split_whitespace().take(2).collect::<String>();
+    let varied = rows.windows(2).any(|pair| start(&pair[0]) != start(&pair[1]));
+    decimal || varied && 4 * recurring < cells.len()
+}
+
+/// Whether some rows have spaces where the others have tabs. A title is no such row.
+fn mixed(rows: &[Splits]) -> bool {
+    let has_tab = |row: &&Splits| row.first[TAB].is_some();
+    let cells = rows.iter().filter(has_tab).flat_map(|row| row.line.split('\t'));
+    let cells: HashSet<&str> = cells.map(str::trim).collect();
+    let mut others = rows.iter().filter(|row| !has_tab(row) && row.words > 1);
+    !cells.iter().any(|cell| cell.contains(' '))
+        && others.any(|row| row.line.split_whitespace().take(2).any(|word| cells.contains(word)))
 }
 
 /// Whether `line` is a spreadsheet's empty row, which shows its separator beyond doubt.

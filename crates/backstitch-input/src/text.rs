@@ -95,34 +95,31 @@ struct Wide {
 
 impl Wide {
     fn detect(bytes: &[u8]) -> Option<Self> {
-        let (unit_bytes, big_endian) = match bytes {
-            [0xFF, 0xFE, 0, 0, ..] | [1..=255, _, 0, 0, _, _, _, 0, ..] => (4, false),
-            [0, 0, _, 1..=255, ..] => (4, true),
-            [0xFF, 0xFE, ..] => (2, false),
-            [0xFE, 0xFF, ..] => (2, true),
-            _ => {
-                // Separators and line ends are ASCII in any script, so their high bytes are zero.
-                let units = bytes.chunks_exact(2).take(2048);
-                let zero_at = |side: usize| {
-                    units.clone().filter(|unit| unit[side] == 0 && unit[1 - side] != 0).count()
-                };
-                let (first, second) = (zero_at(0), zero_at(1));
-                let (most, fewest) = (first.max(second), first.min(second));
-                if most < 2 || most * 16 < units.len() || most < 3 * fewest {
-                    return None;
-                }
-                (2, first > second)
-            }
+        let head = &bytes[..bytes.len().min(4096)];
+        let forms = |unit_bytes| [false, true].map(|big_endian| Self { unit_bytes, big_endian });
+        let is_marked = |form: &Self| form.units(head).next() == Some(0xFEFF);
+        // Separators and line ends are ASCII in any script.
+        let ascii = |form: &Self| form.units(head).filter(|unit| (1..0x80).contains(unit)).count();
+        let fits_32 = |form: &Self| {
+            ascii(form) > 0 && form.units(head).all(|unit| char::from_u32(unit).is_some())
         };
-        Some(Self { unit_bytes, big_endian })
+        let fits_16 = |form: &Self| ascii(form) > 1 && ascii(form) * 32 >= head.len();
+        let marked = forms(4).into_iter().chain(forms(2)).find(is_marked);
+        marked
+            .or_else(|| forms(4).into_iter().find(fits_32))
+            .or_else(|| forms(2).into_iter().max_by_key(ascii).filter(fits_16))
+    }
+
+    fn units(self, bytes: &[u8]) -> impl ExactSizeIterator<Item = u32> {
+        let append = |value: u32, byte: &u8| value << 8 | u32::from(*byte);
+        bytes.chunks_exact(self.unit_bytes).map(move |unit| match self.big_endian {
+            true => unit.iter().fold(0, append),
+            false => unit.iter().rev().fold(0, append),
+        })
     }
 
     fn decode(self, bytes: &[u8]) -> Result<String, InputError> {
-        let append = |value: u32, byte: &u8| value << 8 | u32::from(*byte);
-        let units = bytes.chunks_exact(self.unit_bytes).map(|unit| match self.big_endian {
-            true => unit.iter().fold(0, append),
-            false => unit.iter().rev().fold(0, append),
-        });
+        let units = self.units(bytes);
         let mut text = String::with_capacity(units.len());
         let push = |character: Option<char>| character.map(|character| text.push(character));
         let valid = match self.unit_bytes {

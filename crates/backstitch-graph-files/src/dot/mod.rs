@@ -33,12 +33,19 @@ struct Parser<'a> {
 }
 
 pub(crate) fn recognise(text: &str) -> bool {
-    let limits = Limits::default();
-    let mut parser = Parser::new(text, &limits);
+    let mut lexer = Lexer::new(text);
+    let mut tokens = std::iter::from_fn(|| lexer.next().ok()).peekable();
+    tokens.next_if_eq(&Token::Keyword("strict"));
+    if !matches!(tokens.next(), Some(Token::Keyword("graph" | "digraph"))) {
+        return false;
+    }
+    tokens.next_if(|name| matches!(name, Token::Id(_) | Token::RunOn(_)));
     // An edge list could start `graph theory {}` or `graph theory {'weight': 1}`.
-    parser.advance().and_then(|_| parser.header()).is_ok()
-        && parser.token != Token::Mark('\'')
-        && (parser.token != Token::Mark('}') || parser.lexer.next() == Ok(Token::End))
+    tokens.next() == Some(Token::Mark('{'))
+        && match tokens.next() {
+            Some(Token::Mark('}')) => tokens.next() == Some(Token::End),
+            other => other != Some(Token::Mark('\'')),
+        }
 }
 
 pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {

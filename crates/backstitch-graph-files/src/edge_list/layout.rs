@@ -50,48 +50,60 @@ pub(super) struct Layout {
 impl Layout {
     /// Judges from the first `rows`. `is_node` knows any names from the rest of the file.
     pub(super) fn guess(rows: &[Row], is_node: impl Fn(&str) -> bool) -> Self {
-        let stands_apart = |index: usize, columns: [usize; 2]| {
-            let own = ends(&rows[index], columns);
-            let below = rows[index + 1..].iter().filter(|row| row.cells() != rows[index].cells());
-            let mut names = below.flat_map(|row| ends(row, columns));
-            !own.iter().any(|name| is_node(name))
-                && !names.any(|name| !name.is_empty() && own.contains(&name))
-        };
+        let top = &rows[..rows.len().min(MOST_SKIPPED)];
+        let plain_header = top.iter().position(is_plain_header);
         let mut skipped = 0;
-        for (index, row) in rows.iter().enumerate().take(MOST_SKIPPED) {
-            let (below, filled) = (&rows[index + 1..], first_filled(row));
+        for (index, row) in top.iter().enumerate() {
+            let below = &rows[index + 1..];
             let named = named_columns(row);
-            let plain = named.is_some_and(|columns| is_plain_header(ends(row, columns)));
-            let columns = named.unwrap_or(filled);
-            let is_header = if plain {
-                index == skipped || stands_apart(index, columns)
-            } else {
-                let marked = named.is_some() || looks_like_header(row, below);
-                marked
-                    && !below.is_empty()
-                    && (lacks_index(row, below) || stands_apart(index, columns))
+            let columns = named.unwrap_or(first_filled(row));
+            let apart = |columns| {
+                let names = ends(row, columns);
+                !names.into_iter().any(&is_node) && !recurs(names, row, below)
             };
-            // A title can read like a header, as "Links from Bern to Basel" does.
-            let next_is_plain = || {
-                below.iter().take(MOST_SKIPPED).any(|row| {
-                    named_columns(row).is_some_and(|columns| is_plain_header(ends(row, columns)))
-                })
+            let is_header = match (plain_header, below.first()) {
+                (Some(plain), _) => plain == index,
+                (None, Some(next)) if next.cells().len() > columns[0].max(columns[1]) => {
+                    lacks_index(row, below)
+                        || (named.is_some() || looks_like_header(row, below)) && apart(columns)
+                }
+                (None, _) => false,
             };
-            if is_header && (plain && fits(row, below) || !next_is_plain() && fits(row, below)) {
+            if is_header {
+                // Spaces split the headings of `Source Node Target Node` too.
+                let too_far = below.iter().all(|link| link.cells().len() <= columns[1]);
+                let columns = if too_far && columns[0] == 0 { [0, 1] } else { columns };
                 return Self { skipped: index + 1, has_header: true, columns };
             }
-            let is_lone = filled_cells(row).count() == 1;
-            if index == skipped
-                && !below.is_empty()
-                && (is_lone || is_title(row, below) && stands_apart(index, filled))
-            {
+            let (is_lone, apart) = (filled_cells(row).count() == 1, apart(first_filled(row)));
+            if index == skipped && !below.is_empty() && (is_lone || apart && is_title(row, below)) {
                 skipped += 1;
-            } else if !stands_apart(index, filled) && !next_is_plain() {
+            } else if !apart && !is_lone && !is_wordy(row, below) {
                 break;
             }
         }
         Self { skipped, has_header: false, columns: rows.get(skipped).map_or([0, 1], first_filled) }
     }
+
+    /// The layout of R's `write.table`: a quoted header, and a row number that has no heading.
+    pub(super) fn of_r_table(text: &str, rows: &[Row]) -> Option<Self> {
+        let (header, below) = rows.split_first().filter(|_| text.starts_with('"'))?;
+        let numbered = |(row, number): (&Row, usize)| {
+            row.cells().len() == header.cells().len() + 1 && row.cells()[0].parse() == Ok(number)
+        };
+        let columns = named_columns(header).unwrap_or([0, 1]).map(|column| column + 1);
+        let fits =
+            header.cells().len() > 1 && !below.is_empty() && below.iter().zip(1..).all(numbered);
+        fits.then_some(Self { skipped: 1, has_header: true, columns })
+    }
+}
+
+/// Whether one of `names`, from `row`, is in a link below.
+fn recurs(names: [&str; 2], row: &Row, below: &[Row]) -> bool {
+    let columns = named_columns(row).unwrap_or(first_filled(row));
+    let links =
+        below.iter().filter(|other| other.cells() != row.cells() && !is_plain_header(other));
+    links.flat_map(|link| ends(link, columns)).any(|name| !name.is_empty() && names.contains(&name))
 }
 
 pub(super) fn ends<'r>(row: &'r Row, columns: [usize; 2]) -> [&'r str; 2] {
@@ -108,14 +120,16 @@ pub(super) fn first_filled(row: &Row) -> [usize; 2] {
     [first, filled.next().unwrap_or(first + 1)]
 }
 
-/// Whether the rows below are as wide as a header would make them.
-fn fits(row: &Row, below: &[Row]) -> bool {
-    let columns = named_columns(row).unwrap_or(first_filled(row));
-    below.first().is_none_or(|next| next.cells().len() > columns[0].max(columns[1]))
-}
-
-fn is_plain_header(names: [&str; 2]) -> bool {
-    PLAIN_HEADERS.iter().any(|plain| (0..2).all(|end| names[end].eq_ignore_ascii_case(plain[end])))
+fn is_plain_header(row: &Row) -> bool {
+    let has = |heading: &&str| row.cells().iter().any(|cell| cell.eq_ignore_ascii_case(heading));
+    // Not the title "Links from Bern to Basel", where the two are apart.
+    let together = |[source, target]: &[&str; 2]| {
+        let mut pairs = row.cells().windows(2);
+        pairs.any(|pair| {
+            pair[0].eq_ignore_ascii_case(source) && pair[1].eq_ignore_ascii_case(target)
+        })
+    };
+    PLAIN_HEADERS[0].iter().all(has) || PLAIN_HEADERS.iter().any(together)
 }
 
 /// The columns whose headings name the two ends. A whole heading beats a word within one.
@@ -155,8 +169,7 @@ fn looks_like_header(row: &Row, below: &[Row]) -> bool {
     let all_words = !cells.iter().any(|cell| is_number(cell));
     filled_cells(row).count() > 1
         && as_wide
-        && (lacks_index(row, below)
-            || all_words && filled_cells(row).any(heads_numbers)
+        && (all_words && filled_cells(row).any(heads_numbers)
             || is_numbered_pair(ends(row, columns), below))
 }
 
@@ -188,10 +201,11 @@ fn is_title(row: &Row, below: &[Row]) -> bool {
     let prose = &below[..below.len() - table.len()];
     let above_numbers =
         !is_numeric(row) && table.len() > prose.len() && table.iter().all(is_numeric);
-    let is_word = |cell: &str| cell.starts_with(char::is_alphabetic);
-    let last = &below[below.len() / 2..];
-    let widest = last.iter().map(|row| row.cells().len()).max().unwrap_or(0);
-    let wordy =
-        row.cells().len() > widest && row.cells()[2.min(widest)..].iter().any(|cell| is_word(cell));
-    above_numbers || wordy
+    above_numbers || is_wordy(row, below)
+}
+
+fn is_wordy(row: &Row, below: &[Row]) -> bool {
+    let widest = below[below.len() / 2..].iter().map(|row| row.cells().len()).max().unwrap_or(0);
+    row.cells().len() > widest
+        && row.cells().iter().skip(2).any(|cell| cell.starts_with(char::is_alphabetic))
 }

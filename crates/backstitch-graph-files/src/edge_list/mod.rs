@@ -22,11 +22,12 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
     let sample: Vec<Row> = sample.collect();
     refuse_matrix(&sample)?;
 
-    let mut layout = Layout::guess(&sample, |_| false);
+    let r_table = Layout::of_r_table(text, &sample);
+    let mut layout = r_table.unwrap_or_else(|| Layout::guess(&sample, |_| false));
     let mut reader = Reader::read(rows.clone(), &sample, layout, limits)?;
     // A row taken for a title is a link after all if its names turn up beyond the sample.
     let informed = Layout::guess(&sample, |name| reader.roster.contains(name));
-    if informed != layout {
+    if informed != layout && r_table.is_none() {
         layout = informed;
         reader = Reader::read(rows, &sample, layout, limits)?;
     }
@@ -108,7 +109,7 @@ impl Reader {
 
     fn extra_columns(&mut self, row: &Row) -> Result<()> {
         let cells = row.cells();
-        if cells[2].starts_with(['#', '%', '{']) {
+        if cells[2].starts_with('{') {
             return Ok(());
         }
         self.draft.note("columns after the second were ignored");
@@ -131,13 +132,11 @@ impl Reader {
             return Err(split_name(word).at_line(*line));
         }
         for (index, row) in sample[..layout.skipped].iter().enumerate() {
-            let [source, target] = ends(row, layout.columns).map(excerpt);
+            let [source, target] = layout.columns.map(|column| column + 1);
+            let line = row.line();
             self.draft.notes.push(match layout.has_header && index + 1 == layout.skipped {
-                true => format!(
-                    "line {} was read as a header, with the ends under `{source}` and `{target}`",
-                    row.line()
-                ),
-                false => format!("line {} was skipped as a title", row.line()),
+                true => format!("line {line} was read as a header; the ends are in columns {source} and {target}"),
+                false => format!("line {line} was skipped as a title"),
             });
         }
         let mut draft = self.roster.finish(self.draft, text)?;
@@ -193,6 +192,7 @@ fn refuse_matrix(rows: &[Row]) -> Result<()> {
         });
     let labelled = top.cells()[0].is_empty()
         && below.len() > 1
+        && top.cells()[1..] != ["0", "1"]
         && below.len() == (width - 1).min(below.len().max(SAMPLED_ROWS - 1))
         && below.iter().zip(&top.cells()[1..]).all(|(row, name)| row.cells()[0] == *name);
     if width > 2 && (bare || labelled) {

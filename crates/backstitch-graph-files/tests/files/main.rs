@@ -1,0 +1,44 @@
+//! Topology files as people and programs write them.
+
+mod dot;
+mod edge_list;
+mod gml;
+mod graphml;
+mod json;
+mod limits;
+mod loading;
+mod properties;
+
+use backstitch_graph_files::{GraphFile, Limits, parse};
+
+#[track_caller]
+fn parsed(text: &str) -> GraphFile {
+    parse(text, &Limits::default()).unwrap_or_else(|error| panic!("{error}\n{text}"))
+}
+
+/// Asserts the names, written `a|b|c`, and the links between their positions, written `0-1 1-2`.
+#[track_caller]
+fn check(text: &str, names: &str, links: &str) -> GraphFile {
+    let file = parsed(text);
+    let found: Vec<_> = file.links().map(|(a, b)| format!("{a}-{b}")).collect();
+    assert_eq!((&*file.names().join("|"), &*found.join(" ")), (names, links), "{text}");
+    file
+}
+
+/// Asserts that `text` gives the path a - b - c.
+#[track_caller]
+fn check_path(text: &str) -> GraphFile {
+    check(text, "a|b|c", "0-1 1-2")
+}
+
+#[track_caller]
+fn check_note(file: &GraphFile, part: &str) {
+    assert!(file.notes().iter().any(|note| note.contains(part)), "{:?}", file.notes());
+}
+
+/// Asserts that the refusal's message starts with `start`.
+#[track_caller]
+fn check_refusal(text: &str, start: &str) {
+    let message = parse(text, &Limits::default()).expect_err(text).to_string();
+    assert!(message.starts_with(start), "{message}\n{text}");
+}
