@@ -141,7 +141,7 @@ fn names_may_be_quoted_or_hold_spaces() {
     check("Bern, CH;Ulm, DE\nUlm, DE;Graz, AT", "Bern, CH|Ulm, DE|Graz, AT", "0-1 1-2");
     check("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}", "(0, 0)|(0, 1)|(1, 1)", "0-1 1-2");
     check("'s-Hertogenbosch,'t Zand\n't Zand,Ede", "'s-Hertogenbosch|'t Zand|Ede", "0-1 1-2");
-    check("a A\n01 1", "a|A|01|1", "0-1 2-3");
+    check("a A\nA 01\n01 1", "a|A|01|1", "0-1 1-2 2-3");
 }
 
 #[test]
