@@ -1,5 +1,10 @@
 //! The workspace's own commands: `cargo xtask --help`.
 
+mod browser;
+#[cfg(unix)]
+mod slurm;
+mod steps;
+
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -14,12 +19,20 @@ Any other command goes to `backstitch`, with its arguments:
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", after_help = PASSED_ON)]
 enum Task {
+    /// Check the HTML pages in headless Chromium, and leave screenshots.
+    BrowserTest(browser::Args),
+    /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
+    #[cfg(unix)]
+    SlurmTest(slurm::Args),
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
+        Task::BrowserTest(args) => browser::execute(&args),
+        #[cfg(unix)]
+        Task::SlurmTest(args) => slurm::execute(&args),
         Task::Backstitch(args) => {
             Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
         }

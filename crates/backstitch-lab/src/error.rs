@@ -32,13 +32,15 @@ pub enum Error {
     /// The folders to merge are not all the parts of one experiment. Each item names one fault.
     #[error("cannot merge:\n  {}", .0.join("\n  "))]
     Unmergeable(Vec<String>),
-    /// A trial panicked, so it has no outcome to count.
-    #[error("the trial of `{combination}` with seed {seed} panicked")]
-    Panicked {
+    /// A trial panicked or returned an error, so it has no outcome to count.
+    #[error("the trial of `{combination}` with seed {seed} broke down: {cause}")]
+    Trial {
         /// The combination's labels.
         combination: String,
-        /// The seed that repeats the panic.
+        /// The seed that repeats it.
         seed: u64,
+        /// The error's text.
+        cause: String,
     },
 }
 

@@ -1,15 +1,14 @@
 //! What to run, and how often.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
-use std::thread;
+use std::{error, fmt, thread};
 
 use crate::manifest::{Entry, Manifest};
-use crate::{Error, Labels, Plot, Results, Session, Shard, Trial};
+use crate::{Error, Labels, Plot, Results, Session, Shard, TrialResult};
 
-pub(crate) type Runner = Box<dyn Fn(u64) -> Trial + Send + Sync>;
+type Runner = Box<dyn Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync>;
 
 /// One row of an experiment: names, and a function that runs the trial of a given seed.
 pub struct Combination {
@@ -18,13 +17,12 @@ pub struct Combination {
 }
 
 impl Combination {
-    /// The result of `run` must depend on its seed alone.
-    pub fn new<T: Into<Trial>>(
+    /// The result of `run` must depend on its seed alone. An error from it ends the experiment.
+    pub fn new(
         labels: Labels,
-        run: impl Fn(u64) -> T + Send + Sync + 'static,
+        run: impl Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync + 'static,
     ) -> Self {
-        let runner = Box::new(move |seed| run(seed).into());
-        Self { entry: Entry { labels, revision: String::new() }, runner }
+        Self { entry: Entry { labels, revision: String::new() }, runner: Box::new(run) }
     }
 
     /// Names the version of the code and data behind the labels. Saved trials are reused only under
@@ -54,7 +52,7 @@ impl Experiment {
         let manifest = Manifest {
             name: name.to_owned(),
             description: String::new(),
-            simulator: 1,
+            simulator: backstitch_sim::VERSION,
             seed: 0,
             trials,
             max_failures: None,

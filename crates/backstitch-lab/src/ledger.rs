@@ -7,13 +7,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::statistics::Tally;
-use crate::{Shard, Trial};
+use crate::{Shard, TrialResult};
 
 pub(crate) struct Ledger {
     /// The unbroken run of known trials from 0. Only their sum is kept.
     tally: Tally,
     /// The known trials after a gap.
-    ahead: BTreeMap<u64, Trial>,
+    ahead: BTreeMap<u64, TrialResult>,
     /// The earliest known failures, if there is a `max_failures`.
     failures: BTreeSet<u64>,
     max_failures: Option<u64>,
@@ -39,7 +39,7 @@ impl Ledger {
     }
 
     /// Enters a trial, and says whether it was needed.
-    pub(crate) fn enter(&mut self, index: u64, trial: Trial) -> bool {
+    pub(crate) fn enter(&mut self, index: u64, trial: TrialResult) -> bool {
         if !(self.tally.trials()..self.end).contains(&index) || self.ahead.contains_key(&index) {
             return false;
         }
@@ -111,7 +111,7 @@ mod tests {
             let mut ledger = Ledger::new(23, Some(3), 0, Shard::WHOLE);
             for index in (0..46).map(|step| (step + 4) * stride % 23) {
                 let outcome = if index % 3 == 2 { Outcome::Wrong } else { Outcome::Correct };
-                ledger.enter(index, Trial::new(outcome));
+                ledger.enter(index, TrialResult::new(outcome));
             }
             let tally = ledger.tally();
             assert_eq!((tally.correct, tally.wrong, tally.first_failed), (6, 3, Some(2)));
@@ -126,7 +126,7 @@ mod tests {
         for index in 0..10 {
             ledger.enter(
                 index,
-                Trial::new(if index < 2 { Outcome::Wrong } else { Outcome::Correct }),
+                TrialResult::new(if index < 2 { Outcome::Wrong } else { Outcome::Correct }),
             );
         }
         assert_eq!(ledger.progress(), (10, 250));

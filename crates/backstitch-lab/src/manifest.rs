@@ -97,7 +97,10 @@ impl Manifest {
         let changed = other.combinations.iter().find(|entry| {
             ours.get(&entry.labels).is_some_and(|&revision| revision != entry.revision)
         })?;
-        Some(format!("from other content for `{}`: a file or revision has changed", changed.labels))
+        Some(format!(
+            "from other content for `{}`: a file, the tuning or the code has changed",
+            changed.labels
+        ))
     }
 
     /// Why `other` does not call for exactly the same trials, as a phrase that follows "made".

@@ -9,7 +9,7 @@ use crate::folder::Books;
 use crate::labels::printable;
 use crate::manifest::Manifest;
 use crate::statistics::{Tally, wilson};
-use crate::{Labels, Trial};
+use crate::{Labels, TrialResult};
 
 /// One combination's results. The fields are the columns of `results.csv`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -56,7 +56,7 @@ const COLUMNS: &str = "topology,protocol,scheme,noise,options,nodes,links,protoc
 
 impl Row {
     fn new(manifest: &Manifest, labels: &Labels, tally: &Tally) -> Option<Self> {
-        let Trial { nodes, links, protocol_bits, chunks, iterations, .. } = tally.first?;
+        let TrialResult { nodes, links, protocol_bits, chunks, iterations, .. } = tally.first?;
         let (failure_low, failure_high) = wilson(tally.failures(), tally.trials());
         Some(Self {
             labels: labels.clone(),

@@ -170,8 +170,10 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
 fn run_trial(experiment: &Experiment, (combination, index): Task, queue: &Mutex<Queue>) {
     let labels = &experiment.manifest.combinations[combination].labels;
     let seed = experiment.manifest.trial_seed(labels, index);
-    let trial = panic::catch_unwind(AssertUnwindSafe(|| experiment.runners[combination](seed)))
-        .map_err(|_| Error::Panicked { combination: labels.to_string(), seed });
+    let run = || experiment.runners[combination](seed).map_err(|error| error.to_string());
+    let trial = panic::catch_unwind(AssertUnwindSafe(run))
+        .unwrap_or_else(|_| Err("it panicked".into()))
+        .map_err(|cause| Error::Trial { combination: labels.to_string(), seed, cause });
     let mut queue = lock(queue);
     let saved = trial.and_then(|trial| queue.store.save(combination, index, trial));
     queue.note(saved);

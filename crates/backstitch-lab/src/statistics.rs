@@ -1,6 +1,6 @@
 //! Counts of outcomes, and what they say about a probability.
 
-use crate::{Outcome, Trial};
+use crate::{Outcome, TrialResult};
 
 /// The 97.5th percentile of the normal distribution.
 const Z: f64 = 1.959_963_984_540_054;
@@ -27,14 +27,14 @@ pub(crate) struct Tally {
     pub(crate) correct: u64,
     pub(crate) incomplete: u64,
     pub(crate) wrong: u64,
-    pub(crate) first: Option<Trial>,
+    pub(crate) first: Option<TrialResult>,
     pub(crate) first_failed: Option<u64>,
     rates: f64,
     errors: u128,
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, trial: Trial) {
+    pub(crate) fn add(&mut self, trial: TrialResult) {
         self.first.get_or_insert(trial);
         if trial.failed() && self.first_failed.is_none() {
             self.first_failed = Some(self.trials());

@@ -1,18 +1,12 @@
 //! What is kept of one run.
 
-/// Temporary.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(missing_docs)]
-pub enum Outcome {
-    Correct,
-    Incomplete,
-    Wrong,
-}
+use backstitch_network::Network;
+use backstitch_sim::{Outcome, Report};
 
 /// What an experiment keeps of one run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Trial {
+pub struct TrialResult {
     /// How the run ended.
     pub outcome: Outcome,
     /// The errors that the noise made.
@@ -31,7 +25,14 @@ pub struct Trial {
     pub iterations: u64,
 }
 
-impl Trial {
+impl TrialResult {
+    /// The result of a simulated run on `network`.
+    pub fn from_report<O>(report: &Report<O>, network: &Network) -> Self {
+        let Report { outcome, errors, sent_bits, protocol_bits, chunks, iterations, .. } = *report;
+        let (nodes, links) = (network.party_count() as u64, network.link_count() as u64);
+        Self { outcome, errors, sent_bits, protocol_bits, nodes, links, chunks, iterations }
+    }
+
     /// A trial whose counts are all zero, for a simulation of one's own to fill in.
     pub fn new(outcome: Outcome) -> Self {
         Self::with_counts(outcome, [0; 7])

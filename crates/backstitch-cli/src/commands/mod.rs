@@ -1,6 +1,8 @@
 //! One module per subcommand.
 
 mod completions;
+mod experiment;
+mod merge;
 mod run;
 mod topology;
 
@@ -10,6 +12,8 @@ pub(crate) enum Status {
     Done,
     /// A single run ended incomplete or wrong, or a check failed.
     Failed,
+    /// A signal stopped an experiment before its end.
+    Interrupted,
 }
 
 const EXAMPLES: &str = "\
@@ -19,7 +23,7 @@ Examples:
   backstitch attack --topology line:4 --protocol mix:2000 --scheme paper --errors 4 --out worst.csv
   backstitch live --topology ring:6 --protocol mix:2000 --loss 0.0005
 
-Exit status: 0 done, 1 a single run or a check failed, 2 bad input or usage.";
+Exit status: 0 done, 1 a single run or a check failed, 2 bad input or usage, 130 interrupted.";
 
 /// Make multiparty protocols survive links that flip, drop and invent bits.
 #[derive(clap::Parser)]
@@ -31,6 +35,8 @@ pub(crate) struct Cli {
 
 #[derive(clap::Subcommand)]
 enum Command {
+    Experiment(experiment::Args),
+    Merge(merge::Args),
     Run(Box<run::Args>),
     Topology(topology::Args),
     Completions(completions::Args),
@@ -39,6 +45,8 @@ enum Command {
 impl Cli {
     pub(crate) fn execute(self) -> anyhow::Result<Status> {
         match self.command {
+            Command::Experiment(args) => experiment::execute(&args),
+            Command::Merge(args) => merge::execute(&args),
             Command::Run(args) => run::execute(&args),
             Command::Topology(args) => topology::execute(&args),
             Command::Completions(args) => completions::execute(&args),

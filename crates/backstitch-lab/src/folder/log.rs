@@ -10,25 +10,22 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest, Sha256};
 
 use crate::error::At;
-use crate::{Error, Outcome, Trial};
+use crate::{Error, Outcome, TrialResult};
 
-const OUTCOMES: [(Outcome, &str); 3] =
-    [(Outcome::Correct, "correct"), (Outcome::Incomplete, "incomplete"), (Outcome::Wrong, "wrong")];
+const OUTCOMES: [Outcome; 3] = [Outcome::Correct, Outcome::Incomplete, Outcome::Wrong];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Record {
     pub(crate) key: u64,
     pub(crate) index: u64,
-    pub(crate) trial: Trial,
+    pub(crate) trial: TrialResult,
 }
 
 impl Record {
     fn to_line(self) -> String {
         let Self { key, index, trial } = self;
-        let outcome = OUTCOMES.iter().find(|(outcome, _)| *outcome == trial.outcome);
-        let outcome = outcome.expect("every outcome has a name").1;
         let counts = trial.counts().map(|count| count.to_string()).join(" ");
-        let body = format!("{key:016x} {index} {outcome} {counts}");
+        let body = format!("{key:016x} {index} {} {counts}", trial.outcome);
         format!("{body} {}\n", checksum(&body))
     }
 
@@ -41,9 +38,9 @@ impl Record {
         let key = u64::from_str_radix(fields.next()?, 16).ok()?;
         let index = fields.next()?.parse().ok()?;
         let name = fields.next()?;
-        let outcome = OUTCOMES.iter().find(|(_, known)| *known == name)?.0;
+        let outcome = OUTCOMES.into_iter().find(|outcome| outcome.name() == name)?;
         let counts: Vec<u64> = fields.map(|field| field.parse().ok()).collect::<Option<_>>()?;
-        Some(Self { key, index, trial: Trial::with_counts(outcome, counts.try_into().ok()?) })
+        Some(Self { key, index, trial: TrialResult::with_counts(outcome, counts.try_into().ok()?) })
     }
 }
 
@@ -121,7 +118,7 @@ mod tests {
 
     #[test]
     fn no_changed_or_shortened_line_passes_as_another_record() {
-        let trial = Trial::with_counts(Outcome::Incomplete, [1, 20, 300, 4, 5, 6, u64::MAX]);
+        let trial = TrialResult::with_counts(Outcome::Incomplete, [1, 20, 300, 4, 5, 6, u64::MAX]);
         let record = Record { key: 0xabc, index: 17, trial };
         let line = record.to_line().into_bytes();
         assert_eq!(Record::from_line(&line), Some(record));

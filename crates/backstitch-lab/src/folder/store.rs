@@ -6,7 +6,7 @@ use super::log::{Record, Writer};
 use super::{Books, Folder, REPORT, RESULTS, UNFINISHED, if_present};
 use crate::error::At;
 use crate::manifest::Manifest;
-use crate::{Error, Results, Shard, Trial, report};
+use crate::{Error, Results, Shard, TrialResult, report};
 
 pub(crate) struct Store<'a> {
     pub(crate) manifest: &'a Manifest,
@@ -43,7 +43,7 @@ impl<'a> Store<'a> {
         &mut self,
         combination: usize,
         index: u64,
-        trial: Trial,
+        trial: TrialResult,
     ) -> Result<(), Error> {
         let key = self.manifest.key(&self.manifest.combinations[combination]);
         self.log.append(Record { key, index, trial })?;

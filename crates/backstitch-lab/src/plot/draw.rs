@@ -15,14 +15,14 @@ type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
 type Pixel = (i32, i32);
 
-const WIDTH: i32 = 720;
+const WIDTH: i32 = 640;
 const HEADING_HEIGHT: i32 = 62;
-const CHART_HEIGHT: i32 = 440;
-const LEFT: i32 = 84;
+const CHART_HEIGHT: i32 = 410;
+const LEFT: i32 = 76;
 const RIGHT: i32 = 24;
 const LEGEND_ROW: i32 = 22;
 /// Generous, since the font is the viewer's.
-const CHARACTER_WIDTH: f64 = 7.4;
+const CHARACTER_WIDTH: f64 = 7.0;
 
 const INK: RGBColor = RGBColor(0x22, 0x26, 0x2b);
 const GREY: RGBColor = RGBColor(0x66, 0x6c, 0x75);
@@ -73,8 +73,8 @@ impl Figure {
 
     fn draw(&self, canvas: &Canvas) -> Drawn {
         canvas.fill(&WHITE)?;
-        canvas.draw_text(&shortened(&self.title, 64), &text(21, &INK), (LEFT, 22))?;
-        canvas.draw_text(&shortened(&self.subtitle, 88), &text(16, &GREY), (LEFT, 45))?;
+        canvas.draw_text(&shortened(&self.title, 56), &text(21, &INK), (LEFT, 22))?;
+        canvas.draw_text(&shortened(&self.subtitle, 76), &text(16, &GREY), (LEFT, 45))?;
         let (chart_area, _) = canvas.split_vertically(CHART_HEIGHT);
         let mut chart = ChartBuilder::on(&chart_area)
             .margin_top(HEADING_HEIGHT)
@@ -89,7 +89,7 @@ impl Figure {
             .light_line_style(RGBColor(0xf1, 0xf2, 0xf4))
             .axis_style(GREY)
             .label_style(("sans-serif", 16).into_font().color(&INK))
-            .x_desc(shortened(&self.x.title, 80))
+            .x_desc(shortened(&self.x.title, 70))
             .y_desc(&self.y.title)
             .draw()?;
         let pixel = |x, y| chart.backend_coord(&(x, y));
@@ -118,10 +118,10 @@ impl Figure {
         let centre = |point: &Point| pixel(point.x, point.y.span()[1]);
         for pair in curve.points.windows(2).filter(|_| self.x.continuous) {
             let ends = [centre(&pair[0]), centre(&pair[1])];
-            match pair.iter().filter_map(|point| point.y.estimate()).count() {
-                2 => canvas.draw(&PathElement::new(ends, colour.stroke_width(2)))?,
-                1 => draw_dashes(canvas, ends, colour.into())?,
-                _ => {}
+            if pair.iter().all(|point| point.y.estimate().is_some()) {
+                canvas.draw(&PathElement::new(ends, colour.stroke_width(2)))?;
+            } else {
+                draw_dashes(canvas, ends, colour.into())?;
             }
         }
         for point in &curve.points {
@@ -140,7 +140,7 @@ impl Figure {
     /// The entries with their places: first the curves, then on a new row the kinds of mark in use.
     fn legend(&self) -> Vec<(Pixel, Key, String)> {
         let curves = self.curves.iter().filter(|curve| !curve.name.is_empty());
-        let curves = curves.map(|curve| (Key::Curve(curve.style), shortened(&curve.name, 76)));
+        let curves = curves.map(|curve| (Key::Curve(curve.style), shortened(&curve.name, 68)));
         let mut placed = Vec::new();
         let mut y = CHART_HEIGHT + 18 - LEGEND_ROW;
         for group in [curves.collect(), self.marks()] {

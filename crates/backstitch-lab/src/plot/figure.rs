@@ -92,17 +92,19 @@ pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
     let schemes: Vec<_> = schemes.iter().map(|group| group[0]).collect();
     let positions: Vec<_> =
         rows.iter().filter_map(|row| Position::new(plot, row, &schemes)).collect();
-    let mut attempts = (0..=FACETS).map(|split| (split, panels(&positions, split)));
-    let (split, panels) = attempts
-        .find(|(_, panels)| panels.iter().all(|curves| curves.len() <= MAX_CURVES))
-        .expect("split by every facet, each panel has one curve");
+    let widest = |split| panels(&positions, split).iter().map(Vec::len).max().unwrap_or(0);
+    let split = (0..FACETS).find(|&split| widest(split) <= MAX_CURVES).unwrap_or(FACETS);
+    // Several curves to a figure, in batches, compare better than one to each.
+    let split = if widest(split) == 1 { split.saturating_sub(1) } else { split };
 
     let looks = groups(positions.iter().map(|position| &position.facets[split..]), |&look| look);
     let style = |place: usize, position: &Position| {
         let shared = looks.iter().position(|look| look[0] == &position.facets[split..]);
         shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
     };
-    panels.iter().filter_map(|panel| figure(plot, panel, &schemes, style)).collect()
+    let panels = panels(&positions, split);
+    let batches = panels.iter().flat_map(|panel| panel.chunks(MAX_CURVES));
+    batches.filter_map(|batch| figure(plot, batch, &schemes, style)).collect()
 }
 
 /// Gives a panel to each value of the first `split` facets, and a curve to each value of the rest.
@@ -114,7 +116,7 @@ fn panels<'p, 'a>(positions: &'p [Position<'a>], split: usize) -> Vec<Panel<'p, 
 
 fn figure(
     plot: &Plot,
-    panel: &Panel,
+    panel: &[Vec<&Position>],
     schemes: &[&str],
     style: impl Fn(usize, &Position) -> usize,
 ) -> Option<Figure> {

@@ -74,7 +74,7 @@ impl Scale {
     /// Stops at 1, 2, 3 and so on.
     pub(super) fn named(names: &[&str]) -> Self {
         let stops = (1..).map(f64::from).zip(names).step_by(names.len().div_ceil(10));
-        let room = 80 / names.len().min(10);
+        let room = 70 / names.len().min(10);
         Self {
             title: String::new(),
             continuous: false,

@@ -1,6 +1,7 @@
 //! The lab's promises, tested through its public interface on trials that cost nothing.
 
 mod folder;
+mod plans;
 mod report;
 mod resume;
 mod shards;
@@ -11,7 +12,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use backstitch_lab::{Combination, Experiment, Labels, Outcome, Results, Shard, Trial};
+use backstitch_lab::{Combination, Experiment, Labels, Outcome, Results, Shard, TrialResult};
 
 /// The seeds of the trials that have been run.
 #[derive(Clone, Default)]
@@ -29,7 +30,7 @@ impl Calls {
             Labels::new("ring:3", "toss", "coin", &format!("flip:{percent}e-2")),
             move |seed| {
                 calls.0.lock().unwrap().push(seed);
-                toss(percent, seed)
+                Ok(toss(percent, seed))
             },
         )
     }
@@ -43,9 +44,9 @@ impl Calls {
     }
 }
 
-fn toss(percent: u64, seed: u64) -> Trial {
+fn toss(percent: u64, seed: u64) -> TrialResult {
     let failure = if seed % 7 < 2 { Outcome::Wrong } else { Outcome::Incomplete };
-    let mut trial = Trial::new(if seed % 100 < percent { failure } else { Outcome::Correct });
+    let mut trial = TrialResult::new(if seed % 100 < percent { failure } else { Outcome::Correct });
     (trial.nodes, trial.links, trial.protocol_bits) = (3, 3, 1000);
     (trial.sent_bits, trial.errors) = (1000 + seed % 997, seed % 13);
     trial

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use backstitch_lab::{Axis, Combination, Experiment, Labels, Measure, Outcome, Plot, Trial};
+use backstitch_lab::{Axis, Combination, Experiment, Labels, Measure, Outcome, Plot, TrialResult};
 use tempfile::tempdir;
 
 use crate::{Calls, csv, toss};
@@ -69,8 +69,9 @@ fn crowded_curves_and_unlike_noises_get_figures_of_their_own() {
     experiment.plot(Plot::new(Measure::Failure, Axis::Noise));
     for noise in ["flip:0.1/m", "flip:0.2/m", "delete:0.1/m", "link:3", "link:9", "none"] {
         for scheme in ["a", "b", "c", "d"] {
-            experiment
-                .add(Combination::new(Labels::new("t", "p", scheme, noise), |seed| toss(50, seed)));
+            experiment.add(Combination::new(Labels::new("t", "p", scheme, noise), |seed| {
+                Ok(toss(50, seed))
+            }));
         }
     }
     experiment.run(&folder).unwrap();
@@ -94,9 +95,9 @@ fn a_threshold_plot_finds_the_power_law_that_was_put_in() {
             let p = 0.5_f64.powi(level);
             let labels = Labels::new(&format!("{family}:{links}"), "p", "s", &format!("flip:{p}"));
             let fails = p * links.pow(power) as f64 > 0.7;
-            let mut trial = Trial::new(if fails { Outcome::Wrong } else { Outcome::Correct });
+            let mut trial = TrialResult::new(if fails { Outcome::Wrong } else { Outcome::Correct });
             trial.links = links;
-            experiment.add(Combination::new(labels, move |_| trial));
+            experiment.add(Combination::new(labels, move |_| Ok(trial)));
         }
     }
     experiment.run(&folder).unwrap();
@@ -114,7 +115,7 @@ fn names_stay_text() {
     experiment.plot(Plot::new(Measure::Failure, Axis::Scheme).title(names[0]));
     for name in names {
         let labels = Labels::new(name, name, name, name).with_option(name, name);
-        experiment.add(Combination::new(labels, |seed| toss(50, seed)));
+        experiment.add(Combination::new(labels, |seed| Ok(toss(50, seed))));
     }
     let results = experiment.run(&folder).unwrap();
 
@@ -133,7 +134,7 @@ fn extreme_amounts_still_give_plots() {
     let (mut experiment, folder) = (Experiment::new("extremes", 2), tempdir().unwrap());
     for amount in ["0", "1e-29", "1e-320", "1e29", "inf", "nan", "-1", "1/m"] {
         let labels = Labels::new("", "", "", &format!("flip:{amount}"));
-        experiment.add(Combination::new(labels, |_| Trial::new(Outcome::Correct)));
+        experiment.add(Combination::new(labels, |_| Ok(TrialResult::new(Outcome::Correct))));
     }
     experiment.run(&folder).unwrap();
     assert_eq!(names(folder.path()), ["01-failure-against-noise.svg"]);

@@ -88,7 +88,7 @@ fn a_stop_keeps_its_trials_and_marks_its_results_unfinished() {
     let (seen, alarm) = (calls.clone(), Arc::clone(&stop));
     experiment.add(Combination::new(Labels::new("a", "b", "c", "d"), move |seed| {
         alarm.store(seen.0.lock().unwrap().len() == 10, Ordering::Relaxed);
-        toss(50, seed)
+        Ok(toss(50, seed))
     }));
     let mut session = experiment.open(&folder, Shard::WHOLE).unwrap();
     session.run(NonZeroUsize::MIN, &stop, |_| {}).unwrap();
@@ -143,10 +143,10 @@ fn a_panic_names_the_seed_that_repeats_it() {
     let mut experiment = Experiment::new("fragile", 100);
     experiment.add(Combination::new(Labels::new("a", "b", "c", "d"), |seed| {
         assert!(seed % 10 != 3);
-        toss(0, seed)
+        Ok(toss(0, seed))
     }));
     let error = experiment.run(tempdir().unwrap()).unwrap_err();
-    assert!(matches!(error, Error::Panicked { seed, .. } if seed % 10 == 3), "{error}");
+    assert!(matches!(error, Error::Trial { seed, .. } if seed % 10 == 3), "{error}");
 }
 
 #[test]

@@ -1,0 +1,56 @@
+//! Reading plans.
+
+use backstitch_lab::Plan;
+
+const START: &str = "topologies = ['line:3']\nprotocols = ['mix:20']\ntrials = 2\n";
+
+#[test]
+fn a_mistake_has_its_line_and_the_likely_word() {
+    for (rest, message) in [
+        ("\nmax_falures = 3", "p.toml:5: unknown key `max_falures`; did you mean `max_failures`?"),
+        ("noise = ['none']", "p.toml:4: unknown key `noise`; did you mean `noises`?"),
+        ("colour = 1", "p.toml:4: unknown key `colour`; here it can be one of name,"),
+        ("Trials = 3", "p.toml:4: `trials` is given twice"),
+        ("seed = -1", "p.toml:4: `seed` takes a whole number from 0 to"),
+        ("max_failures = 0", "p.toml:4: `max_failures` takes a whole number from 1 to"),
+        ("noises = []", "p.toml:4: `noises` is empty"),
+        ("noises = [\n'none',\ntrue]", "p.toml:6: `noises` takes text in quotes, not `true`"),
+        ("noises = [none]", "p.toml:4: not valid TOML"),
+        ("without = 'flag'", "p.toml:4: unknown `without` value `flag`; did you mean `flags`?"),
+        ("schemes = 'paper'\ntolerate = 0.1", "p.toml:5: this setting has no effect"),
+        ("[[sweep]]\nshemes = 'lean'", "p.toml:5: unknown key `shemes`; did you mean `schemes`?"),
+        ("[[plot]]\nx = 'noise'", "p.toml:4: the plot lacks `y`"),
+        ("[[plot]]\ny = 'rate'\nx = 'hash_bits'", "p.toml:6: the plan does not set `hash_bits`"),
+        ("[[plot]]\ny = 'threshold'\nx = 'noise'", "p.toml:6: a threshold is itself a noise level"),
+    ] {
+        let error = Plan::parse(&format!("{START}{rest}"), "p.toml").unwrap_err().to_string();
+        assert!(error.starts_with(message), "{error}");
+    }
+    let error = Plan::parse("trials = 1", "p.toml").unwrap_err();
+    assert_eq!(error.to_string(), "p.toml: `topologies` is missing");
+}
+
+#[test]
+fn absurd_sizes_are_refused() {
+    let list = format!("{:?}", Vec::from_iter(1..3000));
+    let keys = ["hash_bits", "probe_bits", "chunk_bits", "iterations", "tolerate", "inputs"];
+    let lists = keys.map(|key| format!("{key} = {list}\n")).concat();
+    let error = Plan::parse(&format!("{START}{lists}"), "p").unwrap_err();
+    assert_eq!(error.cause(), "the plan has more than 10000 combinations");
+    for trials in ["0", "1e13", "2.5", "99999999999999999999999", "inf", "'9'"] {
+        let error = Plan::parse(&START.replace("= 2", &format!("= {trials}")), "p").unwrap_err();
+        assert_eq!(error.line(), Some(3), "{error}");
+    }
+    let deep = format!("{START}noises = {}", "[".repeat(100_000));
+    assert_eq!(Plan::parse(&deep, "p").unwrap_err().line(), Some(4));
+}
+
+#[test]
+fn a_name_cannot_lead_out_of_the_experiments_folder() {
+    for (name, folder) in
+        [("../../etc", "etc"), ("/a b/c", "a-b-c"), ("..", "experiment"), ("v1.2", "v1.2")]
+    {
+        let plan = Plan::parse(&format!("{START}name = '{name}'"), "p").unwrap();
+        assert_eq!(plan.default_folder(), std::path::Path::new("experiments").join(folder));
+    }
+}
