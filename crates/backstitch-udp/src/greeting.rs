@@ -1,0 +1,106 @@
+//! One end of a link's handshake.
+//!
+//! Each end draws a nonce and repeats hellos until it sees that nonce echoed. Only a hello with the
+//! echo is believed, so one left over from an earlier run can neither open a link nor refuse it.
+
+use backstitch::{Key, PartyId};
+
+use crate::agreement::Terms;
+use crate::wire::{Hello, Nonces, digest};
+
+#[derive(Debug)]
+pub(crate) struct Greeting {
+    me: PartyId,
+    neighbour: PartyId,
+    key: Key,
+    nonce: u64,
+    their_nonce: u64,
+    /// Whether `their_nonce` came with an echo of ours, and is final.
+    sure: bool,
+    /// Whether both ends are sure, so that the neighbour can read our steps.
+    open: bool,
+    differences: Vec<String>,
+}
+
+impl Greeting {
+    pub(crate) fn new(me: PartyId, neighbour: PartyId, key: &Key, nonce: u64) -> Self {
+        let (key, differences) = (key.clone(), Vec::new());
+        Self { me, neighbour, key, nonce, their_nonce: 0, sure: false, open: false, differences }
+    }
+
+    pub(crate) fn neighbour(&self) -> PartyId {
+        self.neighbour
+    }
+
+    pub(crate) fn is_sure(&self) -> bool {
+        self.sure
+    }
+
+    pub(crate) fn is_open(&self) -> bool {
+        self.open
+    }
+
+    /// Where the neighbour's set-up differs from ours.
+    pub(crate) fn differences(&self) -> &[String] {
+        &self.differences
+    }
+
+    pub(crate) fn outgoing(&self) -> Nonces {
+        [self.nonce, self.their_nonce]
+    }
+
+    pub(crate) fn incoming(&self) -> Option<Nonces> {
+        self.sure.then_some([self.their_nonce, self.nonce])
+    }
+
+    pub(crate) fn hello(&self, terms: &Terms) -> Hello {
+        Hello {
+            nonce: self.nonce,
+            echo: self.their_nonce,
+            sure: self.sure,
+            from: self.me,
+            to: self.neighbour,
+            key_check: self.key_check(self.nonce),
+            terms: terms.text(),
+        }
+    }
+
+    /// Takes in a hello, and returns whether it may belong to this run and deserves an answer.
+    pub(crate) fn hear_hello(&mut self, hello: &Hello, terms: &Terms) -> bool {
+        if hello.nonce == self.nonce || (self.sure && hello.nonce != self.their_nonce) {
+            return false;
+        }
+        self.their_nonce = hello.nonce;
+        if hello.echo == self.nonce {
+            if !self.sure {
+                self.differences = self.compare(hello, terms);
+            }
+            self.sure = true;
+            self.open |= hello.sure;
+        }
+        true
+    }
+
+    /// A valid step shows that the neighbour is sure too.
+    pub(crate) fn hear_step(&mut self) {
+        self.open = true;
+    }
+
+    fn compare(&self, hello: &Hello, terms: &Terms) -> Vec<String> {
+        let mut differences = terms.differences(&hello.terms);
+        let Hello { from, to, .. } = *hello;
+        if (from, to) != (self.neighbour, self.me) {
+            differences.push(format!(
+                "its address is that of party {from}, which takes party {} for party {to}",
+                self.me
+            ));
+        } else if hello.key_check != self.key_check(hello.nonce) {
+            differences.push("the two ends have different keys for their link".to_owned());
+        }
+        differences
+    }
+
+    fn key_check(&self, nonce: u64) -> u64 {
+        digest([nonce], self.key.as_bytes())
+    }
+}
