@@ -35,13 +35,14 @@ impl fmt::Display for Format {
 }
 
 /// Formats that we do not read and that could pass for edge lists: name, extension, first words.
-const FOREIGN: [(&str, &str, &[&str]); 8] = [
+const FOREIGN: [(&str, &str, &[&str]); 9] = [
     ("Pajek", "paj", &["*vertices", "*network"]),
     ("DIMACS", "dimacs", &["p edge ", "p sp ", "p col "]),
     ("LEDA", "leda", &["leda.graph"]),
     ("UCINET DL", "dl", &["dl n=", "dl n ="]),
     ("GDF", "gdf", &["nodedef>"]),
     ("Trivial Graph Format", "tgf", &[]),
+    ("LGL", "lgl", &[]),
     ("METIS", "metis", &[]),
     ("adjacency list", "adjlist", &[]),
 ];

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod code_page;
 mod error;
 mod limits;
 mod rows;

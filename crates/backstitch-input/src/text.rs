@@ -4,9 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use encoding_rs::{Encoding, WINDOWS_1252};
-
-use crate::{InputError, Limit, Limits};
+use crate::{InputError, Limit, Limits, code_page};
 
 /// A decoded file: no byte-order mark, and every line end a single `\n`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -56,9 +54,8 @@ fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, InputError> {
 
 /// Decodes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
 ///
-/// Other text is read in the encoding that its XML declaration names, or else as Windows-1252 with
-/// a [note](Text::note). That code page gives each byte its own character, so names that differ in
-/// the file stay different. Binary data is refused.
+/// Other text is read in the encoding that its XML declaration names, or else in the likeliest
+/// legacy code page, with a [note](Text::note). Binary data is refused.
 pub fn decode(bytes: &[u8]) -> Result<Text, InputError> {
     if let Some(kind) = packed_format(bytes) {
         return Err(InputError::new(format!("this is not text but {kind}")));
@@ -137,24 +134,7 @@ impl Wide {
 }
 
 fn decode_narrow(bytes: &[u8]) -> (String, Option<String>) {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return (text.to_owned(), None);
-    }
-    let declared = declared_encoding(bytes)
-        .and_then(|encoding| encoding.decode_without_bom_handling_and_without_replacement(bytes));
-    if let Some(text) = declared {
-        return (text.into_owned(), None);
-    }
-    let note = "the file is not UTF-8, so names were read as Windows-1252 (Latin-1); \
-                if they look wrong, save it as UTF-8";
-    (WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(), Some(note.to_owned()))
-}
-
-fn declared_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    let head = String::from_utf8_lossy(&bytes[..bytes.len().min(256)]).to_ascii_lowercase();
-    let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
-    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
-    Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+    str::from_utf8(bytes).map_or_else(|_| code_page::decode(bytes), |text| (text.to_owned(), None))
 }
 
 fn normalise(mut text: String) -> String {

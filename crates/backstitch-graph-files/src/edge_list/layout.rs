@@ -67,6 +67,7 @@ impl Layout {
                     lacks_index(row, below)
                         || (named.is_some() || looks_like_header(row, below)) && apart(columns)
                 }
+                (None, None) => named.is_some() && row.cells().len() > 2 && index == skipped,
                 (None, _) => false,
             };
             if is_header {
@@ -169,7 +170,8 @@ fn looks_like_header(row: &Row, below: &[Row]) -> bool {
     let all_words = !cells.iter().any(|cell| is_number(cell));
     filled_cells(row).count() > 1
         && as_wide
-        && (all_words && filled_cells(row).any(heads_numbers)
+        && (counts_columns(row, below)
+            || all_words && filled_cells(row).any(heads_numbers)
             || is_numbered_pair(ends(row, columns), below))
 }
 
@@ -178,6 +180,12 @@ fn lacks_index(row: &Row, below: &[Row]) -> bool {
     row.cells().len() > 2
         && row.cells()[0].is_empty()
         && below.iter().all(|row| is_number(&row.cells()[0]))
+}
+
+/// Whether the row is `0,1`, as pandas heads unnamed columns, above names that are no numbers.
+fn counts_columns(row: &Row, below: &[Row]) -> bool {
+    row.cells().iter().zip(0..).all(|(cell, column)| cell.parse() == Ok(column))
+        && !below.iter().flat_map(|link| ends(link, [0, 1])).any(is_number)
 }
 
 /// Whether the names are like `node1,node2` or `Site A,Site B`, and no node below is.

@@ -1,5 +1,6 @@
 //! Edge lists: a link to a row, with its two ends first unless a header puts them elsewhere.
 
+mod doubts;
 mod layout;
 
 use backstitch_input::{Row, Rows, excerpt};
@@ -20,7 +21,7 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
         cells <= SAMPLED_CELLS
     });
     let sample: Vec<Row> = sample.collect();
-    refuse_matrix(&sample)?;
+    doubts::refuse_matrix(&sample)?;
 
     let r_table = Layout::of_r_table(text, &sample);
     let mut layout = r_table.unwrap_or_else(|| Layout::guess(&sample, |_| false));
@@ -63,6 +64,10 @@ impl Reader {
                 && layout.columns.iter().any(|&column| ends(&row, [column; 2])[0].is_empty())
                 && filled_cells(&row).count() == usual_cells;
             let columns = if aligned { first_filled(&row) } else { layout.columns };
+            if layout.has_header && ends(&row, columns) == [""; 2] {
+                reader.draft.note("rows with nothing in either end's column were skipped");
+                continue;
+            }
             let headed = header.map_or(0, <[_]>::len);
             reader
                 .link(&row, columns, headed, limits)
@@ -141,21 +146,13 @@ impl Reader {
         }
         let mut draft = self.roster.finish(self.draft, text)?;
         if let Some(first) = sample.get(layout.skipped).filter(|_| !layout.has_header) {
-            let doubt = |what: &str| {
-                format!("line {} was read as a link; if it {what}, put `#` before it", first.line())
-            };
-            let later = draft.links.len().saturating_sub(1);
-            let [nodes, links] =
-                ends(first, layout.columns).map(|count| count.parse::<usize>().ok());
-            if later > 2
-                && links == Some(later)
-                && nodes.is_some_and(|nodes| (nodes..=nodes + 2).contains(&draft.names.len()))
-            {
-                draft.notes.push(doubt("counts the nodes and links"));
-            } else if draft.links.as_flattened().iter().skip(2).all(|&end| end > 1) {
-                draft.suspicion = Some(doubt("is a title or a header"));
-            }
+            doubts::about_first_link(first, ends(first, layout.columns), &mut draft);
         }
+        if !self.third_words.is_empty() {
+            draft.suspicion =
+                Some("names with spaces need quotes, or tabs or commas between them".to_owned());
+        }
+        doubts::about_similar_names(&mut draft);
         Ok(draft)
     }
 }
@@ -174,30 +171,4 @@ fn split_name(word: &str) -> InputError {
          with spaces in quotes or separate them by tabs or commas, one link to a row",
         excerpt(word)
     ))
-}
-
-/// An adjacency matrix would pass for a list of links between the nodes `0` and `1`.
-fn refuse_matrix(rows: &[Row]) -> Result<()> {
-    let [top, below @ ..] = rows else { return Ok(()) };
-    let width = top.cells().len();
-    let is_bit = |cell: &str| matches!(cell.parse(), Ok(0.0 | 1.0));
-    let bare = rows.len() == width.min(rows.len().max(SAMPLED_ROWS))
-        && rows.iter().enumerate().all(|(index, row)| {
-            let cells = row.cells();
-            cells.len() == width
-                && (cells.iter().all(|cell| is_bit(cell))
-                    || cells[index].parse() == Ok(0.0)
-                        && cells.iter().all(|cell| is_number(cell))
-                        && width > 3)
-        });
-    let labelled = top.cells()[0].is_empty()
-        && below.len() > 1
-        && top.cells()[1..] != ["0", "1"]
-        && below.len() == (width - 1).min(below.len().max(SAMPLED_ROWS - 1))
-        && below.iter().zip(&top.cells()[1..]).all(|(row, name)| row.cells()[0] == *name);
-    if width > 2 && (bare || labelled) {
-        let cause = "this looks like an adjacency matrix; write one link to a row instead";
-        return Err(InputError::new(cause).at_line(top.line()));
-    }
-    Ok(())
 }

@@ -37,6 +37,8 @@ fn a_header_is_skipped_with_a_note() {
     check("caller callee\n1 2\n2 3", "1|2|3", "0-1 1-2");
     check("Source Node\tTarget Node\n1\t2", "1|2", "0-1");
     check("Source Node Target Node\n1 2\n2 3", "1|2|3", "0-1 1-2");
+    check_path("0,1\na,b\nb,c");
+    check_note(&check_path("from,to,length\n,,km\na,b,1\nb,c,2"), "were skipped");
     check_path("from,to\na,b\nfrom,to\nb,c");
 }
 
@@ -145,6 +147,15 @@ fn names_may_be_quoted_or_hold_spaces() {
 }
 
 #[test]
+fn names_that_look_alike_are_pointed_out() {
+    for text in ["Bern,Ulm\nUlm,bern", "1,2\n2,1.0", "Le Mans,Ulm\nUlm,Le\u{A0}Mans"] {
+        let file = parsed(text);
+        assert_eq!(file.names().len(), 3);
+        check_note(&file, "look alike");
+    }
+}
+
+#[test]
 fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
     check_refusal("a,b\nb,c\nd\n", "line 3: a link needs two ends, separated by `,`");
     check_refusal("a,b,1\nb,,2", "line 2: a link needs two ends");
@@ -152,6 +163,7 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
     check_refusal("Boston Chicago\nNew York Boston", "line 2: cannot tell the two ends");
     check_refusal("New York Boston {}", "line 1: cannot tell the two ends");
     check_refusal("a,b\n\"c,d\ne,f", "line 2: a quote is never closed");
+    check_refusal("origin,destination,count", "read as an edge list, the file has no nodes");
     check_refusal("source,target\n# nothing", "read as an edge list, the file has no nodes");
 }
 

@@ -40,6 +40,24 @@ fn a_legacy_code_page_is_guessed_with_a_note_unless_it_is_declared() {
 }
 
 #[test]
+fn other_scripts_get_their_own_code_page() {
+    for (bytes, expected, page) in [
+        (&b"\xCC\xEE\xF1\xEA\xE2\xE0,\xCE\xEC\xF1\xEA"[..], "Москва,Омск", "windows-1251"),
+        // The last character's second byte is a backslash.
+        (b"\"\x83\x65\x83\x58\x83\x67\x82\xCC\x95\x5C\"", "\"テストの表\"", "Shift_JIS"),
+        (
+            b"Z\xC3\xBCrich Gen\xC3\xA8ve K\xC3\xB6ln Z\xFCrich",
+            "Zürich Genève Köln Zürich",
+            "stray",
+        ),
+    ] {
+        let text = decode(bytes).unwrap();
+        assert_eq!(text.as_str(), expected);
+        assert!(text.note().unwrap().contains(page));
+    }
+}
+
+#[test]
 fn what_is_not_text_is_named() {
     let refusal = |bytes: &[u8]| decode(bytes).unwrap_err().to_string();
     assert!(refusal(b"\x1F\x8B\x08").contains("gzip"));
