@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod commands;
+mod interrupt;
 mod limits;
 mod options;
 mod summary;

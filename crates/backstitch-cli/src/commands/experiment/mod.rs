@@ -1,6 +1,5 @@
 //! `backstitch experiment`.
 
-mod interrupt;
 mod progress;
 mod sbatch;
 mod slurm;
@@ -15,9 +14,9 @@ use anyhow::anyhow;
 use backstitch_lab::{Plan, Results, Session, Shard};
 use serde_json::json;
 
-use self::interrupt::Interrupt;
 use self::progress::Meter;
 use super::Status;
+use crate::interrupt::Interrupt;
 use crate::limits::LimitArgs;
 
 const EXAMPLES: &str = "\

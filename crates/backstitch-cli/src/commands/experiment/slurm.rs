@@ -8,11 +8,11 @@ use std::{env, fs, thread};
 use anyhow::Context;
 use backstitch_lab::{Session, Shard};
 
-use super::interrupt::Interrupt;
 use super::progress::Meter;
 use super::sbatch::{Job, ranges};
 use super::{Args, limit_words, names_file};
 use crate::commands::Status;
+use crate::interrupt::Interrupt;
 
 /// How many times in a row squeue may fail, as it does while a controller restarts.
 const PATIENCE: u32 = 8;
