@@ -51,6 +51,12 @@ impl<P> Scheduled<P> {
         self.agenda.lap_bits * self.agenda.laps
     }
 
+    /// The 64-bit words that all messages fill, each message starting a new one.
+    pub fn words(&self) -> u64 {
+        let words = self.agenda.messages.iter().map(|&(_, bits)| u64::from(bits.div_ceil(64)));
+        words.sum::<u64>() * self.agenda.laps
+    }
+
     /// The rounds that the protocol takes over perfect links.
     pub fn rounds(&self) -> u64 {
         self.agenda.rounds()

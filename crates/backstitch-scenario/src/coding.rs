@@ -82,6 +82,10 @@ fn tolerance(
     let tolerance = match (&request.tolerate, own) {
         (None, Some(Some(own))) => own,
         (None, _) => rate(DEFAULT_TOLERANCE)?,
+        (Some(text), _) if let Some(("loss", rate)) = text.to_ascii_lowercase().split_once(':') => {
+            let rate = rate.parse().and_then(|rate: Probability| rate.on(network));
+            Tolerance::packets(rate.blame(Field::Tolerate)?)
+        }
         (Some(text), _) if text.contains(':') || text.trim().eq_ignore_ascii_case("none") => {
             let noise: Noise = text.parse().blame(Field::Tolerate)?;
             noise.tolerance(network).blame(Field::Tolerate)?.unwrap_or(Tolerance::rate(0.0))

@@ -45,7 +45,7 @@ pub enum SetupError {
     BadRate,
     /// The tuner cannot serve so much noise.
     #[error(
-        "the lean scheme can be tuned for at most {limit}/m of this noise here, not {asked:.4}/m"
+        "the lean scheme can be tuned for at most {limit}/m of this noise here, not {}/m", *asked as f32
     )]
     #[non_exhaustive]
     TooNoisy {

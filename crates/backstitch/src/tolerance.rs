@@ -12,11 +12,14 @@ pub struct Tolerance {
     pub(crate) burst: f64,
     /// Errors in the whole run, apart from those that the rates give.
     pub(crate) count: u64,
+    /// Whether `sent` counts whole packets instead of bits.
+    pub(crate) packets: bool,
     pub(crate) adversarial: bool,
 }
 
 impl Tolerance {
-    const NONE: Self = Self { sent: 0.0, silent: 0.0, burst: 1.0, count: 0, adversarial: false };
+    const NONE: Self =
+        Self { sent: 0.0, silent: 0.0, burst: 1.0, count: 0, packets: false, adversarial: false };
 
     /// Each sent bit is flipped or deleted with probability `rate`, independently.
     pub fn rate(rate: f64) -> Self {
@@ -36,6 +39,12 @@ impl Tolerance {
     /// A share `rate` of the sent bits is hit, in bursts of about `rounds` rounds on one link.
     pub fn bursts(rate: f64, rounds: u64) -> Self {
         Self { sent: rate, burst: rounds.max(1) as f64, ..Self::NONE }
+    }
+
+    /// Each packet is lost with probability `rate`, independently, a packet being the symbols of one
+    /// call of `send` in [`Party::act`](crate::Party::act).
+    pub fn packets(rate: f64) -> Self {
+        Self { sent: rate, packets: true, ..Self::NONE }
     }
 
     /// An adversary places `count` errors anywhere in the run.

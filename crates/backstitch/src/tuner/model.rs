@@ -1,0 +1,167 @@
+//! What noise costs the lean scheme. The forms follow from how it recovers; the constants are
+//! measured, and rounded to the safe side.
+
+use libm::{exp, exp2, expm1, sqrt};
+
+use crate::Tolerance;
+
+/// The margin covers this many standard deviations; 3.1 would be one run in 1,000 if losses were
+/// normally distributed.
+const DEVIATIONS: f64 = 3.5;
+/// A further margin, in repairs, for the long tail that a few errors have.
+const SPARE_REPAIRS: f64 = 7.0;
+/// The variance of the loss, per iteration lost, in repairs.
+const SPREAD: f64 = 1.6;
+/// With fewer chunks gained per iteration than this, the model has not been checked.
+const LEAST_PROGRESS: f64 = 0.15;
+/// The two packets of an exchange are as fragile as this many of its bits.
+const LOST_EXCHANGE: f64 = 10.0;
+/// The iterations and the chunks that a well-placed error costs beyond a random one.
+const ADVERSARY_ITERATIONS: f64 = 1.4;
+const ADVERSARY_CHUNKS: f64 = 0.3;
+/// Errors cause traffic, which pays for more errors. Past this gain the total is too sensitive.
+const MOST_FEEDBACK: f64 = 0.85;
+
+/// The sizes of a network and a protocol.
+pub(super) struct Job {
+    pub(super) parties: f64,
+    pub(super) links: f64,
+    pub(super) diameter: f64,
+    pub(super) bits: f64,
+    pub(super) rounds: f64,
+    pub(super) words: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Design {
+    pub(super) probe_bits: u32,
+    pub(super) hash_bits: u32,
+    pub(super) chunk_bits: u64,
+}
+
+/// The iterations to run, and about how many bits they will send.
+pub(super) struct Budget {
+    pub(super) iterations: f64,
+    pub(super) sent_bits: f64,
+}
+
+/// What one design costs on one job.
+struct Costs {
+    chunks: f64,
+    chunk_bits: f64,
+    chunk_rounds: f64,
+    /// The bits of check and flags that every iteration sends.
+    overhead: f64,
+    /// The bits of five hashes both ways on one link.
+    exchange: f64,
+    /// The iterations that one damaged chunk costs, and the chunks simulated in vain meanwhile.
+    repair: f64,
+    wasted: f64,
+}
+
+impl Job {
+    /// The number of chunks, if each is full.
+    pub(super) fn chunks(&self, design: Design) -> f64 {
+        libm::ceil(self.bits / design.chunk_bits.max(1) as f64).min(self.rounds)
+    }
+
+    /// `None` if the design cannot keep up with the noise.
+    pub(super) fn budget(&self, design: Design, chunks: f64, noise: Tolerance) -> Option<Budget> {
+        let costs = self.costs(design, chunks);
+        if chunks == 0.0 || (noise.highest_rate() == 0.0 && noise.count == 0) {
+            Some(Budget { iterations: chunks, sent_bits: self.bits + chunks * costs.overhead })
+        } else if noise.adversarial {
+            self.against_adversary(&costs, noise)
+        } else {
+            self.against_chance(&costs, noise)
+        }
+    }
+
+    fn costs(&self, design: Design, chunks: f64) -> Costs {
+        let hash = f64::from(design.hash_bits);
+        let (check, detector) = match f64::from(design.probe_bits) {
+            0.0 => (5.0 * hash, hash),
+            probe => (probe, probe),
+        };
+        // A repair takes the bad chunk and one exchange, once both ends have noticed together.
+        let miss = 1.0 / (exp2(detector) - 1.0);
+        let repair = (2.0 + 2.3 * miss + 4.0 * miss * miss) * (1.0 + 2.0 / (exp2(hash) - 1.0));
+        Costs {
+            chunks,
+            chunk_bits: self.bits / chunks.max(1.0),
+            chunk_rounds: self.rounds / chunks.max(1.0),
+            overhead: 2.0 * self.links * check + 2.0 * (self.parties - 1.0),
+            exchange: 10.0 * hash,
+            repair,
+            wasted: 1.0 + (repair - 2.0) / 4.0,
+        }
+    }
+
+    /// The bits that a repair sends on top of the overhead: chunks, holds and hashes.
+    fn repair_bits(&self, costs: &Costs, iterations: f64, wasted: f64) -> f64 {
+        wasted * costs.chunk_bits + (iterations - wasted) * (2.0 * self.links + costs.exchange)
+    }
+
+    fn against_chance(&self, costs: &Costs, noise: Tolerance) -> Option<Budget> {
+        // How many targets an error has in a chunk, the overhead and an exchange. However many bits a
+        // burst or a lost packet takes, it does its harm once.
+        let both_ways = 2.0 * self.links;
+        let (chunk, overhead, exchange) = match noise.packets {
+            true => {
+                let flags = 2.0 * (self.parties - 1.0);
+                (self.words / costs.chunks + both_ways, both_ways + flags, LOST_EXCHANGE)
+            }
+            false => (
+                both_ways * (costs.chunk_rounds / noise.burst + 1.0),
+                costs.overhead,
+                costs.exchange,
+            ),
+        };
+        // Errors in the hashes prolong a search.
+        let repair = costs.repair * exp(0.5 * noise.sent * exchange);
+        let spoiled = expm1(noise.sent * costs.chunk_bits.min(chunk));
+        let stalls = exp(noise.sent * overhead);
+        // A silent slot is harmful in the hold round and in the diameter + 1 rounds of rewind.
+        let insertions = noise.silent * both_ways * (self.diameter + 2.0);
+        let undone = repair * insertions / (1.0 + 1.8 * insertions);
+        let progress = (1.0 - undone) / (stalls * (1.0 + repair * spoiled));
+        if progress.is_nan() || progress < LEAST_PROGRESS {
+            return None;
+        }
+
+        // A long burst spoils many iterations in a row.
+        let clump =
+            repair * (1.0 + (noise.burst - 1.0) / (costs.chunk_rounds + costs.exchange / 2.0));
+        let needed = costs.chunks + SPARE_REPAIRS * clump;
+        // Solves progress * iterations - doubt * sqrt(iterations) = needed.
+        let doubt = DEVIATIONS * sqrt(SPREAD * clump * (1.0 - progress));
+        let root = (doubt + sqrt(doubt * doubt + 4.0 * progress * needed)) / (2.0 * progress);
+        let iterations = root * root;
+        let repairs = costs.chunks * (1.0 / (progress * stalls) - 1.0) / repair;
+        let repair_bits = repairs * self.repair_bits(costs, repair, costs.wasted);
+        Some(Budget {
+            iterations,
+            sent_bits: self.bits + iterations * costs.overhead + repair_bits,
+        })
+    }
+
+    fn against_adversary(&self, costs: &Costs, noise: Tolerance) -> Option<Budget> {
+        let repair = costs.repair + ADVERSARY_ITERATIONS;
+        let repair_bits = self.repair_bits(costs, repair, costs.wasted + ADVERSARY_CHUNKS);
+        if noise.sent * (repair_bits + repair * costs.overhead) > MOST_FEEDBACK {
+            return None;
+        }
+        // Only collisions are left to chance, and they add all of a repair beyond 2 iterations.
+        let variance = 2.0 * SPREAD * costs.repair * (costs.repair - 2.0);
+        let mut budget = Budget { iterations: 0.0, sent_bits: 0.0 };
+        // The errors allowed and the bits sent depend on each other; this converges from below.
+        for _ in 0..100 {
+            let errors = noise.count as f64 + noise.sent * budget.sent_bits;
+            let margin = repair * (errors + SPARE_REPAIRS) + DEVIATIONS * sqrt(variance * errors);
+            budget.iterations = costs.chunks + margin;
+            budget.sent_bits =
+                self.bits + budget.iterations * costs.overhead + errors * repair_bits;
+        }
+        Some(budget)
+    }
+}
