@@ -8,8 +8,6 @@ use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 const HASH_BITS: u32 = 16;
-/// Neither end can be sure that the other is done, so the length of the talk is fixed beforehand.
-const EXCHANGES: u64 = 200;
 
 struct Replica {
     side: usize,
@@ -49,7 +47,8 @@ impl Replica {
         std::array::from_fn(|field| self.hash(exchange, self.side, field, subjects[field]))
     }
 
-    fn receive(&mut self, exchange: u64, heard: [Option<u64>; FIELDS]) {
+    /// Returns whether the logs look equal from this end.
+    fn receive(&mut self, exchange: u64, heard: [Option<u64>; FIELDS]) -> bool {
         let (mut end, len) = (self.end, self.len());
         let result = end.receive(len, |field, subject| {
             heard[field] == Some(self.hash(exchange, 1 - self.side, field, subject))
@@ -59,6 +58,7 @@ impl Replica {
             println!("exchange {exchange}: end {} cuts {len} entries to {kept}", self.side);
             self.prefixes.truncate(kept + 1);
         }
+        result.is_settled()
     }
 }
 
@@ -79,12 +79,17 @@ fn main() {
         Replica::new(0, &key, (0..10_003).chain(20_000..20_020)),
         Replica::new(1, &key, (0..10_003).chain(30_000..30_009)),
     ];
-    for exchange in 0..EXCHANGES {
+    // Only an onlooker sees that both are settled. Real ends keep exchanging, and each appends to its
+    // log while it is settled.
+    for exchange in 0.. {
         let sent = replicas.each_ref().map(|replica| replica.send(exchange));
-        for replica in &mut replicas {
-            replica.receive(exchange, sent[1 - replica.side].map(|hash| channel(hash, &mut noise)));
+        let settled = replicas.each_mut().map(|replica| {
+            replica.receive(exchange, sent[1 - replica.side].map(|hash| channel(hash, &mut noise)))
+        });
+        if settled == [true; 2] {
+            println!("exchange {exchange}: both are settled, on {} entries", replicas[0].len());
+            break;
         }
     }
-    assert!(replicas[0].prefixes == replicas[1].prefixes, "the logs still differ");
-    println!("both hold the same {} entries", replicas[0].len());
+    assert!(replicas[0].prefixes == replicas[1].prefixes, "the hashes collided");
 }
