@@ -1,6 +1,7 @@
 //! The workspace's own commands: `cargo xtask --help`.
 
 mod browser;
+mod no_std;
 #[cfg(unix)]
 mod slurm;
 mod steps;
@@ -24,6 +25,8 @@ enum Task {
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
     #[cfg(unix)]
     SlurmTest(slurm::Args),
+    /// Check that the hash and meeting points build without the standard library.
+    NoStd,
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
@@ -33,6 +36,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::BrowserTest(args) => browser::execute(&args),
         #[cfg(unix)]
         Task::SlurmTest(args) => slurm::execute(&args),
+        Task::NoStd => no_std::check().map(|()| ExitCode::SUCCESS),
         Task::Backstitch(args) => {
             Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
         }
