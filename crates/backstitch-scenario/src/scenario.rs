@@ -16,7 +16,7 @@ use crate::{Field, Request, ScenarioError, coding, script_file};
 #[derive(Debug)]
 pub struct Scenario {
     request: Request,
-    contents: Contents,
+    pub(crate) contents: Contents,
     values: Option<Vec<Value>>,
     noise: Interference,
     simulation: Simulation<Workload>,
@@ -102,11 +102,38 @@ impl Scenario {
 
     /// Each party's input in the run with this seed.
     pub fn inputs(&self, seed: u64) -> Vec<Input> {
-        let workload = self.simulation.scheduled().protocol();
-        match &self.values {
-            Some(values) => workload.deal(values, seed),
-            None => workload.deal(&workload.random_values(seed), seed),
+        self.simulation.scheduled().protocol().deal(&self.values(seed), seed)
+    }
+
+    pub(crate) fn values(&self, seed: u64) -> Vec<Value> {
+        let drawn = || self.simulation.scheduled().protocol().random_values(seed);
+        self.values.clone().unwrap_or_else(drawn)
+    }
+
+    /// The values as `Request::inputs` takes them.
+    pub(crate) fn inputs_text(&self, seed: u64) -> String {
+        self.values(seed).iter().map(Value::to_string).collect::<Vec<_>>().join(",")
+    }
+
+    /// The request with nothing left for the tuner to choose.
+    pub(crate) fn resolved_request(&self) -> Request {
+        let chosen = self.simulation.setup().map(|setup| setup.parameters());
+        Request {
+            tolerate: None,
+            adversarial: false,
+            hash_bits: chosen.map(|chosen| chosen.hash_bits),
+            probe_bits: chosen.map(|chosen| chosen.probe_bits),
+            chunk_bits: chosen.map(|chosen| chosen.chunk_bits),
+            iterations: chosen.map(|chosen| chosen.iterations),
+            ..self.request.clone()
         }
+    }
+
+    /// The same scenario with the same parameters, but with `script` for noise, as if from `file`.
+    pub fn with_script(&self, script: &Script, file: &str) -> Result<Self, ScenarioError> {
+        let request = Request { noise: format!("script:{file}"), ..self.resolved_request() };
+        let script = Some(script_file::script_to_csv(script));
+        Self::assemble(&request, Contents { script, ..self.contents.clone() })
     }
 
     /// Makes the run that `backstitch run --seed` makes.

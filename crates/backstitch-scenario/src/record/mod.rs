@@ -1,0 +1,168 @@
+//! A finished run, complete in itself.
+
+mod format;
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use backstitch::Network;
+use backstitch_input::{InputError, Limit, Limits, excerpt};
+use backstitch_sim::Report;
+use backstitch_workloads::Output;
+
+use crate::contents::Contents;
+use crate::{Request, Scenario, ScenarioError};
+use format::Stored;
+
+/// All that it takes to make a run again, and what the run came to.
+///
+/// It holds the network, the circuit, the inputs, the noise, the seed and the parameters as they
+/// were chosen, so it needs no other file and no tuner.
+#[derive(Clone, Debug)]
+pub struct Record {
+    simulator: u32,
+    seed: u64,
+    request: Request,
+    contents: Contents,
+    results: Vec<(String, String)>,
+}
+
+impl Record {
+    /// The record of `scenario`'s run with `seed`, which gave `report`.
+    pub fn new(scenario: &Scenario, seed: u64, report: &Report<Output>) -> Self {
+        let mut request = scenario.resolved_request();
+        request.inputs = Some(scenario.inputs_text(seed));
+        let contents = Contents { notes: Vec::new(), ..scenario.contents.clone() };
+        Self {
+            simulator: backstitch_sim::VERSION,
+            seed,
+            request,
+            contents,
+            results: results(report),
+        }
+    }
+
+    /// Reads a record's file. Its run must keep to `limits`, whatever they were when it was made.
+    pub fn open(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, InputError> {
+        let file = File::open(&path).map_err(format::unreadable);
+        file.and_then(|file| Self::read(file, limits)).map_err(|error| error.in_file(path))
+    }
+
+    /// Reads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
+    pub fn read(source: impl Read, limits: &Limits) -> Result<Self, InputError> {
+        let body = format::read_body(source, limits)?;
+        let stored = format::decode(&body)?;
+        let results = stored.results.iter().map(|&(name, value)| (name.into(), value.into()));
+        Ok(Self {
+            simulator: stored.simulator,
+            seed: stored.seed,
+            request: request(&stored, limits),
+            contents: contents(&stored, limits)?,
+            results: results.collect(),
+        })
+    }
+
+    /// The content of a record's file.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let Self { request, contents, .. } = self;
+        let links = contents.network.links().map(|(a, b)| (a.index() as u32, b.index() as u32));
+        format::encode(&Stored {
+            simulator: self.simulator,
+            seed: self.seed,
+            topology: &request.topology,
+            largest_component: request.largest_component,
+            names: contents.names.iter().map(String::as_str).collect(),
+            links: links.collect(),
+            protocol: &request.protocol,
+            circuit: contents.circuit.as_deref(),
+            inputs: request.inputs.as_deref().unwrap_or_default(),
+            scheme: &request.scheme,
+            without: request.without.iter().map(String::as_str).collect(),
+            hash_bits: request.hash_bits,
+            probe_bits: request.probe_bits,
+            chunk_bits: request.chunk_bits,
+            iterations: request.iterations,
+            hash_form: request.hash_form.as_deref(),
+            generator: request.generator.as_deref(),
+            noise: &request.noise,
+            script: contents.script.as_deref(),
+            results: self.results.iter().map(|(name, value)| (&**name, &**value)).collect(),
+        })
+    }
+
+    /// The scenario, whose run with [`seed`](Self::seed) is the recorded one. It reads no file.
+    pub fn scenario(&self) -> Result<Scenario, ScenarioError> {
+        Scenario::assemble(&self.request, self.contents.clone())
+    }
+
+    /// The run's seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The [`backstitch_sim::VERSION`] that made the run. Another may give other results.
+    pub fn simulator_version(&self) -> u32 {
+        self.simulator
+    }
+
+    /// A sentence for each result in which `report` differs from the recorded run.
+    pub fn differences(&self, report: &Report<Output>) -> Vec<String> {
+        let now = results(report);
+        let difference = |(name, then): &(String, String)| {
+            let (_, now) = now.iter().find(|(other, value)| other == name && value != then)?;
+            Some(format!("{name} was {} and is now {}", excerpt(then), excerpt(now)))
+        };
+        self.results.iter().filter_map(difference).collect()
+    }
+}
+
+/// Old records are compared by these names and spellings, so add to them but change none.
+fn results(report: &Report<Output>) -> Vec<(String, String)> {
+    let output = |output: &Option<Output>| output.as_ref().map_or("-".into(), Output::to_string);
+    let outputs: Vec<_> = report.outputs.iter().map(output).collect();
+    let counts = [
+        ("chunks", report.chunks),
+        ("iterations", report.iterations),
+        ("agreed", report.agreed),
+        ("rounds", report.rounds),
+        ("protocol_bits", report.protocol_bits),
+        ("sent_bits", report.sent_bits),
+        ("corruptions", report.corruptions),
+        ("errors", report.errors),
+    ];
+    let texts = [("outcome", report.outcome.to_string()), ("outputs", outputs.join(" "))];
+    let all = texts.into_iter().chain(counts.map(|(name, count)| (name, count.to_string())));
+    all.map(|(name, value)| (name.to_owned(), value)).collect()
+}
+
+fn request(stored: &Stored<'_>, limits: &Limits) -> Request {
+    Request {
+        largest_component: stored.largest_component,
+        inputs: Some(stored.inputs.to_owned()),
+        scheme: stored.scheme.to_owned(),
+        without: stored.without.iter().map(|&phase| phase.to_owned()).collect(),
+        noise: stored.noise.to_owned(),
+        hash_bits: stored.hash_bits,
+        probe_bits: stored.probe_bits,
+        chunk_bits: stored.chunk_bits,
+        iterations: stored.iterations,
+        hash_form: stored.hash_form.map(str::to_owned),
+        generator: stored.generator.map(str::to_owned),
+        limits: *limits,
+        ..Request::new(stored.topology, stored.protocol)
+    }
+}
+
+fn contents(stored: &Stored<'_>, limits: &Limits) -> Result<Contents, InputError> {
+    limits.check(Limit::Parties, stored.names.len() as u64)?;
+    limits.check(Limit::Links, stored.links.len() as u64)?;
+    let links = stored.links.iter().map(|&(a, b)| (a as usize, b as usize));
+    Ok(Contents {
+        network: Network::new(stored.names.len(), links).map_err(format::damaged)?,
+        names: stored.names.iter().map(|&name| name.to_owned()).collect(),
+        circuit: stored.circuit.map(str::to_owned),
+        script: stored.script.map(str::to_owned),
+        notes: Vec::new(),
+    })
+}
