@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::HashMap;
+use std::sync::LazyLock;
 
 use crate::{InputError, Result};
 
@@ -67,6 +68,8 @@ impl Entities {
 }
 
 fn character(name: &str) -> Option<char> {
+    static NAMED: LazyLock<HashMap<&str, u32>> =
+        LazyLock::new(|| LATIN_1.split(' ').zip(0xA0..).collect());
     let code = match name.as_bytes() {
         [] => return None,
         b"amp" => '&'.into(),
@@ -76,7 +79,7 @@ fn character(name: &str) -> Option<char> {
         b"apos" => '\''.into(),
         [b'#', b'x' | b'X', ..] => u32::from_str_radix(&name[2..], 16).ok()?,
         [b'#', ..] => name[1..].parse().ok()?,
-        _ => 0xA0 + LATIN_1.split(' ').position(|known| known == name)? as u32,
+        _ => *NAMED.get(name)?,
     };
     char::from_u32(code)
 }

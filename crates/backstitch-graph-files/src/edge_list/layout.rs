@@ -8,7 +8,7 @@ use backstitch_input::Row;
 use crate::roster::is_number;
 
 /// The rows at the top that may be a title or a header.
-const MOST_SKIPPED: usize = 20;
+pub(super) const MOST_SKIPPED: usize = 20;
 
 /// Words that mark the columns of the two ends, as in `Source`, `from_id` or `DestAirport`.
 const END_WORDS: [&[&str]; 2] = [

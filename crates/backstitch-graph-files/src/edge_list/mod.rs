@@ -3,7 +3,7 @@
 mod doubts;
 mod layout;
 
-use backstitch_input::{Row, Rows, excerpt};
+use backstitch_input::{Limit, Row, Rows, excerpt};
 
 use crate::graph_file::Draft;
 use crate::roster::{Roster, is_number};
@@ -14,6 +14,7 @@ const SAMPLED_ROWS: usize = 200;
 const SAMPLED_CELLS: usize = 200_000;
 
 pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+    refuse_too_many_rows(text, limits)?;
     let rows = Rows::new(text);
     let mut cells = 0;
     let sample = rows.clone().take(SAMPLED_ROWS).map_while(Result::ok).take_while(|row| {
@@ -33,6 +34,24 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
         reader = Reader::read(rows, &sample, layout, limits)?;
     }
     reader.finish(&sample, layout, text)
+}
+
+/// Counting lines is much quicker than reading links up to the limit.
+fn refuse_too_many_rows(text: &str, limits: &Limits) -> Result<()> {
+    let surely_too_many = limits.get(Limit::Links).saturating_add(layout::MOST_SKIPPED as u64);
+    if (text.len() as u64) < surely_too_many {
+        return Ok(());
+    }
+    let (mut rows, mut in_quotes, mut at_start) = (0, false, true);
+    for byte in text.bytes() {
+        rows += u64::from(at_start && (byte.is_ascii_alphanumeric() || byte == b'"'));
+        in_quotes ^= byte == b'"';
+        at_start = byte == b'\n' && !in_quotes;
+    }
+    if rows > surely_too_many {
+        limits.check(Limit::Links, rows)?;
+    }
+    Ok(())
 }
 
 struct Reader {

@@ -28,6 +28,14 @@ fn every_format_stops_just_past_each_limit() {
 }
 
 #[test]
+fn a_long_edge_list_is_refused_with_its_whole_count() {
+    let text = "# remark\na,b,\"one\ntwo\"\n\n".repeat(100);
+    assert!(parse(&text, &with(Limit::Links, 100)).is_ok());
+    let refusal = parse(&text, &with(Limit::Links, 10)).unwrap_err();
+    assert!(refusal.cause().contains("--limit links=100"), "{refusal}");
+}
+
+#[test]
 fn depth_is_limited_and_costs_no_stack() {
     let nest = |open: &str, close: &str| open.repeat(100_000) + &close.repeat(100_000);
     for text in [
