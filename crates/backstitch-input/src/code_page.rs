@@ -21,7 +21,8 @@ pub(crate) fn decode(bytes: &[u8]) -> (String, Option<String>) {
             chunks.flat_map(|chunk| [chunk.valid().into(), western(chunk.invalid())]).collect();
         (text, "UTF-8, and the stray bytes as Windows-1252")
     } else {
-        guessed().unwrap_or_else(|| (western(bytes).into_owned(), "Windows-1252 (Latin-1)"))
+        let guessed = if says_latin_1(bytes) { None } else { guessed() };
+        guessed.unwrap_or_else(|| (western(bytes).into_owned(), "Windows-1252 (Latin-1)"))
     };
     let note = format!(
         "the file is not valid UTF-8, so names were read as {read_as}; \
@@ -40,6 +41,13 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
     let declaration = head.trim_start().strip_prefix("<?xml")?.split("?>").next()?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     Encoding::for_label(label.as_bytes()).filter(|encoding| encoding.is_ascii_compatible())
+}
+
+/// Whether the text says `charset=latin1` near its top, as DOT does.
+fn says_latin_1(bytes: &[u8]) -> bool {
+    let head = bytes.iter().take(4096).filter(|byte| byte.is_ascii_alphanumeric());
+    let head: String = head.map(|byte| char::from(byte.to_ascii_lowercase())).collect();
+    head.contains("charsetlatin1") || head.contains("charsetiso88591")
 }
 
 /// The first words that are not ASCII. No code page uses a byte below `0` within a character.

@@ -36,6 +36,9 @@ const END_WORDS: [&[&str]; 2] = [
         "j",
     ],
 ];
+/// Words that speak of a table rather than name a node in it.
+const TABLE_WORDS: &str = "node vertex neighbor neighbour peer name id edge edges link links list \
+    network graph topology";
 const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
 
 /// Where the links are.
@@ -168,9 +171,12 @@ fn looks_like_header(row: &Row, below: &[Row]) -> bool {
             && below.iter().all(|row| row.cells().get(column).is_some_and(|cell| is_number(cell)))
     };
     let all_words = !cells.iter().any(|cell| is_number(cell));
+    let is_table_word =
+        |name: &str| TABLE_WORDS.split(' ').any(|word| name.eq_ignore_ascii_case(word));
     filled_cells(row).count() > 1
         && as_wide
         && (counts_columns(row, below)
+            || ends(row, columns).into_iter().any(is_table_word)
             || all_words && filled_cells(row).any(heads_numbers)
             || is_numbered_pair(ends(row, columns), below))
 }
@@ -195,8 +201,12 @@ fn is_numbered_pair(names: [&str; 2], below: &[Row]) -> bool {
         let stem = first.strip_suffix(*one).filter(|&stem| Some(stem) == second.strip_suffix(*two));
         stem.is_some_and(|stem| {
             let mut names = below.iter().flat_map(|row| ends(row, first_filled(row)));
-            stem.contains(char::is_alphabetic)
-                && !names.any(|name| name.to_lowercase().starts_with(stem))
+            let counts =
+                |next: char| next.is_alphanumeric() && next.is_numeric() == one.is_numeric();
+            let goes_on = |name: &str| {
+                name.to_lowercase().strip_prefix(stem).is_some_and(|rest| rest.starts_with(counts))
+            };
+            stem.contains(char::is_alphabetic) && !names.any(goes_on)
         })
     })
 }

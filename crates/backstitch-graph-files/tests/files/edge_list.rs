@@ -37,6 +37,9 @@ fn a_header_is_skipped_with_a_note() {
     check("caller callee\n1 2\n2 3", "1|2|3", "0-1 1-2");
     check("Source Node\tTarget Node\n1\t2", "1|2", "0-1");
     check("Source Node Target Node\n1 2\n2 3", "1|2|3", "0-1 1-2");
+    check_path("City,Neighbour\na,b\nb,c");
+    check_path("Edge list\na b\nb c");
+    check("node1,node2\nnode_a,node_b", "node_a|node_b", "0-1");
     check_path("0,1\na,b\nb,c");
     check_note(&check_path("from,to,length\n,,km\na,b,1\nb,c,2"), "were skipped");
     check_path("from,to\na,b\nfrom,to\nb,c");

@@ -43,6 +43,7 @@ fn a_legacy_code_page_is_guessed_with_a_note_unless_it_is_declared() {
 fn other_scripts_get_their_own_code_page() {
     for (bytes, expected, page) in [
         (&b"\xCC\xEE\xF1\xEA\xE2\xE0,\xCE\xEC\xF1\xEA"[..], "Москва,Омск", "windows-1251"),
+        (b"charset=\"Latin-1\" \xCC\xEE\xF1\xEA\xE2\xE0", "charset=\"Latin-1\" Ìîñêâà", "Latin-1"),
         // The last character's second byte is a backslash.
         (b"\"\x83\x65\x83\x58\x83\x67\x82\xCC\x95\x5C\"", "\"テストの表\"", "Shift_JIS"),
         (
