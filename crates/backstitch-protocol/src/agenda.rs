@@ -20,7 +20,7 @@ pub(crate) struct Agenda {
     /// Each step's messages, longest first.
     pub(crate) messages: Vec<(DirectedLink, u32)>,
     participants: Vec<PartyId>,
-    pub(crate) parts: Vec<Arc<Part>>,
+    pub(crate) parts: Vec<Part>,
 }
 
 #[derive(Debug)]
@@ -32,12 +32,19 @@ pub(crate) struct Step {
 }
 
 /// One party's turns in one lap.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Part {
-    pub(crate) turns: Vec<Turn>,
-    pub(crate) envelopes: Vec<Envelope>,
+    pub(crate) turns: Arc<[Turn]>,
+    envelopes: Arc<[Envelope]>,
     /// The most words that one turn's outgoing or incoming messages fill.
     pub(crate) box_words: usize,
+}
+
+#[derive(Default)]
+struct PartBuilder {
+    turns: Vec<Turn>,
+    envelopes: Vec<Envelope>,
+    box_words: usize,
 }
 
 /// What one party does in one step.
@@ -77,6 +84,13 @@ impl Part {
     #[inline]
     pub(crate) fn incoming(&self, turn: &Turn) -> &[Envelope] {
         &self.envelopes[turn.bounds[1] as usize..turn.bounds[2] as usize]
+    }
+}
+
+impl PartBuilder {
+    fn build(self) -> Part {
+        let Self { turns, envelopes, box_words } = self;
+        Part { turns: turns.into(), envelopes: envelopes.into(), box_words }
     }
 
     /// Adds a turn from its ends, sorted with the outgoing ones first.
@@ -122,14 +136,14 @@ impl Agenda {
             participants: Vec::new(),
             parts: Vec::new(),
         };
-        let mut parts: Vec<Part> = network.parties().map(|_| Part::default()).collect();
+        let mut parts: Vec<_> = network.parties().map(|_| PartBuilder::default()).collect();
         for (step, messages) in schedule.steps().enumerate() {
             agenda.lap_steps += 1;
             if !messages.is_empty() {
                 agenda.push(step, messages, network, &mut parts)?;
             }
         }
-        agenda.parts = parts.into_iter().map(Into::into).collect();
+        agenda.parts = parts.into_iter().map(PartBuilder::build).collect();
         match agenda.lap_bits.max(agenda.lap_steps).checked_mul(agenda.laps) {
             Some(total) if total < 1 << 60 => Ok(agenda),
             _ => Err(ScheduleError::TooLong),
@@ -141,7 +155,7 @@ impl Agenda {
         step: usize,
         messages: &[(PartyId, PartyId, usize)],
         network: &Network,
-        parts: &mut [Part],
+        parts: &mut [PartBuilder],
     ) -> Result<(), ScheduleError> {
         if self.messages.len() + messages.len() >= 1 << 31 {
             return Err(ScheduleError::TooLong);

@@ -16,7 +16,9 @@ pub trait History {
 /// A [`Runner`] that can go back to the start of an earlier chunk.
 ///
 /// It keeps about log2 |Π| states, spaced more widely with age, so that going back d chunks replays
-/// about d of them.
+/// fewer than 2d.
+// In this order, the runner lies next to what its owner keeps before it.
+#[repr(C)]
 pub struct Rewindable<P: Protocol> {
     runner: Runner<P>,
     chunks: Chunks,

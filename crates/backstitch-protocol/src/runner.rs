@@ -7,6 +7,9 @@ use backstitch_network::{PartyId, Symbols};
 use crate::agenda::{Part, Turn};
 use crate::{Inbox, Outbox, Protocol, Scheduled};
 
+/// Zeroing a fixed number of words is much quicker than a call that zeroes as many as needed.
+const SMALL_BOX: usize = 4;
+
 /// Up to 64 consecutive rounds in which a party sends or hears, and needs nothing new to go on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Piece {
@@ -29,7 +32,7 @@ impl Piece {
     }
 
     /// Whether the party has messages to send in the piece's step.
-    #[inline]
+    #[inline(always)]
     pub fn speaks(&self) -> bool {
         self.speaks
     }
@@ -42,7 +45,7 @@ impl Piece {
 /// `end`, their pieces on that link line up.
 pub struct Runner<P: Protocol> {
     protocol: Arc<P>,
-    part: Arc<Part>,
+    part: Part,
     lap_steps: u64,
     lap_rounds: u64,
     laps: u64,
@@ -108,15 +111,15 @@ impl<P: Protocol> Runner<P> {
         let first = part.turns.first().filter(|_| agenda.laps > 0).copied();
         let round = first.map_or(u64::MAX, |turn| turn.first_round);
         let place = Place { round, lap: 0, index: 0, turn: first.unwrap_or_default(), offset: 0 };
-        let empty_box = || vec![0; part.box_words].into_boxed_slice();
+        let empty_box = |least| vec![0; part.box_words.max(least)].into_boxed_slice();
         let state = scheduled.protocol.start(me, input);
         Self {
             protocol: scheduled.protocol.clone(),
             lap_steps: agenda.lap_steps,
             lap_rounds: agenda.lap_rounds,
             laps: agenda.laps,
-            progress: Progress { state, place, inbox: empty_box() },
-            outbox: empty_box(),
+            progress: Progress { state, place, inbox: empty_box(0) },
+            outbox: empty_box(SMALL_BOX),
             written: false,
             part,
         }
@@ -134,7 +137,7 @@ impl<P: Protocol> Runner<P> {
     }
 
     /// Calls `send(port, bits)` for each link on which the party sends in `piece`, its next piece.
-    #[inline]
+    #[inline(always)]
     pub fn speak(&mut self, piece: Piece, mut send: impl FnMut(usize, Symbols)) {
         let Progress { state, place, .. } = &self.progress;
         debug_assert_eq!(piece.round, place.round, "not the next piece");
@@ -142,10 +145,22 @@ impl<P: Protocol> Runner<P> {
         let Some(last) = envelopes.last() else { return };
         if !self.written {
             self.written = true;
-            let words = &mut self.outbox[..last.words().end];
-            words.fill(0);
+            let (first, rest) = self.outbox.split_at_mut(SMALL_BOX);
+            first.fill(0);
+            let len = last.words().end;
+            if len > SMALL_BOX {
+                rest[..len - SMALL_BOX].fill(0);
+            }
+            let words = &mut self.outbox[..len];
             let step = place.lap * self.lap_steps + u64::from(place.turn.step);
             self.protocol.send(state, step, &mut Outbox { envelopes, words });
+        }
+        if place.turn.rounds == 1 {
+            // The same as below, but with constant lengths, which the caller's code inherits.
+            for (envelope, &word) in envelopes.iter().zip(&self.outbox) {
+                send(envelope.port as usize, Symbols::bits(word, 1));
+            }
+            return;
         }
         let offset = place.offset;
         for envelope in envelopes.iter().filter(|envelope| envelope.bits > offset) {
@@ -157,17 +172,23 @@ impl<P: Protocol> Runner<P> {
 
     /// Ends `piece`, the party's next piece. For each link on which bits were due,
     /// `heard(port, count)` gives them, the first in the lowest place.
-    #[inline]
+    #[inline(always)]
     pub fn listen(&mut self, piece: Piece, mut heard: impl FnMut(usize, u32) -> u64) {
         let Progress { state, place, inbox } = &mut self.progress;
         debug_assert_eq!(piece.round, place.round, "not the next piece");
         let envelopes = self.part.incoming(&place.turn);
         let (offset, shift) = (place.offset, place.offset % 64);
-        for envelope in envelopes.iter().filter(|envelope| envelope.bits > offset) {
-            let count = (envelope.bits - offset).min(piece.rounds);
-            let bits = heard(envelope.port as usize, count) & u64::MAX >> (64 - count);
-            let word = &mut inbox[(envelope.first_word + offset / 64) as usize];
-            *word = if shift == 0 { bits } else { *word | bits << shift };
+        if place.turn.rounds == 1 {
+            for (envelope, word) in envelopes.iter().zip(&mut *inbox) {
+                *word = heard(envelope.port as usize, 1) & 1;
+            }
+        } else {
+            for envelope in envelopes.iter().filter(|envelope| envelope.bits > offset) {
+                let count = (envelope.bits - offset).min(piece.rounds);
+                let bits = heard(envelope.port as usize, count) & u64::MAX >> (64 - count);
+                let word = &mut inbox[(envelope.first_word + offset / 64) as usize];
+                *word = if shift == 0 { bits } else { *word | bits << shift };
+            }
         }
         place.offset += piece.rounds;
         place.round += u64::from(piece.rounds);
@@ -185,7 +206,10 @@ impl<P: Protocol> Runner<P> {
         if place.index == self.part.turns.len() {
             (place.lap, place.index) = (place.lap + 1, 0);
         }
-        (place.turn, place.offset) = (self.part.turns[place.index], 0);
+        if self.part.turns.len() > 1 {
+            place.turn = self.part.turns[place.index];
+        }
+        place.offset = 0;
         place.round = match place.lap < self.laps {
             true => place.lap * self.lap_rounds + place.turn.first_round,
             false => u64::MAX,

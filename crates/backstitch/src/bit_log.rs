@@ -19,9 +19,7 @@ impl BitLog {
     pub(crate) fn write(&mut self, position: u64, bits: u64) {
         let (index, shift) = ((position / 64) as usize, position % 64);
         self.0[index] |= bits << shift;
-        if bits > 1 {
-            self.0[index + 1] |= bits >> 1 >> (63 - shift);
-        }
+        self.0[index + 1] |= bits >> 1 >> (63 - shift);
     }
 
     /// The `count` bits from `position`, with `count` from 1 to 64.

@@ -8,6 +8,7 @@ const BLOCK: u64 = Symbols::ROUNDS as u64;
 
 /// What a party has heard, by port and round. A slot about which nothing is known is silent.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub(crate) struct Ears {
     /// Rounds before this one are no longer of interest.
     floor: u64,
@@ -20,14 +21,18 @@ pub(crate) struct Ears {
 #[derive(Clone, Copy, Debug, Default)]
 struct Run {
     start: u64,
-    end: u64,
     symbols: Symbols,
 }
 
 impl Run {
     #[inline]
     fn new(start: u64, symbols: Symbols) -> Self {
-        Self { start, end: start.saturating_add(symbols.span().into()), symbols }
+        Self { start, symbols }
+    }
+
+    #[inline]
+    fn end(&self) -> u64 {
+        self.start.saturating_add(self.symbols.span().into())
     }
 
     /// The run as it looks from `round` on.
@@ -39,9 +44,11 @@ impl Run {
         }
     }
 
+    #[inline]
     fn first_symbol(&self, floor: u64) -> Option<u64> {
         let from = floor.max(self.start);
-        (from < self.end).then(|| from + u64::from(self.from(from).present().trailing_zeros()))
+        (!self.symbols.is_silent() && from < self.end())
+            .then(|| from + u64::from(self.from(from).present().trailing_zeros()))
     }
 }
 
@@ -51,40 +58,50 @@ impl Ears {
     }
 
     /// Keeps `symbols`, which start in `round`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
         let latest = &mut self.latest[port];
-        if latest.end <= self.floor {
+        if latest.symbols.is_silent() {
             *latest = Run::new(round, symbols);
         } else {
-            self.hear_more(port, Run::new(round, symbols));
+            self.hear_more(port, round, symbols);
         }
     }
 
     #[cold]
-    fn hear_more(&mut self, port: usize, run: Run) {
-        let latest = &mut self.latest[port];
-        if latest.start <= run.start && run.end - latest.start <= BLOCK {
+    fn hear_more(&mut self, port: usize, round: u64, symbols: Symbols) {
+        let (latest, run) = (&mut self.latest[port], Run::new(round, symbols));
+        if latest.end() <= self.floor {
+            *latest = run;
+            return;
+        }
+        if latest.start <= run.start && run.end() - latest.start <= BLOCK {
             *latest = Run::new(latest.start, latest.symbols.merge(run.from(latest.start)));
             return;
         }
-        for block in run.start.max(self.floor) / BLOCK..run.end.div_ceil(BLOCK) {
+        for block in run.start.max(self.floor) / BLOCK..run.end().div_ceil(BLOCK) {
             let kept = self.overflow.entry((block, port)).or_default();
             *kept = kept.merge(run.from(block * BLOCK));
         }
     }
 
-    /// What `port` carried in the `count` rounds from `round`, which is not before the floor.
-    #[inline]
-    pub(crate) fn read(&self, port: usize, round: u64, count: u32) -> Symbols {
-        let latest = &self.latest[port];
-        if latest.start == round && self.overflow.is_empty() {
-            latest.symbols.take(count)
-        } else {
-            self.gather(port, round).take(count)
+    /// What `port` carried in the `count` rounds from `round`, which is not before the floor. Each
+    /// slot can be taken once.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, port: usize, round: u64, count: u32) -> Symbols {
+        let latest = &mut self.latest[port];
+        let whole = Symbols::bits(latest.symbols.ones(), count);
+        if latest.start == round
+            && latest.symbols.present() == whole.present()
+            && self.overflow.is_empty()
+        {
+            latest.symbols = Symbols::SILENCE;
+            return whole;
         }
+        self.gather(port, round).take(count)
     }
 
+    #[inline(never)]
     fn gather(&self, port: usize, round: u64) -> Symbols {
         let timely = self.latest[port].from(round);
         if self.overflow.is_empty() {
@@ -123,7 +140,7 @@ impl Ears {
     fn prune(&mut self) {
         let floor = self.floor;
         while let Some(oldest) = self.overflow.first_entry() {
-            if Run::new(oldest.key().0 * BLOCK, *oldest.get()).end > floor {
+            if Run::new(oldest.key().0 * BLOCK, *oldest.get()).end() > floor {
                 break;
             }
             oldest.remove();

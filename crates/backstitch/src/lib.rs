@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bit_log;
+mod draft;
 mod ears;
 mod link;
 mod party;

@@ -19,8 +19,6 @@ pub(crate) struct Link {
     pub(crate) search: End,
     /// Whether this iteration's check found the link settled.
     pub(crate) settled: bool,
-    /// Whether the link takes part in this iteration's chunk.
-    pub(crate) simulating: bool,
     pub(crate) events: LinkEvents,
     pub(crate) last_events: LinkEvents,
     /// The fields heard so far in this check; `None` where a bit was missing.
@@ -44,7 +42,6 @@ impl Link {
             transcript: Transcript::new(outgoing, incoming, fingerprinter),
             search: End::new(),
             settled: false,
-            simulating: false,
             events: LinkEvents::default(),
             last_events: LinkEvents::default(),
             fields: [None; FIELDS],

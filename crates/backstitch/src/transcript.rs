@@ -7,7 +7,7 @@
 //! even under padding with zeros.
 
 use backstitch_hash::{Fingerprint, Fingerprinter};
-use backstitch_network::{DirectedLink, Symbol, Symbols};
+use backstitch_network::{DirectedLink, Symbol};
 use backstitch_protocol::Chunks;
 
 use crate::bit_log::BitLog;
@@ -103,24 +103,22 @@ impl Transcript {
     }
 
     #[inline]
-    pub(crate) fn push_sent(&mut self, bits: Symbols) {
-        self.bits.write(self.sent_at, bits.ones());
-        self.sent_at += u64::from(bits.span());
+    pub(crate) fn push_sent(&mut self, bits: u64, count: u32) {
+        self.bits.write(self.sent_at, bits);
+        self.sent_at += u64::from(count);
     }
 
-    /// Records the next `count` scheduled slots, from 1 to 64, after which `heard` is silent.
     #[inline]
-    pub(crate) fn push_heard(&mut self, heard: Symbols, count: u32) {
-        self.bits.write(self.heard_at, heard.ones());
-        let silent = heard.present() ^ u64::MAX >> (64 - count);
-        if silent != 0 {
-            self.note_silence(silent);
-        }
+    pub(crate) fn push_heard(&mut self, bits: u64, count: u32) {
+        self.bits.write(self.heard_at, bits);
         self.heard_at += u64::from(count);
     }
 
-    #[cold]
-    fn note_silence(&mut self, silent: u64) {
+    /// Notes which of the next 64 slots to be heard were silent.
+    pub(crate) fn mark_silent(&mut self, silent: u64) {
+        if silent == 0 {
+            return;
+        }
         if self.silence(self.end.len).is_none() {
             self.silences.push((self.end.len, BitLog::default()));
         }
@@ -178,9 +176,14 @@ impl Transcript {
     #[inline]
     pub(crate) fn encode_record(&self, record: Record) -> impl Iterator<Item = u64> {
         let (silence, bits) = (self.silence(record.chunk), record.end - record.start);
-        let header = (record.chunk as u64 + 1) << 1 | u64::from(silence.is_some());
         let mask = silence.into_iter().flat_map(move |mask| mask.words(0, bits));
-        std::iter::once(header).chain(self.bits.words(record.start, bits)).chain(mask)
+        self.encode_bits(record, silence.is_some()).chain(mask)
+    }
+
+    #[inline]
+    fn encode_bits(&self, record: Record, has_mask: bool) -> impl Iterator<Item = u64> {
+        let header = (record.chunk as u64 + 1) << 1 | u64::from(has_mask);
+        std::iter::once(header).chain(self.bits.words(record.start, record.end - record.start))
     }
 
     /// The symbols of `record` on `link`, which is one of the two directions.
@@ -226,7 +229,12 @@ impl Transcript {
 
     #[inline]
     fn mark_after(&self, before: Mark, record: Record) -> Mark {
-        let fingerprint = self.fingerprinter.extend(before.fingerprint, self.encode_record(record));
+        let (keyed, prefix) = (&self.fingerprinter, before.fingerprint);
+        // The same words either way, but the usual case has no mask to look for in its loop.
+        let fingerprint = match self.silence(record.chunk) {
+            None => keyed.extend(prefix, self.encode_bits(record, false)),
+            Some(_) => keyed.extend(prefix, self.encode_record(record)),
+        };
         Mark { len: before.len + 1, position: record.end, fingerprint }
     }
 

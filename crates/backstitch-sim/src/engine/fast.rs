@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use backstitch::{DirectedLink, Symbol, Symbols};
+use backstitch::{DirectedLink, Network, PartyId, Symbol, Symbols};
 
 use super::calendar::Calendar;
 use super::hits::Hits;
@@ -15,6 +15,25 @@ struct Wire {
     next_hit: u64,
     receiver: u32,
     port: u32,
+}
+
+impl Wire {
+    #[inline(always)]
+    fn deliver<M: Machine>(
+        &self,
+        round: u64,
+        heard: Symbols,
+        to: &mut [M],
+        calendar: &mut Calendar,
+    ) {
+        let machine = &mut to[self.receiver as usize];
+        let due = |machine: &M| machine.next_round().unwrap_or(u64::MAX);
+        let before = due(machine);
+        machine.hear(self.port as usize, round, heard);
+        if due(machine) != before {
+            calendar.push(due(machine), self.receiver);
+        }
+    }
 }
 
 /// The hits that a run of symbols sent now could meet.
@@ -62,6 +81,7 @@ impl Noise<'_> {
     }
 }
 
+#[inline(never)]
 pub(super) fn run<M: Machine>(
     arena: &Arena<'_>,
     machines: &mut [M],
@@ -81,49 +101,57 @@ pub(super) fn run<M: Machine>(
         machine.next_round().into_iter().for_each(|round| calendar.push(round, index as u32));
     }
     let (mut due, mut sent, mut tally) = (Vec::new(), Vec::new(), Tally::default());
+    let mut sent_bits = 0;
     loop {
         let round = calendar.next_round().min(noise.next_round()).min(arena.rounds());
         calendar.take(round, &mut due);
-        for &index in &due {
-            let machine = &mut machines[index as usize];
-            // A machine that was woken early leaves its old entry behind.
-            if machine.next_round() == Some(round) {
-                let party = backstitch::PartyId::new(index as usize);
-                let first = network.outgoing(party, 0).index();
-                machine.act(|port, symbols| sent.push((DirectedLink::new(first + port), symbols)));
-                machine.next_round().into_iter().for_each(|next| calendar.push(next, index));
-            }
-        }
+        act(network, machines, (round, &due), &mut calendar, &mut sent);
         if watcher.acted(round, machines).is_break() || round == arena.rounds() {
-            return Ok(Tally { rounds: round, ..tally });
+            return Ok(Tally { rounds: round, sent_bits, ..tally });
         }
 
         noise.look_ahead(round, &mut wires)?;
-        let mut deliver = |link, wire: &Wire, sent, heard| {
-            watcher.carried(link, round, sent, heard);
-            let machine = &mut machines[wire.receiver as usize];
-            let before = machine.next_round();
-            machine.hear(wire.port as usize, round, heard);
-            if let Some(sooner) = machine.next_round().filter(|&next| Some(next) != before) {
-                calendar.push(sooner, wire.receiver);
-            }
-        };
-        for (link, symbols) in sent.drain(..) {
-            let (wire, bits) = (&mut wires[link.index()], symbols.span());
-            tally.sent_bits += u64::from(bits);
+        for &(link, symbols) in &sent {
+            let (wire, bits) = (&mut wires[link as usize], symbols.span());
+            let link = DirectedLink::new(link as usize);
+            sent_bits += u64::from(bits);
             let heard = match wire.next_hit < round + u64::from(bits) {
                 true => noise.strike((link, wire), (round, bits), symbols, &mut tally),
                 false => symbols,
             };
-            deliver(link, wire, symbols, heard);
+            watcher.carried(link, round, symbols, heard);
+            wire.deliver(round, heard, machines, &mut calendar);
         }
         // What is left of this round's hits fell on silence.
         while let Some(Hit { link, .. }) = noise.in_order.pop_front_if(|hit| hit.round == round) {
             let wire = &mut wires[link.index()];
             let heard = noise.strike((link, wire), (round, 1), Symbols::SILENCE, &mut tally);
             if heard.get(0) != Symbol::Silence {
-                deliver(link, wire, Symbols::SILENCE, heard);
+                watcher.carried(link, round, Symbols::SILENCE, heard);
+                wire.deliver(round, heard, machines, &mut calendar);
             }
+        }
+    }
+}
+
+/// Lets the machines `due` in `round` act, and replaces `sent` by what they send, with its link.
+#[inline(never)]
+fn act(
+    network: &Network,
+    machines: &mut [impl Machine],
+    (round, due): (u64, &[u32]),
+    calendar: &mut Calendar,
+    sent: &mut Vec<(u32, Symbols)>,
+) {
+    sent.clear();
+    for &index in due {
+        let machine = &mut machines[index as usize];
+        // A machine that was woken early leaves its old entry behind.
+        if machine.next_round() == Some(round) {
+            let first = network.outgoing(PartyId::new(index as usize), 0).index() as u32;
+            let sent = &mut *sent;
+            machine.act(move |port, symbols| sent.push((first + port as u32, symbols)));
+            machine.next_round().into_iter().for_each(|next| calendar.push(next, index));
         }
     }
 }

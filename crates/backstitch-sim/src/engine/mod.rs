@@ -34,7 +34,7 @@ impl<P: Protocol> Machine for Party<P> {
         self.act(send);
     }
 
-    #[inline]
+    #[inline(always)]
     fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
         self.hear(port, round, symbols);
     }

@@ -27,7 +27,7 @@ impl<P: Protocol> Party<P> {
         for (port, link) in self.links.iter_mut().enumerate() {
             link.events.probe_matched = link.search.is_idle().then(|| {
                 let expected = link.probe(&self.public, self.iteration, Sender::Neighbour);
-                self.ears.read(port, self.wake - u64::from(bits), bits)
+                self.ears.take(port, self.wake - u64::from(bits), bits)
                     == Symbols::bits(expected, bits)
             });
             link.settled = link.events.probe_matched == Some(true);
@@ -64,7 +64,7 @@ impl<P: Protocol> Party<P> {
         let (fields, bits) = (self.fields_from(first), self.public.parameters.hash_bits);
         let rounds = fields.len() as u32 * bits;
         for (port, link) in self.links.iter_mut().enumerate().filter(|(_, link)| !link.settled) {
-            let mut heard = self.ears.read(port, self.wake - u64::from(rounds), rounds);
+            let mut heard = self.ears.take(port, self.wake - u64::from(rounds), rounds);
             for field in &mut link.fields[fields.clone()] {
                 let hash = heard.take(bits);
                 *field = (hash == Symbols::bits(hash.ones(), bits)).then_some(hash.ones());

@@ -18,9 +18,9 @@ impl<P: Protocol> Party<P> {
     }
 
     pub(super) fn pass_flags(&mut self, send: &mut impl FnMut(usize, Symbols)) {
-        let (ears, previous) = (&self.ears, self.wake - 1);
+        let (ears, previous) = (&mut self.ears, self.wake - 1);
         self.flags
-            .act(|port| ears.read(port, previous, 1).get(0), |port, flag| send(port, flag.into()));
+            .act(|port| ears.take(port, previous, 1).get(0), |port, flag| send(port, flag.into()));
         self.await_flags();
     }
 

@@ -13,6 +13,7 @@ use backstitch_hash::Key;
 use backstitch_network::{PartyId, Symbols};
 use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
 
+use crate::draft::Draft;
 use crate::ears::Ears;
 use crate::link::Link;
 use crate::setup::Public;
@@ -45,19 +46,22 @@ pub enum PartyError {
 /// 2. Call [`act`](Self::act), and carry what the party sends to its neighbours.
 ///
 /// A *port* is a neighbour's position among the party's neighbours, in ascending order.
+// In this order, all that `hear` needs is in one cache line.
+#[repr(C, align(64))]
 pub struct Party<P: Protocol> {
     /// The round in which `stage` is due; `u64::MAX` after the last.
     wake: u64,
     stage: Stage,
     ears: Ears,
-    links: Box<[Link]>,
+    drafts: Box<[Draft]>,
     /// The round in which the protocol's round 0 would fall if it ran without a break up to the
     /// current chunk. It may be before the start, and then wraps around.
     protocol_origin: u64,
     /// The protocol's round at which the current chunk ends.
     chunk_end: u64,
-    chunk: usize,
     protocol: Rewindable<P>,
+    links: Box<[Link]>,
+    chunk: usize,
     iteration: u64,
     flags: Flags,
     public: Arc<Public>,
@@ -108,6 +112,7 @@ impl<P: Protocol> Party<P> {
             wake: 0,
             stage: Stage::BeginIteration,
             ears: Ears::new(links),
+            drafts: vec![Draft::default(); links].into(),
             links: keys.iter().enumerate().map(link).collect(),
             protocol_origin: 0,
             chunk_end: 0,
@@ -140,19 +145,37 @@ impl<P: Protocol> Party<P> {
     /// each port. The symbols start in that round, and never overlap with others sent on that port.
     #[inline]
     pub fn act(&mut self, mut send: impl FnMut(usize, Symbols)) {
-        let Some(now) = self.next_round() else { return };
+        let now = self.wake;
+        // A protocol that talks in every round goes this way alone, for all but a chunk's ends.
+        if let Stage::Listen(piece) = self.stage {
+            self.listen(piece);
+        }
+        if self.wake == now
+            && let Stage::Speak(piece) = self.stage
+        {
+            self.speak(piece, &mut send);
+        }
+        if self.wake == now && now != u64::MAX {
+            self.run_stages(&mut send);
+        }
+    }
+
+    /// Runs every stage that is due now.
+    #[inline(never)]
+    fn run_stages(&mut self, send: &mut impl FnMut(usize, Symbols)) {
+        let now = self.wake;
         while self.wake == now {
             match self.stage {
-                Stage::BeginIteration => self.begin_check(&mut send),
-                Stage::CompareProbes => self.compare_probes(&mut send),
-                Stage::Fields { first } => self.collect_fields(first, &mut send),
-                Stage::Flags => self.pass_flags(&mut send),
-                Stage::SendHold => self.send_hold(&mut send),
+                Stage::BeginIteration => self.begin_check(send),
+                Stage::CompareProbes => self.compare_probes(send),
+                Stage::Fields { first } => self.collect_fields(first, send),
+                Stage::Flags => self.pass_flags(send),
+                Stage::SendHold => self.send_hold(send),
                 Stage::BeginChunk => self.begin_chunk(),
-                Stage::Speak(piece) => self.speak(piece, &mut send),
+                Stage::Speak(piece) => self.speak(piece, send),
                 Stage::Listen(piece) => self.listen(piece),
-                Stage::Filler { done, unread } => self.fill(done, unread, &mut send),
-                Stage::Rewind => self.rewind(&mut send),
+                Stage::Filler { done, unread } => self.fill(done, unread, send),
+                Stage::Rewind => self.rewind(send),
             }
         }
     }
@@ -165,7 +188,7 @@ impl<P: Protocol> Party<P> {
     ///
     /// # Panics
     /// If the party has no such port.
-    #[inline]
+    #[inline(always)]
     pub fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
         if round > self.wake && round - self.wake > self.public.timetable.iteration_rounds() {
             return;

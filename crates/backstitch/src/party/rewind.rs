@@ -46,7 +46,6 @@ impl<P: Protocol> Party<P> {
         (0..self.links.len()).for_each(|port| self.wake_for_rewind(port));
     }
 
-    #[inline]
     pub(super) fn wake_for_rewind(&mut self, port: usize) {
         if let Some(round) = self.ears.first_symbol(port) {
             self.wake = self.wake.min(round.saturating_add(1));

@@ -11,9 +11,9 @@ impl<P: Protocol> Party<P> {
         let chunks = &self.public.chunks;
         self.chunk = self.shortest();
         self.protocol.begin(self.chunk, &mut Replay::new(&self.links, chunks));
-        for (port, link) in self.links.iter_mut().enumerate() {
-            link.simulating = self.ears.read(port, self.wake - 1, 1).is_silent();
-            match link.simulating {
+        for (port, (link, draft)) in self.links.iter_mut().zip(&mut self.drafts).enumerate() {
+            draft.open = self.ears.take(port, self.wake - 1, 1).is_silent();
+            match draft.open {
                 true => link.transcript.open(chunks),
                 false => self.protocol.forget_from(self.chunk),
             }
@@ -25,7 +25,7 @@ impl<P: Protocol> Party<P> {
         self.await_piece();
     }
 
-    #[inline]
+    #[inline(always)]
     fn await_piece(&mut self) {
         let Some(piece) = self.protocol.runner().next_piece(self.chunk_end) else {
             return self.await_filler();
@@ -38,35 +38,44 @@ impl<P: Protocol> Party<P> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn speak(&mut self, piece: Piece, send: &mut impl FnMut(usize, Symbols)) {
-        let links = &mut *self.links;
-        self.protocol.runner().speak(piece, |port, bits| {
-            let link = &mut links[port];
-            if link.simulating {
-                link.transcript.push_sent(bits);
-                send(port, bits);
-            }
-        });
+        let (links, drafts) = (&mut self.links, &mut *self.drafts);
+        self.protocol.runner().speak(
+            piece,
+            #[inline(always)]
+            |port, bits| {
+                let draft = &mut drafts[port];
+                if draft.open {
+                    draft.push_sent(bits, || &mut links[port].transcript);
+                    send(port, bits);
+                }
+            },
+        );
         self.due(Stage::Listen(piece), self.wake + u64::from(piece.rounds()));
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn listen(&mut self, piece: Piece) {
-        let (links, ears) = (&mut *self.links, &self.ears);
+        let (links, drafts, ears) = (&mut self.links, &mut *self.drafts, &mut self.ears);
         let start = self.wake - u64::from(piece.rounds());
-        self.protocol.runner().listen(piece, |port, count| {
-            let link = &mut links[port];
-            if !link.simulating {
-                return 0;
-            }
-            let heard = ears.read(port, start, count);
-            link.transcript.push_heard(heard, count);
-            heard.ones()
-        });
+        self.protocol.runner().listen(
+            piece,
+            #[inline(always)]
+            |port, count| {
+                let draft = &mut drafts[port];
+                if !draft.open {
+                    return 0;
+                }
+                let heard = ears.take(port, start, count);
+                draft.push_heard(heard, count, || &mut links[port].transcript);
+                heard.ones()
+            },
+        );
         self.await_piece();
     }
 
+    #[inline(never)]
     fn await_filler(&mut self) {
         let chunk = self.public.chunks.get(self.chunk);
         if chunk.filler_rounds() == 0 {
@@ -80,12 +89,12 @@ impl<P: Protocol> Party<P> {
     pub(super) fn fill(&mut self, done: u32, unread: u32, send: &mut impl FnMut(usize, Symbols)) {
         let chunk = self.public.chunks.get(self.chunk);
         let next = (chunk.filler_rounds() - done).min(Symbols::ROUNDS);
-        for (port, link) in self.links.iter_mut().enumerate().filter(|(_, link)| link.simulating) {
-            let transcript = &mut link.transcript;
+        let links = self.links.iter_mut().zip(&mut self.drafts).enumerate();
+        for (port, (Link { transcript, .. }, draft)) in links.filter(|(_, (_, draft))| draft.open) {
             let due = chunk.filler(transcript.incoming()).saturating_sub(done - unread).min(unread);
             if due > 0 {
-                transcript
-                    .push_heard(self.ears.read(port, self.wake - u64::from(unread), due), due);
+                let heard = self.ears.take(port, self.wake - u64::from(unread), due);
+                draft.push_heard(heard, due, || &mut *transcript);
             }
             // A record starts as zeros, so the filler sent needs no recording.
             let owed = chunk.filler(transcript.outgoing()).saturating_sub(done).min(next);
@@ -101,7 +110,8 @@ impl<P: Protocol> Party<P> {
     }
 
     fn end_chunk(&mut self) {
-        for link in self.links.iter_mut().filter(|link| link.simulating) {
+        for (link, draft) in self.links.iter_mut().zip(&mut self.drafts).filter(|(_, it)| it.open) {
+            draft.flush(&mut link.transcript);
             link.transcript.close(&self.public.chunks);
             link.events.appended = true;
         }
