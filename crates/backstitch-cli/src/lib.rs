@@ -4,6 +4,7 @@ mod commands;
 mod interrupt;
 mod limits;
 mod options;
+mod output_file;
 mod summary;
 
 use std::ffi::OsString;

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use backstitch_input::Limits;
+use backstitch_workloads::WorkloadSpec;
 
 /// The options of `backstitch run`, as text where the command takes text.
 #[derive(Clone, Debug)]
@@ -67,6 +68,17 @@ impl Request {
             base_dir: PathBuf::new(),
             limits: Limits::default(),
         }
+    }
+
+    /// The paths that loading it may read.
+    pub fn files(&self) -> impl Iterator<Item = PathBuf> {
+        let circuit = match self.protocol.parse() {
+            Ok(WorkloadSpec::Circuit(file)) => Some(self.base_dir.join(file)),
+            _ => None,
+        };
+        [Some(self.base_dir.join(&self.topology)), circuit, self.script_path()]
+            .into_iter()
+            .flatten()
     }
 
     /// The file of a `script:FILE` noise.

@@ -3,6 +3,7 @@
 mod completions;
 mod experiment;
 mod merge;
+mod replay;
 mod run;
 mod topology;
 
@@ -38,6 +39,7 @@ enum Command {
     Experiment(experiment::Args),
     Merge(merge::Args),
     Run(Box<run::Args>),
+    Replay(replay::Args),
     Topology(topology::Args),
     Completions(completions::Args),
 }
@@ -48,6 +50,7 @@ impl Cli {
             Command::Experiment(args) => experiment::execute(&args),
             Command::Merge(args) => merge::execute(&args),
             Command::Run(args) => run::execute(&args),
+            Command::Replay(args) => replay::execute(&args),
             Command::Topology(args) => topology::execute(&args),
             Command::Completions(args) => completions::execute(&args),
         }

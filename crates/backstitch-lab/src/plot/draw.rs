@@ -223,7 +223,7 @@ fn text(size: i32, colour: &'static RGBColor) -> TextStyle<'static> {
 }
 
 /// A user's name in at most `room` characters. Its middle goes, since names often differ at the end.
-pub(super) fn shortened(name: &str, room: usize) -> String {
+pub(crate) fn shortened(name: &str, room: usize) -> String {
     let characters: Vec<char> = printable(name).chars().collect();
     if characters.len() <= room {
         return characters.into_iter().collect();

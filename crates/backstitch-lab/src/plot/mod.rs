@@ -10,6 +10,7 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::draw::shortened;
 pub(crate) use self::figure::Figure;
 use crate::Row;
 

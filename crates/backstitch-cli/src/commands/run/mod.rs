@@ -1,13 +1,14 @@
 //! `backstitch run`.
 
+mod extras;
 mod progress;
 
 use std::time::Instant;
 
 use super::Status;
 use crate::options::{self, RunOptions};
-use crate::summary::Summary;
-use progress::Progress;
+use crate::output_file;
+pub(super) use extras::Extras;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,16 +27,15 @@ pub(super) struct Args {
     noise: String,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    extras: Extras,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let started = Instant::now();
     let mut request = args.options.request();
     request.noise.clone_from(&args.noise);
-    let (scenario, seed) = (options::load(&request)?, args.options.seed);
-    let progress = Progress::new(scenario.simulation().arena().rounds());
-    let report = scenario.run_observed(seed, progress)?;
-    let seconds = started.elapsed().as_secs_f64();
-    Summary::of_run(&scenario, &report, seed, seconds).print(args.options.json)?;
-    Ok(report.outcome.into())
+    output_file::check(args.extras.files(), request.files())?;
+    let scenario = options::load(&request)?;
+    args.extras.perform(&scenario, args.options.seed, started)?.print(args.options.json)
 }

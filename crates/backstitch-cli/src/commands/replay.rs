@@ -1,0 +1,116 @@
+//! `backstitch replay`.
+
+use std::io::{self, Write};
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::Context;
+use backstitch_scenario::{Record, Scenario, Shrunk, script_to_csv};
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::Status;
+use super::run::Extras;
+use crate::limits::LimitArgs;
+use crate::output_file;
+
+const EXAMPLES: &str = "\
+Examples:
+  backstitch run --topology ring:6 --protocol mix:2000 --noise flip:0.02/m --tolerate 0.001/m --record bad.run
+  backstitch replay bad.run --report bad.html
+  backstitch replay bad.run --shrink --out minimal.csv";
+
+/// What the printed command calls a script that went to standard output.
+const UNNAMED_SCRIPT: &str = "minimal.csv";
+
+/// Repeat a run that `run --record` saved, or cut its noise down to what makes it fail.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// The record.
+    file: PathBuf,
+    /// Print a noise script that still makes the run fail, and would not without any one of its rows.
+    /// The options that watch a run then apply to the run under that script.
+    #[arg(long)]
+    shrink: bool,
+    /// Write that script to a file, and print its run.
+    #[arg(long, value_name = "FILE", requires = "shrink")]
+    out: Option<PathBuf>,
+    /// Stop shrinking after this long, and give the shortest failing script so far.
+    #[arg(long, value_name = "N", default_value_t = 300, requires = "shrink")]
+    max_seconds: u64,
+    /// Print one JSON object.
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    limits: LimitArgs,
+    #[command(flatten)]
+    extras: Extras,
+}
+
+pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
+    let started = Instant::now();
+    let record = Record::open(&args.file, &args.limits.limits())?;
+    output_file::check(args.extras.files().chain(args.out.as_deref()), [args.file.clone()])?;
+    let scenario = record.scenario().with_context(|| args.file.display().to_string())?;
+    let (then, now) = (record.simulator_version(), backstitch_sim::VERSION);
+    if then != now {
+        eprintln!("note: simulator version {then} made this record; version {now} may differ");
+    }
+    if args.shrink {
+        return shrink(args, &scenario, record.seed(), started);
+    }
+    let mut finished = args.extras.perform(&scenario, record.seed(), started)?;
+    let differences = record.differences(&finished.report);
+    if differences.is_empty() {
+        finished.summary.row("replay", "the same as recorded");
+    } else {
+        finished.summary.row("replay", format!("not as recorded: {}", differences.join("; ")));
+        finished.status = Status::Failed;
+    }
+    finished.summary.key("as_recorded", differences.is_empty()).key("differences", differences);
+    finished.print(args.json)
+}
+
+fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyhow::Result<Status> {
+    let Shrunk { script, minimal, corruptions, tried, .. } = search(args, scenario, seed)?;
+    let (csv, left) = (script_to_csv(&script), script.rows().len());
+    let file = args.out.as_deref().unwrap_or(Path::new(UNNAMED_SCRIPT));
+    let written = args.out.as_deref().map_or(Ok(()), |path| output_file::write(path, &csv));
+    let scenario = scenario.with_script(&script, &file.to_string_lossy())?;
+    let mut finished = args.extras.perform(&scenario, seed, started)?;
+    (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
+
+    let (command, outcome) = (scenario.command(seed), finished.report.outcome);
+    let verdict = match (minimal, left) {
+        (true, 0) => "the run fails even without noise",
+        (true, _) => "each is needed",
+        (false, _) => "not minimal, as --max-seconds ran out",
+    };
+    let result = format!("{left} of {corruptions} errors are left after {tried} runs: {verdict}");
+    if args.out.is_none() && !args.json {
+        eprintln!(
+            "{result}\nSaved as {UNNAMED_SCRIPT}, the script ends {outcome} in:\n  {command}"
+        );
+        let printed = io::stdout().write_all(csv.as_bytes());
+        finished.saved?;
+        return Ok(printed.map(|()| Status::Done)?);
+    }
+    finished.summary.row("shrunk", result).row("command", command.clone());
+    finished.summary.key("minimal", minimal).key("shrunk_from", corruptions);
+    finished.summary.key("script", csv).key("command", command);
+    finished.print(args.json)
+}
+
+fn search(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Shrunk> {
+    let style = ProgressStyle::with_template("shrinking: {pos} errors left, {elapsed}")?;
+    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+    let started = Instant::now();
+    Ok(scenario.shrink(seed, |left| {
+        bar.set_position(left as u64);
+        match started.elapsed().as_secs() < args.max_seconds {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(()),
+        }
+    })?)
+}

@@ -1,0 +1,73 @@
+//! Making one run, with all that `run` and `replay` can keep of it.
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use backstitch_lab::RunPage;
+use backstitch_scenario::{Record, Scenario};
+use backstitch_sim::Report;
+use backstitch_workloads::Output;
+
+use super::progress::Progress;
+use crate::commands::Status;
+use crate::output_file;
+use crate::summary::Summary;
+
+#[derive(clap::Args)]
+pub(crate) struct Extras {
+    /// Save the run, complete in itself, for `backstitch replay`.
+    #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
+    record: Option<PathBuf>,
+    /// Draw the run as an HTML page.
+    #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
+    report: Option<PathBuf>,
+}
+
+/// A run that is over, and has yet to be printed.
+pub(crate) struct Finished {
+    pub(crate) report: Report<Output>,
+    pub(crate) summary: Summary,
+    pub(crate) status: Status,
+    /// A file that could not be written must not cost the user the result too.
+    pub(crate) saved: anyhow::Result<()>,
+}
+
+impl Extras {
+    /// The files that [`perform`](Self::perform) writes.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
+        [&self.record, &self.report].into_iter().filter_map(Option::as_deref)
+    }
+
+    pub(crate) fn perform(
+        &self,
+        scenario: &Scenario,
+        seed: u64,
+        started: Instant,
+    ) -> anyhow::Result<Finished> {
+        let progress = Progress::new(scenario.simulation().arena().rounds());
+        let mut page = self.report.as_ref().map(|_| RunPage::new(scenario));
+        // A plain run gets an engine without the observers' code.
+        let report = match page.is_some() {
+            true => scenario.run_observed(seed, (progress, page.as_mut()))?,
+            false => scenario.run_observed(seed, progress)?,
+        };
+        let summary = Summary::of_run(scenario, &report, seed, started.elapsed().as_secs_f64());
+        let recorded = self.record.as_deref().map_or(Ok(()), |path| {
+            output_file::write(path, Record::new(scenario, seed, &report).to_bytes())
+        });
+        let drawn =
+            self.report.as_deref().zip(page).map_or(Ok(()), |(path, page)| {
+                output_file::write(path, page.to_html(seed, &report))
+            });
+        Ok(Finished { status: report.outcome.into(), report, summary, saved: recorded.and(drawn) })
+    }
+}
+
+impl Finished {
+    pub(crate) fn print(self, json: bool) -> anyhow::Result<Status> {
+        let printed = self.summary.print(json);
+        self.saved?;
+        printed?;
+        Ok(self.status)
+    }
+}

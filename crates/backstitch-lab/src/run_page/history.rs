@@ -1,0 +1,208 @@
+//! What is kept of a run: counts in a fixed number of bins, and a few iterations in full.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use backstitch::{
+    DirectedLink, LinkView, Network, Party, Phase, Protocol, Symbol, Symbols, Timetable,
+};
+use backstitch_sim::{Agreement, Arena};
+
+const BINS: u64 = 140;
+/// The iterations in a close-up.
+const WINDOW: usize = 30;
+/// Those of them that come before the first setback.
+const LEAD_IN: u64 = 2;
+
+/// What is counted for each link.
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Error,
+    Search,
+    Rewind,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct LinkCounts {
+    /// By [`Kind`].
+    pub(super) totals: [u64; 3],
+    /// Empty while nothing has happened.
+    pub(super) bins: Vec<[u16; 3]>,
+}
+
+/// What one end of a link did in one iteration, the most remarkable last.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Step {
+    Added,
+    #[default]
+    Waited,
+    Rewound,
+    /// Added a chunk, and has some that the other end does not share.
+    Strayed,
+    Searched,
+    Jumped,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Change {
+    pub(super) phase: Phase,
+    pub(super) sent: Symbol,
+    pub(super) heard: Symbol,
+}
+
+/// One end of one link after one iteration.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Cell {
+    pub(super) length: u32,
+    pub(super) step: Step,
+    /// The symbols that were changed on their way to this end, and the first of them.
+    pub(super) errors: u32,
+    pub(super) first_error: Option<Change>,
+}
+
+pub(super) struct Column {
+    pub(super) iteration: u64,
+    pub(super) agreed: u64,
+    /// Each end, at the directed link on which it hears.
+    pub(super) cells: Vec<Cell>,
+}
+
+pub(super) struct History {
+    network: Network,
+    timetable: Option<Timetable>,
+    agreement: Agreement,
+    /// The iterations in a bin, or for a baseline the rounds.
+    pub(super) bin_width: u64,
+    bins: usize,
+    /// At the lower of a link's two directions.
+    counts: Vec<LinkCounts>,
+    /// The iterations run and the chunks agreed on, at the end of each bin.
+    pub(super) progress: Vec<(u64, u64)>,
+    pub(super) first_error: Option<DirectedLink>,
+    /// The first iteration in which some end did not simply add the right chunk.
+    pub(super) first_setback: Option<u64>,
+    /// The window around that setback.
+    pub(super) opening: Vec<Rc<Column>>,
+    /// The window that ends with the latest iteration.
+    pub(super) ending: VecDeque<Rc<Column>>,
+    current: Vec<Cell>,
+}
+
+impl History {
+    pub(super) fn new(arena: &Arena<'_>) -> Self {
+        let (network, timetable) = (arena.network(), arena.timetable().copied());
+        let length = timetable.map_or(arena.rounds(), |timetable| timetable.iterations()).max(1);
+        let (bin_width, ends) = (length.div_ceil(BINS), network.directed_link_count());
+        Self {
+            network: network.clone(),
+            timetable,
+            agreement: Agreement::new(network),
+            bin_width,
+            bins: length.div_ceil(bin_width) as usize,
+            counts: vec![LinkCounts::default(); ends],
+            progress: Vec::new(),
+            first_error: None,
+            first_setback: None,
+            opening: Vec::new(),
+            ending: VecDeque::new(),
+            current: vec![Cell::default(); ends],
+        }
+    }
+
+    /// Each link once, in the direction away from its lower party.
+    pub(super) fn links(&self) -> impl Iterator<Item = DirectedLink> + '_ {
+        self.network.directed_links().filter(|&link| link < self.network.reverse(link))
+    }
+
+    pub(super) fn counts(&self, link: DirectedLink) -> &LinkCounts {
+        &self.counts[link.min(self.network.reverse(link)).index()]
+    }
+
+    /// The lower party's end of `link`, then the other.
+    pub(super) fn ends(&self, column: &Column, link: DirectedLink) -> [Cell; 2] {
+        [self.network.reverse(link), link].map(|incoming| column.cells[incoming.index()])
+    }
+
+    #[cold]
+    pub(super) fn note_errors(
+        &mut self,
+        link: DirectedLink,
+        round: u64,
+        sent: Symbols,
+        heard: Symbols,
+    ) {
+        self.first_error.get_or_insert(link);
+        for offset in (0..Symbols::ROUNDS).filter(|&offset| sent.get(offset) != heard.get(offset)) {
+            let round = round + u64::from(offset);
+            let moment = self.timetable.and_then(|timetable| timetable.moment(round));
+            self.count(link, moment.map_or(round, |moment| moment.iteration), Kind::Error);
+            if let Some(moment) = moment {
+                let (sent, heard) = (sent.get(offset), heard.get(offset));
+                let cell = &mut self.current[link.index()];
+                cell.errors = cell.errors.saturating_add(1);
+                cell.first_error.get_or_insert(Change { phase: moment.phase, sent, heard });
+            }
+        }
+    }
+
+    pub(super) fn note_iteration<P: Protocol>(&mut self, iteration: u64, parties: &[Party<P>]) {
+        self.agreement.update(parties);
+        let mut cells = vec![Cell::default(); self.current.len()];
+        std::mem::swap(&mut cells, &mut self.current);
+        for link in self.network.directed_links() {
+            let (party, port) = self.network.destination(link);
+            let (end, cell) = (parties[party.index()].link(port), &mut cells[link.index()]);
+            (cell.length, cell.step) = (end.length() as u32, step(&end, self.agreement.on(link)));
+            let reverse = self.network.reverse(link);
+            if reverse < link {
+                let steps = [cell.step, cells[reverse.index()].step];
+                if steps.iter().any(|&step| step >= Step::Searched) {
+                    self.count(link, iteration, Kind::Search);
+                }
+                if steps.contains(&Step::Rewound) {
+                    self.count(link, iteration, Kind::Rewind);
+                }
+            }
+        }
+        let agreed = self.agreement.everywhere() as u64;
+        self.progress.truncate((iteration / self.bin_width) as usize);
+        self.progress.push((iteration + 1, agreed));
+        self.keep(Rc::new(Column { iteration, agreed, cells }));
+    }
+
+    fn keep(&mut self, column: Rc<Column>) {
+        if self.first_setback.is_none() && column.agreed <= column.iteration {
+            self.first_setback = Some(column.iteration);
+            let lead_in =
+                self.ending.iter().filter(|old| old.iteration + LEAD_IN >= column.iteration);
+            self.opening = lead_in.cloned().collect();
+        }
+        if self.first_setback.is_some() && self.opening.len() < WINDOW {
+            self.opening.push(column.clone());
+        }
+        if self.ending.len() == WINDOW {
+            self.ending.pop_front();
+        }
+        self.ending.push_back(column);
+    }
+
+    fn count(&mut self, link: DirectedLink, time: u64, kind: Kind) {
+        let counts = &mut self.counts[link.min(self.network.reverse(link)).index()];
+        counts.totals[kind as usize] += 1;
+        counts.bins.resize(self.bins, [0; 3]);
+        let count = &mut counts.bins[(time / self.bin_width) as usize][kind as usize];
+        *count = count.saturating_add(1);
+    }
+}
+
+fn step(end: &LinkView<'_>, shared: usize) -> Step {
+    let events = end.last_events();
+    match events.exchange.filter(|exchange| !exchange.is_settled()) {
+        Some(exchange) if exchange.truncate_to().is_some() => Step::Jumped,
+        Some(_) => Step::Searched,
+        None if events.rewound => Step::Rewound,
+        None if !events.appended => Step::Waited,
+        None if end.length() > shared => Step::Strayed,
+        None => Step::Added,
+    }
+}

@@ -1,0 +1,132 @@
+//! One run, drawn as a page.
+
+mod close_up;
+mod history;
+mod layout;
+mod map;
+mod overview;
+mod story;
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use askama::Template;
+use backstitch::{DirectedLink, Parameters, Party, PartyId, Symbols};
+use backstitch_scenario::Scenario;
+use backstitch_sim::{Observer, Outcome, Report};
+use backstitch_workloads::{Output, Workload};
+
+use crate::labels::printable;
+use crate::plot::shortened;
+use crate::results::rounded;
+use close_up::CloseUp;
+use history::History;
+use map::Map;
+use overview::Overview;
+
+/// A longer command, such as one with thousands of inputs, is left out.
+const LONGEST_COMMAND: usize = 4000;
+
+/// Watches one run, and draws it as an HTML page that needs no other file.
+///
+/// Its memory follows the number of links and not the run's length, and the page's size neither.
+///
+/// ```
+/// use backstitch_lab::RunPage;
+/// use backstitch_scenario::{Request, Scenario};
+///
+/// let mut request = Request::new("ring:5", "mix:500");
+/// request.noise = "link:2".to_owned();
+/// let scenario = Scenario::load(&request)?;
+/// let mut page = RunPage::new(&scenario);
+/// let report = scenario.run_observed(7, &mut page)?;
+/// assert!(page.to_html(7, &report).contains("was flipped in the simulate phase"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct RunPage<'a> {
+    scenario: &'a Scenario,
+    history: History,
+}
+
+#[derive(Template)]
+#[template(path = "run.html")]
+struct Page<'a> {
+    title: String,
+    seed: u64,
+    report: &'a Report<Output>,
+    parameters: Option<&'a Parameters>,
+    nodes: usize,
+    links: usize,
+    rate: String,
+    without_output: usize,
+    map: Map,
+    overview: Overview,
+    close_ups: Vec<CloseUp>,
+    command: Option<String>,
+}
+
+impl<'a> RunPage<'a> {
+    /// An observer for one run of `scenario`.
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self { scenario, history: History::new(&scenario.simulation().arena()) }
+    }
+
+    /// The page of the run that it watched, which had this `seed` and gave `report`.
+    pub fn to_html(&self, seed: u64, report: &Report<Output>) -> String {
+        let (request, network) = (self.scenario.request(), self.scenario.network());
+        let parts = [&request.protocol, &request.topology, &request.scheme, &request.noise];
+        let [protocol, topology, scheme, noise] = parts.map(|text| shortened(text, 60));
+        let command = self.scenario.command(seed);
+        let page = Page {
+            title: format!("{protocol} on {topology}: {scheme}, noise {noise}"),
+            seed,
+            report,
+            parameters: self.scenario.simulation().arena().parameters(),
+            nodes: network.party_count(),
+            links: network.link_count(),
+            rate: rounded(report.rate(), 3),
+            without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
+            map: Map::new(self),
+            overview: Overview::new(self, report),
+            close_ups: CloseUp::all(self, report.outcome),
+            command: (command.len() <= LONGEST_COMMAND).then(|| printable(&command)),
+        };
+        page.render().expect("the page's values always format")
+    }
+
+    fn name(&self, party: PartyId, room: usize) -> String {
+        shortened(self.scenario.name(party), room)
+    }
+
+    /// The names of both ends, each in `room` characters.
+    fn link_name(&self, link: DirectedLink, room: usize) -> String {
+        let (from, to) = self.scenario.network().ends(link);
+        format!("{} – {}", self.name(from, room), self.name(to, room))
+    }
+}
+
+impl Observer<Workload> for RunPage<'_> {
+    #[inline]
+    fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
+        if sent != heard {
+            self.history.note_errors(link, round, sent, heard);
+        }
+    }
+
+    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
+        self.history.note_iteration(iteration, parties);
+        ControlFlow::Continue(())
+    }
+}
+
+impl fmt::Debug for RunPage<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("RunPage").finish_non_exhaustive()
+    }
+}
+
+/// "1 link", "2 links".
+fn counted(count: impl fmt::Display, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}

@@ -1,0 +1,172 @@
+//! The whole run on one time axis: its progress, and what happened on the most eventful links.
+
+use std::cmp::Reverse;
+
+use backstitch::DirectedLink;
+use backstitch_sim::Report;
+use backstitch_workloads::Output;
+
+use super::history::Kind;
+use super::{RunPage, counted};
+
+/// The time axis's length in the picture.
+const WIDTH: f64 = 840.0;
+const MOST_LINKS: usize = 16;
+const ROW_HEIGHT: usize = 20;
+const CHART_GAP: usize = 26;
+const SHADES: u32 = 4;
+
+pub(super) struct Overview {
+    pub(super) charts: Vec<Chart>,
+    pub(super) rows: Vec<Row>,
+    pub(super) ticks: Vec<Tick>,
+    pub(super) height: usize,
+    /// What one bin spans, in words.
+    pub(super) bin: String,
+}
+
+pub(super) struct Tick {
+    pub(super) at: f64,
+    pub(super) value: u64,
+}
+
+pub(super) struct Chart {
+    pub(super) title: &'static str,
+    pub(super) class: &'static str,
+    pub(super) top: usize,
+    pub(super) height: usize,
+    pub(super) ticks: Vec<Tick>,
+    pub(super) points: String,
+    /// A level that matters, if it is in range, and what it is.
+    pub(super) level: Option<(f64, String)>,
+}
+
+pub(super) struct Row {
+    pub(super) top: usize,
+    pub(super) label: String,
+    pub(super) title: String,
+    pub(super) marks: Vec<Marks>,
+}
+
+/// All bins of one kind and shade.
+pub(super) struct Marks {
+    pub(super) class: &'static str,
+    pub(super) opacity: f64,
+    pub(super) path: String,
+}
+
+impl Overview {
+    pub(super) fn new(page: &RunPage<'_>, report: &Report<Output>) -> Self {
+        let coded = page.scenario.simulation().setup().is_some();
+        let (length, unit) =
+            if coded { (report.iterations, "iteration") } else { (report.rounds, "round") };
+        let length = length.max(1);
+        let charts =
+            if coded { charts(&page.history.progress, report, length) } else { Vec::new() };
+        let top = charts.last().map_or(0, |chart| chart.top + chart.height + 14);
+        let rows = rows(page, top, length, coded);
+        Self {
+            height: top + rows.len() * ROW_HEIGHT,
+            charts,
+            rows,
+            ticks: ticks(length, 10, |value| scaled(value, length, WIDTH)),
+            bin: counted(page.history.bin_width, unit),
+        }
+    }
+}
+
+fn charts(progress: &[(u64, u64)], report: &Report<Output>, length: u64) -> Vec<Chart> {
+    let chart =
+        |(title, class), (top, height): (usize, usize), values: Vec<u64>, level: (u64, String)| {
+            let reached = values.iter().copied().max().unwrap_or(0).max(1);
+            // A level far above the curve would flatten it.
+            let most = if class == "agreed" || level.0 / 4 <= reached {
+                reached.max(level.0)
+            } else {
+                reached
+            };
+            let y = |value| scaled(most - value, most, height as f64);
+            let point =
+                |(&(time, _), value)| format!(" {},{}", scaled(time, length, WIDTH), y(value));
+            Chart {
+                title,
+                class,
+                top,
+                height,
+                ticks: ticks(most, height as u64 / 30, y),
+                points: format!("0,{height}")
+                    + &progress.iter().zip(values).map(point).collect::<String>(),
+                level: (level.0 <= most).then(|| (y(level.0), level.1)),
+            }
+        };
+    let agreed = progress.iter().map(|&(_, agreed)| agreed).collect();
+    let lost = progress.iter().map(|&(time, agreed)| time - agreed).collect();
+    let (chunks, spare) = (report.chunks, report.iterations.saturating_sub(report.chunks));
+    let needed = (chunks, format!("the protocol has {}", counted(chunks, "chunk")));
+    let affordable = (spare, format!("the run can afford to lose {spare}"));
+    vec![
+        chart(("chunks agreed", "agreed"), (8, 150), agreed, needed),
+        chart(("iterations lost", "lost"), (158 + CHART_GAP, 90), lost, affordable),
+    ]
+}
+
+fn rows(page: &RunPage<'_>, top: usize, length: u64, coded: bool) -> Vec<Row> {
+    let history = &page.history;
+    let mut links: Vec<_> = history.links().collect();
+    links.sort_by_key(|&link| Reverse(history.counts(link).totals));
+    links.truncate(MOST_LINKS);
+    links.sort();
+    let bins = |link: DirectedLink, kind: Kind| {
+        history.counts(link).bins.iter().map(move |counts| u32::from(counts[kind as usize]))
+    };
+    let lanes: &[_] = match coded {
+        true => &[
+            (Kind::Error, "error", 0, 6),
+            (Kind::Search, "search", 6, 5),
+            (Kind::Rewind, "rewind", 11, 5),
+        ],
+        false => &[(Kind::Error, "error", 0, 16)],
+    };
+    let marks = |link, &(kind, class, y, height): &(Kind, &'static str, u32, u32)| {
+        let most = links.iter().flat_map(|&link| bins(link, kind)).max().unwrap_or(0).max(1);
+        let mut paths = vec![String::new(); SHADES as usize];
+        for (bin, count) in (0..).zip(bins(link, kind)).filter(|&(_, count)| count > 0) {
+            let edge = |bin: u64| scaled((bin * history.bin_width).min(length), length, WIDTH);
+            let (left, right) = (edge(bin), edge(bin + 1));
+            let shade = (SHADES * count).div_ceil(most) as usize - 1;
+            paths[shade] += &format!("M{left} {y}H{right}v{height}H{left}z");
+        }
+        let shaded = paths.into_iter().zip(1..).filter(|(path, _)| !path.is_empty());
+        shaded.map(move |(path, shade)| Marks {
+            class,
+            opacity: f64::from(shade + 1) / f64::from(SHADES + 1),
+            path,
+        })
+    };
+    let row = |(index, &link): (usize, &DirectedLink)| {
+        let [errors, searches, rewinds] = history.counts(link).totals;
+        let (errors, rewinds) = (counted(errors, "error"), counted(rewinds, "rewind"));
+        let searches = counted(searches, "iteration");
+        let events =
+            if coded { format!("{errors}, {searches} of search, {rewinds}") } else { errors };
+        Row {
+            top: top + index * ROW_HEIGHT,
+            label: page.link_name(link, 10),
+            title: format!("{}: {events}", page.link_name(link, 60)),
+            marks: lanes.iter().flat_map(|lane| marks(link, lane)).collect(),
+        }
+    };
+    links.iter().enumerate().map(row).collect()
+}
+
+/// `value` of `most`, as a part of `room`, to one decimal.
+fn scaled(value: u64, most: u64, room: f64) -> f64 {
+    (value as f64 / most as f64 * room * 10.0).round() / 10.0
+}
+
+/// Round numbers from 0 to `most`, with at most `gaps` gaps.
+fn ticks(most: u64, gaps: u64, place: impl Fn(u64) -> f64) -> Vec<Tick> {
+    let mut steps = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
+    let step = steps.find(|step| most / step <= gaps).unwrap_or(most);
+    (0..=most / step).map(|n| Tick { at: place(n * step), value: n * step }).collect()
+}

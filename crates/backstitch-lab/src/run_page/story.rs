@@ -1,0 +1,83 @@
+//! The first setback, in words.
+
+use std::rc::Rc;
+
+use backstitch::Symbol;
+
+use super::history::{Cell, Change, Column, Step};
+use super::{RunPage, close_up, counted};
+
+const MOST_ITERATIONS: usize = 6;
+/// More links than this are counted and not named.
+const MOST_NAMED: usize = 2;
+
+/// What happened in each of `columns`, up to the first in which all is well again.
+pub(super) fn tell<'a>(
+    page: &RunPage<'_>,
+    columns: impl Iterator<Item = &'a Rc<Column>>,
+) -> Vec<(u64, String)> {
+    let mut story = Vec::new();
+    for column in columns.take(MOST_ITERATIONS) {
+        let mut sentences: Vec<_> = first_error(page, column).into_iter().collect();
+        let well =
+            |&cell: &Cell| cell.step == Step::Added && u64::from(cell.length) == column.agreed;
+        let recovered = column.cells.iter().all(well);
+        match recovered {
+            true => sentences.push("All links agree again, and each adds a chunk.".to_owned()),
+            false => sentences.extend(steps(page, column)),
+        }
+        story.push((column.iteration, sentences.join(" ")));
+        if recovered {
+            break;
+        }
+    }
+    story
+}
+
+/// `change`, which happened at `place` and is one of `count` errors.
+pub(super) fn errors(change: Change, place: &str, count: u64) -> String {
+    let verb = match (change.sent, change.heard) {
+        (Symbol::Silence, _) => "inserted",
+        (_, Symbol::Silence) => "deleted",
+        _ => "flipped",
+    };
+    let others = if count > 1 { format!(", one of {count} errors") } else { String::new() };
+    format!("A bit{place} was {verb} in the {} phase{others}.", change.phase)
+}
+
+fn first_error(page: &RunPage<'_>, column: &Column) -> Option<String> {
+    let network = page.scenario.network();
+    let hit = network.directed_links().zip(&column.cells);
+    let changes = hit.filter_map(|(link, cell)| Some((link, cell.first_error?)));
+    let (link, change) = changes.min_by_key(|(_, change)| change.phase)?;
+    let (from, to) = network.ends(link);
+    let place = format!(" from {} to {}", page.name(from, 30), page.name(to, 30));
+    Some(errors(change, &place, close_up::errors(column.cells.iter().copied())))
+}
+
+/// A sentence for each kind of step, a link counting under the more remarkable of its ends' two.
+fn steps(page: &RunPage<'_>, column: &Column) -> impl Iterator<Item = String> {
+    let history = &page.history;
+    let phrases = [
+        (Step::Strayed, "the two ends now hold different transcripts"),
+        (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
+        (Step::Searched, "the hashes differ, and the search goes on"),
+        (Step::Rewound, "a rewind drops a chunk"),
+        (Step::Waited, "the parties wait"),
+        (Step::Added, "a chunk is added as if nothing had happened"),
+    ];
+    phrases.into_iter().filter_map(move |(step, phrase)| {
+        let took =
+            |&link: &_| history.ends(column, link).iter().map(|end| end.step).max() == Some(step);
+        let links: Vec<_> = history.links().filter(took).collect();
+        let place = match links.len() {
+            0 => return None,
+            1..=MOST_NAMED => {
+                let names: Vec<_> = links.iter().map(|&link| page.link_name(link, 30)).collect();
+                format!("link {}", names.join(" and link "))
+            }
+            count => counted(count, "link"),
+        };
+        Some(format!("On {place}, {phrase}."))
+    })
+}
