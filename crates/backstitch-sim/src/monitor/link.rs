@@ -1,0 +1,172 @@
+//! One link's part in the potential: what its two ends believed, against what was true.
+
+use backstitch::{DirectedLink, LinkEvents, Network, Party, PartyId, Protocol};
+use backstitch_meeting_points::{End, FIELDS, Point, Subject};
+
+use super::traffic::{Damage, PROBE, Traffic};
+
+const C2: i128 = 3;
+const C3: i128 = 30;
+const C4: i128 = 200;
+const C5: i128 = 1000;
+const C6: i128 = 10_000;
+
+/// The errors and collisions on a link in one iteration.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Trouble {
+    pub(super) errors: u64,
+    pub(super) collisions: u64,
+    /// Whether any came early enough to change a party's verdict.
+    pub(super) before_hold: bool,
+}
+
+impl Trouble {
+    pub(super) fn any(&self) -> bool {
+        self.errors + self.collisions > 0
+    }
+}
+
+/// One end between two iterations.
+#[derive(Clone, Copy, Debug, Default)]
+struct Side {
+    length: usize,
+    search: End,
+    /// The paper's WM: the votes of the current search that differed from the true ones.
+    wrong_votes: u64,
+}
+
+/// A link between two iterations.
+#[derive(Clone, Copy, Debug, Default)]
+struct State {
+    sides: [Side; 2],
+    /// The paper's G.
+    common: usize,
+}
+
+pub(super) struct LinkWatch {
+    /// For each end, the direction in which it hears, its party and its port.
+    ends: [(DirectedLink, PartyId, usize); 2],
+    before: State,
+    now: State,
+    trouble: Trouble,
+}
+
+impl LinkWatch {
+    pub(super) fn new(network: &Network, link: DirectedLink) -> Self {
+        let ends = [link, network.reverse(link)].map(|incoming| {
+            let (party, port) = network.destination(incoming);
+            (incoming, party, port)
+        });
+        Self { ends, before: State::default(), now: State::default(), trouble: Trouble::default() }
+    }
+
+    pub(super) fn id(&self) -> DirectedLink {
+        self.ends[0].0
+    }
+
+    /// Catches up with an iteration that has left the two ends sharing `common` chunks.
+    pub(super) fn update<P: Protocol>(
+        &mut self,
+        parties: &[Party<P>],
+        common: usize,
+        traffic: &Traffic,
+    ) {
+        (self.before, self.trouble) = (self.now, Trouble::default());
+        self.now.common = common;
+        for (end, &(incoming, party, port)) in self.ends.iter().enumerate() {
+            let (view, damage) = (parties[party.index()].link(port), traffic.damage(incoming));
+            let (truth, events) = (self.before.truth(end), view.last_events());
+            let collisions = truth.collisions(&events, damage);
+            self.trouble.errors += damage.errors();
+            self.trouble.collisions += collisions;
+            self.trouble.before_hold |= collisions > 0 || damage.before_hold();
+
+            let (length, search) = (view.length(), view.search());
+            let wrong = events.exchange.is_some_and(|exchange| exchange.vote() != truth.vote());
+            let wrong_votes = self.before.sides[end].wrong_votes + u64::from(wrong);
+            let wrong_votes = if search.is_idle() { 0 } else { wrong_votes };
+            self.now.sides[end] = Side { length, search, wrong_votes };
+        }
+    }
+
+    pub(super) fn trouble(&self) -> Trouble {
+        self.trouble
+    }
+
+    pub(super) fn common(&self) -> usize {
+        self.now.common
+    }
+
+    pub(super) fn longest(&self) -> usize {
+        self.now.longest()
+    }
+
+    /// The paper's B.
+    pub(super) fn gap(&self) -> usize {
+        self.now.gap()
+    }
+
+    pub(super) fn potential(&self) -> i128 {
+        self.now.potential()
+    }
+
+    /// How far the link's potential fell in the last iteration.
+    pub(super) fn gain(&self) -> i128 {
+        self.before.potential() - self.now.potential()
+    }
+}
+
+impl State {
+    fn longest(&self) -> usize {
+        self.sides[0].length.max(self.sides[1].length)
+    }
+
+    fn gap(&self) -> usize {
+        self.longest() - self.common
+    }
+
+    fn potential(&self) -> i128 {
+        let [u, v] = self.sides;
+        let exchanges = i128::from(u.search.exchanges() + v.search.exchanges());
+        let mismatches = i128::from(u.search.mismatches() + v.search.mismatches());
+        let wrong_votes = i128::from(u.wrong_votes + v.wrong_votes);
+        let search = if u.search.exchanges() == v.search.exchanges() {
+            C5 * mismatches + 2 * C6 * wrong_votes - C2 * exchanges
+        } else {
+            C4 * 9 / 10 * exchanges - C4 * mismatches + C6 * wrong_votes
+        };
+        C3 * self.gap() as i128 + search
+    }
+
+    /// What `end` would find in the next exchange with a perfect hash and no noise.
+    fn truth(&self, end: usize) -> Truth {
+        let subjects = |side: &Side| side.search.subjects(side.length);
+        let [counter, near, _, far, _] = subjects(&self.sides[end]);
+        let (mine, theirs) = ([counter, near, far, near, far], subjects(&self.sides[1 - end]));
+        Truth(std::array::from_fn(|field| match mine[field] {
+            Subject::Prefix(length) if length > self.common => false,
+            subject => subject == theirs[field],
+        }))
+    }
+}
+
+/// For each field, whether the two subjects compared are equal.
+struct Truth([bool; FIELDS]);
+
+impl Truth {
+    fn vote(&self) -> Option<Point> {
+        match self.0 {
+            [_, true, ..] | [_, _, _, true, _] => Some(Point::Near),
+            [_, _, true, ..] | [.., true] => Some(Point::Far),
+            _ => None,
+        }
+    }
+
+    /// A damaged hash is an error already, whatever it matches.
+    fn collisions(&self, events: &LinkEvents, damage: Damage) -> u64 {
+        let probe = events.probe_matched == Some(true) && !(self.0[0] && self.0[1]);
+        let matched = events.exchange.map_or([false; FIELDS], |exchange| exchange.matched());
+        let fields = (0..FIELDS).filter(|&field| matched[field] && !self.0[field]);
+        fields.chain(probe.then_some(PROBE)).filter(|&hash| damage.spared(hash)).count() as u64
+    }
+}

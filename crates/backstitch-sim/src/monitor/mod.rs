@@ -1,0 +1,191 @@
+//! The paper's analysis, checked on a real run.
+
+mod link;
+mod reference;
+mod traffic;
+mod violation;
+
+use std::fmt;
+use std::ops::ControlFlow;
+
+use backstitch::{DirectedLink, Party, Phase, Protocol, Setup, Symbols, Variant};
+
+use crate::{Agreement, Observer};
+use link::LinkWatch;
+use reference::Reference;
+use traffic::Traffic;
+pub use violation::{Invariant, Violation};
+
+/// The weights of B* and of EHC in φ. The other five constants are in a link's own potential.
+const C1: i128 = 2;
+const C7: i128 = 100_000;
+
+/// The paper's quantities after an iteration.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// G*: the chunks on which every link agrees.
+    pub agreed: u64,
+    /// H*: the length of the longest transcript. B* is its lead over `agreed`.
+    pub longest: u64,
+    /// The sum of the links' meeting-points potentials.
+    pub search_potential: i128,
+    /// The errors so far: damaged hashes, and other damaged symbols. With `collisions` it is EHC.
+    pub errors: u64,
+    /// The hashes so far that arrived intact and matched although their subjects differ.
+    pub collisions: u64,
+    /// φ.
+    pub potential: i128,
+    /// ℓ: the links with an error or a collision in this iteration.
+    pub troubled_links: u64,
+    sent_bits: [u64; Phase::ALL.len()],
+}
+
+impl Reading {
+    /// The bits that all parties sent in `phase` of this iteration.
+    pub fn sent_bits(&self, phase: Phase) -> u64 {
+        self.sent_bits[phase as usize]
+    }
+}
+
+/// An [`Observer`] that takes a [`Reading`] after every iteration, and ends the run at the first
+/// [`Invariant`] that fails.
+///
+/// If the scheme lacks a phase, only [`Invariant::Prefix`] applies.
+///
+/// ```
+/// # use backstitch::{Scheduled, Scheme};
+/// # use backstitch_sim::{Monitor, Noise, Simulation};
+/// # let network = "ring:4".parse::<backstitch_network::Generator>()?.build();
+/// # let mix = backstitch_workloads::Workload::mix(20, &network, &Default::default())?;
+/// # let inputs = mix.deal(&mix.random_values(1), 1);
+/// let simulation = Simulation::coded(Scheduled::new(mix, &network)?, &Scheme::paper())?;
+/// let mut monitor = Monitor::new(simulation.setup().unwrap(), &inputs, 1);
+/// simulation.trial(&inputs, &Noise::Link(30), 1).run_observed(&mut monitor)?;
+/// assert_eq!((monitor.violation(), monitor.reading().errors), (None, 30));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Monitor<P: Protocol> {
+    setup: Setup<P>,
+    seed: u64,
+    agreement: Agreement,
+    links: Vec<LinkWatch>,
+    traffic: Traffic,
+    reference: Reference<P>,
+    reading: Reading,
+    violation: Option<Violation>,
+}
+
+impl<P: Protocol> Monitor<P> {
+    /// A monitor for one run of `setup` on `inputs`. It uses `seed` only to name the run.
+    ///
+    /// # Panics
+    /// Unless there is one input for each party.
+    pub fn new(setup: &Setup<P>, inputs: &[P::Input], seed: u64) -> Self {
+        let network = setup.network();
+        let upward = network.directed_links().filter(|&link| link < network.reverse(link));
+        Self {
+            setup: setup.clone(),
+            seed,
+            agreement: Agreement::new(network),
+            links: upward.map(|link| LinkWatch::new(network, link)).collect(),
+            traffic: Traffic::new(setup),
+            reference: Reference::new(setup, inputs),
+            reading: Reading::default(),
+            violation: None,
+        }
+    }
+
+    /// The paper's K, by which φ must rise: a fifth of a chunk for `paper`, and m for `lean`.
+    pub fn unit(&self) -> u64 {
+        let parameters = self.setup.parameters();
+        match parameters.variant {
+            Variant::Paper => parameters.chunk_bits / 5,
+            _ => self.links.len() as u64,
+        }
+    }
+
+    /// The reading after the last iteration that has ended.
+    pub fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
+    /// The first invariant that failed.
+    pub fn violation(&self) -> Option<&Violation> {
+        self.violation.as_ref()
+    }
+
+    fn read(&mut self, parties: &[Party<P>]) -> Reading {
+        self.agreement.update(parties);
+        let mut reading = Reading {
+            agreed: self.agreement.everywhere() as u64,
+            errors: self.reading.errors,
+            collisions: self.reading.collisions,
+            sent_bits: self.traffic.totals(),
+            ..Reading::default()
+        };
+        let mut common = 0;
+        for link in &mut self.links {
+            link.update(parties, self.agreement.on(link.id()), &self.traffic);
+            common += link.common() as i128;
+            reading.longest = reading.longest.max(link.longest() as u64);
+            reading.search_potential += link.potential();
+            reading.errors += link.trouble().errors;
+            reading.collisions += link.trouble().collisions;
+            reading.troubled_links += u64::from(link.trouble().any());
+        }
+        let unit = i128::from(self.unit());
+        let lead = i128::from(reading.longest - reading.agreed);
+        let excuses = i128::from(reading.errors + reading.collisions);
+        reading.potential = unit / self.links.len() as i128 * common
+            + unit * (C7 * excuses - C1 * lead - reading.search_potential);
+        reading
+    }
+
+    fn judge(&mut self, parties: &[Party<P>], rise: i128) -> Result<(), (DirectedLink, Invariant)> {
+        self.reference.compare(parties, self.reading.agreed as usize)?;
+        let parameters = self.setup.parameters();
+        if !(parameters.flags && parameters.rewind) {
+            return Ok(());
+        }
+        if let Some(link) = self.links.iter().find(|link| link.potential() < link.gap() as i128) {
+            let (potential, gap) = (link.potential(), link.gap() as u64);
+            return Err((link.id(), Invariant::SearchPotential { potential, gap }));
+        }
+        if rise < self.unit().into() {
+            let worst = self.links.iter().min_by_key(|link| (link.gain(), link.common()));
+            let worst = worst.expect("a set-up has a link").id();
+            return Err((worst, Invariant::Rise { rise, least: self.unit() }));
+        }
+        let misled = self.links.iter().filter(|link| link.trouble().before_hold).count();
+        self.traffic.judge(misled as u64)
+    }
+}
+
+impl<P: Protocol> Observer<P> for Monitor<P> {
+    #[inline]
+    fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
+        self.traffic.carried(link, round, sent, heard);
+    }
+
+    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
+        let before = self.reading.potential;
+        self.reading = self.read(parties);
+        if self.violation.is_none()
+            && let Err((link, invariant)) = self.judge(parties, self.reading.potential - before)
+        {
+            let link = self.setup.network().ends(link);
+            self.violation = Some(Violation { seed: self.seed, iteration, link, invariant });
+        }
+        self.traffic.next_iteration();
+        if self.violation.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl<P: Protocol> fmt::Debug for Monitor<P> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Monitor");
+        fields.field("reading", &self.reading).field("violation", &self.violation);
+        fields.finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,83 @@
+//! The noiseless transcript, made as far as it is needed.
+
+use backstitch::{DirectedLink, Party, Protocol, Setup, Symbol, Symbols};
+use backstitch_protocol::Noiseless;
+
+use super::Invariant;
+
+pub(super) struct Reference<P: Protocol> {
+    setup: Setup<P>,
+    run: Noiseless<P>,
+    /// By directed link.
+    tapes: Vec<Tape>,
+    /// The leading chunks that have been compared, and that no end has dropped since.
+    compared: usize,
+}
+
+/// The protocol's own bits on one directed link.
+#[derive(Clone, Default)]
+struct Tape {
+    words: Vec<u64>,
+    len: u64,
+    /// Where the first chunk that is not yet compared starts.
+    head: u64,
+}
+
+impl<P: Protocol> Reference<P> {
+    pub(super) fn new(setup: &Setup<P>, inputs: &[P::Input]) -> Self {
+        Self {
+            setup: setup.clone(),
+            run: Noiseless::new(setup.scheduled(), inputs),
+            tapes: vec![Tape::default(); setup.network().directed_link_count()],
+            compared: 0,
+        }
+    }
+
+    /// Compares what is new among the first `agreed` chunks. Call it after every iteration.
+    pub(super) fn compare(
+        &mut self,
+        parties: &[Party<P>],
+        agreed: usize,
+    ) -> Result<(), (DirectedLink, Invariant)> {
+        let (network, chunks) = (self.setup.network(), self.setup.chunks());
+        for dropped in (agreed..self.compared).map(|index| chunks.get(index)) {
+            for (link, tape) in network.directed_links().zip(&mut self.tapes) {
+                tape.head -= u64::from(dropped.bits(link) - dropped.filler(link));
+            }
+        }
+        for index in std::mem::replace(&mut self.compared, agreed)..agreed {
+            let chunk = chunks.get(index);
+            let tapes = &mut self.tapes;
+            self.run.run_until(chunk.rounds().end, |link, bits| tapes[link.index()].push(bits));
+            for (link, tape) in network.directed_links().zip(tapes) {
+                // The sender has the same record, or the link would not agree on this chunk.
+                let (receiver, port) = network.destination(link);
+                let heard = parties[receiver.index()].link(port).heard(index);
+                let own = u64::from(chunk.bits(link) - chunk.filler(link));
+                if !tape.play(own, chunk.filler(link).into(), heard) {
+                    return Err((link, Invariant::Prefix { chunk: index as u64 }));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Tape {
+    fn push(&mut self, bits: Symbols) {
+        let (word, shift) = ((self.len / 64) as usize, (self.len % 64) as u32);
+        self.words.resize(word + 2, 0);
+        self.words[word] |= bits.ones() << shift;
+        self.words[word + 1] = bits.ones().unbounded_shr(64 - shift);
+        self.len += u64::from(bits.span());
+    }
+
+    /// Whether `heard` is the next `own` bits and then `filler` zeros.
+    fn play(&mut self, own: u64, filler: u64, heard: impl Iterator<Item = Symbol>) -> bool {
+        let (start, end) = (self.head, self.head + own);
+        self.head = end;
+        let bit = |at: u64| at < end && self.words[(at / 64) as usize] >> (at % 64) & 1 == 1;
+        let compare = |(at, same), symbol| (at + 1, same & (symbol == Symbol::from(bit(at))));
+        heard.fold((start, true), compare) == (end + filler, true)
+    }
+}

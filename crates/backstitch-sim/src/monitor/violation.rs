@@ -1,0 +1,77 @@
+//! What the monitor can find wrong.
+
+use std::fmt;
+
+use backstitch::{PartyId, Phase};
+
+/// Something that the paper proves of every iteration, with the figures that broke it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Invariant {
+    /// The chunks on which every link agrees are those of the noiseless run.
+    #[non_exhaustive]
+    Prefix {
+        /// The first chunk that differs, from 0.
+        chunk: u64,
+    },
+    /// A link's meeting-points potential is at least its B.
+    #[non_exhaustive]
+    SearchPotential {
+        /// The link's potential.
+        potential: i128,
+        /// Its B: how far the longer transcript goes past what the two ends share.
+        gap: u64,
+    },
+    /// φ rises by at least K. The link blamed is the one whose own terms did worst.
+    #[non_exhaustive]
+    Rise {
+        /// The change in φ.
+        rise: i128,
+        /// K.
+        least: u64,
+    },
+    /// The traffic of each phase is within its bound. The link blamed is the busiest.
+    #[non_exhaustive]
+    Traffic {
+        /// The phase.
+        phase: Phase,
+        /// The bits sent in it.
+        bits: u64,
+        /// Its bound.
+        most: u64,
+    },
+}
+
+impl fmt::Display for Invariant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Prefix { chunk } => {
+                write!(f, "every link agrees on chunk {chunk}, but it is not the noiseless run's")
+            }
+            Self::SearchPotential { potential, gap } => {
+                write!(f, "the meeting-points potential is {potential}, below B = {gap}")
+            }
+            Self::Rise { rise, least } => {
+                write!(f, "the potential changed by {rise}, and must rise by K = {least}")
+            }
+            Self::Traffic { phase, bits, most } => {
+                write!(f, "the {phase} phase sent {bits} bits, and may send {most}")
+            }
+        }
+    }
+}
+
+/// An invariant that failed, and where.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("iteration {iteration}, link {}-{}, seed {seed}: {invariant}", link.0, link.1)]
+#[non_exhaustive]
+pub struct Violation {
+    /// The run's seed.
+    pub seed: u64,
+    /// The iteration, from 0.
+    pub iteration: u64,
+    /// The two ends of the link.
+    pub link: (PartyId, PartyId),
+    /// What failed.
+    pub invariant: Invariant,
+}

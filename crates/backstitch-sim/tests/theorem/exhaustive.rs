@@ -1,0 +1,33 @@
+//! The quick exhaustive cases. `cargo xtask exhaustive` has the longer ones.
+
+use backstitch::Variant::{self, Lean, Paper};
+
+use crate::sweep::{Hashes, Sweep, Swept};
+
+fn sweep(topology: &'static str, variant: Variant, hashes: Hashes, errors: usize) -> Swept {
+    let sweep = Sweep { topology, variant, hashes, errors, window: errors as u64 };
+    sweep.run().unwrap_or_else(|cause| panic!("{sweep:?}: {cause}"))
+}
+
+#[test]
+fn one_error_in_any_slot_costs_at_most_three_iterations() {
+    // The rounds of check, flag, hold, simulate and rewind, on 4 directed links with 2 ops.
+    for (variant, rounds) in [(Paper, 160 + 4 + 1 + 10 + 3), (Lean, 192 + 4 + 1 + 2 + 3)] {
+        let swept = sweep("line:3", variant, Hashes::Long, 1);
+        assert_eq!(swept.runs, rounds * 4 * 2);
+        assert!((2..=3).contains(&swept.most_lost), "{variant:?}: {swept:?}");
+        for topology in ["line:5", "ring:5", "star:4", "clique:4"] {
+            let swept = sweep(topology, variant, Hashes::LongByFirstBit, 1);
+            assert!((2..=3).contains(&swept.most_lost), "{topology}, {variant:?}: {swept:?}");
+        }
+    }
+}
+
+#[test]
+fn every_pair_of_errors_in_two_iterations_is_repaired_although_hashes_collide() {
+    for (variant, rounds) in [(Paper, 15 + 2 + 1 + 5 + 2), (Lean, 17 + 2 + 1 + 2 + 2)] {
+        let slots = 2 * rounds;
+        let pairs = slots * (slots - 1) / 2 + slots * slots;
+        assert_eq!(sweep("line:2", variant, Hashes::Short, 2).runs, 4 * pairs);
+    }
+}
