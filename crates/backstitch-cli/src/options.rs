@@ -1,5 +1,6 @@
 //! The options that describe a run, shared by the commands that make one.
 
+use backstitch_input::{Limit, Limits};
 use backstitch_scenario::{Request, Scenario};
 
 use crate::limits::LimitArgs;
@@ -69,6 +70,43 @@ impl SetupOptions {
         request.generator.clone_from(&self.generator);
         request.limits = self.limits.limits();
         request
+    }
+
+    /// The arguments that give another process the same options.
+    pub(crate) fn to_args(&self) -> Vec<String> {
+        // Naming every field makes a new option fail to compile until it is passed on.
+        let Self {
+            topology,
+            largest_component,
+            protocol,
+            scheme,
+            limits,
+            tolerate,
+            adversarial,
+            hash_bits,
+            probe_bits,
+            chunk_bits,
+            iterations,
+            without,
+            hash_form,
+            generator,
+        } = self;
+        let mut args = vec![format!("--topology={topology}"), format!("--protocol={protocol}")];
+        args.push(format!("--scheme={scheme}"));
+        args.extend(largest_component.then(|| "--largest-component".to_owned()));
+        args.extend(adversarial.then(|| "--adversarial".to_owned()));
+        args.extend(tolerate.iter().map(|noise| format!("--tolerate={noise}")));
+        args.extend(hash_bits.map(|bits| format!("--hash-bits={bits}")));
+        args.extend(probe_bits.map(|bits| format!("--probe-bits={bits}")));
+        args.extend(chunk_bits.map(|bits| format!("--chunk-bits={bits}")));
+        args.extend(iterations.map(|count| format!("--iterations={count}")));
+        args.extend(without.iter().map(|phase| format!("--without={phase}")));
+        args.extend(hash_form.iter().map(|form| format!("--hash-form={form}")));
+        args.extend(generator.iter().map(|name| format!("--generator={name}")));
+        let limits = limits.limits();
+        let changed = Limit::ALL.iter().filter(|&&l| limits.get(l) != Limits::default().get(l));
+        args.extend(changed.map(|&limit| format!("--limit={limit}={}", limits.get(limit))));
+        args
     }
 }
 

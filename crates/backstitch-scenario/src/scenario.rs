@@ -87,6 +87,11 @@ impl Scenario {
         &self.contents.names[party.index()]
     }
 
+    /// The text of the circuit's file, if the protocol is a circuit.
+    pub fn circuit_text(&self) -> Option<&str> {
+        self.contents.circuit.as_deref()
+    }
+
     /// The workload under its scheme or baseline.
     pub fn simulation(&self) -> &Simulation<Workload> {
         &self.simulation

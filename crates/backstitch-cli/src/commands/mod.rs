@@ -5,6 +5,7 @@ mod experiment;
 mod merge;
 mod replay;
 mod run;
+mod sockets;
 mod topology;
 
 /// How a command ended, short of bad input.
@@ -13,7 +14,7 @@ pub(crate) enum Status {
     Done,
     /// A single run ended incomplete or wrong, or a check failed.
     Failed,
-    /// A signal stopped an experiment before its end.
+    /// A signal stopped a command before its end.
     Interrupted,
 }
 
@@ -41,6 +42,9 @@ enum Command {
     Run(Box<run::Args>),
     Replay(replay::Args),
     Topology(topology::Args),
+    Live(Box<sockets::live::Args>),
+    Party(Box<sockets::party::Args>),
+    Keys(Box<sockets::keys::Args>),
     Completions(completions::Args),
 }
 
@@ -52,6 +56,9 @@ impl Cli {
             Command::Run(args) => run::execute(&args),
             Command::Replay(args) => replay::execute(&args),
             Command::Topology(args) => topology::execute(&args),
+            Command::Live(args) => sockets::live::execute(&args),
+            Command::Party(args) => sockets::party::execute(&args),
+            Command::Keys(args) => sockets::keys::execute(&args),
             Command::Completions(args) => completions::execute(&args),
         }
     }

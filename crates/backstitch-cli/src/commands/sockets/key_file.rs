@@ -1,0 +1,137 @@
+//! One party's secrets, in a file that only its owner can read.
+
+use std::fs::{self, OpenOptions};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use backstitch::{Key, PartyId};
+use backstitch_input::{InputError, Limits};
+use backstitch_scenario::Scenario;
+
+const HEADER: &str = "backstitch-keys";
+const VERSION: &str = "1";
+
+#[derive(Debug, PartialEq)]
+pub(super) struct KeyFile {
+    pub(super) party: PartyId,
+    /// Decides which datagrams `--loss` drops.
+    pub(super) loss_seed: u64,
+    /// Each neighbour, with the key of the link to it.
+    pub(super) keys: Vec<(PartyId, Key)>,
+    pub(super) input: Vec<u8>,
+}
+
+impl KeyFile {
+    /// Every party's secrets for the inputs of `seed`, with the keys, by port, that `keys` gives.
+    pub(super) fn deal(
+        scenario: &Scenario,
+        seed: u64,
+        keys: impl Fn(PartyId) -> Vec<Key>,
+    ) -> impl Iterator<Item = Self> {
+        // No link has this key index, and the seed cannot be worked out from the key.
+        let spare = Key::from_seed(seed, u64::MAX);
+        let loss_seed = u64::from_le_bytes(spare.as_bytes().as_chunks().0[0]);
+        let network = scenario.network();
+        network.parties().zip(scenario.inputs(seed)).map(move |(party, input)| {
+            let keys = network.neighbours(party).iter().copied().zip(keys(party)).collect();
+            Self { party, loss_seed, keys, input: input.to_bytes() }
+        })
+    }
+
+    pub(super) fn path(folder: &Path, party: PartyId) -> PathBuf {
+        folder.join(format!("party-{party}.keys"))
+    }
+
+    /// Writes a new file in `folder`, and returns its path.
+    pub(super) fn write(&self, folder: &Path) -> anyhow::Result<PathBuf> {
+        let path = Self::path(folder, self.party);
+        let mut options = OpenOptions::new();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let file = options.write(true).create_new(true).open(&path);
+        file.and_then(|mut file| file.write_all(self.text().as_bytes()))
+            .with_context(|| format!("cannot write {}", path.display()))?;
+        Ok(path)
+    }
+
+    pub(super) fn read(path: &Path, limits: &Limits) -> Result<Self, InputError> {
+        let text = backstitch_input::read(path, limits)?;
+        let parsed = Self::parse(text.as_str());
+        parsed.and_then(|file| require_private(path).map(|()| file)).map_err(|e| e.in_file(path))
+    }
+
+    fn text(&self) -> String {
+        let key = |(to, key): &(PartyId, Key)| format!("key {to} {}\n", to_hex(key.as_bytes()));
+        let keys: String = self.keys.iter().map(key).collect();
+        let (party, loss_seed, input) = (self.party, self.loss_seed, to_hex(&self.input));
+        format!("{HEADER} {VERSION}\nparty {party}\nloss-seed {loss_seed}\n{keys}input {input}\n")
+    }
+
+    /// No error quotes the text, which is secret.
+    fn parse(text: &str) -> Result<Self, InputError> {
+        let text = text.to_ascii_lowercase();
+        let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        let mut lines = lines.zip(1..).filter(|(words, _)| !words.is_empty());
+        let (header, line) = lines.next().unwrap_or((Vec::new(), 1));
+        match header[..] {
+            [HEADER, VERSION] => Ok(()),
+            [HEADER, ..] => Err("this release reads only version 1 of key files"),
+            _ => Err("this is not a key file: `backstitch keys` writes those"),
+        }
+        .map_err(|cause| InputError::new(cause).at_line(line))?;
+
+        let (mut party, mut loss_seed, mut input, mut keys) = (None, None, None, Vec::new());
+        for (words, line) in lines {
+            let read = match words[..] {
+                ["party", number] => set_once(&mut party, party_number(number)),
+                ["loss-seed", number] => set_once(&mut loss_seed, number.parse().ok()),
+                ["input", hex] => set_once(&mut input, from_hex(hex)),
+                ["key", to, hex] => party_number(to).zip(key(hex)).map(|entry| keys.push(entry)),
+                _ => None,
+            };
+            let expected = "expected `key NEIGHBOUR` and 64 hex digits, or once each \
+                            `party NUMBER`, `loss-seed NUMBER` and `input HEX`";
+            read.ok_or_else(|| InputError::new(expected).at_line(line))?;
+        }
+        keys.sort_by_key(|&(neighbour, _)| neighbour);
+        let missing = |name| InputError::new(format!("it has no `{name}` line"));
+        Ok(Self {
+            party: party.ok_or_else(|| missing("party"))?,
+            loss_seed: loss_seed.ok_or_else(|| missing("loss-seed"))?,
+            input: input.ok_or_else(|| missing("input"))?,
+            keys,
+        })
+    }
+}
+
+fn require_private(path: &Path) -> Result<(), InputError> {
+    let _permissions = fs::metadata(path).map_err(InputError::new)?.permissions();
+    #[cfg(unix)]
+    if std::os::unix::fs::PermissionsExt::mode(&_permissions) & 0o077 != 0 {
+        return Err(InputError::new("others have access to this key file: run `chmod 600` on it"));
+    }
+    Ok(())
+}
+
+fn set_once<T>(slot: &mut Option<T>, value: Option<T>) -> Option<()> {
+    slot.replace(value?).is_none().then_some(())
+}
+
+fn party_number(text: &str) -> Option<PartyId> {
+    text.parse().ok().map(|number: u32| PartyId::new(number as usize))
+}
+
+fn key(hex: &str) -> Option<Key> {
+    from_hex(hex)?.try_into().ok().map(Key::from_bytes)
+}
+
+pub(super) fn to_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+fn from_hex(text: &str) -> Option<Vec<u8>> {
+    let (pairs, []) = text.as_bytes().as_chunks() else { return None };
+    let digit = |byte: u8| char::from(byte).to_digit(16);
+    pairs.iter().map(|&[high, low]| Some((digit(high)? << 4 | digit(low)?) as u8)).collect()
+}

@@ -1,0 +1,82 @@
+//! `backstitch keys`.
+
+use std::collections::HashMap;
+use std::fs;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, anyhow, bail};
+use backstitch::{Key, Network, PartyId};
+
+use super::key_file::KeyFile;
+use super::{coded, with_name};
+use crate::commands::Status;
+use crate::options::{self, SetupOptions};
+
+const EXAMPLES: &str = "\
+Examples:
+  backstitch keys --topology line:2 --protocol sum:16 --inputs 1200,0034 --out keys
+
+Give each party its own file, and make new files for each run.";
+
+/// Write each party's link keys and input to a file of its own, for `backstitch party`.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::commands) struct Args {
+    /// The folder for party-0.keys, party-1.keys and so on. No file is overwritten.
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Hex numbers joined by commas: one per party, or one per circuit input. Default: random.
+    #[arg(long, value_name = "HEX,...")]
+    inputs: Option<String>,
+    /// Derive the keys and inputs of `run` and `live` with this seed. Default: the system's
+    /// randomness.
+    #[arg(long)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    setup: SetupOptions,
+}
+
+pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
+    let mut request = args.setup.request();
+    request.inputs.clone_from(&args.inputs);
+    let scenario = options::load(&request)?;
+    let (setup, network) = (coded(&scenario)?, scenario.network());
+    let files: Vec<KeyFile> = match args.seed {
+        Some(seed) => KeyFile::deal(&scenario, seed, |me| setup.keys_from_seed(me, seed)).collect(),
+        None => {
+            let seed = u64::from_le_bytes(random_bytes()?);
+            KeyFile::deal(&scenario, seed, random_keys(network)?).collect()
+        }
+    };
+    let mut paths = network.parties().map(|party| KeyFile::path(&args.out, party));
+    if let Some(taken) = paths.find(|path| path.exists()) {
+        bail!("{} exists already: remove the old keys or name another folder", taken.display());
+    }
+    fs::create_dir_all(&args.out).with_context(|| format!("cannot make {}", args.out.display()))?;
+    let paths = files.iter().map(|file| file.write(&args.out)).collect::<Result<Vec<_>, _>>()?;
+
+    let mut out = io::stdout().lock();
+    for (file, path) in files.iter().zip(paths) {
+        let peers: Vec<_> = file.keys.iter().map(|(peer, _)| peer.to_string()).collect();
+        let line = format!("{}  peers {}", path.display(), peers.join(", "));
+        writeln!(out, "{}", with_name(line, file.party, &scenario))?;
+    }
+    Ok(Status::Done)
+}
+
+fn random_keys(network: &Network) -> anyhow::Result<impl Fn(PartyId) -> Vec<Key>> {
+    let draw = |ends| Ok((ends, Key::from_bytes(random_bytes()?)));
+    let keys: HashMap<_, _> = network.links().map(draw).collect::<anyhow::Result<_>>()?;
+    Ok(move |me: PartyId| {
+        let key = |&peer: &PartyId| keys[&(me.min(peer), me.max(peer))].clone();
+        network.neighbours(me).iter().map(key).collect()
+    })
+}
+
+fn random_bytes<const N: usize>() -> anyhow::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    getrandom::fill(&mut bytes)
+        .map_err(|error| anyhow!("the system has no randomness: {error}"))?;
+    Ok(bytes)
+}

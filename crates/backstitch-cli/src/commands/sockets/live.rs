@@ -1,0 +1,117 @@
+//! `backstitch live`.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use anyhow::{bail, ensure};
+use backstitch_scenario::{Request, Scenario};
+use backstitch_sim::Outcome;
+use backstitch_workloads::{Output, WorkloadSpec};
+
+use super::supervisor::{Fault, PartyReport, Reports, run_parties};
+use super::{TransportOptions, add_datagrams, coded, print_notes, with_name};
+use crate::commands::Status;
+use crate::options::RunOptions;
+use crate::summary::Summary;
+
+/// Each party costs a process, a thread and two open files.
+const MAX_PARTIES: usize = 256;
+
+const EXAMPLES: &str = "\
+Examples:
+  backstitch live --topology ring:6 --protocol mix:2000 --loss 0.0005
+  backstitch live --topology star:4 --protocol sum:16 --inputs 1,2,3,4 --json";
+
+/// Run each party as a process of its own, over UDP on loopback.
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(in crate::commands) struct Args {
+    #[command(flatten)]
+    run: RunOptions,
+    #[command(flatten)]
+    transport: TransportOptions,
+}
+
+pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
+    let request = args.run.request();
+    require_plain_files(&request)?;
+    let scenario = args.transport.load(request)?;
+    print_notes(&scenario);
+    let (setup, seed) = (coded(&scenario)?, args.run.seed);
+    let (parties, loss) = (scenario.network().party_count(), args.transport.loss(&scenario)?);
+    ensure!(parties <= MAX_PARTIES, "live starts at most {MAX_PARTIES} parties, not {parties}");
+
+    let start = Instant::now();
+    let expected = setup.scheduled().run_noiseless(&scenario.inputs(seed));
+    let expected: Vec<_> = expected.iter().map(Output::to_string).collect();
+    let Some(reports) = run_parties(&args.run, &args.transport, &scenario)? else {
+        return Ok(Status::Interrupted);
+    };
+    let outputs: Vec<_> = (0..parties).map(|party| reports.get(&party)?.output.clone()).collect();
+    let outcome = Outcome::judge(&outputs, &expected);
+
+    let mut summary = Summary::default();
+    summary.outcome(&scenario, outcome, &outputs);
+    add_details(&mut summary, &scenario, &reports)?;
+    summary.key("loss", loss).seed_and_time(seed, start.elapsed().as_secs_f64());
+    summary.print(args.run.json)?;
+    Ok(outcome.into())
+}
+
+/// Each party reads the files for itself, which a pipe does not allow.
+fn require_plain_files(request: &Request) -> anyhow::Result<()> {
+    let circuit = match request.protocol.parse() {
+        Ok(WorkloadSpec::Circuit(file)) => Some(file),
+        _ => None,
+    };
+    for path in circuit.into_iter().chain([PathBuf::from(&request.topology)]) {
+        let is_stream = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
+        if is_stream || path == Path::new("/dev/stdin") {
+            bail!("every party must read {} for itself: save it as a file", path.display());
+        }
+    }
+    Ok(())
+}
+
+fn add_details(
+    summary: &mut Summary,
+    scenario: &Scenario,
+    reports: &Reports,
+) -> anyhow::Result<()> {
+    let setup = coded(scenario)?;
+    let mut faults: BTreeSet<_> = reports.values().flat_map(|r| &r.faults).cloned().collect();
+    for party in scenario.network().parties().filter(|party| !reports.contains_key(&party.index()))
+    {
+        if faults.iter().all(|fault| fault.party != party.index()) {
+            let message = with_name(format!("party {party} gave no report"), party, scenario);
+            faults.insert(Fault { party: party.index(), message });
+        }
+    }
+    for fault in &faults {
+        summary.row("cut short", &fault.message);
+    }
+    summary.key("faults", serde_json::to_value(&faults)?).setup(scenario);
+
+    let (chunks, timetable) = (setup.chunks().count(), setup.timetable());
+    let (iterations, rounds) = (timetable.iterations(), timetable.rounds());
+    summary.key("chunks", chunks).key("iterations", iterations).key("rounds", rounds);
+    summary.row("iterations", format!("{iterations} for {chunks} chunks; {rounds} rounds"));
+
+    let total = |count: fn(&PartyReport) -> u64| reports.values().map(count).sum::<u64>();
+    let (protocol_bits, sent_bits) = (setup.scheduled().bits(), total(|r| r.sent_bits));
+    match faults.is_empty() {
+        true => summary.traffic(protocol_bits, sent_bits),
+        // A part of a run has no rate.
+        false => {
+            summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ())
+        }
+    };
+    let deleted = total(|r| r.dropped_bits);
+    summary.key("corruptions", deleted).key("errors", deleted);
+    summary.row("noise", format!("{deleted} symbols deleted"));
+    let counts =
+        [total(|r| r.datagrams), total(|r| r.dropped), total(|r| r.missed), total(|r| r.ignored)];
+    add_datagrams(summary, counts);
+    Ok(())
+}

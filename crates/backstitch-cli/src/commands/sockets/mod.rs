@@ -1,0 +1,101 @@
+//! The commands that run parties as processes: `live`, `party` and `keys`.
+
+mod children;
+mod key_file;
+pub(super) mod keys;
+pub(super) mod live;
+pub(super) mod party;
+mod supervisor;
+
+use std::time::Duration;
+
+use anyhow::{Context, bail};
+use backstitch::{PartyId, Setup};
+use backstitch_scenario::{Field, Request, Scenario};
+use backstitch_sim::Probability;
+use backstitch_workloads::Workload;
+
+use crate::summary::Summary;
+
+/// The longest time-out, which keeps sums of time-outs from overflowing.
+const YEAR: f64 = 365.0 * 24.0 * 3600.0;
+
+/// How parties use their sockets.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Transport")]
+struct TransportOptions {
+    /// Drop this share of all datagrams on purpose, and tune lean for it.
+    #[arg(long, value_name = "P", default_value = "0")]
+    loss: Probability,
+    /// A neighbour that sends nothing for this long is dead.
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
+    timeout: Duration,
+    /// How long to wait for the neighbours to start.
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    start_timeout: Duration,
+}
+
+impl TransportOptions {
+    /// The arguments for parties that begin together, so that one that is absent is dead.
+    fn to_args(&self) -> [String; 3] {
+        let (loss, seconds) = (self.loss, self.timeout.as_secs_f64());
+        [
+            format!("--loss={loss}"),
+            format!("--timeout={seconds}"),
+            format!("--start-timeout={seconds}"),
+        ]
+    }
+
+    /// Loads `request`, tuned for the loss unless it says what to tolerate.
+    fn load(&self, mut request: Request) -> anyhow::Result<Scenario> {
+        let lossless = matches!(self.loss, Probability::Fixed(0.0) | Probability::OverLinks(0.0));
+        let is_lean = request.scheme.trim().eq_ignore_ascii_case("lean");
+        let tunes = is_lean && !lossless && request.tolerate.is_none();
+        if tunes {
+            request.tolerate = Some(format!("loss:{}", self.loss));
+        }
+        match Scenario::load(&request) {
+            Err(error) if tunes && error.field() == Field::Tolerate => bail!(
+                "--loss {} is more than can be served: {error}; to run it anyway, set --iterations",
+                self.loss
+            ),
+            loaded => Ok(loaded?),
+        }
+    }
+
+    fn loss(&self, scenario: &Scenario) -> anyhow::Result<f64> {
+        let loss = self.loss.on(scenario.network()).context("--loss")?;
+        anyhow::ensure!(loss < 1.0, "--loss must be below 1, or no party could hear another");
+        Ok(loss)
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.trim().parse().ok().filter(|seconds| (0.1..=YEAR).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds, from 0.1 up to a year")
+}
+
+fn coded(scenario: &Scenario) -> anyhow::Result<&Setup<Workload>> {
+    let setup = scenario.simulation().setup();
+    setup.context("the baselines run only in the simulator: use --scheme lean or --scheme paper")
+}
+
+fn print_notes(scenario: &Scenario) {
+    scenario.notes().iter().for_each(|note| eprintln!("note: {note}"));
+}
+
+/// `text`, followed by what the topology file calls `party` if that is not its number.
+fn with_name(text: String, party: PartyId, scenario: &Scenario) -> String {
+    let known = party.index() < scenario.network().party_count();
+    match known.then(|| scenario.name(party)).filter(|name| *name != party.to_string()) {
+        Some(name) => format!("{text} (party {party} is {name:?})"),
+        None => text,
+    }
+}
+
+fn add_datagrams(summary: &mut Summary, [sent, dropped, missed, ignored]: [u64; 4]) {
+    summary.key("datagrams", sent).key("dropped", dropped);
+    summary.key("missed", missed).key("ignored", ignored);
+    let text = format!("{sent} sent, {dropped} dropped; {missed} with symbols never arrived");
+    summary.row("datagrams", text);
+}

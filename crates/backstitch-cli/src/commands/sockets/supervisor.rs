@@ -1,0 +1,124 @@
+//! Starts the parties of `live`, introduces them, and gathers their reports.
+
+use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
+use std::env;
+use std::net::{Ipv4Addr, UdpSocket};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, ensure};
+use backstitch::PartyId;
+use backstitch_scenario::Scenario;
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
+use super::children::{Children, Event};
+use super::key_file::KeyFile;
+use super::{TransportOptions, coded};
+use crate::interrupt::Interrupt;
+use crate::options::RunOptions;
+
+/// What a party may need, beyond its time-outs, to end after another has.
+const SLACK: Duration = Duration::from_secs(10);
+
+/// What `party --json` prints.
+#[derive(Deserialize)]
+pub(super) struct PartyReport {
+    pub(super) output: Option<String>,
+    pub(super) faults: Vec<Fault>,
+    pub(super) sent_bits: u64,
+    pub(super) dropped_bits: u64,
+    pub(super) datagrams: u64,
+    pub(super) dropped: u64,
+    pub(super) missed: u64,
+    pub(super) ignored: u64,
+}
+
+#[derive(Clone, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Fault {
+    pub(super) party: usize,
+    pub(super) message: String,
+}
+
+/// By party. One that died or hung has none.
+pub(super) type Reports = BTreeMap<usize, PartyReport>;
+
+/// `None` if a signal came first.
+pub(super) fn run_parties(
+    run: &RunOptions,
+    transport: &TransportOptions,
+    scenario: &Scenario,
+) -> anyhow::Result<Option<Reports>> {
+    let (setup, seed) = (coded(scenario)?, run.seed);
+    let interrupt = Interrupt::catch()?;
+    let folder = private_folder().context("cannot make a temporary folder for the keys")?;
+    let files = KeyFile::deal(scenario, seed, |party| setup.keys_from_seed(party, seed));
+    let paths = files.map(|file| file.write(folder.path())).collect::<Result<Vec<_>, _>>()?;
+    let program = env::current_exe().context("cannot find this program to start the parties")?;
+    let mut children = Children::new();
+    for path in &paths {
+        let mut command = Command::new(&program);
+        command.args(["party", "--supervised", "--json", "--listen=0", "--keys"]).arg(path);
+        children.start(command.args(run.setup.to_args()).args(transport.to_args()))?;
+    }
+
+    let deadline = Instant::now() + transport.start_timeout;
+    let (mut addresses, mut ended) = (BTreeMap::new(), BTreeSet::new());
+    while (0..paths.len()).any(|party| !addresses.contains_key(&party) && !ended.contains(&party)) {
+        match children.wait(Some(deadline), &interrupt) {
+            Event::Line(party, address) => drop(addresses.insert(party, address)),
+            Event::Ended(party) => drop(ended.insert(party)),
+            Event::Deadline => break,
+            Event::Interrupted => return Ok(None),
+        }
+    }
+    ensure!(!addresses.is_empty(), "no party started");
+    let awaited: BTreeSet<_> = addresses.keys().copied().filter(|p| !ended.contains(p)).collect();
+    // A socket that never answers stands in for a party that did not start.
+    let mut stand_ins = Vec::new();
+    for party in 0..paths.len() {
+        if let Entry::Vacant(entry) = addresses.entry(party) {
+            let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0))?;
+            entry.insert(socket.local_addr()?.to_string());
+            stand_ins.push(socket);
+        }
+    }
+    for &party in &awaited {
+        let peer = |peer: &PartyId| format!("{peer}={}", addresses[&peer.index()]);
+        let neighbours = scenario.network().neighbours(PartyId::new(party));
+        children.tell(party, &neighbours.iter().map(peer).collect::<Vec<_>>().join(","));
+    }
+    Ok(collect(&children, awaited, 2 * transport.timeout + SLACK, &interrupt))
+}
+
+fn private_folder() -> std::io::Result<TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix("backstitch-keys-").tempdir()
+}
+
+/// Waits for the reports. Parties end together, so one that is `grace` behind the others has hung.
+fn collect(
+    children: &Children,
+    mut awaited: BTreeSet<usize>,
+    grace: Duration,
+    interrupt: &Interrupt,
+) -> Option<Reports> {
+    let (mut reports, mut deadline) = (Reports::new(), None);
+    while !awaited.is_empty() {
+        match children.wait(deadline, interrupt) {
+            Event::Line(party, line) => {
+                let Ok(report) = serde_json::from_str::<PartyReport>(&line) else { continue };
+                awaited.retain(|&other| report.faults.iter().all(|fault| fault.party != other));
+                reports.insert(party, report);
+                deadline = Some(Instant::now() + grace);
+            }
+            Event::Ended(party) => drop(awaited.remove(&party)),
+            Event::Deadline => break,
+            Event::Interrupted => return None,
+        }
+    }
+    Some(reports)
+}
