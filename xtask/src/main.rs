@@ -1,5 +1,6 @@
 //! The workspace's own commands: `cargo xtask --help`.
 
+mod bench;
 mod browser;
 mod no_std;
 #[cfg(unix)]
@@ -20,6 +21,8 @@ Any other command goes to `backstitch`, with its arguments:
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask", after_help = PASSED_ON)]
 enum Task {
+    /// Measure speed, as ratios within one run, and peak memory.
+    Bench(bench::Args),
     /// Check the HTML pages in headless Chromium, and leave screenshots.
     BrowserTest(browser::Args),
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
@@ -33,6 +36,7 @@ enum Task {
 
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
+        Task::Bench(args) => bench::execute(&args),
         Task::BrowserTest(args) => browser::execute(&args),
         #[cfg(unix)]
         Task::SlurmTest(args) => slurm::execute(&args),

@@ -2,6 +2,7 @@
 
 mod agenda;
 mod chunks;
+mod lockstep;
 mod message;
 mod noiseless;
 mod protocol;
@@ -11,6 +12,7 @@ mod schedule;
 mod scheduled;
 
 pub use chunks::{Chunk, ChunkError, Chunks};
+pub use lockstep::Lockstep;
 pub use message::{Inbox, Incoming, Outbox, Outgoing};
 pub use noiseless::Noiseless;
 pub use protocol::Protocol;

@@ -9,18 +9,32 @@ use crate::agenda::Envelope;
 /// The messages that a party sends in one step.
 #[derive(Debug)]
 pub struct Outbox<'a> {
-    pub(crate) envelopes: &'a [Envelope],
-    pub(crate) words: &'a mut [u64],
+    envelopes: &'a [Envelope],
+    words: &'a mut [u64],
+    /// Set only where it is a constant, so that a protocol's inlined code needs no lengths.
+    a_word_each: bool,
 }
 
-impl Outbox<'_> {
+impl<'a> Outbox<'a> {
+    #[inline]
+    pub(crate) fn new(envelopes: &'a [Envelope], words: &'a mut [u64]) -> Self {
+        Self { envelopes, words, a_word_each: false }
+    }
+
+    /// For messages that are each one word, and go to every neighbour.
+    #[inline]
+    pub(crate) fn of_words(envelopes: &'a [Envelope], words: &'a mut [u64]) -> Self {
+        Self { envelopes, words, a_word_each: true }
+    }
+
     /// Every message, by ascending receiver.
     #[inline]
     pub fn messages(&mut self) -> impl ExactSizeIterator<Item = Outgoing<'_>> {
-        let mut rest = &mut *self.words;
+        let (mut rest, a_word_each) = (&mut *self.words, self.a_word_each);
         self.envelopes.iter().map(move |envelope| {
             let words;
-            (words, rest) = std::mem::take(&mut rest).split_at_mut(envelope.words().len());
+            let len = if a_word_each { 1 } else { envelope.words().len() };
+            (words, rest) = std::mem::take(&mut rest).split_at_mut(len);
             Outgoing { envelope, words }
         })
     }
@@ -85,20 +99,37 @@ impl Outgoing<'_> {
 /// The messages that a party heard in one step.
 #[derive(Debug)]
 pub struct Inbox<'a> {
-    pub(crate) envelopes: &'a [Envelope],
-    pub(crate) words: &'a [u64],
+    envelopes: &'a [Envelope],
+    words: &'a [u64],
+    /// As in `Outbox`.
+    a_word_each: bool,
 }
 
-impl Inbox<'_> {
+impl<'a> Inbox<'a> {
+    #[inline]
+    pub(crate) fn new(envelopes: &'a [Envelope], words: &'a [u64]) -> Self {
+        Self { envelopes, words, a_word_each: false }
+    }
+
+    /// For messages that are each one word, and come from every neighbour.
+    #[inline]
+    pub(crate) fn of_words(envelopes: &'a [Envelope], words: &'a [u64]) -> Self {
+        Self { envelopes, words, a_word_each: true }
+    }
+
     /// Every message, by ascending sender.
     #[inline]
     pub fn messages(&self) -> impl ExactSizeIterator<Item = Incoming<'_>> {
-        self.envelopes.iter().map(|envelope| Incoming { envelope, inbox: self.words })
+        self.envelopes.iter().enumerate().map(|(index, envelope)| {
+            let first = if self.a_word_each { index } else { envelope.first_word as usize };
+            Incoming { envelope, inbox: self.words, first }
+        })
     }
 
     /// The message from `sender`, if this step has one.
     pub fn from(&self, sender: PartyId) -> Option<Incoming<'_>> {
-        find(self.envelopes, sender).map(|envelope| Incoming { envelope, inbox: self.words })
+        let envelope = find(self.envelopes, sender)?;
+        Some(Incoming { envelope, inbox: self.words, first: envelope.first_word as usize })
     }
 }
 
@@ -107,6 +138,7 @@ impl Inbox<'_> {
 pub struct Incoming<'a> {
     envelope: &'a Envelope,
     inbox: &'a [u64],
+    first: usize,
 }
 
 impl<'a> Incoming<'a> {
@@ -131,7 +163,7 @@ impl<'a> Incoming<'a> {
     /// Its first 64 bits, lowest first, with zeros past its length.
     #[inline]
     pub fn to_u64(&self) -> u64 {
-        self.inbox[self.envelope.first_word as usize]
+        self.inbox[self.first]
     }
 
     /// Bit `index`.

@@ -2,7 +2,7 @@
 
 use backstitch_network::{DirectedLink, Symbols};
 
-use crate::{Protocol, Runner, Scheduled};
+use crate::{Lockstep, Protocol, Runner, Scheduled};
 
 /// A run over perfect links that can be paused and watched.
 pub struct Noiseless<P: Protocol> {
@@ -10,6 +10,7 @@ pub struct Noiseless<P: Protocol> {
     runners: Vec<Runner<P>>,
     /// The bits in flight, each at the index of its link's other direction.
     wires: Vec<u64>,
+    lockstep: Option<Lockstep>,
     round: u64,
     /// The current step within its lap, and how many of its rounds are done.
     step: usize,
@@ -29,6 +30,7 @@ impl<P: Protocol> Noiseless<P> {
             runners: network.parties().zip(inputs).map(runner).collect(),
             wires: vec![0; network.directed_link_count()],
             scheduled: scheduled.clone(),
+            lockstep: Lockstep::new(scheduled),
             round: 0,
             step: 0,
             offset: 0,
@@ -39,6 +41,14 @@ impl<P: Protocol> Noiseless<P> {
     pub fn run_until(&mut self, end: u64, mut watch: impl FnMut(DirectedLink, Symbols)) {
         let (agenda, network) = (&*self.scheduled.agenda, self.scheduled.network());
         let end = end.min(agenda.rounds());
+        while self.round < end
+            && let Some(lockstep) = &mut self.lockstep
+        {
+            let rounds = (end - self.round).min(Symbols::ROUNDS.into());
+            lockstep.run(&mut self.runners, rounds as u32);
+            network.directed_links().for_each(|link| watch(link, lockstep.carried(link)));
+            self.round += rounds;
+        }
         while self.round < end {
             let step = &agenda.steps[self.step];
             let rounds = (step.rounds - self.offset).min(64 - self.offset % 64);

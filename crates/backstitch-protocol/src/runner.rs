@@ -5,6 +5,7 @@ use std::sync::Arc;
 use backstitch_network::{PartyId, Symbols};
 
 use crate::agenda::{Part, Turn};
+use crate::lockstep::Lane;
 use crate::{Inbox, Outbox, Protocol, Scheduled};
 
 /// Zeroing a fixed number of words is much quicker than a call that zeroes as many as needed.
@@ -153,7 +154,7 @@ impl<P: Protocol> Runner<P> {
             }
             let words = &mut self.outbox[..len];
             let step = place.lap * self.lap_steps + u64::from(place.turn.step);
-            self.protocol.send(state, step, &mut Outbox { envelopes, words });
+            self.protocol.send(state, step, &mut Outbox::new(envelopes, words));
         }
         if place.turn.rounds == 1 {
             // The same as below, but with constant lengths, which the caller's code inherits.
@@ -194,7 +195,7 @@ impl<P: Protocol> Runner<P> {
         place.round += u64::from(piece.rounds);
         if place.offset == place.turn.rounds {
             let step = place.lap * self.lap_steps + u64::from(place.turn.step);
-            self.protocol.receive(state, step, &Inbox { envelopes, words: inbox });
+            self.protocol.receive(state, step, &Inbox::new(envelopes, inbox));
             self.next_turn();
         }
     }
@@ -215,6 +216,20 @@ impl<P: Protocol> Runner<P> {
             false => u64::MAX,
         };
         self.written = false;
+    }
+
+    /// Hands the next `rounds` rounds to a `Lockstep`, in whose schedules a round is a turn.
+    #[inline]
+    pub(crate) fn lane(&mut self, rounds: u32) -> Lane<'_, P> {
+        let Progress { state, place, .. } = &mut self.progress;
+        let (step, last) = (place.round, self.laps * self.lap_rounds);
+        let next = step.saturating_add(rounds.into());
+        assert!(next <= last, "the protocol has fewer than {rounds} rounds left");
+        (place.lap, place.index) = (next / self.lap_rounds, (next % self.lap_rounds) as usize);
+        place.turn = self.part.turns[place.index];
+        place.round = if next < last { next } else { u64::MAX };
+        self.written = false;
+        Lane { protocol: &self.protocol, state, envelopes: self.part.outgoing(&place.turn), step }
     }
 
     pub(crate) fn restore(&mut self, checkpoint: &Progress<P::State>) {

@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::Range;
 
 use backstitch::{DirectedLink, Network, Parameters, Scheduled, Timetable};
+use backstitch_protocol::Lockstep;
 
 /// The public facts of a run.
 #[derive(Clone, Copy)]
@@ -47,6 +48,8 @@ impl fmt::Debug for Arena<'_> {
 pub(crate) trait Traffic {
     fn network(&self) -> &Network;
 
+    fn lockstep(&self) -> Option<Lockstep>;
+
     /// The first of the links that carry most bits, and how many that is.
     fn busiest_link(&self) -> Option<(DirectedLink, u64)>;
 
@@ -56,6 +59,10 @@ pub(crate) trait Traffic {
 impl<P> Traffic for Scheduled<P> {
     fn network(&self) -> &Network {
         self.network()
+    }
+
+    fn lockstep(&self) -> Option<Lockstep> {
+        Lockstep::new(self)
     }
 
     fn busiest_link(&self) -> Option<(DirectedLink, u64)> {

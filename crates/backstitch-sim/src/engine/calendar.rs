@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::Machine;
+
 const NEAR: u64 = 128;
 
 /// A priority queue of machines by round, quickest for the rounds just ahead.
@@ -35,6 +37,13 @@ impl Calendar {
             self.occupied |= 1 << (round % NEAR);
         }
         list.push(machine);
+    }
+
+    /// Enters each of `machines` for its next round.
+    pub(super) fn push_all(&mut self, machines: &[impl Machine]) {
+        for (index, machine) in machines.iter().enumerate() {
+            machine.next_round().into_iter().for_each(|round| self.push(round, index as u32));
+        }
     }
 
     /// The first round with an entry; `u64::MAX` if there is none.

@@ -97,14 +97,23 @@ pub(super) fn run<M: Machine>(
     let by_link = vec![VecDeque::new(); wires.len()];
     let mut noise = Noise { later: hits, in_order: VecDeque::new(), by_link };
     let mut calendar = Calendar::new();
-    for (index, machine) in machines.iter().enumerate() {
-        machine.next_round().into_iter().for_each(|round| calendar.push(round, index as u32));
-    }
+    calendar.push_all(machines);
     let (mut due, mut sent, mut tally) = (Vec::new(), Vec::new(), Tally::default());
-    let mut sent_bits = 0;
+    let (mut sent_bits, mut lockstep) = (0, arena.traffic.lockstep());
     loop {
         let round = calendar.next_round().min(noise.next_round()).min(arena.rounds());
         calendar.take(round, &mut due);
+        if let Some(lockstep) = &mut lockstep
+            && due.len() >= machines.len()
+            && let rounds @ 1.. = M::act_together(machines, lockstep, round, noise.next_round())
+        {
+            sent_bits += u64::from(rounds) * wires.len() as u64;
+            for link in network.directed_links() {
+                watcher.carried(link, round, lockstep.carried(link), lockstep.carried(link));
+            }
+            calendar.push_all(machines);
+            continue;
+        }
         act(network, machines, (round, &due), &mut calendar, &mut sent);
         if watcher.acted(round, machines).is_break() || round == arena.rounds() {
             return Ok(Tally { rounds: round, sent_bits, ..tally });

@@ -10,6 +10,7 @@ mod plain;
 use std::ops::ControlFlow;
 
 use backstitch::{DirectedLink, Party, Protocol, Symbol, Symbols};
+use backstitch_protocol::Lockstep;
 
 use crate::adversary::PatternKind;
 use crate::{Arena, Hit, NoiseError, Pattern};
@@ -17,10 +18,13 @@ use hits::Hits;
 
 /// A participant, with the contract of [`Party`]'s methods of the same names. What it sends in one
 /// call has no gaps.
-pub(crate) trait Machine {
+pub(crate) trait Machine: Sized {
     fn next_round(&self) -> Option<u64>;
     fn act(&mut self, send: impl FnMut(usize, Symbols));
     fn hear(&mut self, port: usize, round: u64, symbols: Symbols);
+    fn act_together(_all: &mut [Self], _lockstep: &mut Lockstep, _now: u64, _end: u64) -> u32 {
+        0
+    }
 }
 
 impl<P: Protocol> Machine for Party<P> {
@@ -37,6 +41,11 @@ impl<P: Protocol> Machine for Party<P> {
     #[inline(always)]
     fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
         self.hear(port, round, symbols);
+    }
+
+    #[inline]
+    fn act_together(all: &mut [Self], lockstep: &mut Lockstep, now: u64, end: u64) -> u32 {
+        Self::act_together(all, lockstep, now, end)
     }
 }
 

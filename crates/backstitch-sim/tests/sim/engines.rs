@@ -121,7 +121,10 @@ fn damages() -> impl Strategy<Value = Damage> {
 
 fn chatters() -> impl Strategy<Value = Chatter> {
     let bits = prop_oneof![5 => Just(0), 4 => 1..6usize, 1 => 60..70usize, 1 => 120..200usize];
-    (vec(vec(bits, 1..8), 1..4), 1..4u64).prop_map(|(steps, laps)| Chatter { steps, laps })
+    // The fast engine has a shortcut for a bit on every link in every step.
+    let busy = (vec(prop_oneof![12 => Just(vec![1]), 1 => vec(0..3usize, 1..3)], 1..6), 1..60u64);
+    prop_oneof![2 => (vec(vec(bits, 1..8), 1..4), 1..4u64), 1 => busy]
+        .prop_map(|(steps, laps)| Chatter { steps, laps })
 }
 
 fn workload(kind: u8, size: u64, network: &Network) -> Workload {

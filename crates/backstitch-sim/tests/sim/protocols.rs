@@ -36,15 +36,16 @@ impl Protocol for Chatter {
         *input
     }
 
-    fn send(&self, state: &u64, _: u64, outbox: &mut Outbox) {
+    fn send(&self, state: &u64, step: u64, outbox: &mut Outbox) {
         for mut message in outbox.messages() {
-            let state = stir(*state, message.port() as u64);
+            let state = stir(*state, step << 8 | message.port() as u64);
             (0..message.bits()).for_each(|bit| message.set(bit, stir(state, bit as u64) & 1 == 1));
         }
     }
 
-    fn receive(&self, state: &mut u64, _: u64, inbox: &Inbox) {
-        *state = inbox.messages().flat_map(|message| message.words()).copied().fold(*state, stir);
+    fn receive(&self, state: &mut u64, step: u64, inbox: &Inbox) {
+        let words = inbox.messages().flat_map(|message| message.words());
+        *state = words.copied().fold(stir(*state, step), stir);
     }
 
     fn output(&self, state: &u64) -> u64 {

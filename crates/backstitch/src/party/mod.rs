@@ -4,6 +4,7 @@ mod check;
 mod flags;
 mod rewind;
 mod simulate;
+mod together;
 
 use std::fmt;
 use std::sync::Arc;

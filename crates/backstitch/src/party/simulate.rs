@@ -26,7 +26,7 @@ impl<P: Protocol> Party<P> {
     }
 
     #[inline(always)]
-    fn await_piece(&mut self) {
+    pub(super) fn await_piece(&mut self) {
         let Some(piece) = self.protocol.runner().next_piece(self.chunk_end) else {
             return self.await_filler();
         };

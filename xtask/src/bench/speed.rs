@@ -1,0 +1,135 @@
+//! Times, compared within one run.
+
+use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
+
+use anyhow::ensure;
+use backstitch_hash::{Expander, Key, Seeds};
+use backstitch_scenario::{Request, Scenario};
+use backstitch_sim::Outcome;
+
+use super::{Table, Target, tight_loop};
+use crate::steps::succeed;
+
+const NOISE: &str = "flip:0.001/m";
+
+type Case<'a> = &'a mut dyn FnMut() -> anyhow::Result<()>;
+
+/// The quickest time of each case, in seconds. They take turns, so that all meet the same load.
+fn race<const N: usize>(samples: u32, mut cases: [Case<'_>; N]) -> anyhow::Result<[f64; N]> {
+    let mut quickest = [f64::INFINITY; N];
+    for _ in 0..samples {
+        for (case, quickest) in cases.iter_mut().zip(&mut quickest) {
+            let started = Instant::now();
+            case()?;
+            *quickest = quickest.min(started.elapsed().as_secs_f64());
+        }
+    }
+    Ok(quickest)
+}
+
+pub(super) fn inner_product(table: &mut Table, samples: u32) -> anyhow::Result<()> {
+    const BYTES_TIMED: usize = 1 << 29;
+    // One size stays in a core's own cache, and the other in no cache.
+    for (name, bytes) in [("128 KiB", 128 << 10), ("128 MiB", 128 << 20)] {
+        let mut a = vec![0; bytes / 8];
+        Seeds::new(Expander::Xoshiro, &Key::from_seed(0, 0)).fill(0, &mut a);
+        let b = a.clone();
+        let repeated = |code: fn(&[u64], &[u64]) -> bool| {
+            let (a, b) = (&a, &b);
+            move || {
+                for _ in 0..BYTES_TIMED / (2 * bytes) {
+                    black_box(code(black_box(a), black_box(b)));
+                }
+                Ok(())
+            }
+        };
+        // Comparing equal slices reads them both with the C library's own vector code.
+        let mut read = repeated(|a, b| a == b);
+        let mut vector = repeated(backstitch_hash::inner_product);
+        let mut portable = repeated(backstitch_hash::inner_product_portable);
+        let [read, vector, portable] = race(samples, [&mut read, &mut vector, &mut portable])?;
+        let speeds = |other: f64| {
+            let [vector, other] = [vector, other].map(|time| BYTES_TIMED as f64 / time / 1e9);
+            format!("{vector:.1} and {other:.1} GB/s")
+        };
+        let what = |other| format!("inner product of 2 x {name}, speed / {other}");
+        table.row(&what("reading"), read / vector, Target::AtLeast(0.5), &speeds(read));
+        table.row(&what("portable"), portable / vector, Target::None, &speeds(portable));
+    }
+    Ok(())
+}
+
+pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Result<()> {
+    const TOPOLOGY: &str = "grid:10x10";
+    const ROUNDS: u64 = 200_000;
+    let numbers: Vec<u64> = (1..=100).collect();
+    let mut request = request(TOPOLOGY, ROUNDS);
+    let hex = numbers.iter().map(|number| format!("{number:x}")).collect::<Vec<_>>().join(",");
+    request.inputs = Some(hex.clone());
+    let scenario = Scenario::load(&request)?;
+    let (simulation, inputs) = (scenario.simulation(), scenario.inputs(0));
+    let expected = simulation.scheduled().run_noiseless(&inputs);
+    let words: Vec<_> = expected.iter().map(|output| output.values()[0].words()[0]).collect();
+
+    let mut command = Command::new(std::env::current_exe()?);
+    command.args(["run", "--topology", TOPOLOGY, "--protocol", &request.protocol]);
+    command.args(["--noise", NOISE, "--inputs", &hex]);
+    let [tight, noiseless, lean, whole] = race(
+        samples,
+        [
+            &mut || {
+                let outputs = tight_loop::mix(scenario.network(), &numbers, ROUNDS);
+                ensure!(outputs == words, "the tight loop and the library disagree");
+                Ok(())
+            },
+            &mut || {
+                black_box(simulation.scheduled().run_noiseless(&inputs));
+                Ok(())
+            },
+            &mut || {
+                let trial = simulation.trial(&inputs, scenario.adversary(), 0);
+                correct(trial.expecting(&expected).run()?.outcome)
+            },
+            &mut || succeed(&mut command).map(drop),
+        ],
+    )?;
+    let per_bit = |times: [f64; 2]| {
+        let [a, b] = times.map(|time| time * 1e9 / simulation.scheduled().bits() as f64);
+        format!("{a:.1} and {b:.1} ns a bit")
+    };
+    let detail = per_bit([lean, noiseless]);
+    table.row("lean / the noiseless run", lean / noiseless, Target::AtMost(2.0), &detail);
+    let detail = per_bit([whole, tight]);
+    table.row("backstitch run / a tight loop", whole / tight, Target::AtMost(12.0), &detail);
+    Ok(())
+}
+
+pub(super) fn scaling(table: &mut Table, samples: u32) -> anyhow::Result<()> {
+    let run = |topology, rounds| {
+        let request = request(topology, rounds);
+        move || correct(Scenario::load(&request)?.run(0)?.outcome)
+    };
+    // The grids have 180 and 1,799 links.
+    let [mut base, mut longer, mut wider] =
+        [run("grid:10x10", 10_000), run("grid:10x10", 100_000), run("grid:30x31", 10_000)];
+    let [base, longer, wider] = race(samples, [&mut base, &mut longer, &mut wider])?;
+    for (what, time, most) in [("length", longer, 12.0), ("links", wider, 15.0)] {
+        let (what, detail) =
+            (format!("time for 10 times the {what}"), format!("{time:.2} and {base:.2} s"));
+        table.row(&what, time / base, Target::AtMost(most), &detail);
+    }
+    Ok(())
+}
+
+fn request(topology: &str, rounds: u64) -> Request {
+    let mut request = Request::new(topology, format!("mix:{rounds}"));
+    request.noise = NOISE.into();
+    request
+}
+
+fn correct(outcome: Outcome) -> anyhow::Result<()> {
+    ensure!(outcome == Outcome::Correct, "a timed run ended {outcome}");
+    Ok(())
+}
