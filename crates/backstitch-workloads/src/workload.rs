@@ -150,13 +150,14 @@ impl Protocol for Workload {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn send(&self, state: &State, _step: u64, outbox: &mut Outbox<'_>) {
-        match &state.0 {
-            Memory::Mix(word) => mix::send(*word, outbox),
-            Memory::Sum(total) => Sweep::send(total, outbox),
-            Memory::Circuit(shares) => Sweep::send(&shares.opening, outbox),
-        }
+        let words = match &state.0 {
+            Memory::Mix(word) => return mix::send(*word, outbox),
+            Memory::Sum(total) => total,
+            Memory::Circuit(shares) => &shares.opening,
+        };
+        Sweep::send(words, outbox);
     }
 
     #[inline]

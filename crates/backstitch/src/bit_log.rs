@@ -37,6 +37,17 @@ impl BitLog {
             .map(move |word| self.read(position + 64 * word, (count - 64 * word).min(64) as u32))
     }
 
+    /// The first position from `start` on at which `other` differs, or at which either ends.
+    pub(crate) fn equal_until(&self, other: &Self, start: u64) -> u64 {
+        let (first, words) = ((start / 64) as usize, self.0.len().min(other.0.len()));
+        let differing = |index: usize| {
+            let wanted = if index == first { u64::MAX << (start % 64) } else { u64::MAX };
+            let bits = (self.0[index] ^ other.0[index]) & wanted;
+            (bits != 0).then(|| 64 * index as u64 + u64::from(bits.trailing_zeros()))
+        };
+        (first..words).find_map(differing).unwrap_or(start.max(64 * words as u64))
+    }
+
     /// Zeroes everything from `end` on.
     pub(crate) fn truncate(&mut self, end: u64) {
         let index = (end / 64) as usize;

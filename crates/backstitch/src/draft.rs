@@ -46,8 +46,15 @@ impl Draft {
     }
 
     /// Moves what has been gathered to `transcript`.
-    #[inline(never)]
+    #[inline(always)]
     pub(crate) fn flush(&mut self, transcript: &mut Transcript) {
+        if self.sent_count | self.heard_count != 0 {
+            self.write(transcript);
+        }
+    }
+
+    #[inline(never)]
+    fn write(&mut self, transcript: &mut Transcript) {
         transcript.push_sent(self.sent, self.sent_count);
         transcript.push_heard(self.heard, self.heard_count);
         *self = Self { open: self.open, ..Self::default() };

@@ -113,9 +113,26 @@ impl Ears {
         })
     }
 
+    /// Whether nothing at all is kept for `port`, as is usual between messages.
+    #[inline(always)]
+    fn is_empty(&self, port: usize) -> bool {
+        self.latest[port].symbols.is_silent() && self.overflow.is_empty()
+    }
+
+    /// Whether `port` was silent in `round`, which is not before the floor.
+    #[inline(always)]
+    pub(crate) fn was_silent(&self, port: usize, round: u64) -> bool {
+        self.is_empty(port) || self.gather(port, round).take(1).is_silent()
+    }
+
     /// The first round, from the floor on, in which `port` was not silent.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn first_symbol(&self, port: usize) -> Option<u64> {
+        if self.is_empty(port) { None } else { self.search(port) }
+    }
+
+    #[inline(never)]
+    fn search(&self, port: usize) -> Option<u64> {
         let timely = self.latest[port].first_symbol(self.floor);
         if self.overflow.is_empty() {
             return timely;

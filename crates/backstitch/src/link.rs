@@ -1,6 +1,6 @@
 //! One end of one link: its transcript, its search and its hashes.
 
-use backstitch_hash::{Fingerprinter, Key, Seeds};
+use backstitch_hash::{Fingerprinter, Key, MAX_HASH_BITS, Seeds};
 use backstitch_meeting_points::{End, FIELDS, Point, Subject};
 use backstitch_network::DirectedLink;
 
@@ -14,16 +14,20 @@ const PROBE: usize = FIELDS;
 const FINGERPRINT_KEY: usize = FIELDS + 1;
 
 #[derive(Clone, Debug)]
+// In this order, what every iteration touches is in few cache lines.
+#[repr(C, align(64))]
 pub(crate) struct Link {
-    pub(crate) transcript: Transcript,
-    pub(crate) search: End,
+    pub(crate) events: LinkEvents,
     /// Whether this iteration's check found the link settled.
     pub(crate) settled: bool,
-    pub(crate) events: LinkEvents,
+    /// The probe that a neighbour in the same state sends in this iteration.
+    pub(crate) expected_probe: u64,
     pub(crate) last_events: LinkEvents,
+    pub(crate) search: End,
+    seeds: Seeds,
+    pub(crate) transcript: Transcript,
     /// The fields heard so far in this check; `None` where a bit was missing.
     pub(crate) fields: [Option<u64>; FIELDS],
-    seeds: Seeds,
 }
 
 /// Which end sends the hash. Each direction has seeds of its own.
@@ -42,6 +46,7 @@ impl Link {
             transcript: Transcript::new(outgoing, incoming, fingerprinter),
             search: End::new(),
             settled: false,
+            expected_probe: 0,
             events: LinkEvents::default(),
             last_events: LinkEvents::default(),
             fields: [None; FIELDS],
@@ -49,16 +54,31 @@ impl Link {
         }
     }
 
-    /// The hash of the counter and the near point of the coming exchange.
+    /// This end's probe and the neighbour's: hashes of the counter and the near point of the coming
+    /// exchange, under independent seeds.
     #[inline]
-    pub(crate) fn probe(&self, public: &Public, iteration: u64, sender: Sender) -> u64 {
-        let (label, bits) = (self.label(iteration, sender, PROBE), public.parameters.probe_bits);
+    pub(crate) fn probes(&self, public: &Public, iteration: u64) -> [u64; 2] {
+        let bits = public.parameters.probe_bits;
+        let hash = |lower_end, bits| self.probe(public, label(iteration, lower_end, PROBE), bits);
+        // Starting a stream costs as much as a short hash, so one serves both directions if it can.
+        let [lower, higher] = if 2 * bits <= MAX_HASH_BITS {
+            let both = hash(true, 2 * bits);
+            [both & ((1 << bits) - 1), both >> bits]
+        } else {
+            [hash(true, bits), hash(false, bits)]
+        };
+        if self.transcript.is_lower_end() { [lower, higher] } else { [higher, lower] }
+    }
+
+    #[inline]
+    fn probe(&self, public: &Public, label: u64, bits: u32) -> u64 {
         let counter = self.search.exchanges() + 1;
         let near = self.search.point(Point::Near, self.transcript.len());
         match public.parameters.hash_form {
             HashForm::TwoLevel => {
+                // Two fingerprints are no likelier to differ by a given number than to be equal.
                 let [low, high] = self.transcript.fingerprint(near, &public.chunks).words();
-                self.seeds.hash_fixed(label, [counter, low, high], bits)
+                self.seeds.hash_fixed(label, [low ^ counter, high], bits)
             }
             HashForm::Literal => self.literal_hash(public, label, Some(counter), near, bits),
         }
@@ -74,7 +94,8 @@ impl Link {
         field: usize,
         subject: Subject,
     ) -> u64 {
-        let (label, bits) = (self.label(iteration, sender, field), public.parameters.hash_bits);
+        let from_lower_end = self.transcript.is_lower_end() == (sender == Sender::Me);
+        let (label, bits) = (label(iteration, from_lower_end, field), public.parameters.hash_bits);
         match (subject, public.parameters.hash_form) {
             (Subject::Counter(counter), _) => self.seeds.hash_fixed(label, [counter], bits),
             (Subject::Prefix(len), HashForm::TwoLevel) => {
@@ -99,10 +120,9 @@ impl Link {
         let input = counter.into_iter().chain(self.transcript.encode(len, &public.chunks));
         self.seeds.hash(label, &input.collect::<Vec<_>>(), bits)
     }
+}
 
-    #[inline]
-    fn label(&self, iteration: u64, sender: Sender, purpose: usize) -> u64 {
-        let from_lower_end = self.transcript.is_lower_end() == (sender == Sender::Me);
-        iteration << 4 | u64::from(from_lower_end) << 3 | purpose as u64
-    }
+#[inline]
+fn label(iteration: u64, from_lower_end: bool, purpose: usize) -> u64 {
+    iteration << 4 | u64::from(from_lower_end) << 3 | purpose as u64
 }

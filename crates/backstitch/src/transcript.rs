@@ -18,20 +18,23 @@ const MARK_SPACING: usize = 32;
 const RECENT_MARKS: usize = 8;
 
 #[derive(Clone, Debug)]
+// In this order, what every chunk touches is in few cache lines.
+#[repr(C)]
 pub(crate) struct Transcript {
-    bits: BitLog,
-    /// Where the next bit sent and the next bit heard go, in the record being written.
-    sent_at: u64,
-    heard_at: u64,
+    end: Mark,
     outgoing: DirectedLink,
     incoming: DirectedLink,
-    end: Mark,
-    fingerprinter: Fingerprinter,
+    bits: BitLog,
+    /// In the record being written: where the next bit sent and the next bit heard go, and its end.
+    sent_at: u64,
+    heard_at: u64,
+    open_end: u64,
     /// The few records with a silent slot, by ascending chunk, and their masks.
     silences: Vec<(usize, BitLog)>,
-    marks: Vec<Mark>,
+    fingerprinter: Fingerprinter,
     /// Indexed by length modulo its size. An entry is rewritten whenever its length is reached anew.
     recent: [Mark; RECENT_MARKS],
+    marks: Vec<Mark>,
 }
 
 /// The end of a prefix.
@@ -62,6 +65,7 @@ impl Transcript {
             bits: BitLog::default(),
             sent_at: 0,
             heard_at: 0,
+            open_end: 0,
             outgoing,
             incoming,
             end: Mark::default(),
@@ -98,7 +102,7 @@ impl Transcript {
     #[inline]
     pub(crate) fn open(&mut self, chunks: &Chunks) {
         let record = self.lay_out(self.end.len, self.end.position, chunks);
-        (self.sent_at, self.heard_at) = (record.sent, record.heard);
+        (self.sent_at, self.heard_at, self.open_end) = (record.sent, record.heard, record.end);
         self.bits.reserve(record.end);
     }
 
@@ -131,12 +135,12 @@ impl Transcript {
 
     /// Appends the record that was being written.
     #[inline]
-    pub(crate) fn close(&mut self, chunks: &Chunks) {
-        let record = self.lay_out(self.end.len, self.end.position, chunks);
-        if let Some((_, mask)) = self.silences.last_mut().filter(|(at, _)| *at == record.chunk) {
-            mask.reserve(record.end - record.start);
+    pub(crate) fn close(&mut self) {
+        let Mark { len, position, .. } = self.end;
+        if let Some((_, mask)) = self.silences.last_mut().filter(|(chunk, _)| *chunk == len) {
+            mask.reserve(self.open_end - position);
         }
-        self.end = self.mark_after(self.end, record);
+        self.end = self.mark_after(self.end, self.open_end);
         self.recent[self.end.len % RECENT_MARKS] = self.end;
         if self.end.len.is_multiple_of(MARK_SPACING) {
             self.marks.push(self.end);
@@ -159,7 +163,8 @@ impl Transcript {
 
     /// The encoding of the first `len` chunks.
     pub(crate) fn encode(&self, len: usize, chunks: &Chunks) -> impl Iterator<Item = u64> {
-        self.records(0, chunks).take(len).flat_map(|record| self.encode_record(record))
+        let records = self.records(0, chunks).take(len);
+        records.flat_map(|record| self.encode_record(record.chunk, record.start, record.end))
     }
 
     /// The records from that of chunk `first` on.
@@ -173,17 +178,41 @@ impl Transcript {
         records.skip(first - known.len)
     }
 
-    #[inline]
-    pub(crate) fn encode_record(&self, record: Record) -> impl Iterator<Item = u64> {
-        let (silence, bits) = (self.silence(record.chunk), record.end - record.start);
-        let mask = silence.into_iter().flat_map(move |mask| mask.words(0, bits));
-        self.encode_bits(record, silence.is_some()).chain(mask)
+    /// The number of leading chunks that are the same in `other`, of which `known` are taken to be.
+    pub(crate) fn common_prefix(&self, other: &Self, known: usize, chunks: &Chunks) -> usize {
+        let shorter = self.len().min(other.len());
+        let known = known.min(shorter);
+        // Only the receiver records a silence, so the two ends never agree on a chunk that has one.
+        let first_silence = |end: &Self| {
+            let later = &end.silences[end.silences.partition_point(|&(chunk, _)| chunk < known)..];
+            later.first().map_or(shorter, |&(chunk, _)| chunk)
+        };
+        let most = shorter.min(first_silence(self)).min(first_silence(other));
+        let Some(first) = self.records(known, chunks).next() else { return known };
+        let equal = self.bits.equal_until(&other.bits, first.start);
+        let marked = self.marks.partition_point(|mark| mark.position <= equal && mark.len <= most);
+        let from = known.max((marked - 1) * MARK_SPACING);
+        let records = self.records(from, chunks).take(most - from);
+        from + records.take_while(|record| record.end <= equal).count()
     }
 
     #[inline]
-    fn encode_bits(&self, record: Record, has_mask: bool) -> impl Iterator<Item = u64> {
-        let header = (record.chunk as u64 + 1) << 1 | u64::from(has_mask);
-        std::iter::once(header).chain(self.bits.words(record.start, record.end - record.start))
+    fn encode_record(&self, chunk: usize, start: u64, end: u64) -> impl Iterator<Item = u64> {
+        let silence = self.silence(chunk);
+        let mask = silence.into_iter().flat_map(move |mask| mask.words(0, end - start));
+        self.encode_bits(chunk, start, end, silence.is_some()).chain(mask)
+    }
+
+    #[inline]
+    fn encode_bits(
+        &self,
+        chunk: usize,
+        start: u64,
+        end: u64,
+        has_mask: bool,
+    ) -> impl Iterator<Item = u64> {
+        let header = (chunk as u64 + 1) << 1 | u64::from(has_mask);
+        std::iter::once(header).chain(self.bits.words(start, end - start))
     }
 
     /// The symbols of `record` on `link`, which is one of the two directions.
@@ -228,14 +257,15 @@ impl Transcript {
     }
 
     #[inline]
-    fn mark_after(&self, before: Mark, record: Record) -> Mark {
-        let (keyed, prefix) = (&self.fingerprinter, before.fingerprint);
+    fn mark_after(&self, before: Mark, end: u64) -> Mark {
+        let Mark { len, position, fingerprint } = before;
+        let keyed = &self.fingerprinter;
         // The same words either way, but the usual case has no mask to look for in its loop.
-        let fingerprint = match self.silence(record.chunk) {
-            None => keyed.extend(prefix, self.encode_bits(record, false)),
-            Some(_) => keyed.extend(prefix, self.encode_record(record)),
+        let fingerprint = match self.silence(len) {
+            None => keyed.extend(fingerprint, self.encode_bits(len, position, end, false)),
+            Some(_) => keyed.extend(fingerprint, self.encode_record(len, position, end)),
         };
-        Mark { len: before.len + 1, position: record.end, fingerprint }
+        Mark { len: len + 1, position: end, fingerprint }
     }
 
     /// A stored mark at or shortly before `len`, which is at most the length.
@@ -247,7 +277,7 @@ impl Transcript {
     fn mark(&self, len: usize, chunks: &Chunks) -> Mark {
         let known = self.known_mark(len);
         (known.len..len).fold(known, |mark, chunk| {
-            self.mark_after(mark, self.lay_out(chunk, mark.position, chunks))
+            self.mark_after(mark, self.lay_out(chunk, mark.position, chunks).end)
         })
     }
 }

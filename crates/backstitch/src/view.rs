@@ -59,11 +59,7 @@ impl<'a> LinkView<'a> {
     /// The number of leading chunks that this end truly shares with `other_end` of the same link:
     /// the paper's G. The first `known` are taken to be shared without a look.
     pub fn common_prefix(&self, other_end: &LinkView<'_>, known: usize) -> usize {
-        let (mine, theirs) = (&self.link.transcript, &other_end.link.transcript);
-        let known = known.min(mine.len()).min(theirs.len());
-        let pairs = mine.records(known, self.chunks).zip(theirs.records(known, self.chunks));
-        known
-            + pairs.take_while(|&(a, b)| mine.encode_record(a).eq(theirs.encode_record(b))).count()
+        self.link.transcript.common_prefix(&other_end.link.transcript, known, self.chunks)
     }
 
     fn symbols(&self, chunk: usize, link: DirectedLink) -> impl Iterator<Item = Symbol> + use<'a> {

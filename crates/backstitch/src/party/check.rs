@@ -16,8 +16,10 @@ impl<P: Protocol> Party<P> {
             self.links.iter_mut().for_each(|link| link.settled = false);
             return self.send_fields(0, send);
         }
-        for (port, link) in self.links.iter().enumerate() {
-            send(port, Symbols::bits(link.probe(&self.public, self.iteration, Sender::Me), bits));
+        for (port, link) in self.links.iter_mut().enumerate() {
+            let mine;
+            [mine, link.expected_probe] = link.probes(&self.public, self.iteration);
+            send(port, Symbols::bits(mine, bits));
         }
         self.due(Stage::CompareProbes, self.wake + u64::from(bits));
     }
@@ -25,11 +27,9 @@ impl<P: Protocol> Party<P> {
     pub(super) fn compare_probes(&mut self, send: &mut impl FnMut(usize, Symbols)) {
         let bits = self.public.parameters.probe_bits;
         for (port, link) in self.links.iter_mut().enumerate() {
-            link.events.probe_matched = link.search.is_idle().then(|| {
-                let expected = link.probe(&self.public, self.iteration, Sender::Neighbour);
-                self.ears.take(port, self.wake - u64::from(bits), bits)
-                    == Symbols::bits(expected, bits)
-            });
+            let heard = self.ears.take(port, self.wake - u64::from(bits), bits);
+            let matched = heard == Symbols::bits(link.expected_probe, bits);
+            link.events.probe_matched = link.search.is_idle().then_some(matched);
             link.settled = link.events.probe_matched == Some(true);
         }
         if self.links.iter().all(|link| link.settled) {

@@ -12,7 +12,7 @@ impl<P: Protocol> Party<P> {
         self.chunk = self.shortest();
         self.protocol.begin(self.chunk, &mut Replay::new(&self.links, chunks));
         for (port, (link, draft)) in self.links.iter_mut().zip(&mut self.drafts).enumerate() {
-            draft.open = self.ears.take(port, self.wake - 1, 1).is_silent();
+            draft.open = self.ears.was_silent(port, self.wake - 1);
             match draft.open {
                 true => link.transcript.open(chunks),
                 false => self.protocol.forget_from(self.chunk),
@@ -112,7 +112,7 @@ impl<P: Protocol> Party<P> {
     fn end_chunk(&mut self) {
         for (link, draft) in self.links.iter_mut().zip(&mut self.drafts).filter(|(_, it)| it.open) {
             draft.flush(&mut link.transcript);
-            link.transcript.close(&self.public.chunks);
+            link.transcript.close();
             link.events.appended = true;
         }
         self.enter_rewind();

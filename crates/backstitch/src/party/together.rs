@@ -62,6 +62,6 @@ impl<P: Protocol> Party<P> {
     }
 
     fn heard_a_hold(&self) -> bool {
-        (0..self.links.len()).any(|port| self.ears.first_symbol(port).is_some())
+        (0..self.links.len()).any(|port| !self.ears.was_silent(port, self.wake - 1))
     }
 }
