@@ -84,6 +84,23 @@ impl<P: Protocol> Endpoint<P> {
             self.ended = now;
             self.state = self.advance(now, send);
         }
+        self.signal(now, send);
+        if !self.may_leave(now) {
+            return true;
+        }
+        // The last word goes twice, so that one loss keeps no neighbour lingering.
+        self.links.iter_mut().for_each(|link| link.hurry(now));
+        self.signal(now, send);
+        false
+    }
+
+    /// When to poll again if nothing arrives. Time-outs are noticed at the next repeat.
+    pub(crate) fn next_timer(&self) -> Duration {
+        let timers = self.links.iter().map(|link| link.next_timer(&self.patience));
+        timers.min().expect("every party has a link")
+    }
+
+    fn signal(&mut self, now: Duration, send: &mut impl FnMut(usize, &[u8])) {
         let news = self.news();
         for (port, link) in self.links.iter_mut().enumerate() {
             if let Some(bytes) = link.signal(news, &self.terms, &self.patience, now)
@@ -92,7 +109,6 @@ impl<P: Protocol> Endpoint<P> {
                 send(port, &bytes);
             }
         }
-        !self.may_leave(now)
     }
 
     fn advance(&mut self, now: Duration, send: &mut impl FnMut(usize, &[u8])) -> State {

@@ -38,6 +38,11 @@ impl Inflow {
         self.missed
     }
 
+    /// When a missing run will be given up.
+    pub(crate) fn deadline(&self, window: Duration) -> Duration {
+        self.gap.map_or(Duration::MAX, |since| since.saturating_add(window))
+    }
+
     /// Takes in `step`, and returns whether it has symbols that are new and in time.
     pub(crate) fn admit(&mut self, step: &Step) -> bool {
         self.promise = self.promise.max(step.promise);

@@ -8,7 +8,13 @@ mod link;
 mod loss;
 mod report;
 mod socket;
+#[cfg(test)]
+mod tests;
 mod wire;
 
 pub use report::{Cause, Fault, Report, Traffic, UdpError};
 pub use socket::UdpParty;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/transports.md")]
+struct TransportsPage;

@@ -82,7 +82,7 @@ impl Link {
     ) -> Result<Option<(u64, Symbols)>, Stray> {
         let heard = match Datagram::decode(bytes, self.greeting.incoming()) {
             Ok(Datagram::Hello(hello)) if self.greeting.hear_hello(&hello, terms) => {
-                (self.due, self.pause) = (now, FIRST_PAUSE);
+                self.hurry(now);
                 None
             }
             Ok(Datagram::Step(step)) => {
@@ -99,6 +99,16 @@ impl Link {
         };
         self.last_heard = now;
         Ok(heard)
+    }
+
+    /// When the link next needs a poll, if nothing arrives.
+    pub(crate) fn next_timer(&self, patience: &Patience) -> Duration {
+        self.due.min(self.inflow.deadline(patience.reorder))
+    }
+
+    /// Makes the next signal due at once.
+    pub(crate) fn hurry(&mut self, now: Duration) {
+        (self.due, self.pause) = (now, FIRST_PAUSE);
     }
 
     /// The datagram for a run of symbols, which is sent this once.

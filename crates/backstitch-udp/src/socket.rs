@@ -7,13 +7,16 @@ use std::net::{IpAddr, SocketAddr, UdpSocket};
 use std::time::{Duration, Instant};
 
 use backstitch::{Key, PartyId, Protocol, Setup};
+use socket2::SockRef;
 
 use crate::endpoint::Endpoint;
 use crate::wire::MAX_BYTES;
 use crate::{Report, UdpError};
 
-/// How often a party that hears nothing looks at its timers.
-const TICK: Duration = Duration::from_millis(2);
+/// The shortest and the longest wait for a datagram.
+const WAITS: [Duration; 2] = [Duration::from_micros(200), Duration::from_millis(50)];
+/// Room for about 16 datagrams from each neighbour, as the system counts their size.
+const BUFFER_PER_LINK: usize = 16 << 10;
 /// Of a longer pause only this much counts: a party that was not listening cannot blame others.
 const LONGEST_TICK: Duration = Duration::from_millis(100);
 
@@ -75,7 +78,7 @@ impl<P: Protocol> UdpParty<P> {
     /// Runs the party to its end. `neighbours` has the address of each neighbour's socket, by port;
     /// datagrams from any other address are ignored.
     ///
-    /// It makes `socket` blocking and sets its read time-out.
+    /// It makes `socket` blocking, sets its read time-out, and may enlarge its receive buffer.
     pub fn run(
         mut self,
         socket: &UdpSocket,
@@ -87,13 +90,19 @@ impl<P: Protocol> UdpParty<P> {
         }
         let ports = ports_by_address(socket.local_addr()?, neighbours)?;
         socket.set_nonblocking(false)?;
-        socket.set_read_timeout(Some(TICK))?;
+        let (options, room) = (SockRef::from(socket), links * BUFFER_PER_LINK);
+        if options.recv_buffer_size()? < room {
+            // A system that allows less only loses more datagrams.
+            let _ = options.set_recv_buffer_size(room);
+        }
         // A datagram that the system will not send is one more lost datagram.
         let mut send = |port: usize, bytes: &[u8]| drop(socket.send_to(bytes, neighbours[port]));
         // Some systems report an error for a datagram that does not fit, so any datagram does.
         let mut buffer = vec![0; 1 << 16];
         let (mut now, mut last) = (Duration::ZERO, Instant::now());
         while self.endpoint.poll(now, &mut send) {
+            let wait = self.endpoint.next_timer().saturating_sub(now).clamp(WAITS[0], WAITS[1]);
+            socket.set_read_timeout(Some(wait))?;
             let received = socket.recv_from(&mut buffer);
             let previous = std::mem::replace(&mut last, Instant::now());
             now += (last - previous).min(LONGEST_TICK);
@@ -151,4 +160,20 @@ fn is_passing(error: &io::Error) -> bool {
         error.kind(),
         WouldBlock | TimedOut | Interrupted | ConnectionRefused | ConnectionReset
     )
+}
+
+#[test]
+fn addresses_out_of_a_sockets_reach_are_refused() {
+    let check = |own: &str, peer: &str| {
+        ports_by_address(own.parse().unwrap(), &[peer.parse().unwrap()]).map_err(|e| e.to_string())
+    };
+    for (peer, reason) in [
+        ("127.0.0.1:0", "no single socket"),
+        ("0.0.0.0:2", "no single socket"),
+        ("[::1]:2", "not both IPv4"),
+        ("192.0.2.7:2", "bound to loopback"),
+    ] {
+        assert!(check("127.0.0.1:1", peer).unwrap_err().contains(reason), "{peer}");
+    }
+    assert!(check("192.0.2.6:1", "192.0.2.7:1").is_ok());
 }

@@ -113,5 +113,8 @@ fn add_details(
     let counts =
         [total(|r| r.datagrams), total(|r| r.dropped), total(|r| r.missed), total(|r| r.ignored)];
     add_datagrams(summary, counts);
+    if total(|r| r.missed) > total(|r| r.dropped) {
+        eprintln!("note: the system lost datagrams too; `--tolerate loss:P` allows for more loss");
+    }
     Ok(())
 }

@@ -1,5 +1,8 @@
 //! One party's secrets, in a file that only its owner can read.
 
+#[cfg(test)]
+mod tests;
+
 use std::fs::{self, OpenOptions};
 use std::io::Write;
 use std::path::{Path, PathBuf};
