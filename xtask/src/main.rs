@@ -2,6 +2,7 @@
 
 mod bench;
 mod browser;
+mod ci;
 mod no_std;
 #[cfg(unix)]
 mod slurm;
@@ -23,6 +24,8 @@ Any other command goes to `backstitch`, with its arguments:
 enum Task {
     /// Measure speed, as ratios within one run, and peak memory.
     Bench(bench::Args),
+    /// Run what CI runs: formatting, clippy, docs, tests and regression checks.
+    Ci(ci::Args),
     /// Check the HTML pages in headless Chromium, and leave screenshots.
     BrowserTest(browser::Args),
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
@@ -37,6 +40,7 @@ enum Task {
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
         Task::Bench(args) => bench::execute(&args),
+        Task::Ci(args) => ci::execute(&args),
         Task::BrowserTest(args) => browser::execute(&args),
         #[cfg(unix)]
         Task::SlurmTest(args) => slurm::execute(&args),

@@ -3,6 +3,7 @@
 
 mod accounting;
 mod adversaries;
+mod agreement;
 mod baselines;
 mod engines;
 mod placed_noise;
