@@ -4,6 +4,7 @@ mod bench;
 mod browser;
 mod ci;
 mod no_std;
+mod regress;
 #[cfg(unix)]
 mod slurm;
 mod steps;
@@ -33,6 +34,8 @@ enum Task {
     SlurmTest(slurm::Args),
     /// Check that the hash and meeting points build without the standard library.
     NoStd,
+    /// Check seeded runs against their expected counts, real files, and small cases in full.
+    Regress(regress::Args),
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
@@ -45,6 +48,7 @@ fn main() -> anyhow::Result<ExitCode> {
         #[cfg(unix)]
         Task::SlurmTest(args) => slurm::execute(&args),
         Task::NoStd => no_std::check().map(|()| ExitCode::SUCCESS),
+        Task::Regress(args) => regress::execute(&args),
         Task::Backstitch(args) => {
             Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
         }

@@ -25,6 +25,10 @@ pub enum Limit {
     ProtocolMessages,
     /// The iterations of one run.
     Iterations,
+    /// The bits that one run sends without noise, those of its scheme included.
+    SentBits,
+    /// The slots that random noise is expected to pick in one run, silent or not.
+    NoiseSlots,
 }
 
 impl Limit {
@@ -38,6 +42,8 @@ impl Limit {
         Self::ProtocolBits,
         Self::ProtocolMessages,
         Self::Iterations,
+        Self::SentBits,
+        Self::NoiseSlots,
     ];
 
     /// The name, what is counted, and the default.
@@ -50,7 +56,9 @@ impl Limit {
             Self::Gates => ("gates", "gates", 20_000_000),
             Self::ProtocolBits => ("protocol-bits", "protocol bits", 4_000_000_000),
             Self::ProtocolMessages => ("protocol-messages", "protocol messages", 20_000_000),
-            Self::Iterations => ("iterations", "iterations", 1_000_000_000),
+            Self::Iterations => ("iterations", "iterations", 100_000_000),
+            Self::SentBits => ("sent-bits", "sent bits", 100_000_000_000),
+            Self::NoiseSlots => ("noise-slots", "noisy slots", 10_000_000_000),
         }
     }
 }

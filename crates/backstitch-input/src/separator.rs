@@ -8,8 +8,14 @@ const TAB: usize = 0;
 const SAMPLED_ROWS: usize = 1000;
 const SAMPLED_ROW_BYTES: usize = 4096;
 
+/// What a spreadsheet writes for a formula that failed. Such a row must not vanish as a comment.
+const FAILED_CELLS: [&str; 7] =
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
+
 pub(crate) fn is_blank_or_comment(line: &str) -> bool {
-    matches!(line.trim_start().chars().next(), None | Some('#' | '%'))
+    let line = line.trim_start();
+    matches!(line.chars().next(), None | Some('#' | '%'))
+        && !FAILED_CELLS.iter().any(|failed| line.starts_with(failed))
 }
 
 /// The separator that a first line `sep=X` names, and the text after that line.

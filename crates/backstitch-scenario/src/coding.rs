@@ -2,13 +2,15 @@
 
 use std::num::NonZeroU16;
 
-use backstitch::{Expander, HashForm, Network, Scheduled, Scheme, SetupError, Tolerance};
-use backstitch_input::{Limit, excerpt};
+use backstitch::{
+    Expander, HashForm, Network, Scheduled, Scheme, Setup, SetupError, Tolerance, Variant,
+};
+use backstitch_input::excerpt;
 use backstitch_sim::{Noise, Probability, Simulation};
 use backstitch_workloads::Workload;
 
 use crate::error::Blame;
-use crate::{Field, Request, ScenarioError};
+use crate::{Field, Request, ScenarioError, size};
 
 /// What `lean` is tuned for when the noise does not say.
 const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
@@ -34,26 +36,20 @@ pub(crate) fn simulation(
     if coding != Coding::Lean && request.tolerate.is_some() {
         notes.push(format!("only lean is tuned: `tolerate` does nothing for {}", request.scheme));
     }
-    if let Coding::Repeat(times) = coding {
+    let simulation = if let Coding::Repeat(times) = coding {
         if scheme != base {
             notes.push(format!("{} has no phases, hashes or chunks to set", request.scheme));
         }
-        return Ok(Simulation::repeat(scheduled, times));
-    }
-    let check_iterations =
-        |count| request.limits.check(Limit::Iterations, count).blame(Field::Iterations);
-    if let Some(count) = request.iterations {
-        check_iterations(count)?;
-    } else if coding == Coding::Paper {
-        // Cutting a protocol this long would take more than the second that a refusal may.
-        let chunk_bits = request.chunk_bits.unwrap_or(5 * scheduled.network().link_count() as u64);
-        check_iterations(
-            scheduled.bits().checked_div(chunk_bits).unwrap_or(0).saturating_mul(100),
-        )?;
-    }
-    let simulation =
-        Simulation::coded(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
-    check_iterations(simulation.setup().map_or(0, |setup| setup.parameters().iterations))?;
+        size::check_repeats(request, &scheduled, times)?;
+        Simulation::repeat(scheduled, times)
+    } else {
+        let variant = if coding == Coding::Paper { Variant::Paper } else { Variant::Lean };
+        size::check_before_cutting(request, &scheduled, variant, noise)?;
+        let setup = Setup::new(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
+        size::check_setup(request, &setup)?;
+        setup.into()
+    };
+    size::check_noise(request, &simulation.arena(), noise)?;
     Ok(simulation)
 }
 
@@ -138,6 +134,8 @@ fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
         }
         SetupError::TooLong(_) => Field::Iterations.error(error),
         _ if request.tolerate.is_some() => Field::Tolerate.error(error),
+        _ if request.chunk_bits.is_some() => Field::Noise
+            .error(format!("{error}; leave `chunk-bits` to the tuner, or set `tolerate` lower")),
         _ => Field::Noise.error(format!("{error}; to run it anyway, set `tolerate` lower")),
     }
 }

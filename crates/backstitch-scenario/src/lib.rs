@@ -9,6 +9,7 @@ mod request;
 mod scenario;
 mod script_file;
 mod shrink;
+mod size;
 
 pub use error::{Field, ScenarioError};
 pub use record::Record;

@@ -1,5 +1,7 @@
 //! `cargo xtask browser-test`: the HTML pages, as headless Chromium lays them out.
 
+mod run_pages;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 use std::{env, fs};
@@ -36,6 +38,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     backstitch(&["experiment", "plan.toml", "--out", "experiment"])?;
     let browser = Browser { program: &args.browser, folder: &folder };
     browser.check("experiment/report.html", "&rows=36", "experiment")?;
+    run_pages::check(&browser)?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
 mod experiment;
+mod run;
 mod sockets;
 mod topology;

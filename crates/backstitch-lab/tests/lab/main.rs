@@ -4,6 +4,7 @@ mod folder;
 mod plans;
 mod report;
 mod resume;
+mod run_page;
 mod shards;
 
 use std::fs;

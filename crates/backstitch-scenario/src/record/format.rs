@@ -67,15 +67,19 @@ pub(super) fn read_body(mut source: impl Read, limits: &Limits) -> Result<Vec<u8
              it is from a newer release, or damaged"
         )));
     }
-    let allowed = limits.get(Limit::FileBytes).saturating_sub(HEADER_BYTES);
-    let body = read_up_to(&mut source, length.min(allowed).saturating_add(1))?;
-    let found = body.len() as u64;
-    if length > allowed && found > allowed {
-        limits.check(Limit::FileBytes, length.saturating_add(HEADER_BYTES))?;
+    let cut_short = |found: u64| {
+        InputError::new(format!("the record is cut short: its body has {found} of {length} bytes"))
+    };
+    if let Err(too_large) = limits.check(Limit::FileBytes, length.saturating_add(HEADER_BYTES)) {
+        // A higher limit is no help if the length is false, so the bytes are counted, but not kept.
+        let most = limits.get(Limit::FileBytes).min(length);
+        let found = io::copy(&mut source.take(most), &mut io::sink()).map_err(unreadable)?;
+        return Err(if found < most { cut_short(found) } else { too_large.into() });
     }
+    let body = read_up_to(&mut source, length.saturating_add(1))?;
+    let found = body.len() as u64;
     if found < length {
-        let cause = format!("the record is cut short: its body has {found} of {length} bytes");
-        Err(InputError::new(cause))
+        Err(cut_short(found))
     } else if version == 0 || found > length || Sha256::digest(&body)[..] != *checksum {
         Err(damaged("its content does not match its header and checksum"))
     } else {

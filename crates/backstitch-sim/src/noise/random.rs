@@ -73,6 +73,8 @@ pub(super) fn bursts(
     mean: u32,
     generator: Generator,
 ) -> impl Iterator<Item = Hit> + use<> {
+    // When every slot is hit, each starts a burst, and long ones would only pile up.
+    let mean = if share < 1.0 { mean } else { 1 };
     let (mean, spread) = (u64::from(mean.max(1)), u64::from(mean / 2));
     // Bursts may overlap, and may have begun before the run: a slot escapes all with 1 - share.
     let starts = -libm::expm1(libm::log1p(-share) / mean as f64);

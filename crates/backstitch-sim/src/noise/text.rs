@@ -55,7 +55,7 @@ impl FromStr for Noise {
                 Ok(rounds @ 1..) => Self::Burst(rate.parse()?, rounds),
                 _ => {
                     let cause =
-                        format!("`{rounds}` is not a burst's length in rounds, from 1 to 2^32");
+                        format!("`{rounds}` is not a burst's length in rounds, from 1 to 2^32 - 1");
                     return Err(NoiseError::new(cause));
                 }
             },

@@ -1,5 +1,6 @@
 //! Making one run, with all that `run` and `replay` can keep of it.
 
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -67,7 +68,10 @@ impl Finished {
     pub(crate) fn print(self, json: bool) -> anyhow::Result<Status> {
         let printed = self.summary.print(json);
         self.saved?;
-        printed?;
-        Ok(self.status)
+        match printed {
+            // A reader that leaves early does not turn a failed run into a success.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
+            _ => Ok(self.status),
+        }
     }
 }

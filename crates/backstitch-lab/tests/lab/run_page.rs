@@ -1,0 +1,106 @@
+//! The page of one run.
+
+use std::fs;
+
+use backstitch_lab::RunPage;
+use backstitch_scenario::{Request, Scenario};
+
+const MOST_BYTES: usize = 250_000;
+
+fn page(request: &Request) -> String {
+    let scenario = Scenario::load(request).unwrap();
+    let mut page = RunPage::new(&scenario);
+    let report = scenario.run_observed(1, &mut page).unwrap();
+    page.to_html(1, &report)
+}
+
+fn noisy(topology: &str, protocol: &str, noise: &str) -> Request {
+    let mut request = Request::new(topology, protocol);
+    request.noise = noise.to_owned();
+    request
+}
+
+/// The length and the kind of each cell in the first close-up's row for one end of a link.
+fn timeline(html: &str, from: &str, to: &str) -> Vec<String> {
+    let heading = format!("<tr><th>{from} <span class=\"quiet\">with {to}</span>");
+    let row = html.split_once(&heading).unwrap().1.split_once("</tr>").unwrap().0;
+    let cell = |cell: &str| {
+        let (kind, rest) = cell.split_once('"').unwrap();
+        format!("{} {kind}", rest.split(['>', '<']).nth(1).unwrap())
+    };
+    row.split("<td class=\"").skip(1).map(cell).collect()
+}
+
+#[test]
+fn one_error_shows_as_a_search_on_its_link_and_a_rewind_on_the_next() {
+    let folder = tempfile::tempdir().unwrap();
+    let script = "iteration,phase,from,to,round,op\n4,simulate,0,1,0,flip\n";
+    fs::write(folder.path().join("s.csv"), script).unwrap();
+    let mut request = noisy("line:3", "mix:20", "script:s.csv");
+    (request.scheme, request.hash_bits) = ("paper".to_owned(), Some(32));
+    request.base_dir = folder.path().into();
+    let html = page(&request);
+    // The first exchange finds the meeting point one chunk back. A link that searched in an
+    // iteration does not rewind in it, but its neighbour does.
+    let searching = ["3 added", "4 added", "5 strayed hit", "4 jumped", "5 added"];
+    assert_eq!(timeline(&html, "1", "0")[..5], searching);
+    assert_eq!(
+        timeline(&html, "2", "1")[..5],
+        ["3 added", "4 added", "5 added", "4 rewound", "5 added"]
+    );
+    for part in [
+        "<th>iteration 4</th><td>A bit from 0 to 1 was flipped in the simulate phase.",
+        "<th>iteration 6</th><td>All links agree again",
+        "0 – 1: 1 error, 1 iteration of search, 0 rewinds",
+        "1 – 2: 0 errors, 0 iterations of search, 1 rewind",
+    ] {
+        assert!(html.contains(part), "{part}");
+    }
+}
+
+#[test]
+fn each_outcome_and_each_kind_of_run_is_drawn() {
+    let mut request = noisy("ring:4", "mix:200", "none");
+    assert!(
+        page(&request).contains("<b>Correct.</b>") && !page(&request).contains("first setback")
+    );
+    for iterations in [0, 1] {
+        (request.iterations, request.chunk_bits) = (Some(iterations), Some(8));
+        assert!(page(&request).contains("4 of the 4 parties have no output"));
+    }
+    (request.scheme, request.noise) = ("uncoded".to_owned(), "tail:1".to_owned());
+    assert!(
+        page(&request).contains("<b>Wrong.</b>") && page(&request).contains("This is a baseline")
+    );
+}
+
+#[test]
+fn the_page_stays_light_for_a_long_run_a_large_network_and_a_dense_one() {
+    for (topology, protocol, iterations) in
+        [("ring:20", "mix:3000", 4000), ("grid:30x30", "mix:100", 70), ("clique:50", "mix:100", 70)]
+    {
+        let mut request = noisy(topology, protocol, "random:0.005");
+        (request.iterations, request.chunk_bits) = (Some(iterations), Some(40));
+        let html = page(&request);
+        assert!(html.len() < MOST_BYTES, "{topology}: {} bytes", html.len());
+        assert!(html.contains("with most errors") && html.contains("The last iterations"));
+    }
+}
+
+#[test]
+fn names_stay_text() {
+    let folder = tempfile::tempdir().unwrap();
+    let links = "<q>,\"\"\" q=\"\"1\"\n<q>,</title><q>\n<q>,&lt;\u{1b}\n";
+    fs::write(folder.path().join("a&b.csv"), links).unwrap();
+    let mut request = noisy("a&b.csv", "mix:200", "link:2");
+    request.base_dir = folder.path().into();
+    let html = page(&request);
+    for raw in ["<q>", "\" q=\"1", "a&b", "\u{1b}"] {
+        assert!(!html.contains(raw), "{raw}");
+    }
+    let (start, end) = (html.find("<svg").unwrap(), html.find("</svg>").unwrap());
+    let map = roxmltree::Document::parse(&html[start..end + "</svg>".len()]).unwrap();
+    let labels = map.descendants().filter(|node| node.has_tag_name("text"));
+    let labels: Vec<_> = labels.filter_map(|label| label.text()).collect();
+    assert_eq!(labels, ["<q>", "\" q=\"1", "</title><q>", "&lt;\u{fffd}"]);
+}

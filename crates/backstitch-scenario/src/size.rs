@@ -1,0 +1,100 @@
+//! Refusing a run that is past the limits, before it takes much time or memory.
+
+use std::num::NonZeroU16;
+
+use backstitch::{Parameters, Scheduled, Setup, Variant};
+use backstitch_input::Limit;
+use backstitch_protocol::Chunks;
+use backstitch_sim::{Arena, Noise};
+use backstitch_workloads::Workload;
+
+use crate::error::Blame;
+use crate::{Field, Request, ScenarioError};
+
+pub(crate) fn check_repeats(
+    request: &Request,
+    scheduled: &Scheduled<Workload>,
+    times: NonZeroU16,
+) -> Result<(), ScenarioError> {
+    let bits = scheduled.bits().saturating_mul(times.get().into());
+    request.limits.check(Limit::SentBits, bits).blame(Field::Scheme)
+}
+
+/// Cutting a protocol takes time and memory for each chunk, so lower bounds are checked first.
+pub(crate) fn check_before_cutting(
+    request: &Request,
+    scheduled: &Scheduled<Workload>,
+    variant: Variant,
+    noise: Option<Noise>,
+) -> Result<(), ScenarioError> {
+    let check = |count: u64, field: Field, reason: &str| {
+        let checked = request.limits.check(Limit::Iterations, count);
+        checked.map_err(|error| field.error(format!("{reason}{error}")))
+    };
+    check(request.iterations.unwrap_or(0), Field::Iterations, "")?;
+    if variant == Variant::Lean && request.iterations.is_none() {
+        let tolerated = request.tolerate.as_ref().map_or(noise, |text| text.parse().ok());
+        let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
+        check(placed_errors(tolerated), field, "each error needs an iteration, and ")?;
+    }
+    let links = scheduled.network().link_count() as u64;
+    let paper = variant == Variant::Paper;
+    let Some(chunk_bits) = request.chunk_bits.or(paper.then_some(5 * links)) else { return Ok(()) };
+    if chunk_bits > Chunks::MAX_BITS {
+        let cause = format!("a chunk can have at most {} bits, not {chunk_bits}", Chunks::MAX_BITS);
+        return Err(Field::ChunkBits.error(cause));
+    }
+    // A chunk holds at least one round, and a round at most one bit on each directed link.
+    let chunks = scheduled.bits() / chunk_bits.max(2 * links);
+    match paper && request.iterations.is_none() {
+        true => check(
+            chunks.saturating_mul(100),
+            Field::Scheme,
+            "paper takes 100 iterations a chunk, and ",
+        ),
+        false => check(chunks, Field::ChunkBits, "each chunk needs an iteration, and "),
+    }
+}
+
+pub(crate) fn check_setup(request: &Request, setup: &Setup<Workload>) -> Result<(), ScenarioError> {
+    let Parameters { variant, probe_bits, hash_bits, chunk_bits, iterations, .. } =
+        *setup.parameters();
+    request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)?;
+    let mut simulated = setup.scheduled().bits();
+    if variant == Variant::Paper {
+        // The parties keep the padding in their transcripts, as they do the protocol.
+        simulated = iterations.saturating_mul(chunk_bits);
+        request.limits.check(Limit::ProtocolBits, simulated).map_err(|error| {
+            Field::Scheme
+                .error(format!("paper pads the protocol to its last iteration, and {error}"))
+        })?;
+    }
+    let check_bits = u64::from(if probe_bits > 0 { probe_bits } else { 5 * hash_bits });
+    let each_iteration = check_bits * setup.network().directed_link_count() as u64;
+    let bits = iterations.saturating_mul(each_iteration).saturating_add(simulated);
+    request.limits.check(Limit::SentBits, bits).blame(Field::Iterations)
+}
+
+/// Random noise costs time in each slot that it picks, even in one that it then leaves alone.
+pub(crate) fn check_noise(
+    request: &Request,
+    arena: &Arena<'_>,
+    noise: Option<Noise>,
+) -> Result<(), ScenarioError> {
+    use Noise::{Burst, Delete, Flip, Insert, Random};
+    let Some(Flip(rate) | Delete(rate) | Insert(rate) | Random(rate) | Burst(rate, _)) = noise
+    else {
+        return Ok(());
+    };
+    let slots = arena.rounds() as f64 * arena.network().directed_link_count() as f64;
+    let picked = rate.on(arena.network()).blame(Field::Noise)? * slots;
+    request.limits.check(Limit::NoiseSlots, picked as u64).blame(Field::Noise)
+}
+
+fn placed_errors(noise: Option<Noise>) -> u64 {
+    use Noise::{Flags, Hashes, Link, Rewinds, Tail};
+    match noise {
+        Some(Link(count) | Hashes(count) | Flags(count) | Rewinds(count) | Tail(count)) => count,
+        _ => 0,
+    }
+}
