@@ -5,7 +5,7 @@ use std::num::NonZeroU16;
 use backstitch::{
     Expander, HashForm, Network, Scheduled, Scheme, Setup, SetupError, Tolerance, Variant,
 };
-use backstitch_input::excerpt;
+use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
 use backstitch_workloads::Workload;
 
@@ -20,6 +20,19 @@ enum Coding {
     Lean,
     Paper,
     Repeat(NonZeroU16),
+}
+
+/// Finds the mistakes that show without the network, which may take seconds to build.
+pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
+    parse_coding(&request.scheme)?;
+    let _ = with_overrides(Scheme::paper(), request)?;
+    if request.script_path().is_none() {
+        request.noise.parse::<Noise>().blame(Field::Noise)?;
+    }
+    request
+        .limits
+        .check(Limit::Iterations, request.iterations.unwrap_or(0))
+        .blame(Field::Iterations)
 }
 
 /// `noise` is `None` for a script.

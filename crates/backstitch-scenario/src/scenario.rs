@@ -31,6 +31,7 @@ enum Interference {
 impl Scenario {
     /// Reads the files that `request` names, and finds whatever would keep it from running.
     pub fn load(request: &Request) -> Result<Self, ScenarioError> {
+        coding::check_options(request)?;
         Self::assemble(request, Contents::read(request)?)
     }
 

@@ -31,7 +31,6 @@ pub(crate) fn check_before_cutting(
         let checked = request.limits.check(Limit::Iterations, count);
         checked.map_err(|error| field.error(format!("{reason}{error}")))
     };
-    check(request.iterations.unwrap_or(0), Field::Iterations, "")?;
     if variant == Variant::Lean && request.iterations.is_none() {
         let tolerated = request.tolerate.as_ref().map_or(noise, |text| text.parse().ok());
         let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };

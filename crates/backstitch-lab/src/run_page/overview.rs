@@ -13,6 +13,9 @@ use super::{RunPage, counted};
 const WIDTH: f64 = 840.0;
 const MOST_LINKS: usize = 16;
 const ROW_HEIGHT: usize = 20;
+const LABEL_ROOM: usize = 140;
+const USUAL_LETTER: usize = 6;
+const WIDEST_LETTER: usize = 11;
 const CHART_GAP: usize = 26;
 const SHADES: u32 = 4;
 
@@ -46,6 +49,14 @@ pub(super) struct Row {
     pub(super) label: String,
     pub(super) title: String,
     pub(super) marks: Vec<Marks>,
+}
+
+impl Row {
+    /// The width to force on a label that might not fit, since its letters' widths are unknown.
+    pub(super) fn label_width(&self) -> Option<usize> {
+        let letters = self.label.chars().count();
+        (letters * WIDEST_LETTER > LABEL_ROOM).then(|| (letters * USUAL_LETTER).min(LABEL_ROOM))
+    }
 }
 
 /// All bins of one kind and shade.

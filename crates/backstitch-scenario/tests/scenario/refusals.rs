@@ -17,6 +17,7 @@ fn check(words: &str, field: Field, part: &str) {
 #[test]
 fn a_mistake_is_laid_to_its_option() {
     check("line:1 mix:5", Field::Topology, "no links");
+    check("clique:5000000 mix:5 scheme=fast", Field::Scheme, "not a scheme");
     check("line:3 mix:0", Field::Protocol, "mix:0");
     check("line:3 circuit:gone.txt", Field::Protocol, "gone.txt");
     for (options, field, part) in [
