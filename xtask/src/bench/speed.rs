@@ -7,7 +7,7 @@ use std::time::Instant;
 use anyhow::ensure;
 use backstitch_hash::{Expander, Key, Seeds};
 use backstitch_scenario::{Request, Scenario};
-use backstitch_sim::Outcome;
+use backstitch_sim::{Noise, Outcome, Simulation};
 
 use super::{Table, Target, tight_loop};
 use crate::steps::succeed;
@@ -73,10 +73,11 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
     let expected = simulation.scheduled().run_noiseless(&inputs);
     let words: Vec<_> = expected.iter().map(|output| output.values()[0].words()[0]).collect();
 
+    let bare = Simulation::uncoded(simulation.scheduled().clone());
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["run", "--topology", TOPOLOGY, "--protocol", &request.protocol]);
     command.args(["--noise", NOISE, "--inputs", &hex]);
-    let [tight, noiseless, lean, whole] = race(
+    let [tight, noiseless, uncoded, lean, whole] = race(
         samples,
         [
             &mut || {
@@ -87,6 +88,9 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
             &mut || {
                 black_box(simulation.scheduled().run_noiseless(&inputs));
                 Ok(())
+            },
+            &mut || {
+                correct(bare.trial(&inputs, &Noise::None, 0).expecting(&expected).run()?.outcome)
             },
             &mut || {
                 let trial = simulation.trial(&inputs, scenario.adversary(), 0);
@@ -101,6 +105,13 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
     };
     let detail = per_bit([lean, noiseless]);
     table.row("lean / the noiseless run", lean / noiseless, Target::AtMost(2.0), &detail);
+    let detail = per_bit([lean, uncoded]);
+    table.row(
+        "lean / uncoded in the simulator, without noise",
+        lean / uncoded,
+        Target::None,
+        &detail,
+    );
     let detail = per_bit([whole, tight]);
     table.row("backstitch run / a tight loop", whole / tight, Target::AtMost(12.0), &detail);
     Ok(())

@@ -9,6 +9,7 @@ mod engines;
 mod placed_noise;
 mod protocols;
 mod random_noise;
+mod tuner;
 mod wiretap;
 
 use backstitch::{DirectedLink, Network, PartyId, Scheduled, Scheme};

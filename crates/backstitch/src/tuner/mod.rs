@@ -11,6 +11,8 @@ use model::{Budget, Design, Job};
 /// The five hashes are sent only after an error, so their length matters little.
 const HASH_BITS: u32 = 6;
 const PROBE_BITS: std::ops::RangeInclusive<u32> = 2..=6;
+/// Each chunk takes memory and time to cut, before anyone can see how long the run would be.
+const MOST_CHUNKS: u64 = 1 << 24;
 
 pub(crate) fn tune<P>(
     scheduled: &Scheduled<P>,
@@ -38,7 +40,10 @@ pub(crate) fn tune<P>(
         Sizes { probe_bits, hash_bits, chunk_bits, iterations, chunks }
     };
     if let Some(iterations) = scheme.iterations {
-        let design = served.first().map_or(candidates[0], |&(design, _)| design);
+        // If none serves the noise, take the smallest chunks that leave room for repairs.
+        let roomy = candidates.iter().find(|&&it| 2.0 * job.chunks(it) <= iterations as f64);
+        let fallback = *roomy.unwrap_or(&candidates[candidates.len() - 1]);
+        let design = served.first().map_or(fallback, |&(design, _)| design);
         return Ok(sizes(design, Chunks::at_most(scheduled, design.chunk_bits)?, iterations));
     }
     for (design, _) in served {
@@ -63,9 +68,10 @@ fn candidates(job: &Job, scheme: &Scheme) -> Vec<Design> {
         ((bits as f64) < job.bits && bits < Chunks::MAX_BITS / 2)
             .then(|| bits + (bits / 16).next_multiple_of(round).max(round))
     };
+    let smallest = (job.bits as u64 / MOST_CHUNKS).clamp(1, Chunks::MAX_BITS / 2);
     let sizes: Vec<_> = match scheme.chunk_bits {
         Some(bits) => vec![bits],
-        None => std::iter::successors(Some(round), larger).collect(),
+        None => std::iter::successors(Some(smallest.next_multiple_of(round)), larger).collect(),
     };
     let probes = scheme.probe_bits.map_or(PROBE_BITS, |bits| bits..=bits);
     let hash_bits = scheme.hash_bits.unwrap_or(HASH_BITS);
@@ -99,5 +105,6 @@ fn round_down(value: f64) -> f64 {
         return 0.0;
     }
     let scale = libm::exp10(1.0 - libm::floor(libm::log10(value)));
-    libm::floor(value * scale) / scale
+    // A limit that is itself a round number must not hang on the last bit of a product.
+    libm::floor(value * scale - 1e-6) / scale
 }

@@ -15,7 +15,7 @@ const SPREAD: f64 = 1.6;
 /// With fewer chunks gained per iteration than this, the model has not been checked.
 const LEAST_PROGRESS: f64 = 0.15;
 /// Past these errors per iteration and per exchange, a repair is too often undone before it ends.
-const MOST_INSERTIONS: f64 = 0.6;
+const MOST_INSERTIONS: f64 = 0.7;
 const MOST_HASH_ERRORS: f64 = 2.0;
 /// The two packets of an exchange are as fragile as this many of its bits.
 const LOST_EXCHANGE: f64 = 10.0;
@@ -126,7 +126,7 @@ impl Job {
         let stalls = exp(noise.sent * overhead);
         // A silent slot is harmful in the hold round and in the diameter + 1 rounds of rewind.
         let insertions = noise.silent * both_ways * (self.diameter + 2.0);
-        let undone = (1.0 + 0.72 * repair) * insertions / (1.0 + 1.8 * insertions);
+        let undone = (1.0 + 0.72 * repair) * insertions / (1.0 + 1.55 * insertions);
         let progress = (1.0 - undone) / (stalls * (1.0 + repair * spoiled));
         let overwhelmed = insertions > MOST_INSERTIONS || noise.sent * exchange > MOST_HASH_ERRORS;
         if overwhelmed || progress < LEAST_PROGRESS {

@@ -1,0 +1,63 @@
+//! What the tuner chooses must survive what it was told.
+
+use backstitch::{Scheme, Setup, SetupError, Tolerance};
+use backstitch_sim::{Noise, Outcome, Simulation};
+
+use crate::{inputs, mix};
+
+fn failures(topology: &str, noise: &str, told: &str, seeds: u64) -> usize {
+    let mix = mix(topology, 600);
+    let [noise, told] = [noise, told].map(|text| text.parse::<Noise>().unwrap());
+    let tolerance = told.tolerance(mix.network()).unwrap().unwrap();
+    let simulation = Simulation::coded(mix, &Scheme::lean(tolerance)).unwrap();
+    let outcome = |seed| simulation.trial(&inputs(&simulation, seed), &noise, seed).run().unwrap();
+    (0..seeds).filter(|&seed| outcome(seed).outcome != Outcome::Correct).count()
+}
+
+#[test]
+fn tuned_runs_hardly_ever_fail() {
+    let noises = ["flip:0.03/m", "delete:0.003/m", "insert:0.02/m", "burst:0.01/m:20", "rewinds:9"];
+    let cases =
+        ["line:2", "star:6", "clique:4", "line:8"].map(|graph| noises.map(|it| (graph, it)));
+    let failed =
+        cases.as_flattened().iter().map(|(graph, noise)| failures(graph, noise, noise, 10));
+    // At one in 1,000, three failures in 200 runs have a chance of 0.1%.
+    assert!(failed.sum::<usize>() < 3);
+}
+
+#[test]
+fn a_long_line_must_be_told_about_insertions() {
+    let noise = "insert:0.01/m";
+    assert_eq!(failures("line:30", noise, noise, 4), 0);
+    assert_eq!(failures("line:30", noise, "flip:0.01/m", 4), 4);
+}
+
+#[test]
+fn the_limit_that_a_refusal_names_is_served_and_is_close() {
+    let kinds: [fn(f64) -> Tolerance; 3] =
+        [Tolerance::rate, Tolerance::insertions, |rate| Tolerance::rate(rate).adversarial()];
+    for (topology, kind) in ["line:2", "grid:3x3"].into_iter().flat_map(|it| kinds.map(|k| (it, k)))
+    {
+        let mix = mix(topology, 5000);
+        let links = mix.network().link_count() as f64;
+        let tune = |per_link: f64| Setup::new(mix.clone(), &Scheme::lean(kind(per_link / links)));
+        let Err(SetupError::TooNoisy { limit, .. }) = tune(0.9) else { panic!("0.9/m was served") };
+        assert!(tune(limit).is_ok() && tune(1.2 * limit).is_err(), "{topology}: {limit}");
+    }
+}
+
+#[test]
+fn chunks_shrink_with_the_square_root_of_the_noise() {
+    let chunk_bits = |rate| {
+        let setup = Setup::new(mix("grid:4x4", 1_000_000), &Scheme::lean(Tolerance::rate(rate)));
+        setup.unwrap().parameters().chunk_bits as f64
+    };
+    assert!((7.0..14.0).contains(&(chunk_bits(1e-6) / chunk_bits(1e-4))));
+}
+
+#[test]
+fn fixed_iterations_leave_room_for_the_protocol_under_any_noise() {
+    let scheme = Scheme::lean(Tolerance::rate(0.4)).with_iterations(50);
+    let setup = Setup::new(mix("line:2", 1_000_000), &scheme).unwrap();
+    assert!((20..=25).contains(&setup.chunks().count()));
+}
