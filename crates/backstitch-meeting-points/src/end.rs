@@ -13,12 +13,22 @@ pub struct End {
     mismatches: u64,
     near_votes: u64,
     far_votes: u64,
+    eager: bool,
 }
 
 impl End {
-    /// An end with no search under way.
+    /// An end with no search under way. It jumps at exchange k on more than 0.4·k votes, as in the
+    /// paper.
     pub const fn new() -> Self {
-        Self { exchanges: 0, mismatches: 0, near_votes: 0, far_votes: 0 }
+        Self { exchanges: 0, mismatches: 0, near_votes: 0, far_votes: 0, eager: false }
+    }
+
+    /// An end that jumps on more than k/8 votes.
+    ///
+    /// Only k/2 votes are cast for a jump, so 0.1·k errors make the paper's end miss it, and this
+    /// one needs 3k/8. In return it is misled more often by hashes of fewer than about 5 bits.
+    pub const fn eager() -> Self {
+        Self { eager: true, ..Self::new() }
     }
 
     /// Whether no search is under way.
@@ -93,18 +103,25 @@ impl End {
         self.near_votes += u64::from(vote == Some(Point::Near));
         self.far_votes += u64::from(vote == Some(Point::Far));
         if 2 * self.mismatches >= self.exchanges {
-            *self = Self::new();
+            *self = self.idle();
             return None;
         }
         if !self.exchanges.is_power_of_two() {
             return None;
         }
-        let wins = |votes: u64| 5 * votes > 2 * self.exchanges;
+        let wins = |votes: u64| match self.eager {
+            true => 8 * votes > self.exchanges,
+            false => 5 * votes > 2 * self.exchanges,
+        };
         let target = wins(self.near_votes).then_some(near).or(wins(self.far_votes).then_some(far));
         *self = match target {
-            Some(_) => Self::new(),
+            Some(_) => self.idle(),
             None => Self { near_votes: 0, far_votes: 0, ..*self },
         };
         target
+    }
+
+    fn idle(&self) -> Self {
+        Self { eager: self.eager, ..Self::new() }
     }
 }

@@ -51,11 +51,15 @@ impl Pair {
 /// Run with `--nocapture` to see the constants.
 #[test]
 fn without_noise_every_start_agrees_within_twice_the_divergence() {
+    [End::new(), End::eager()].into_iter().for_each(check_every_start);
+}
+
+fn check_every_start(idle: End) {
     let (mut starts, mut slowest, mut most_dropped) = (0, 0f64, 0f64);
     // The two ends run the same code, so the longer log can be the first.
     let further = (1..=33).flat_map(|longer| (0..=longer).map(move |shorter| [longer, shorter]));
     for (common, further) in further.flat_map(|pair| (0..260).map(move |common| (common, pair))) {
-        let mut pair = Pair::new(common, further);
+        let mut pair = Pair { ends: [idle; 2], ..Pair::new(common, further) };
         let divergence = pair.divergence();
         let exchanges = pair.settle(2 * divergence);
         let exchanges = exchanges.unwrap_or_else(|| panic!("{common} + {further:?}: {pair:?}"));
@@ -130,6 +134,19 @@ fn a_jump_takes_a_power_of_two_and_over_two_fifths_of_the_votes() {
     assert_eq!(after(&["0", "0", "0", "01", "01", "01", "01", "0"]).1.truncate_to(), None);
     for (votes, target) in [(6, None), (7, Some(16))] {
         assert_eq!(jump(&[vec!["0"; 12 - votes], vec!["01"; votes]].concat()), target);
+    }
+}
+
+#[test]
+fn an_eager_end_jumps_on_over_an_eighth_of_the_votes_and_stays_eager() {
+    for (votes, target) in [(2, None), (3, Some(16))] {
+        let mut end = End::eager();
+        // A reset and a jump come first.
+        assert_eq!(end.receive(23, |_, _| false).truncate_to(), None);
+        assert_eq!(end.receive(23, |field, _| field % 4 == 0).truncate_to(), Some(22));
+        let mut exchange =
+            |k| end.receive(23, |field, _| field == 0 || field == 1 && k > 16 - votes);
+        assert_eq!((1..=16).find_map(|k| exchange(k).truncate_to()), target);
     }
 }
 

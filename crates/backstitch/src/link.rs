@@ -6,7 +6,7 @@ use backstitch_network::DirectedLink;
 
 use crate::setup::Public;
 use crate::transcript::Transcript;
-use crate::{HashForm, LinkEvents};
+use crate::{HashForm, LinkEvents, Variant};
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.
@@ -44,7 +44,10 @@ impl Link {
         let incoming = public.tree.network().reverse(outgoing);
         Self {
             transcript: Transcript::new(outgoing, incoming, fingerprinter),
-            search: End::new(),
+            search: match public.parameters.variant {
+                Variant::Paper => End::new(),
+                Variant::Lean => End::eager(),
+            },
             settled: false,
             expected_probe: 0,
             events: LinkEvents::default(),

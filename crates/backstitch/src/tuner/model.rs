@@ -22,6 +22,9 @@ const LOST_EXCHANGE: f64 = 10.0;
 /// The iterations and the chunks that a well-placed error costs beyond a random one.
 const ADVERSARY_ITERATIONS: f64 = 1.4;
 const ADVERSARY_CHUNKS: f64 = 0.3;
+/// With 3k/8 errors an adversary makes one end miss the jump at exchange k. That wastes k
+/// iterations, and the ends need k more to start again together.
+const STALL_ITERATIONS: f64 = 16.0 / 3.0;
 /// Errors cause traffic, which pays for more errors. Past this gain the total is too sensitive.
 const MOST_FEEDBACK: f64 = 0.85;
 
@@ -150,8 +153,11 @@ impl Job {
     }
 
     fn against_adversary(&self, costs: &Costs, noise: Tolerance) -> Option<Budget> {
-        let repair = costs.repair + ADVERSARY_ITERATIONS;
-        let repair_bits = self.repair_bits(costs, repair, costs.wasted + ADVERSARY_CHUNKS);
+        // An error either spoils chunks or stalls a search, and is charged the worse of each.
+        let spoiling = costs.repair + ADVERSARY_ITERATIONS;
+        let spoiled_bits = self.repair_bits(costs, spoiling, costs.wasted + ADVERSARY_CHUNKS);
+        let repair = spoiling.max(STALL_ITERATIONS);
+        let repair_bits = spoiled_bits.max(self.repair_bits(costs, STALL_ITERATIONS, 0.0));
         if noise.sent * (repair_bits + repair * costs.overhead) > MOST_FEEDBACK {
             return None;
         }
