@@ -3,6 +3,7 @@
 mod bench;
 mod browser;
 mod ci;
+mod exhaustive;
 mod no_std;
 mod regress;
 #[cfg(unix)]
@@ -32,6 +33,8 @@ enum Task {
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
     #[cfg(unix)]
     SlurmTest(slurm::Args),
+    /// Try every placement of a few errors on small graphs, under the monitor.
+    Exhaustive,
     /// Check that the hash and meeting points build without the standard library.
     NoStd,
     /// Check seeded runs against their expected counts, real files, and small cases in full.
@@ -47,6 +50,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::BrowserTest(args) => browser::execute(&args),
         #[cfg(unix)]
         Task::SlurmTest(args) => slurm::execute(&args),
+        Task::Exhaustive => exhaustive::check().map(|()| ExitCode::SUCCESS),
         Task::NoStd => no_std::check().map(|()| ExitCode::SUCCESS),
         Task::Regress(args) => regress::execute(&args),
         Task::Backstitch(args) => {

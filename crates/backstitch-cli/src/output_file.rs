@@ -45,6 +45,6 @@ fn try_writing(path: &Path) -> std::io::Result<PathBuf> {
     Ok(file)
 }
 
-fn unwritable(path: &Path) -> String {
+pub(crate) fn unwritable(path: &Path) -> String {
     format!("cannot write {}", path.display())
 }

@@ -3,6 +3,7 @@
 mod adversary;
 mod agreement;
 mod arena;
+mod attack;
 mod engine;
 mod monitor;
 mod noise;
@@ -14,6 +15,7 @@ mod simulation;
 pub use adversary::{Adversary, Hit, NoiseError, Op, Pattern};
 pub use agreement::Agreement;
 pub use arena::Arena;
+pub use attack::{Attack, Found};
 pub use monitor::{Invariant, Monitor, Reading, Violation};
 pub use noise::{Noise, Probability, Script, ScriptRow};
 pub use observer::Observer;

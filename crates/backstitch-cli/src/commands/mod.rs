@@ -1,5 +1,6 @@
 //! One module per subcommand.
 
+mod attack;
 mod completions;
 mod experiment;
 mod merge;
@@ -40,6 +41,7 @@ enum Command {
     Experiment(experiment::Args),
     Merge(merge::Args),
     Run(Box<run::Args>),
+    Attack(Box<attack::Args>),
     Replay(replay::Args),
     Topology(topology::Args),
     Live(Box<sockets::live::Args>),
@@ -54,6 +56,7 @@ impl Cli {
             Command::Experiment(args) => experiment::execute(&args),
             Command::Merge(args) => merge::execute(&args),
             Command::Run(args) => run::execute(&args),
+            Command::Attack(args) => attack::execute(&args),
             Command::Replay(args) => replay::execute(&args),
             Command::Topology(args) => topology::execute(&args),
             Command::Live(args) => sockets::live::execute(&args),

@@ -110,6 +110,11 @@ impl<P: Protocol> Monitor<P> {
         &self.reading
     }
 
+    /// Each link's G after the last iteration that has ended.
+    pub fn agreement(&self) -> &Agreement {
+        &self.agreement
+    }
+
     /// The first invariant that failed.
     pub fn violation(&self) -> Option<&Violation> {
         self.violation.as_ref()

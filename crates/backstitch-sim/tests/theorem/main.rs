@@ -1,8 +1,10 @@
 //! The scheme against the paper's analysis.
 
+mod attack;
 mod conformance;
 mod corrections;
 mod exhaustive;
+mod hostile;
 mod monitor;
 mod properties;
 mod sweep;

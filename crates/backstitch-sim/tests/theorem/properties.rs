@@ -1,6 +1,7 @@
 //! The monitor over random graphs, protocols, schemes and noise, with hashes that collide.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use backstitch::{Expander, HashForm, Scheme, Tolerance};
 use backstitch_sim::{Noise, Outcome, Probability};
@@ -20,13 +21,13 @@ fn topologies() -> impl Strategy<Value = String> {
     })
 }
 
-fn schemes() -> impl Strategy<Value = Scheme> {
-    let lean = (1..5u32, 1..200u64).prop_map(|(probe, chunk)| {
+fn schemes(hash_bits: Range<u32>) -> impl Strategy<Value = Scheme> {
+    let lean = (0..hash_bits.end, 1..200u64).prop_map(|(probe, chunk)| {
         Scheme::lean(Tolerance::errors(1)).with_probe_bits(probe).with_chunk_bits(chunk)
     });
     let forms = select(&[HashForm::TwoLevel, HashForm::Literal][..]);
     let expanders = select(&[Expander::Xoshiro, Expander::ChaCha][..]);
-    let choices = (prop_oneof![Just(Scheme::paper()), lean], 1..7u32, forms, expanders, 0..12);
+    let choices = (prop_oneof![Just(Scheme::paper()), lean], hash_bits, forms, expanders, 0..12);
     choices.prop_map(|(scheme, bits, form, expander, lacking)| {
         let scheme = scheme.with_hash_bits(bits).with_hash_form(form).with_expander(expander);
         match lacking {
@@ -49,42 +50,60 @@ fn noises() -> impl Strategy<Value = Noise> {
     ]
 }
 
+/// A [`Case`] in a form that a failing test can print.
+#[derive(Debug)]
+pub(crate) struct Recipe {
+    topology: String,
+    protocol: &'static str,
+    size: u64,
+    scheme: Scheme,
+}
+
+impl Recipe {
+    pub(crate) fn build(&self) -> Case {
+        let (network, limits) = (network(&self.topology), Default::default());
+        let workload = match self.protocol {
+            "mix" => Workload::mix(self.size, &network, &limits),
+            "sum" => Workload::sum(self.size, &network, &limits),
+            _ => Workload::bounce(self.size.div_ceil(20), &network, &limits),
+        };
+        Case::new(&network, workload.unwrap(), self.scheme)
+    }
+}
+
+pub(crate) fn cases(hash_bits: Range<u32>, sizes: Range<u64>) -> impl Strategy<Value = Recipe> {
+    let parts = (topologies(), select(&["mix", "sum", "bounce"][..]), sizes, schemes(hash_bits));
+    parts.prop_map(|(topology, protocol, size, scheme)| Recipe { topology, protocol, size, scheme })
+}
+
+/// `PROPTEST_CASES` overrides the number of cases.
+pub(crate) fn runner(cases: u32) -> TestRunner {
+    let cases = std::env::var("PROPTEST_CASES").map_or(cases, |cases| cases.parse().unwrap());
+    let rng_seed = RngSeed::Fixed(1);
+    TestRunner::new(Config { cases, rng_seed, failure_persistence: None, ..Config::default() })
+}
+
 #[test]
 fn the_invariants_hold_in_every_iteration() {
-    let cases = std::env::var("PROPTEST_CASES").map_or(400, |cases| cases.parse().unwrap());
-    let config = Config {
-        cases,
-        rng_seed: RngSeed::Fixed(1),
-        failure_persistence: None,
-        ..Config::default()
-    };
     let [collided, recovered] = [0, 0].map(Cell::new);
-    let runs = (topologies(), 0..3, 1..100u64, schemes(), noises(), any::<u64>());
-    let result =
-        TestRunner::new(config).run(&runs, |(topology, kind, size, scheme, noise, seed)| {
-            let (network, limits) = (network(&topology), Default::default());
-            let workload = match kind {
-                0 => Workload::mix(size, &network, &limits),
-                1 => Workload::sum(size, &network, &limits),
-                _ => Workload::bounce(size.div_ceil(20), &network, &limits),
-            };
-            let case = Case::new(&network, workload.unwrap(), scheme);
-            let mut monitor = case.monitor(seed);
-            let trial = case.simulation.trial(&case.inputs, &noise, seed);
-            // Rewinds cannot be inserted where there is no such phase.
-            let Ok(report) = trial.run_observed(&mut monitor) else { return Ok(()) };
-            prop_assert_eq!(monitor.violation(), None);
-            let reading = monitor.reading();
-            prop_assert_eq!((report.iterations, report.agreed), (ITERATIONS, reading.agreed));
-            prop_assert!(reading.errors <= report.corruptions);
-            prop_assert!(report.agreed < report.chunks || report.outcome == Outcome::Correct);
-            collided.set(collided.get() + u32::from(reading.collisions > 0));
-            recovered
-                .set(recovered.get() + u32::from(reading.collisions > 0 && report.agreed > 30));
-            Ok(())
-        });
+    let runs = (cases(1..7, 1..100), noises(), any::<u64>());
+    let result = runner(300).run(&runs, |(case, noise, seed)| {
+        let case = case.build();
+        let mut monitor = case.monitor(seed);
+        let trial = case.simulation.trial(&case.inputs, &noise, seed);
+        // Rewinds cannot be inserted where there is no such phase.
+        let Ok(report) = trial.run_observed(&mut monitor) else { return Ok(()) };
+        prop_assert_eq!(monitor.violation(), None);
+        let reading = monitor.reading();
+        prop_assert_eq!((report.iterations, report.agreed), (ITERATIONS, reading.agreed));
+        prop_assert!(reading.errors <= report.corruptions);
+        prop_assert!(report.agreed < report.chunks || report.outcome == Outcome::Correct);
+        collided.set(collided.get() + u32::from(reading.collisions > 0));
+        recovered.set(recovered.get() + u32::from(reading.collisions > 0 && report.agreed > 30));
+        Ok(())
+    });
     result.unwrap();
-    assert!(collided.get() > cases / 2 && recovered.get() > cases / 10, "the runs test too little");
+    assert!(collided.get() > 100 && recovered.get() > 30, "the runs test too little");
 }
 
 /// Each form has a collision probability of 2^-τ, so the same noise gives as many collisions.

@@ -9,6 +9,7 @@ use backstitch_scenario::{Record, Scenario};
 use backstitch_sim::Report;
 use backstitch_workloads::Output;
 
+use super::inspector::Inspector;
 use super::progress::Progress;
 use crate::commands::Status;
 use crate::output_file;
@@ -16,6 +17,12 @@ use crate::summary::Summary;
 
 #[derive(clap::Args)]
 pub(crate) struct Extras {
+    /// Verify the paper's invariants and its potential after every iteration.
+    #[arg(long, help_heading = "Watching the run")]
+    check: bool,
+    /// Write the transcripts' lengths, the potential and the traffic of each iteration as JSON Lines.
+    #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
+    trace: Option<PathBuf>,
     /// Save the run, complete in itself, for `backstitch replay`.
     #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
     record: Option<PathBuf>,
@@ -29,6 +36,8 @@ pub(crate) struct Finished {
     pub(crate) report: Report<Output>,
     pub(crate) summary: Summary,
     pub(crate) status: Status,
+    /// A check that failed overrules `status`.
+    violated: bool,
     /// A file that could not be written must not cost the user the result too.
     pub(crate) saved: anyhow::Result<()>,
 }
@@ -36,7 +45,7 @@ pub(crate) struct Finished {
 impl Extras {
     /// The files that [`perform`](Self::perform) writes.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
-        [&self.record, &self.report].into_iter().filter_map(Option::as_deref)
+        [&self.trace, &self.record, &self.report].into_iter().filter_map(Option::as_deref)
     }
 
     pub(crate) fn perform(
@@ -47,12 +56,15 @@ impl Extras {
     ) -> anyhow::Result<Finished> {
         let progress = Progress::new(scenario.simulation().arena().rounds());
         let mut page = self.report.as_ref().map(|_| RunPage::new(scenario));
+        let mut inspector = Inspector::new(scenario, seed, self.check, self.trace.as_deref())?;
         // A plain run gets an engine without the observers' code.
-        let report = match page.is_some() {
-            true => scenario.run_observed(seed, (progress, page.as_mut()))?,
+        let report = match page.is_some() || inspector.is_some() {
+            true => scenario.run_observed(seed, (progress, (page.as_mut(), inspector.as_mut())))?,
             false => scenario.run_observed(seed, progress)?,
         };
-        let summary = Summary::of_run(scenario, &report, seed, started.elapsed().as_secs_f64());
+        let mut summary = Summary::of_run(scenario, &report, seed, started.elapsed().as_secs_f64());
+        let violated = inspector.as_ref().is_some_and(|seen| seen.conclude(&mut summary));
+        let traced = inspector.map_or(Ok(()), Inspector::save);
         let recorded = self.record.as_deref().map_or(Ok(()), |path| {
             output_file::write(path, Record::new(scenario, seed, &report).to_bytes())
         });
@@ -60,7 +72,8 @@ impl Extras {
             self.report.as_deref().zip(page).map_or(Ok(()), |(path, page)| {
                 output_file::write(path, page.to_html(seed, &report))
             });
-        Ok(Finished { status: report.outcome.into(), report, summary, saved: recorded.and(drawn) })
+        let saved = traced.and(recorded).and(drawn);
+        Ok(Finished { status: report.outcome.into(), report, summary, violated, saved })
     }
 }
 
@@ -71,7 +84,7 @@ impl Finished {
         match printed {
             // A reader that leaves early does not turn a failed run into a success.
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(error.into()),
-            _ => Ok(self.status),
+            _ => Ok(if self.violated { Status::Failed } else { self.status }),
         }
     }
 }

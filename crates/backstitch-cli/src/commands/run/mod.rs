@@ -1,7 +1,9 @@
 //! `backstitch run`.
 
 mod extras;
+mod inspector;
 mod progress;
+mod trace;
 
 use std::time::Instant;
 

@@ -1,0 +1,86 @@
+//! `--check` and `--trace`: the monitor's view of a run.
+
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use anyhow::Context;
+use backstitch::{DirectedLink, Party, Symbols};
+use backstitch_scenario::Scenario;
+use backstitch_sim::{Monitor, Observer};
+use backstitch_workloads::Workload;
+
+use super::trace::Trace;
+use crate::summary::Summary;
+
+pub(super) struct Inspector {
+    monitor: Monitor<Workload>,
+    /// What a check that passes has verified; `None` without `--check`.
+    checked: Option<&'static str>,
+    trace: Option<Trace>,
+}
+
+impl Inspector {
+    /// `None` if neither is asked for.
+    pub(super) fn new(
+        scenario: &Scenario,
+        seed: u64,
+        check: bool,
+        trace: Option<&Path>,
+    ) -> anyhow::Result<Option<Self>> {
+        if !check && trace.is_none() {
+            return Ok(None);
+        }
+        let option = if check { "--check" } else { "--trace" };
+        let setup = scenario.simulation().setup();
+        let setup = setup.with_context(|| {
+            format!("{option} follows a scheme's iterations, and the baselines have none")
+        })?;
+        let checked = match setup.parameters().flags && setup.parameters().rewind {
+            true => "the prefix, the potential and the traffic",
+            false => "the prefix only, as a phase is left out",
+        };
+        Ok(Some(Self {
+            monitor: Monitor::new(setup, &scenario.inputs(seed), seed),
+            checked: check.then_some(checked),
+            trace: trace.map(|path| Trace::create(path, setup.network())).transpose()?,
+        }))
+    }
+
+    /// Adds the check's result to `summary`, and tells whether it failed.
+    pub(super) fn conclude(&self, summary: &mut Summary) -> bool {
+        let Some(checked) = self.checked else { return false };
+        let violation = self.monitor.violation().map(ToString::to_string);
+        let collisions = self.monitor.reading().collisions;
+        match &violation {
+            Some(violation) => {
+                eprintln!("check failed: {violation}");
+                summary.row("check", format!("failed: {violation}"))
+            }
+            None => summary.row("check", format!("passed: {checked}; {collisions} collisions")),
+        };
+        let failed = violation.is_some();
+        summary.key("check", if failed { "failed" } else { "passed" });
+        summary.key("violation", violation).key("collisions", collisions);
+        failed
+    }
+
+    pub(super) fn save(self) -> anyhow::Result<()> {
+        self.trace.map_or(Ok(()), Trace::finish)
+    }
+}
+
+impl Observer<Workload> for Inspector {
+    #[inline]
+    fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
+        self.monitor.carried(link, round, sent, heard);
+    }
+
+    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
+        // The run goes on past a violation, so that its counts and its record stay what they are.
+        let _ = self.monitor.iteration_ended(iteration, parties);
+        if let Some(trace) = &mut self.trace {
+            trace.add(iteration, &self.monitor, parties);
+        }
+        ControlFlow::Continue(())
+    }
+}

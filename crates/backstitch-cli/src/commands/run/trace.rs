@@ -1,0 +1,83 @@
+//! The file of `--trace`: a JSON object for each iteration, a line each.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use backstitch::{Network, Party, Phase};
+use backstitch_sim::{Monitor, Reading};
+use backstitch_workloads::Workload;
+use serde::{Serialize, Serializer};
+
+use crate::output_file::unwritable;
+
+pub(super) struct Trace {
+    path: PathBuf,
+    network: Network,
+    /// The first failure to write takes the file's place.
+    file: io::Result<BufWriter<File>>,
+}
+
+#[derive(Serialize)]
+struct Line<'a> {
+    iteration: u64,
+    agreed: u64,
+    longest: u64,
+    lengths: Vec<Vec<usize>>,
+    common: Vec<Vec<usize>>,
+    phi: i128,
+    search_potential: i128,
+    errors: u64,
+    collisions: u64,
+    #[serde(serialize_with = "by_phase")]
+    sent_bits: &'a Reading,
+}
+
+impl Trace {
+    pub(super) fn create(path: &Path, network: &Network) -> anyhow::Result<Self> {
+        let file = BufWriter::new(File::create(path).with_context(|| unwritable(path))?);
+        Ok(Self { path: path.to_owned(), network: network.clone(), file: Ok(file) })
+    }
+
+    pub(super) fn add(
+        &mut self,
+        iteration: u64,
+        monitor: &Monitor<Workload>,
+        parties: &[Party<Workload>],
+    ) {
+        let Ok(file) = &mut self.file else { return };
+        let (network, reading) = (&self.network, monitor.reading());
+        let by_port = |value: &dyn Fn(&Party<Workload>, usize) -> usize| {
+            let ports = |party: &Party<_>| 0..network.neighbours(party.id()).len();
+            let of = |party| ports(party).map(|port| value(party, port)).collect();
+            parties.iter().map(of).collect()
+        };
+        let line = Line {
+            iteration,
+            agreed: reading.agreed,
+            longest: reading.longest,
+            lengths: by_port(&|party, port| party.link(port).length()),
+            common: by_port(&|party, port| {
+                monitor.agreement().on(network.outgoing(party.id(), port))
+            }),
+            phi: reading.potential,
+            search_potential: reading.search_potential,
+            errors: reading.errors,
+            collisions: reading.collisions,
+            sent_bits: reading,
+        };
+        let written = serde_json::to_writer(&mut *file, &line).map_err(io::Error::from);
+        if let Err(error) = written.and_then(|()| writeln!(file)) {
+            self.file = Err(error);
+        }
+    }
+
+    pub(super) fn finish(self) -> anyhow::Result<()> {
+        self.file.and_then(|mut file| file.flush()).with_context(|| unwritable(&self.path))
+    }
+}
+
+fn by_phase<S: Serializer>(reading: &Reading, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(Phase::ALL.iter().map(|&phase| (phase.name(), reading.sent_bits(phase))))
+}

@@ -1,0 +1,88 @@
+//! Scores scripts by real runs.
+
+use std::ops::{ControlFlow, Range};
+
+use backstitch::{Key, Network, Party, Protocol};
+
+use crate::{Observer, Script, ScriptRow, Simulation};
+
+/// The seeds that scripts are chosen on, and those that the chosen one is then measured on.
+pub(super) const TRAINING: Range<u64> = 0..32;
+pub(super) const TESTING: Range<u64> = 32..132;
+/// What making a party's link costs, in bits sent.
+const LINK_WORK: u64 = 300;
+
+pub(super) struct Judge<'a, P: Protocol> {
+    pub(super) simulation: &'a Simulation<P>,
+    pub(super) inputs: &'a [P::Input],
+    pub(super) expected: Vec<P::Output>,
+    pub(super) seed: u64,
+    /// The bits sent in all runs so far. The search is bounded by this and not by a clock, so that
+    /// it repeats.
+    pub(super) work: u64,
+    pub(super) runs: u64,
+}
+
+impl<P: Protocol> Judge<'_, P> {
+    /// The mean loss on as many of `seeds` as `allowance` pays for, but at least one.
+    pub(super) fn mean(&mut self, rows: &[ScriptRow], seeds: Range<u64>, allowance: u64) -> f64 {
+        let losses = self.losses(rows, seeds, allowance);
+        losses.iter().sum::<u64>() as f64 / losses.len() as f64
+    }
+
+    pub(super) fn losses(
+        &mut self,
+        rows: &[ScriptRow],
+        seeds: Range<u64>,
+        allowance: u64,
+    ) -> Vec<u64> {
+        let (limit, mut losses) = (self.work.saturating_add(allowance), Vec::new());
+        for index in seeds {
+            losses.push(self.lost(rows, index));
+            if self.work >= limit {
+                break;
+            }
+        }
+        losses
+    }
+
+    /// The iterations that `rows` lose on the seed with this index.
+    pub(super) fn lost(&mut self, rows: &[ScriptRow], index: u64) -> u64 {
+        // Key indices from 2^63 on belong to no link.
+        let key = Key::from_seed(self.seed, 1 << 63 | index);
+        let seed = u64::from_le_bytes(key.as_bytes().as_chunks().0[0]);
+        let network = self.simulation.scheduled().network();
+        let last = rows.iter().map(|row| row.moment.iteration).max().unwrap_or(0);
+        let script: Script = rows.iter().copied().collect();
+        let trial = self.simulation.trial(self.inputs, &script, seed).expecting(&self.expected);
+        let report = trial.run_observed(UntilRecovered { network, last });
+        let report = report.expect("only the run's own slots are tried");
+        self.work += report.sent_bits + LINK_WORK * network.directed_link_count() as u64;
+        self.runs += 1;
+        report.lost()
+    }
+}
+
+/// Ends a run once it can lose no more.
+struct UntilRecovered<'a> {
+    network: &'a Network,
+    /// The iteration of the last error.
+    last: u64,
+}
+
+impl<P: Protocol> Observer<P> for UntilRecovered<'_> {
+    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
+        let length = parties[0].link(0).length();
+        let end = |incoming| {
+            let (party, port) = self.network.destination(incoming);
+            parties[party.index()].link(port)
+        };
+        let level = |link| end(link).search().is_idle() && end(link).length() == length;
+        let equal = |link| end(link).common_prefix(&end(self.network.reverse(link)), 0) == length;
+        let links = || self.network.directed_links();
+        match iteration >= self.last && links().all(level) && links().all(equal) {
+            true => ControlFlow::Break(()),
+            false => ControlFlow::Continue(()),
+        }
+    }
+}

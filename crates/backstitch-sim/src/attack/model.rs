@@ -1,0 +1,117 @@
+//! One link under attack, with hashes that never collide. It is cheap enough to plan on, and only
+//! proposes: every script is scored on real runs.
+
+use backstitch_meeting_points::{End, FIELDS, Subject};
+
+/// What is done in one iteration to what each end hears. Bit f erases field f.
+pub(super) type Blows = [u16; 2];
+
+pub(super) const PROBE: u16 = 1 << FIELDS;
+pub(super) const HOLD: u16 = PROBE << 1;
+pub(super) const CHUNK: u16 = PROBE << 2;
+/// In the last round of the phase, when no wave can follow.
+pub(super) const REWIND: u16 = PROBE << 3;
+/// Between equal transcripts, these fields give the votes for the near and the far point.
+pub(super) const SAME_NEAR: u16 = 1 << 1;
+pub(super) const SAME_FAR: u16 = 1 << 4;
+/// The field in which an end finds that its far point is the other's near one.
+pub(super) const CROSSED: u16 = 1 << 2;
+
+/// Blows, each with its iteration.
+pub(super) type Strikes = Vec<(u64, Blows)>;
+
+/// What the model needs to know of a set-up.
+#[derive(Clone, Copy)]
+pub(super) struct Rules {
+    pub(super) idle: End,
+    pub(super) probe: bool,
+    /// Whether the link is the whole network.
+    pub(super) alone: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Link {
+    pub(super) ends: [End; 2],
+    lengths: [usize; 2],
+    common: usize,
+    /// The length of all other links, which are taken to move as one.
+    rest: usize,
+}
+
+impl Link {
+    /// The link after `iterations` without noise.
+    pub(super) fn after(iterations: u64, rules: Rules) -> Self {
+        let length = iterations as usize;
+        Self { ends: [rules.idle; 2], lengths: [length; 2], common: length, rest: length }
+    }
+
+    pub(super) fn agreed(&self) -> u64 {
+        self.common.min(self.rest) as u64
+    }
+
+    /// The paper's B.
+    pub(super) fn gap(&self) -> usize {
+        self.lengths[0].max(self.lengths[1]) - self.common
+    }
+
+    pub(super) fn is_recovered(&self) -> bool {
+        self.gap() == 0 && self.common == self.rest && self.ends.iter().all(End::is_idle)
+    }
+
+    /// The fields, and the probe, that will match at `end` if they arrive.
+    pub(super) fn matching(&self, end: usize, rules: Rules) -> u16 {
+        let subjects = |end: usize| self.ends[end].subjects(self.lengths[end]);
+        let ([counter, near, _, far, _], theirs) = (subjects(end), subjects(1 - end));
+        let shared = |subject| !matches!(subject, Subject::Prefix(length) if length > self.common);
+        let pairs = [counter, near, far, near, far].into_iter().zip(theirs).enumerate();
+        let fields = pairs.fold(0, |fields, (field, (mine, theirs))| {
+            fields | u16::from(mine == theirs && shared(mine)) << field
+        });
+        let probed = rules.probe && self.ends[end].is_idle() && fields & 0b11 == 0b11;
+        if probed { fields | PROBE } else { fields }
+    }
+
+    /// One iteration.
+    pub(super) fn step(&mut self, blows: Blows, rules: Rules) {
+        let mut settled = self.check(blows, rules);
+        if settled == [true; 2] && self.lengths == [self.rest; 2] {
+            self.common += usize::from((blows[0] | blows[1]) & (HOLD | CHUNK) == 0);
+            self.lengths = [0, 1].map(|end| self.rest + usize::from(blows[end] & HOLD == 0));
+            self.rest += 1;
+        }
+        if !rules.alone {
+            self.rest -= usize::from(self.rest > self.lengths[0].min(self.lengths[1]));
+            if (0..2).any(|end| settled[end] && self.lengths[end] > self.rest) {
+                self.rewind(std::mem::take(&mut settled));
+            }
+        }
+        self.rewind([0, 1].map(|end| settled[end] && blows[end] & REWIND != 0));
+        if rules.alone {
+            self.rest = self.lengths[0].min(self.lengths[1]);
+        }
+    }
+
+    /// Returns which ends are settled.
+    fn check(&mut self, blows: Blows, rules: Rules) -> [bool; 2] {
+        let matched = [0, 1].map(|end| self.matching(end, rules) & !blows[end]);
+        let silent = matched.map(|matched| matched & PROBE != 0);
+        [0, 1].map(|end| {
+            silent[end] || {
+                let matches = |field: usize, _| !silent[1 - end] && matched[end] >> field & 1 == 1;
+                let exchange = self.ends[end].receive(self.lengths[end], matches);
+                self.truncate(end, exchange.truncate_to().unwrap_or(self.lengths[end]));
+                exchange.is_settled()
+            }
+        })
+    }
+
+    fn rewind(&mut self, ends: [bool; 2]) {
+        for end in (0..2).filter(|&end| ends[end]) {
+            self.truncate(end, self.lengths[end].saturating_sub(1));
+        }
+    }
+
+    fn truncate(&mut self, end: usize, length: usize) {
+        (self.lengths[end], self.common) = (length, self.common.min(length));
+    }
+}

@@ -1,0 +1,105 @@
+//! A few errors that work together, repeated at the best pace.
+
+use backstitch::Protocol;
+
+use super::judge::{Judge, TRAINING};
+use super::slots::{Rows, Slots};
+use crate::ScriptRow;
+
+/// The least copies, and the least errors, on which a pace is tried.
+const SAMPLE: (usize, usize) = (3, 48);
+
+#[derive(Clone)]
+pub(super) struct Motif {
+    /// In order, and not empty.
+    pub(super) rows: Rows,
+    /// The mean loss of one copy.
+    pub(super) lost: f64,
+    /// The iterations from one copy to the next.
+    pace: u64,
+}
+
+impl Motif {
+    /// What the run has of `rows`, scored; `None` if it has nothing of them.
+    pub(super) fn new<P: Protocol>(
+        mut rows: Rows,
+        slots: &Slots<'_>,
+        judge: &mut Judge<'_, P>,
+        allowance: u64,
+    ) -> Option<Self> {
+        rows.retain(|row| slots.timetable.round(row.moment).is_some());
+        rows.sort_unstable();
+        let span = rows.last()?.moment.iteration - rows[0].moment.iteration + 1;
+        let lost = judge.mean(&rows, TRAINING, allowance);
+        Some(Self { rows, lost, pace: span.max(lost as u64) })
+    }
+
+    /// What the whole copies among `errors` would lose if none disturbed another.
+    pub(super) fn promise(&self, errors: usize) -> f64 {
+        self.lost * (errors / self.rows.len()) as f64
+    }
+
+    /// The same motif at the pace that loses most, with `lost` measured at that pace.
+    pub(super) fn paced<P: Protocol>(
+        &self,
+        errors: usize,
+        slots: &Slots<'_>,
+        judge: &mut Judge<'_, P>,
+        allowance: u64,
+    ) -> Self {
+        let (copies, iterations) = (errors / self.rows.len(), slots.timetable.iterations());
+        let limit = judge.work + 2 * allowance;
+        let mut losses = judge.losses(&self.rows, TRAINING, allowance / 8);
+        losses.sort_unstable();
+        // A pace of the usual loss plus a power of two meets the next copy at a like length.
+        let usual = losses[losses.len() / 2];
+        let paces = [0, 1, 2, 4, 8, 16, 64].map(|more| usual + more).into_iter().chain([usual / 2]);
+        let span = self.rows[self.rows.len() - 1].moment.iteration - self.start() + 1;
+        let mut best = Self { lost: -1.0, ..self.clone() };
+        for pace in paces.map(|pace| pace.max(span)).take(if copies > 1 { 8 } else { 1 }) {
+            let mut tried = Self { pace, ..self.clone() };
+            let fitting = (iterations - self.start()).div_ceil(pace) as usize;
+            let sample = copies.min(fitting).min(SAMPLE.0.max(SAMPLE.1 / self.rows.len()));
+            let rows = tried.copies(0).take(sample * self.rows.len());
+            let rows: Rows = rows.filter(|row| row.moment.iteration < iterations).collect();
+            let each = judge.mean(&rows, TRAINING, allowance / 8) / sample as f64;
+            tried.lost = each * copies.min(fitting) as f64 / copies as f64;
+            if tried.lost > best.lost {
+                best = tried;
+            }
+            if judge.work > limit {
+                break;
+            }
+        }
+        best
+    }
+
+    /// Whole copies while `errors` last, then those of the best of `motifs` for what is left.
+    pub(super) fn fill(&self, motifs: &[Self], errors: usize, slots: &Slots<'_>) -> Rows {
+        let (mut rows, mut next, mut free_from) = (Rows::new(), Some(self), 0u64);
+        while let Some(motif) = next {
+            let (copies, start) = ((errors - rows.len()) / motif.rows.len(), motif.start());
+            rows.extend(
+                motif.copies(free_from.saturating_sub(start)).take(copies * motif.rows.len()),
+            );
+            free_from = free_from.max(start) + copies as u64 * motif.pace;
+            let left = errors - rows.len();
+            let fitting = motifs.iter().filter(|motif| motif.rows.len() <= left);
+            next = fitting.max_by(|a, b| a.promise(left).total_cmp(&b.promise(left)));
+        }
+        slots.exactly(errors, rows)
+    }
+
+    fn start(&self) -> u64 {
+        self.rows[0].moment.iteration
+    }
+
+    fn copies(&self, delay: u64) -> impl Iterator<Item = ScriptRow> {
+        (0..).flat_map(move |copy| {
+            self.rows.iter().map(move |&(mut row)| {
+                row.moment.iteration += delay + copy * self.pace;
+                row
+            })
+        })
+    }
+}

@@ -1,0 +1,123 @@
+//! A beam search for the worst few errors on the model of one link.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+
+use super::model::{Blows, CHUNK, HOLD, Link, PROBE, REWIND, Rules, SAME_FAR, SAME_NEAR, Strikes};
+
+/// The iterations for which a plan may wait on a recovered link, for a length that suits it.
+const PATIENCE: u32 = 3;
+
+/// The model at the start of `iteration`.
+#[derive(Clone, Copy)]
+struct Node {
+    link: Link,
+    iteration: u64,
+    /// The blows of the iteration before, and the kept node from which they were reached.
+    origin: Option<(Blows, usize)>,
+}
+
+struct Beam {
+    rules: Rules,
+    /// By the errors spent.
+    levels: Vec<Vec<Node>>,
+    kept: Vec<Node>,
+    /// The latest iteration at which each state has been expanded. Later means more lost.
+    expanded: HashMap<Link, u64>,
+}
+
+/// The worst plan found for each number of errors from 1 to `errors`, starting near `start`.
+///
+/// `width` nodes are kept of each kind, since deep searches cost many errors before they pay.
+pub(super) fn worst_plans(rules: Rules, start: u64, errors: usize, width: usize) -> Vec<Strikes> {
+    let levels = vec![Vec::new(); errors + 1];
+    let mut beam = Beam { rules, levels, kept: Vec::new(), expanded: HashMap::new() };
+    let first = |iteration| Node { link: Link::after(iteration, rules), iteration, origin: None };
+    beam.levels[0].extend([start.saturating_sub(4), start].map(first));
+    let mut plans = Vec::new();
+    for spent in 0..=errors {
+        let nodes = beam.select(spent, width);
+        plans.extend(nodes.first().filter(|_| spent > 0).map(|&best| beam.strikes(best)));
+        if spent < errors {
+            nodes.into_iter().for_each(|node| beam.expand(node, spent));
+        }
+    }
+    plans
+}
+
+impl Beam {
+    /// The nodes to keep, best first.
+    fn select(&mut self, spent: usize, width: usize) -> Vec<Node> {
+        let mut nodes = std::mem::take(&mut self.levels[spent]);
+        nodes.sort_by_key(|node| Reverse(node.iteration));
+        let mut seen = std::collections::HashSet::new();
+        nodes.retain(|node| self.is_new(node) && seen.insert(node.link));
+        nodes.sort_by_cached_key(|&node| Reverse(self.lost_in_the_end(node)));
+        let mut kinds = HashMap::new();
+        nodes.retain(|Node { link, .. }| {
+            let [first, second] = link.ends.map(|end| end.exchanges());
+            let kind = [first, second, link.gap() as u64].map(u64::leading_zeros);
+            let count = kinds.entry(kind).or_insert(0);
+            *count += 1;
+            *count <= width
+        });
+        nodes
+    }
+
+    fn is_new(&self, node: &Node) -> bool {
+        self.expanded.get(&node.link).is_none_or(|&iteration| iteration < node.iteration)
+    }
+
+    fn lost_in_the_end(&self, Node { mut link, mut iteration, .. }: Node) -> u64 {
+        while !link.is_recovered() {
+            link.step([0; 2], self.rules);
+            iteration += 1;
+        }
+        iteration - link.agreed()
+    }
+
+    /// Tries every useful blow in each iteration until the link has recovered.
+    fn expand(&mut self, mut node: Node, spent: usize) {
+        self.kept.push(node);
+        let mut waited = 0;
+        while waited <= PATIENCE && self.is_new(&node) {
+            self.expanded.insert(node.link, node.iteration);
+            let [firsts, seconds] = [0, 1].map(|end| self.choices(&node.link, end));
+            for blows in firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b])) {
+                let cost = (blows[0].count_ones() + blows[1].count_ones()) as usize;
+                if let Some(level) = self.levels.get_mut(spent + cost).filter(|_| cost > 0) {
+                    let (mut link, origin) = (node.link, Some((blows, self.kept.len() - 1)));
+                    link.step(blows, self.rules);
+                    level.push(Node { link, iteration: node.iteration + 1, origin });
+                }
+            }
+            waited += u32::from(node.link.is_recovered());
+            node.link.step([0; 2], self.rules);
+            node.iteration += 1;
+        }
+    }
+
+    fn choices(&self, link: &Link, end: usize) -> Vec<u16> {
+        let matching = link.matching(end, self.rules);
+        let fields = [1, 1 << 1, 1 << 2, 1 << 3, 1 << 4, SAME_NEAR | SAME_FAR];
+        // Behind a probe that matches, the fields are not heard.
+        let erasures = fields.map(|fields| fields | matching & PROBE).into_iter().chain([0, PROBE]);
+        let mut choices: Vec<_> = erasures.filter(|blow| blow & matching == *blow).collect();
+        if link.is_recovered() {
+            choices.extend([HOLD, CHUNK]);
+        }
+        if link.ends[end].is_idle() && link.gap() == 0 {
+            choices.push(REWIND);
+        }
+        choices
+    }
+
+    fn strikes(&self, last: Node) -> Strikes {
+        let trail = std::iter::successors(Some(last), |node| Some(self.kept[node.origin?.1]));
+        let mut strikes: Strikes = trail
+            .filter_map(|node| node.origin.map(|(blows, _)| (node.iteration - 1, blows)))
+            .collect();
+        strikes.reverse();
+        strikes
+    }
+}
