@@ -48,8 +48,8 @@ impl<'a> Lexer<'a> {
                 (Token::Quoted(&rest[1..end]), end + 1)
             }
             Some(_) => {
-                let ends_word = |byte: u8| byte.is_ascii_whitespace() || b"[]\"#".contains(&byte);
-                let length = rest.bytes().position(ends_word).unwrap_or(rest.len());
+                let ends_word = |c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"' | '#');
+                let length = rest.find(ends_word).unwrap_or(rest.len());
                 (Token::Word(&rest[..length]), length)
             }
         };

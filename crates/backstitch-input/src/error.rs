@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use crate::LimitError;
+use crate::excerpt::one_line;
 
 /// A fault in a user's input, shown as `FILE:LINE: cause`, with as much of the place as is known.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,9 +15,9 @@ pub struct InputError {
 }
 
 impl InputError {
-    /// A fault that has no place yet.
+    /// A fault that has no place yet. The cause is kept to one line of some hundred characters.
     pub fn new(cause: impl fmt::Display) -> Self {
-        Self { file: None, line: None, cause: cause.to_string() }
+        Self { file: None, line: None, cause: one_line(&cause.to_string()) }
     }
 
     /// Places the fault on `line`, counted from 1, unless it has a line already.
@@ -46,9 +47,9 @@ impl InputError {
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.file, self.line) {
-            (Some(file), Some(line)) => write!(f, "{}:{line}: ", file.display())?,
-            (Some(file), None) => write!(f, "{}: ", file.display())?,
+        match (self.file.as_ref().map(|file| one_line(&file.to_string_lossy())), self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
+            (Some(file), None) => write!(f, "{file}: ")?,
             (None, Some(line)) => write!(f, "line {line}: ")?,
             (None, None) => {}
         }

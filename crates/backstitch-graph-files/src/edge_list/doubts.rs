@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use backstitch_input::{Row, excerpt};
+use unicode_normalization::UnicodeNormalization;
 
 use super::SAMPLED_ROWS;
 use crate::graph_file::Draft;
@@ -55,7 +56,10 @@ pub(super) fn about_first_link(row: &Row, ends: [&str; 2], draft: &mut Draft) {
 pub(super) fn about_similar_names(draft: &mut Draft) {
     let mut seen = HashMap::with_capacity(draft.names.len());
     let twins = draft.names.iter().find_map(|name| {
-        let letters = || name.split_whitespace().collect::<String>().to_lowercase();
+        let letters = || {
+            let plain = name.trim_end_matches('.').nfkd().filter(|c| !c.is_whitespace());
+            plain.collect::<String>().to_lowercase()
+        };
         Some([seen.insert(canonical_number(name).unwrap_or_else(letters), name.as_str())?, name])
     });
     if let Some([a, b]) = twins.map(|twins| twins.map(excerpt)) {

@@ -151,7 +151,14 @@ fn names_may_be_quoted_or_hold_spaces() {
 
 #[test]
 fn names_that_look_alike_are_pointed_out() {
-    for text in ["Bern,Ulm\nUlm,bern", "1,2\n2,1.0", "Le Mans,Ulm\nUlm,Le\u{A0}Mans"] {
+    for text in [
+        "Bern,Ulm\nUlm,bern",
+        "Bern,Ulm\nUlm,Bern.",
+        "Bern,Ulm\nUlm,Ｂｅｒｎ",
+        "1,2\n2,1.0",
+        "Le Mans,Ulm\nUlm,Le\u{A0}Mans",
+        "Zürich,Ulm\nUlm,Zu\u{308}rich",
+    ] {
         let file = parsed(text);
         assert_eq!(file.names().len(), 3);
         check_note(&file, "look alike");
@@ -178,4 +185,9 @@ fn other_formats_do_not_pass_for_edge_lists() {
     check_refusal("c test\np edge 2 1\ne 1 2", "the DIMACS format is not read");
     check_refusal("a b c\nb c", "line 1: cannot tell the two ends");
     assert!(parse("0 1 1\n1 2 1\n2 0 1", &Limits::default()).is_ok());
+}
+
+#[test]
+fn a_separator_that_is_a_control_character_is_escaped_in_the_refusal() {
+    check_refusal("sep=\u{17}\na|b\n", "line 2: a link needs two ends, separated by `\\u{17}`");
 }

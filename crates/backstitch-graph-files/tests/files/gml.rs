@@ -90,3 +90,10 @@ fn faults_name_their_line() {
     check_refusal("graph [\nnode [ id 1 ]\n", "line 2: the file ends before");
     check_refusal("graph [\nlabel \"open\n]", "line 2: a string is never closed");
 }
+
+#[test]
+fn any_space_ends_a_word() {
+    for space in ["\u{A0}", "\u{A0} ", "\u{3000}", "\u{B}"] {
+        check_path(&format!("graph [ {NODES} {} ]", EDGES.replace(' ', space)));
+    }
+}

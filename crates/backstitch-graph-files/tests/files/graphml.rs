@@ -100,3 +100,11 @@ fn faults_name_their_line() {
     check_refusal("<?xml version='1.0'?>\n<gexf/>", "line 2: this XML is `<gexf>`");
     check_refusal("<graphml><graph/></graphml>", "read as GraphML, the file has no nodes");
 }
+
+#[test]
+fn a_huge_tag_is_not_quoted_in_full() {
+    let tag = format!("{} ", "k".repeat(100)).repeat(100);
+    let text = format!("<graphml><graph></{tag}></graphml>");
+    let error = backstitch_graph_files::parse(&text, &Default::default()).unwrap_err();
+    assert!(error.cause().starts_with("bad XML") && error.cause().len() < 700, "{error}");
+}

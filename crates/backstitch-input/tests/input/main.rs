@@ -42,5 +42,15 @@ fn each_limit_is_set_alone_and_names_its_flag() {
 #[test]
 fn an_excerpt_is_short_and_cannot_steer_a_terminal() {
     assert_eq!(excerpt("a\u{1B}[2J\né"), "a\\u{1b}[2J\\né");
+    assert_eq!(excerpt("a b\u{A0}c"), "a b\\u{a0}c");
     assert_eq!(excerpt(&"é".repeat(61)), "é".repeat(60) + "...");
+}
+
+#[test]
+fn an_error_is_one_short_line_whatever_it_quotes() {
+    assert_eq!(InputError::new("a\u{17}").in_file("b\nc").to_string(), "b\\nc: a\\u{17}");
+    assert_eq!(InputError::new("é".repeat(600)).cause(), "é".repeat(600));
+    let long = "é".repeat(5000);
+    let shown = InputError::new(format!("`{long}` is unknown")).in_file(&long).to_string();
+    assert!(shown.chars().count() < 1300 && shown.ends_with("é` is unknown"), "{shown}");
 }

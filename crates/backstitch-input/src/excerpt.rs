@@ -1,0 +1,37 @@
+//! Users' text inside messages.
+
+/// The characters kept at each end of a message that is too long.
+const MESSAGE_END: usize = 300;
+
+/// A user's text made fit for a message: cut short, with control characters and unusual spaces
+/// escaped.
+pub fn excerpt(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => escaped(&text[..end]) + "...",
+        None => escaped(text),
+    }
+}
+
+/// A message on one line and of bounded length, whatever it quotes. Its middle goes, since the
+/// advice is at its end.
+pub(crate) fn one_line(message: &str) -> String {
+    let offsets = || message.char_indices().map(|(offset, _)| offset);
+    match (offsets().nth(MESSAGE_END), offsets().nth_back(MESSAGE_END - 1)) {
+        (Some(cut), Some(resume)) if cut < resume => {
+            format!("{}...{}", escaped(&message[..cut]), escaped(&message[resume..]))
+        }
+        _ => escaped(message),
+    }
+}
+
+fn escaped(text: &str) -> String {
+    let mut shown = String::new();
+    for character in text.chars() {
+        if character.is_control() || character.is_whitespace() && character != ' ' {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
