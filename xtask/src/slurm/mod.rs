@@ -15,13 +15,13 @@ use crate::steps::{succeed, wait_until};
 /// Characters that a shell or Slurm would act on.
 const AWKWARD: &str = "it's $(touch injected) 100%a";
 
+/// Without `max_failures`, under which the loss of one shard's failures can give work to others.
 const PLAN: &str = r#"
 topologies = ["ring:4", "net.csv"]
 protocols = ["mix:300"]
 schemes = ["lean", "uncoded"]
 noises = ["flip:0.002/m"]
 trials = 30
-max_failures = 8
 "#;
 
 #[derive(clap::Args)]
