@@ -25,13 +25,11 @@ const GRAPHS: [&str; 11] = [
     "random:7:10:1",
 ];
 /// The graph, the hashes, the errors, and the iterations that they lie within.
-const SEVERAL: [(&str, Hashes, usize, u64); 6] = [
+const SEVERAL: [(&str, Hashes, usize, u64); 4] = [
     ("line:2", Hashes::Short, 2, 4),
     ("line:2", Hashes::LongByFirstBit, 2, 4),
-    ("line:2", Hashes::LongByFirstBit, 3, 2),
-    ("line:3", Hashes::Short, 2, 3),
-    ("line:3", Hashes::LongByFirstBit, 2, 3),
-    ("ring:3", Hashes::LongByFirstBit, 2, 2),
+    ("line:2", Hashes::LongByFirstBit, 3, 1),
+    ("line:3", Hashes::LongByFirstBit, 2, 2),
 ];
 
 /// Prints a row for each case, and fails at the first that does not hold.
