@@ -32,6 +32,7 @@ enum Part {
     Seeded,
     Topologies,
     Circuits,
+    Exhaustive,
 }
 
 /// What one part looked at, and what it found wrong.
@@ -69,6 +70,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
             (Part::Seeded, _) => seeded::check(&xtask.join("regress"), args.bless)?,
             (Part::Topologies, Some(shared)) => real_files::topologies(shared)?,
             (Part::Circuits, Some(shared)) => real_files::circuits(shared)?,
+            (Part::Exhaustive, _) => exhaustive(),
             (_, None) => {
                 println!("skipped: {}, as there is no ../shared", name.get_name());
                 continue;
@@ -76,14 +78,20 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
         };
         let (name, seconds) = (name.get_name(), started.elapsed().as_secs_f64());
         match faults.len() {
-            0 => println!("ok: {name}, {checked} cases in {seconds:.1} s"),
+            0 => println!("ok: {name}, {checked} of {checked} in {seconds:.1} s"),
             failed => {
-                println!("FAILED: {name}, {failed} of {checked} cases\n{}", faults.join("\n"))
+                println!("FAILED: {name}, {failed} of {checked}\n{}", faults.join("\n"))
             }
         }
         passed &= faults.is_empty();
     }
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn exhaustive() -> Findings {
+    let mut findings = Findings::default();
+    findings.add("cargo xtask exhaustive", crate::exhaustive::check().map(|()| Vec::new()));
+    findings
 }
 
 /// The result of `backstitch run` in `folder`, whatever its outcome.

@@ -10,6 +10,8 @@ use super::{Findings, difference, plain, run};
 const FIGURES: [&str; 6] =
     ["nodes", "links", "components", "largest_nodes", "largest_links", "largest_diameter"];
 const NETWORK: &str = "topologies/Geant2012.graphml";
+/// The paper scheme's work grows with parties times links, and takes minutes on the other.
+const SMALL_NETWORK: &str = "topologies/Abilene.graphml";
 const NOISES: [&str; 4] = ["flip:0.001/m", "delete:0.001/m", "insert:0.001/m", "random:0.0005/m"];
 
 /// Each file gives its figures, and its parties add up their numbers under noise.
@@ -45,11 +47,12 @@ pub(super) fn circuits(shared: &Path) -> anyhow::Result<Findings> {
     let mut findings = Findings::default();
     for (index, row) in rows.iter().enumerate() {
         let is_first = rows[..index].iter().all(|earlier| earlier["file"] != row["file"]);
-        let lean = NOISES.map(|noise| ("lean", noise));
+        let lean = NOISES.map(|noise| (NETWORK, "lean", noise));
+        let paper = is_first.then_some((SMALL_NETWORK, "paper", NOISES[0]));
         let protocol = format!("circuit:circuits/{}", row["file"]);
-        for (scheme, noise) in lean.into_iter().chain(is_first.then_some(("paper", NOISES[0]))) {
+        for (network, scheme, noise) in lean.into_iter().chain(paper) {
             let given =
-                ["--topology", NETWORK, "--protocol", &protocol, "--inputs", &row["inputs"]];
+                ["--topology", network, "--protocol", &protocol, "--inputs", &row["inputs"]];
             let options = [&given[..], &["--scheme", scheme, "--noise", noise]].concat();
             let differences = all_output(shared, &options, &row["outputs"]);
             findings.add(format!("run {}", options.join(" ")), differences);
