@@ -3,4 +3,5 @@
 mod experiment;
 mod run;
 mod sockets;
+mod theorem;
 mod topology;
