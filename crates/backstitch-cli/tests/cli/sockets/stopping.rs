@@ -39,9 +39,8 @@ fn parties(live: &Running) -> [u32; 4] {
     })
 }
 
-fn signal(name: &str, processes: &[u32]) {
-    let ids: Vec<_> = processes.iter().map(u32::to_string).collect();
-    let kill = format!("kill -{name} {}", ids.join(" "));
+fn signal(name: &str, process: u32) {
+    let kill = format!("kill -{name} {process}");
     assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
@@ -56,8 +55,8 @@ fn ctrl_c_leaves_no_process_and_no_key() {
         let live = desk.start(ENDLESS);
         let parties = parties(&live);
         // Not even a party that cannot notice the end of its input may stay.
-        signal("STOP", &parties[..1]);
-        signal(name, &[live.0.id()]);
+        signal("STOP", parties[0]);
+        signal(name, live.0.id());
         assert_eq!(live.expect(130).0, "");
         assert!(are_gone(parties));
         assert_eq!(desk.temporary_files(), 0);
@@ -88,7 +87,7 @@ fn check_that_party_1_is_named_after(name: &str) {
     let desk = Desk::new();
     let live = desk.start(&format!("{ENDLESS} --timeout 3"));
     let parties = parties(&live);
-    signal(name, &parties[1..2]);
+    signal(name, parties[1]);
     let report = live.json(1);
     assert_eq!(report["outcome"], "incomplete");
     assert_eq!(report["outputs"], json!([null, null, null, null]));
