@@ -6,13 +6,15 @@ mod format;
 mod net;
 mod start;
 mod waiting;
+#[path = "../../tests/udp/workloads.rs"]
+mod workloads;
 
 use std::time::Duration;
 
-use backstitch::{Scheduled, Scheme, Setup, Tolerance};
-use backstitch_network::Generator;
-use backstitch_workloads::{Workload, WorkloadSpec};
+use backstitch::{Scheme, Tolerance};
 use proptest::test_runner::{Config, RngSeed};
+
+use workloads::{inputs, setup};
 
 fn seeded(cases: u32) -> Config {
     // `PROPTEST_CASES` turns the properties into a longer fuzz.
@@ -28,15 +30,4 @@ const fn ms(milliseconds: u64) -> Duration {
 /// A few chunks, and the margin to repair a few losses.
 fn short_lean() -> Scheme {
     Scheme::lean(Tolerance::errors(1)).with_chunk_bits(32).with_probe_bits(8).with_iterations(16)
-}
-
-fn setup(topology: &str, protocol: &str, scheme: Scheme) -> Setup<Workload> {
-    let (network, limits) = (topology.parse::<Generator>().unwrap().build(), Default::default());
-    let workload = match protocol.parse().unwrap() {
-        WorkloadSpec::Mix { rounds } => Workload::mix(rounds, &network, &limits),
-        WorkloadSpec::Sum { bits } => Workload::sum(bits, &network, &limits),
-        WorkloadSpec::Bounce { laps } => Workload::bounce(laps, &network, &limits),
-        other => panic!("{other} needs a file"),
-    };
-    Setup::new(Scheduled::new(workload.unwrap(), &network).unwrap(), &scheme).unwrap()
 }

@@ -7,6 +7,7 @@ use backstitch::{PartyId, Setup};
 use backstitch_sim::{Noise, Simulation};
 use backstitch_workloads::{Input, Output, Workload};
 
+use super::inputs;
 use crate::endpoint::Endpoint;
 use crate::{Cause, Report, Traffic, UdpError};
 
@@ -50,16 +51,11 @@ pub(super) struct Run {
     pub(super) expected: Vec<Output>,
 }
 
-fn deal(setup: &Setup<Workload>) -> Vec<Input> {
-    let workload = setup.scheduled().protocol();
-    workload.deal(&workload.random_values(SEED), SEED)
-}
-
 impl Seat {
     pub(super) fn new(setup: &Setup<Workload>, party: usize, key_seed: u64, nonce: u64) -> Self {
         let me = PartyId::new(party);
         let keys = setup.keys_from_seed(me, key_seed);
-        let endpoint = Endpoint::new(setup, me, &deal(setup)[party], &keys, nonce).unwrap();
+        let endpoint = Endpoint::new(setup, me, &inputs(setup, SEED)[party], &keys, nonce).unwrap();
         Self { endpoint, start: Duration::ZERO, lifespan: u64::MAX, ending: None }
     }
 }
@@ -75,7 +71,7 @@ impl Net {
     pub(super) fn with_nonces_from(setup: &Setup<Workload>, first: u64) -> Self {
         let seat = |party| Seat::new(setup, party, SEED, first + party as u64);
         let seats = (0..setup.network().party_count()).map(seat).collect();
-        Self { setup: setup.clone(), inputs: deal(setup), seats }
+        Self { setup: setup.clone(), inputs: inputs(setup, SEED), seats }
     }
 
     pub(super) fn losing(mut self, share: f64, seed: u64) -> Self {

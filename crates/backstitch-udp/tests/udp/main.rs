@@ -4,29 +4,12 @@ mod addresses;
 mod relay;
 mod simulator;
 mod tuning;
+mod workloads;
 
 use std::net::UdpSocket;
 
-use backstitch::{Scheduled, Scheme, Setup};
-use backstitch_network::Generator;
-use backstitch_workloads::{Input, Workload, WorkloadSpec};
+use workloads::{inputs, setup};
 
 fn socket() -> UdpSocket {
     UdpSocket::bind("127.0.0.1:0").unwrap()
-}
-
-fn setup(topology: &str, protocol: &str, scheme: Scheme) -> Setup<Workload> {
-    let (network, limits) = (topology.parse::<Generator>().unwrap().build(), Default::default());
-    let workload = match protocol.parse().unwrap() {
-        WorkloadSpec::Mix { rounds } => Workload::mix(rounds, &network, &limits),
-        WorkloadSpec::Sum { bits } => Workload::sum(bits, &network, &limits),
-        WorkloadSpec::Bounce { laps } => Workload::bounce(laps, &network, &limits),
-        other => panic!("{other} needs a file"),
-    };
-    Setup::new(Scheduled::new(workload.unwrap(), &network).unwrap(), &scheme).unwrap()
-}
-
-fn inputs(setup: &Setup<Workload>, seed: u64) -> Vec<Input> {
-    let workload = setup.scheduled().protocol();
-    workload.deal(&workload.random_values(seed), seed)
 }
