@@ -10,7 +10,17 @@ macro_rules! presets {
     };
 }
 
-const PRESETS: &[(&str, &str)] = &presets!["tour",];
+const PRESETS: &[(&str, &str)] = &presets![
+    "tour",
+    "failure-against-noise",
+    "failure-against-attacks",
+    "threshold-against-links",
+    "rate-against-length",
+    "rate-against-links",
+    "failure-against-length",
+    "rate-against-noise",
+    "without-phases"
+];
 
 impl Plan {
     /// The built-in plans. The first is a short tour.

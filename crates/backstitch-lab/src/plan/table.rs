@@ -6,6 +6,9 @@ use backstitch_input::{InputError, excerpt, line_at};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// What word processors and web pages put in place of spaces and quotes.
+const PASTED: [char; 5] = ['\u{a0}', '“', '”', '‘', '’'];
+
 /// A value in a plan, with its key and its place.
 #[derive(Clone, Copy)]
 pub(super) struct Item<'a> {
@@ -20,7 +23,16 @@ pub(super) struct Table<'a>(Vec<Item<'a>>);
 pub(super) fn parse(source: &str) -> Result<Spanned<DeTable<'_>>, InputError> {
     DeTable::parse(source).map_err(|error| {
         let line = line_at(source, error.span().map_or(0, |span| span.start));
-        InputError::new(format!("not valid TOML: {}", error.message())).at_line(line)
+        let text = source.lines().nth(line - 1).unwrap_or_default();
+        let cause = match text.chars().find(|c| PASTED.contains(c)) {
+            Some(pasted) => format!(
+                "{}; the line holds `{}` where TOML may need a plain space or quote",
+                error.message(),
+                excerpt(&pasted.to_string())
+            ),
+            None => error.message().to_owned(),
+        };
+        InputError::new(format!("not valid TOML: {cause}")).at_line(line)
     })
 }
 

@@ -102,7 +102,9 @@ impl Figure {
             // Side by side, so that equal values of different curves all show.
             let spacing = if self.x.continuous { 2 } else { 7 };
             let shift = (2 * place as i32 + 1 - self.curves.len() as i32) * spacing;
-            let shift = if self.x.continuous && self.measure == Measure::Rate { 0 } else { shift };
+            // On a sloping curve, a shift would read as a difference in height.
+            let sloping = self.x.continuous && self.measure != Measure::Failure;
+            let shift = if sloping { 0 } else { shift };
             self.draw_curve(canvas, curve, |x, y| (pixel(x, y).0 + shift, pixel(x, y).1))?;
         }
         Ok(())

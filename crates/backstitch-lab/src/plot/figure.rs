@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use super::axes::{TINY_RATE, noise_title, x_scale, y_scale};
 use super::position::{FACETS, Position, Unit};
 use super::scale::Scale;
 use super::threshold::{inverse_fit, slope, threshold};
 use super::{Axis, Measure, Plot};
 use crate::Row;
+use crate::results::rounded;
 
 /// As many as there are colours that are easy to tell apart.
 pub(super) const MAX_CURVES: usize = 7;
@@ -102,7 +104,11 @@ pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
         let shared = looks.iter().position(|look| look[0] == &position.facets[split..]);
         shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
     };
-    let panels = panels(&positions, split);
+    let apart = |curve: &Vec<&Position>| {
+        plot.y == Measure::Rate && rates(curve).is_some_and(|(_, high)| high < TINY_RATE)
+    };
+    let panels: Vec<_> =
+        panels(&positions, split).into_iter().flat_map(|panel| groups(panel, apart)).collect();
     let batches = panels.iter().flat_map(|panel| panel.chunks(MAX_CURVES));
     batches.filter_map(|batch| figure(plot, batch, &schemes, style)).collect()
 }
@@ -125,12 +131,20 @@ fn figure(
         |facet: usize| panel.iter().any(|curve| curve[0].facets[facet] != first.facets[facet]);
     let per_link = panel.iter().flatten().all(|position| position.x.per_link);
     let curves = panel.iter().enumerate().map(|(place, positions)| {
-        let mut name = facet_text(positions[0], varies);
+        let name = facet_text(positions[0], varies);
         let points = points(plot.y, positions, per_link);
-        if let (Measure::Threshold, Some(slope)) = (plot.y, slope(&points)) {
-            name += &format!(" (slope {slope:.2})").replace('-', "−");
-        }
-        Curve { name: name.trim().to_owned(), style: style(place, positions[0]), points }
+        let remark = match plot.y {
+            // Any scheme fails less at a lower rate, so the legend says what each curve pays.
+            Measure::Failure => rates(positions).map(rate_text),
+            Measure::Rate => None,
+            Measure::Threshold => slope(&points).map(|s| format!("slope {s:.2}").replace('-', "−")),
+        };
+        let name = match remark {
+            Some(remark) if name.is_empty() => remark,
+            Some(remark) => format!("{name} ({remark})"),
+            None => name,
+        };
+        Curve { name, style: style(place, positions[0]), points }
     });
     let curves: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
     let points = || curves.iter().flat_map(|curve| &curve.points);
@@ -151,6 +165,16 @@ fn figure(
         guide: guide.map(|c| ("proportional to 1/m", c)),
         curves,
     })
+}
+
+/// A curve's lowest and highest rate.
+fn rates(positions: &[&Position]) -> Option<(f64, f64)> {
+    bounds(positions.iter().filter_map(|position| position.row.rate).filter(|&rate| rate > 0.0))
+}
+
+fn rate_text((low, high): (f64, f64)) -> String {
+    let (low, high) = (rounded(low, 2), rounded(high, 2));
+    if low == high { format!("rate {low}") } else { format!("rate {low}–{high}") }
 }
 
 /// The chosen facets of a position, scheme first.
@@ -195,58 +219,4 @@ fn failure(row: &Row) -> Value {
 
 fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
     values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-}
-
-fn noise_title(unit: Unit, per_link: bool) -> &'static str {
-    match (unit, per_link) {
-        (Unit::Probability, true) => "error probability × links (m·p)",
-        (Unit::Probability, false) => "error probability (p)",
-        (Unit::Errors, _) => "errors placed",
-        (Unit::Unknown, true) => "noise level × links",
-        (Unit::Unknown, false) => "noise level",
-    }
-}
-
-fn x_scale(
-    plot: &Plot,
-    (low, high): (f64, f64),
-    noise_title: &str,
-    per_link: bool,
-    schemes: &[&str],
-) -> Scale {
-    let title = match &plot.x {
-        Axis::Scheme => return Scale::named(schemes),
-        Axis::Noise => noise_title.to_owned(),
-        Axis::Links => "links (m)".to_owned(),
-        Axis::Nodes => "parties (n)".to_owned(),
-        Axis::Length => "protocol length in bits".to_owned(),
-        Axis::Chunks => "protocol length in chunks (|Π|)".to_owned(),
-        Axis::Setting(name) => format!("{name}{}", if per_link { " × links" } else { "" }),
-    };
-    let logarithmic = match (plot.y, &plot.x) {
-        // Here an exponential fall should show as a straight line.
-        (Measure::Failure, Axis::Chunks) => false,
-        (Measure::Threshold, _) | (_, Axis::Noise) => true,
-        _ => high / low > 10.0,
-    };
-    if logarithmic { Scale::log(title, low, high) } else { Scale::linear(title, low, high) }
-}
-
-fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> Scale {
-    match measure {
-        Measure::Failure => Scale::log("failure probability".into(), (low / 1.5).min(0.1), 1.0),
-        Measure::Rate => {
-            let title = "rate (protocol bits per sent bit)".into();
-            if low < 0.02 {
-                Scale::log(title, low, high.max(1.0))
-            } else {
-                Scale::linear(title, 0.0, high.max(1.0))
-            }
-        }
-        Measure::Threshold => Scale::log(
-            format!("{} at which half the runs fail", noise_title(unit, false)),
-            low,
-            high,
-        ),
-    }
 }

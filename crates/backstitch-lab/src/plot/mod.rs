@@ -1,5 +1,6 @@
 //! Plots of an experiment's rows: what is asked for, how rows become curves, and the drawing.
 
+mod axes;
 mod draw;
 mod figure;
 mod position;

@@ -2,6 +2,7 @@
 
 mod folder;
 mod plans;
+mod random_plans;
 mod report;
 mod resume;
 mod run_page;

@@ -54,3 +54,18 @@ fn a_name_cannot_lead_out_of_the_experiments_folder() {
         assert_eq!(plan.default_folder(), std::path::Path::new("experiments").join(folder));
     }
 }
+
+#[test]
+fn pasted_spaces_and_quotes_are_pointed_out() {
+    for (rest, shown) in [("seed\u{a0}= 1", "`\\u{a0}`"), ("name = “mine”", "`“`")] {
+        let error = Plan::parse(&format!("{START}{rest}"), "p").unwrap_err();
+        assert!(error.line() == Some(4) && error.cause().contains(shown), "{error}");
+    }
+}
+
+#[test]
+fn a_huge_name_is_not_quoted_in_full() {
+    let plan = Plan::parse(&START.replace("line:3", &"a.".repeat(5000)), "p").unwrap();
+    let error = plan.prepare(&Default::default()).unwrap_err();
+    assert!(error.line() == Some(1) && error.cause().len() < 700, "{error}");
+}

@@ -81,8 +81,48 @@ fn crowded_curves_and_unlike_noises_get_figures_of_their_own() {
     assert_eq!(plots.len(), expected.len());
     for ((_, texts), (subtitle, axis)) in plots.iter().zip(expected) {
         assert_eq!(texts[1], subtitle);
-        assert!(texts.iter().any(|text| text.ends_with(axis)) && texts.contains(&"d".into()));
+        assert!(texts.iter().any(|text| text.ends_with(axis)));
+        assert!(texts.iter().any(|text| text.split(' ').next() == Some("d")));
     }
+}
+
+#[test]
+fn a_failure_plot_names_the_rates_of_each_curve() {
+    let (mut experiment, folder) = (Experiment::new("rates", 1), tempdir().unwrap());
+    experiment.plot(Plot::new(Measure::Failure, Axis::Noise));
+    for (scheme, outcome, sent) in [
+        ("fixed", Outcome::Correct, [300, 300]),
+        ("tuned", Outcome::Correct, [125, 400]),
+        ("broken", Outcome::Wrong, [100, 100]),
+    ] {
+        for (noise, sent_bits) in ["link:1", "link:2"].into_iter().zip(sent) {
+            let mut trial = TrialResult::new(outcome);
+            (trial.protocol_bits, trial.sent_bits) = (100, sent_bits);
+            experiment
+                .add(Combination::new(Labels::new("t", "p", scheme, noise), move |_| Ok(trial)));
+        }
+    }
+    experiment.run(&folder).unwrap();
+    let texts = &plots(folder.path())[0].1;
+    for name in ["fixed (rate 0.33)", "tuned (rate 0.25–0.8)", "broken"] {
+        assert!(texts.contains(&name.into()), "{texts:?}");
+    }
+}
+
+#[test]
+fn tiny_rates_get_a_figure_of_their_own() {
+    let (mut experiment, folder) = (Experiment::new("rates", 1), tempdir().unwrap());
+    experiment.plot(Plot::new(Measure::Rate, Axis::Noise));
+    for (scheme, sent_bits) in [("cheap", 2), ("costly", 2000), ("fair", 10)] {
+        let mut trial = TrialResult::new(Outcome::Correct);
+        (trial.protocol_bits, trial.sent_bits) = (1, sent_bits);
+        experiment
+            .add(Combination::new(Labels::new("t", "p", scheme, "link:1"), move |_| Ok(trial)));
+    }
+    experiment.run(&folder).unwrap();
+    let subtitles: Vec<_> =
+        plots(folder.path()).into_iter().map(|plot| plot.1[1].clone()).collect();
+    assert_eq!(subtitles, ["t, p, link", "costly, t, p, link"]);
 }
 
 #[test]
