@@ -61,7 +61,7 @@ impl Figure {
 
     pub(crate) fn to_svg(&self) -> String {
         let legend = self.legend();
-        let height = legend.last().map_or(CHART_HEIGHT, |((_, y), ..)| y + LEGEND_ROW);
+        let height = legend.last().map_or(CHART_HEIGHT + 8, |((_, y), ..)| y + LEGEND_ROW);
         let mut svg = String::new();
         let canvas =
             SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area();
