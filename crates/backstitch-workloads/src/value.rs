@@ -15,7 +15,7 @@ pub struct Value {
 
 impl Value {
     /// The lowest `width` bits of the number whose words are `words`, lowest first.
-    pub fn from_words(width: usize, words: impl IntoIterator<Item = u64>) -> Self {
+    pub(crate) fn from_words(width: usize, words: impl IntoIterator<Item = u64>) -> Self {
         let padded = words.into_iter().chain(std::iter::repeat(0));
         let mut words: Box<[u64]> = padded.take(width.div_ceil(64)).collect();
         if let Some(partial) = words.get_mut(width / 64) {

@@ -14,8 +14,12 @@ mod tuner;
 mod view;
 
 pub use backstitch_hash::{Expander, Key};
-pub use backstitch_network::{DirectedLink, Network, PartyId, Symbol, Symbols};
-pub use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule, Scheduled};
+pub use backstitch_network::{
+    DirectedLink, Generator, GeneratorError, Network, NetworkError, PartyId, Symbol, Symbols,
+};
+pub use backstitch_protocol::{
+    Inbox, Incoming, Outbox, Outgoing, Protocol, Schedule, ScheduleError, Scheduled,
+};
 pub use party::{Party, PartyError};
 pub use scheme::{HashForm, Parameters, Scheme, Variant};
 pub use setup::{Setup, SetupError};
