@@ -12,8 +12,8 @@ use backstitch_workloads::{Input, Output, Workload};
 const FIRST_ITERATION: u64 = 3;
 /// A chunk holds two rounds of the protocol in either variant, and the last error meets one still.
 const PROTOCOL_ROUNDS: u64 = 14;
-/// A run that has not recovered by then has failed.
-const ITERATIONS: u64 = 64;
+/// A run that has not recovered by then has failed. With short hashes, collisions cause collisions.
+const ITERATIONS: u64 = 5000;
 const SEED: u64 = 1;
 
 /// Which hashes a sweep has, and which of their bits it hits.
