@@ -24,10 +24,9 @@ const STAGE_WORK: u64 = 15_000_000;
 /// The most errors that are planned one by one, and the most that are then improved one by one.
 const MOST_PLANNED: usize = 24;
 const MOST_CLIMBED: usize = 64;
-/// The single errors tried at random, the motifs that get a pace, and those that get a whole run.
+/// The single errors tried at random, and the motifs that get a pace and a whole run.
 const SINGLES: u64 = 100;
 const PACED: usize = 6;
-const FINALISTS: usize = 3;
 
 /// A search for the [`Script`] of some number of errors that loses most iterations.
 ///
@@ -150,12 +149,11 @@ impl<P: Protocol> Search<'_, P> {
         // A long motif may promise much and yet not bear repeating, so the best short ones stay in.
         let short = |most| motifs.iter().skip(PACED).find(move |motif| motif.rows.len() <= most);
         let chosen = motifs.iter().take(PACED).chain([1, 2, 4].into_iter().filter_map(short));
-        let mut paced: Vec<_> =
+        let paced: Vec<_> =
             chosen.map(|motif| motif.paced(errors, slots, judge, work / PACED as u64)).collect();
-        paced.sort_by(best_first);
-        let scored = paced.iter().take(FINALISTS).map(|motif| {
+        let scored = paced.iter().map(|motif| {
             let rows = motif.fill(&motifs, errors, slots);
-            (judge.mean(&rows, TRAINING, work / FINALISTS as u64), rows)
+            (judge.mean(&rows, TRAINING, work / PACED as u64), rows)
         });
         let best = scored.min_by(|(a, _), (b, _)| b.total_cmp(a));
         let rows = best.map_or_else(|| slots.exactly(errors, []), |(_, rows)| rows);
@@ -196,8 +194,8 @@ impl<P: Protocol> Search<'_, P> {
     fn stalls(&self) -> Vec<Strikes> {
         let (rules, hash_bits) = (self.rules(), self.setup.parameters().hash_bits);
         // No stall buys more than 5 exchanges for an error.
-        let largest = (self.setup.timetable().iterations() / 3).min(5 * self.errors as u64);
-        let scales = (1..12).map(|power| 1 << power).filter(|&scale| scale <= largest);
+        let largest = (self.setup.timetable().iterations() / 2).min(5 * self.errors as u64);
+        let scales = (1..20).map(|power| 1 << power).filter(|&scale| scale <= largest);
         let mut plans = Vec::new();
         for scale in scales {
             let cares = [true, false].into_iter().take(if scale < 64 { 2 } else { 1 });

@@ -16,9 +16,9 @@ pub(super) struct Stall {
 }
 
 impl Stall {
-    /// Both ends jump at `scale`, from the length at which they drop most.
+    /// Both ends jump at `scale`, from the longest length that they drop whole.
     pub(super) fn deep_jump(self) -> Strikes {
-        self.opening(2 * self.scale - 1)
+        self.opening(self.scale - 1)
     }
 
     /// End 0 jumps far back and end 1 stays. Each search that would bring it back too is then

@@ -38,6 +38,12 @@ fn hundreds_of_errors_against_lean_beat_single_ones_but_not_what_the_tuner_allow
 }
 
 #[test]
+fn errors_enough_to_fill_the_run_hold_it_near_its_start() {
+    let lost = lost(&Case::mix("line:3", 400, paper(600)), 220);
+    assert!(lost > 590, "{lost}");
+}
+
+#[test]
 fn the_same_seed_gives_the_same_script() {
     let case = Case::mix("line:2", 100, Scheme::paper().with_hash_bits(3).with_iterations(30));
     assert_eq!(search(&case, 2, 7), search(&case, 2, 7));
