@@ -31,13 +31,13 @@ impl Observer<Workload> for Compare {
 
 #[test]
 fn the_common_prefix_ends_at_the_first_changed_or_silent_slot() {
-    // One-bit hashes let damage stay, and 100 chunks pass several stored fingerprints.
-    let scheme = Scheme::lean(Tolerance::rate(0.001)).with_probe_bits(1).with_hash_bits(1);
+    // A one-bit probe lets damage stay a while, and 100 chunks pass several stored fingerprints.
+    let scheme = Scheme::lean(Tolerance::rate(0.001)).with_probe_bits(1).with_hash_bits(6);
     for (noise, rounds) in [("flip:0.004", 7), ("delete:0.004", 7), ("random:0.001", 70)] {
         let scheme = scheme.with_chunk_bits(2 * rounds).with_iterations(200);
         let (simulation, mut compare) = (coded("line:2", 100 * rounds, scheme), Compare(0));
         let noise: Noise = noise.parse().unwrap();
-        for seed in 0..3 {
+        for seed in 0..10 {
             let inputs = inputs(&simulation, seed);
             simulation.trial(&inputs, &noise, seed).run_observed(&mut compare).unwrap();
         }
