@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod experiment;
+mod release;
 mod run;
 mod sockets;
 mod theorem;
