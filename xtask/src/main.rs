@@ -35,7 +35,7 @@ enum Task {
     SlurmTest(slurm::Args),
     /// Try every placement of a few errors on small graphs, under the monitor.
     Exhaustive,
-    /// Check that the hash and meeting points build without the standard library.
+    /// Check that the hash, meeting points and link codes build without the standard library.
     NoStd,
     /// Check seeded runs against their expected counts, real files, and small cases in full.
     Regress(regress::Args),
