@@ -5,6 +5,7 @@ mod interrupt;
 mod limits;
 mod options;
 mod output_file;
+mod status;
 mod summary;
 
 use std::ffi::OsString;
@@ -13,7 +14,8 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-use commands::{Cli, Status};
+use commands::Cli;
+use status::Status;
 
 /// Runs the command line `args`, whose first item is the program's name.
 ///

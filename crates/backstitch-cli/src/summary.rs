@@ -2,14 +2,13 @@
 
 use std::io::{self, Write};
 
-use backstitch::{PartyId, Variant};
+use backstitch::PartyId;
 use backstitch_scenario::Scenario;
+use backstitch_scenario::settings::{self, Kind, Shown};
 use backstitch_sim::{Outcome, Report};
 use backstitch_workloads::Output;
 use serde::Serializer;
 use serde_json::Value;
-
-use crate::commands::Status;
 
 /// The different outputs that the table shows before it counts the rest.
 const OUTPUTS_SHOWN: usize = 4;
@@ -17,7 +16,7 @@ const OUTPUTS_SHOWN: usize = 4;
 /// JSON keys and table rows, each in the order added.
 #[derive(Default)]
 pub(crate) struct Summary {
-    keys: Vec<(&'static str, Value)>,
+    keys: Vec<(String, Value)>,
     rows: Vec<(&'static str, String)>,
 }
 
@@ -56,8 +55,8 @@ impl Summary {
         summary
     }
 
-    pub(crate) fn key(&mut self, key: &'static str, value: impl Into<Value>) -> &mut Self {
-        self.keys.push((key, value.into()));
+    pub(crate) fn key(&mut self, key: &str, value: impl Into<Value>) -> &mut Self {
+        self.keys.push((key.to_owned(), value.into()));
         self
     }
 
@@ -100,18 +99,27 @@ impl Summary {
         let (nodes, links) = (scenario.network().party_count(), scenario.network().link_count());
         self.key("nodes", nodes).key("links", links);
         self.row("network", format!("{nodes} nodes, {links} links"));
-        let Some(chosen) = scenario.simulation().setup().map(|setup| *setup.parameters()) else {
-            let name = scenario.request().scheme.trim().to_ascii_lowercase();
-            return self.key("scheme", name.clone()).row("scheme", name);
+        let parameters = scenario.simulation().setup().map(|setup| setup.parameters());
+        let name = match parameters {
+            Some(parameters) => parameters.variant.name().to_owned(),
+            None => scenario.request().scheme.trim().to_ascii_lowercase(),
         };
-        let name = if chosen.variant == Variant::Paper { "paper" } else { "lean" };
-        let (chunk, probe, hash) = (chosen.chunk_bits, chosen.probe_bits, chosen.hash_bits);
-        self.key("scheme", name).key("chunk_bits", chunk);
-        self.key("probe_bits", probe).key("hash_bits", hash);
-        self.row(
-            "scheme",
-            format!("{name}: {chunk} chunk bits, {probe} probe bits, {hash} hash bits"),
-        )
+        self.key("scheme", name.clone());
+        let mut phrases = Vec::new();
+        for setting in settings::all().filter(|setting| setting.shown != Shown::Never) {
+            let chosen = parameters.and_then(|parameters| setting.value_in(parameters));
+            let default = setting.default.filter(|_| setting.shown == Shown::Always);
+            let Some(value) = chosen.as_deref().or(default) else { continue };
+            self.key(&setting.name.replace('-', "_"), json_value(setting.kind, value));
+            let words = setting.name.replace('-', " ");
+            match setting.kind {
+                _ if setting.is_default(value) => {}
+                Kind::Count => phrases.push(format!("{value} {words}")),
+                _ => phrases.push(format!("{words} {value}")),
+            }
+        }
+        let colon = if phrases.is_empty() { "" } else { ": " };
+        self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")))
     }
 
     /// Adds `protocol_bits`, `sent_bits` and `rate`.
@@ -142,8 +150,7 @@ impl Summary {
     }
 }
 
-impl From<Outcome> for Status {
-    fn from(outcome: Outcome) -> Self {
-        if outcome == Outcome::Correct { Self::Done } else { Self::Failed }
-    }
+fn json_value(kind: Kind, value: &str) -> Value {
+    let is_bare = matches!(kind, Kind::Count | Kind::Number | Kind::Switch);
+    value.parse().ok().filter(|_| is_bare).unwrap_or_else(|| value.into())
 }

@@ -1,9 +1,9 @@
 //! The names of a combination.
 
-use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use backstitch_scenario::command::quoted_option;
 use serde::{Deserialize, Serialize, Serializer};
 
 /// What a combination is called in tables and plots. Its trials' seeds follow from these names.
@@ -81,7 +81,9 @@ impl Labels {
     /// The shell command that repeats one trial of a plan's combination.
     pub(crate) fn command(&self, seed: u64) -> String {
         let flags = self.names().into_iter().chain(self.settings());
-        let flags: Vec<_> = flags.map(|(name, value)| flag(name, value)).collect();
+        let flag =
+            |(name, value): (_, &str)| quoted_option(name, (!value.is_empty()).then_some(value));
+        let flags: Vec<_> = flags.map(flag).collect();
         format!("backstitch run {} --seed {seed}", flags.join(" "))
     }
 
@@ -101,15 +103,6 @@ impl fmt::Display for Labels {
 
 pub(crate) fn setting(name: &str, value: &str) -> String {
     if value.is_empty() { name.to_owned() } else { format!("{name}={value}") }
-}
-
-fn flag(name: &str, value: &str) -> String {
-    let quoted = || shlex::try_quote(value).unwrap_or(Cow::Borrowed("''"));
-    match value.chars().next() {
-        None => format!("--{name}"),
-        Some('-') => format!("--{name}={}", quoted()),
-        Some(_) => format!("--{name} {}", quoted()),
-    }
 }
 
 /// Replaces the characters that XML forbids or a terminal would act on.

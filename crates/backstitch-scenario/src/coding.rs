@@ -2,30 +2,28 @@
 
 use std::num::NonZeroU16;
 
-use backstitch::{
-    Expander, HashForm, Network, Scheduled, Scheme, Setup, SetupError, Tolerance, Variant,
-};
+use backstitch::{Network, Scheduled, Scheme, Setup, SetupError, Tolerance, Variant};
 use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
 use backstitch_workloads::Workload;
 
 use crate::error::Blame;
-use crate::{Field, Request, ScenarioError, size};
+use crate::settings::{SchemeName, Schemes};
+use crate::{Field, Request, ScenarioError, by_name, size};
 
 /// What `lean` is tuned for when the noise does not say.
 const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Coding {
-    Lean,
-    Paper,
+    Variant(Variant),
     Repeat(NonZeroU16),
 }
 
 /// Finds the mistakes that show without the network, which may take seconds to build.
 pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
     parse_coding(&request.scheme)?;
-    let _ = with_overrides(Scheme::paper(), request)?;
+    request.given().try_for_each(|(setting, text)| by_name::parse(setting, &text).map(drop))?;
     if request.script_path().is_none() {
         request.noise.parse::<Noise>().blame(Field::Noise)?;
     }
@@ -44,23 +42,21 @@ pub(crate) fn simulation(
 ) -> Result<Simulation<Workload>, ScenarioError> {
     let coding = parse_coding(&request.scheme)?;
     let tolerance = tolerance(request, scheduled.network(), noise)?;
-    let base = if coding == Coding::Lean { Scheme::lean(tolerance) } else { Scheme::paper() };
-    let scheme = with_overrides(base, request)?;
-    if coding != Coding::Lean && request.tolerate.is_some() {
-        notes.push(format!("only lean is tuned: `tolerate` does nothing for {}", request.scheme));
-    }
-    let simulation = if let Coding::Repeat(times) = coding {
-        if scheme != base {
-            notes.push(format!("{} has no phases, hashes or chunks to set", request.scheme));
+    notes.extend(idle_settings(request));
+    let simulation = match coding {
+        Coding::Repeat(times) => {
+            size::check_repeats(request, &scheduled, times)?;
+            Simulation::repeat(scheduled, times)
         }
-        size::check_repeats(request, &scheduled, times)?;
-        Simulation::repeat(scheduled, times)
-    } else {
-        let variant = if coding == Coding::Paper { Variant::Paper } else { Variant::Lean };
-        size::check_before_cutting(request, &scheduled, variant, noise)?;
-        let setup = Setup::new(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
-        size::check_setup(request, &setup)?;
-        setup.into()
+        Coding::Variant(variant) => {
+            let base =
+                if variant == Variant::Paper { Scheme::paper() } else { Scheme::lean(tolerance) };
+            let scheme = with_settings(base, request)?;
+            size::check_before_cutting(request, &scheduled, variant, noise)?;
+            let setup = Setup::new(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
+            size::check_setup(request, &setup)?;
+            setup.into()
+        }
     };
     size::check_noise(request, &simulation.arena(), noise)?;
     Ok(simulation)
@@ -68,17 +64,35 @@ pub(crate) fn simulation(
 
 fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
     let lower = text.to_ascii_lowercase();
-    let cause = match lower.split(':').map(str::trim).collect::<Vec<_>>()[..] {
-        ["lean"] => return Ok(Coding::Lean),
-        ["paper"] => return Ok(Coding::Paper),
-        ["uncoded"] => return Ok(Coding::Repeat(NonZeroU16::MIN)),
-        ["repeat", times] => match times.parse() {
+    let parts: Vec<_> = lower.split(':').map(str::trim).collect();
+    let variant = [Variant::Lean, Variant::Paper].into_iter().find(|it| parts == [it.name()]);
+    let cause = match (variant, &parts[..]) {
+        (Some(variant), _) => return Ok(Coding::Variant(variant)),
+        (_, ["uncoded"]) => return Ok(Coding::Repeat(NonZeroU16::MIN)),
+        (_, ["repeat", times]) => match times.parse() {
             Ok(times) => return Ok(Coding::Repeat(times)),
-            Err(_) => "must repeat each bit from 1 to 65535 times",
+            Err(_) => "must repeat each bit from 1 to 65535 times".to_owned(),
         },
-        _ => "is not a scheme: use lean, paper, uncoded or repeat:R",
+        _ => format!("is not a scheme: use {}", SchemeName::usages()),
     };
     Err(Field::Scheme.error(format!("`{}` {cause}", excerpt(text))))
+}
+
+/// Notes on the settings that mean nothing to the request's scheme.
+fn idle_settings(request: &Request) -> Vec<String> {
+    let scheme = &request.scheme;
+    let idle =
+        request.given().filter(|(row, text)| !row.schemes.include(scheme) && !row.is_default(text));
+    let notes = idle.map(|(row, _)| match (row.schemes, row.name, row.schemes.list()) {
+        (Schemes::Coded, ..) => format!("{scheme} has no phases, hashes or chunks to set"),
+        (Schemes::Tuned, name, tuned) => {
+            format!("only {tuned} is tuned: `{name}` does nothing for {scheme}")
+        }
+        (_, name, others) => format!("`{name}` is only for {others}: it does nothing for {scheme}"),
+    });
+    let mut notes: Vec<_> = notes.collect();
+    notes.dedup();
+    notes
 }
 
 fn tolerance(
@@ -105,36 +119,14 @@ fn tolerance(
     Ok(if request.adversarial || placed { tolerance.adversarial() } else { tolerance })
 }
 
-fn with_overrides(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {
-    scheme = request.hash_bits.map_or(scheme, |bits| scheme.with_hash_bits(bits));
-    scheme = request.probe_bits.map_or(scheme, |bits| scheme.with_probe_bits(bits));
-    scheme = request.chunk_bits.map_or(scheme, |bits| scheme.with_chunk_bits(bits));
-    scheme = request.iterations.map_or(scheme, |count| scheme.with_iterations(count));
-    for phase in &request.without {
-        let choices = [("flags", scheme.without_flags()), ("rewind", scheme.without_rewind())];
-        scheme = choose(Field::Without, "a phase that can be left out", phase, choices)?;
-    }
-    if let Some(form) = &request.hash_form {
-        let choices = [("two-level", HashForm::TwoLevel), ("literal", HashForm::Literal)];
-        scheme = scheme.with_hash_form(choose(Field::HashForm, "a hash form", form, choices)?);
-    }
-    if let Some(name) = &request.generator {
-        let choices = [("xoshiro", Expander::Xoshiro), ("chacha", Expander::ChaCha)];
-        scheme = scheme.with_expander(choose(Field::Generator, "a generator", name, choices)?);
+fn with_settings(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {
+    for (setting, text) in request.given().filter(|(row, _)| row.schemes.include(&request.scheme)) {
+        if let (Some(apply), Some(value)) = (setting.apply, by_name::parse(setting, &text)?) {
+            scheme =
+                apply(scheme, &value).map_err(|cause| ScenarioError::new(setting.name, cause))?;
+        }
     }
     Ok(scheme)
-}
-
-fn choose<T>(
-    field: Field,
-    what: &str,
-    text: &str,
-    choices: [(&str, T); 2],
-) -> Result<T, ScenarioError> {
-    let [first, second] = [choices[0].0, choices[1].0];
-    let chosen = choices.into_iter().find(|(name, _)| text.trim().eq_ignore_ascii_case(name));
-    let refusal = || format!("`{}` is not {what}: use {first} or {second}", excerpt(text));
-    chosen.map(|(_, value)| value).ok_or_else(|| field.error(refusal()))
 }
 
 fn blamed(request: &Request, error: &SetupError) -> ScenarioError {

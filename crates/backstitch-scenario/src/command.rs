@@ -1,47 +1,72 @@
-//! The command line that repeats a run.
+//! Settings as a command line. Public for the workspace's other crates only.
 
 use backstitch_input::{Limit, Limits};
 
-use crate::Scenario;
+use crate::settings::{Kind, KnownTo, RUN_SETTINGS, SCHEME_SETTINGS, Setting};
+use crate::{Request, Scenario};
 
 impl Scenario {
     /// The `backstitch run` command that makes the run with this seed, quoted for a POSIX shell.
     ///
     /// It states every parameter as chosen, and names files as the request did.
     pub fn command(&self, seed: u64) -> String {
-        let request = self.resolved_request();
+        let mut request = self.resolved_request();
         let workload = self.simulation().scheduled().protocol();
         let own_inputs = self.values(seed) != workload.random_values(seed);
-        let mut options = vec![
-            ("topology", Some(request.topology)),
-            ("protocol", Some(request.protocol)),
-            ("inputs", own_inputs.then(|| self.inputs_text(seed))),
-            ("scheme", Some(request.scheme)),
-            ("noise", Some(request.noise)),
-            ("seed", Some(seed.to_string())),
-            ("chunk-bits", request.chunk_bits.map(|bits| bits.to_string())),
-            ("probe-bits", request.probe_bits.map(|bits| bits.to_string())),
-            ("hash-bits", request.hash_bits.map(|bits| bits.to_string())),
-            ("iterations", request.iterations.map(|count| count.to_string())),
-            ("hash-form", request.hash_form),
-            ("generator", request.generator),
-        ];
-        options.extend(request.without.into_iter().map(|phase| ("without", Some(phase))));
-        options.extend(Limit::ALL.iter().map(|&limit| {
-            let allowed = request.limits.get(limit);
-            (
-                "limit",
-                (allowed > Limits::default().get(limit)).then(|| format!("{limit}={allowed}")),
-            )
-        }));
-        let options = options.into_iter().filter_map(|(name, value)| Some(option(name, &value?)));
-        let switch = if request.largest_component { " --largest-component" } else { "" };
-        format!("backstitch run{}{switch}", options.collect::<String>())
+        request.inputs = own_inputs.then(|| self.inputs_text(seed));
+
+        let with_values = |rows: &'static [Setting]| {
+            let rows = rows.iter().filter(|row| row.kind != Kind::Switch);
+            rows.flat_map(|row| quoted_setting(&request, row))
+        };
+        let mut words = vec!["backstitch run".to_owned()];
+        words.extend(with_values(RUN_SETTINGS));
+        words.push(format!("--seed {seed}"));
+        words.extend(with_values(SCHEME_SETTINGS));
+        let raised = limit_values(request.limits, u64::gt);
+        words.extend(raised.map(|limit| quoted_option("limit", Some(&limit))));
+        let switches = request.given().filter(|(row, _)| row.kind == Kind::Switch);
+        words.extend(switches.map(|(row, _)| quoted_option(row.name, None)));
+        words.join(" ")
     }
 }
 
-fn option(name: &str, value: &str) -> String {
+fn quoted_setting(request: &Request, setting: &Setting) -> Vec<String> {
+    let option = |value: &str| quoted_option(setting.name, Some(value));
+    match (request.get(setting.name), setting.kind) {
+        (None, _) => Vec::new(),
+        (Some(words), Kind::Words(_)) => words.split(',').map(option).collect(),
+        (Some(value), _) => vec![option(&value)],
+    }
+}
+
+/// `--name value`, quoted for a POSIX shell. A switch has no value.
+pub fn quoted_option(name: &str, value: Option<&str>) -> String {
+    let Some(value) = value else { return format!("--{name}") };
     // A value that starts with a dash would be taken for an option.
     let separator = if value.starts_with('-') { '=' } else { ' ' };
-    format!(" --{name}{separator}{}", shlex::try_quote(value).unwrap_or("''".into()))
+    format!("--{name}{separator}{}", shlex::try_quote(value).unwrap_or("''".into()))
+}
+
+/// The arguments that give another process all that the parties know of `request`.
+pub fn party_arguments(request: &Request) -> Vec<String> {
+    let public = request.given().filter(|(row, _)| row.known_to == KnownTo::Parties);
+    let options = public.map(|(row, value)| match row.kind {
+        Kind::Switch => format!("--{}", row.name),
+        _ => format!("--{}={value}", row.name),
+    });
+    options.chain(limit_arguments(request.limits)).collect()
+}
+
+/// The arguments that give another process the same limits.
+pub fn limit_arguments(limits: Limits) -> impl Iterator<Item = String> {
+    limit_values(limits, u64::ne).flat_map(|value| ["--limit".to_owned(), value])
+}
+
+/// `NAME=VALUE` for each limit whose value `differs` from the default.
+fn limit_values(limits: Limits, differs: fn(&u64, &u64) -> bool) -> impl Iterator<Item = String> {
+    Limit::ALL.iter().filter_map(move |&limit| {
+        let allowed = limits.get(limit);
+        differs(&allowed, &Limits::default().get(limit)).then(|| format!("{limit}={allowed}"))
+    })
 }

@@ -32,11 +32,30 @@ pub enum Field {
     HashForm,
     /// `generator`
     Generator,
+    /// An option with no field of its own. [`ScenarioError::option`] names it.
+    Other,
 }
+
+const OPTIONS: [(Field, &str); 13] = [
+    (Field::Topology, "topology"),
+    (Field::Protocol, "protocol"),
+    (Field::Inputs, "inputs"),
+    (Field::Scheme, "scheme"),
+    (Field::Without, "without"),
+    (Field::Noise, "noise"),
+    (Field::Tolerate, "tolerate"),
+    (Field::HashBits, "hash-bits"),
+    (Field::ProbeBits, "probe-bits"),
+    (Field::ChunkBits, "chunk-bits"),
+    (Field::Iterations, "iterations"),
+    (Field::HashForm, "hash-form"),
+    (Field::Generator, "generator"),
+];
 
 impl Field {
     pub(crate) fn error(self, cause: impl fmt::Display) -> ScenarioError {
-        ScenarioError { field: self, cause: cause.to_string() }
+        let option = OPTIONS.iter().find(|(field, _)| *field == self);
+        ScenarioError::new(option.map_or("", |(_, option)| option), cause)
     }
 }
 
@@ -44,14 +63,24 @@ impl Field {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}")]
 pub struct ScenarioError {
-    field: Field,
+    option: String,
     cause: String,
 }
 
 impl ScenarioError {
+    pub(crate) fn new(option: &str, cause: impl fmt::Display) -> Self {
+        Self { option: option.to_owned(), cause: cause.to_string() }
+    }
+
     /// The part of the request that is at fault.
     pub fn field(&self) -> Field {
-        self.field
+        let field = OPTIONS.iter().find(|(_, option)| *option == self.option);
+        field.map_or(Field::Other, |&(field, _)| field)
+    }
+
+    /// The name of the option that is at fault, such as `hash-bits`.
+    pub fn option(&self) -> &str {
+        &self.option
     }
 }
 

@@ -1,15 +1,20 @@
 #![doc = include_str!("../README.md")]
 
+mod by_name;
 mod coding;
-mod command;
+#[doc(hidden)]
+pub mod command;
 mod contents;
 mod error;
 mod record;
 mod request;
 mod scenario;
 mod script_file;
+#[doc(hidden)]
+pub mod settings;
 mod shrink;
 mod size;
+mod trial_key;
 
 pub use error::{Field, ScenarioError};
 pub use record::Record;

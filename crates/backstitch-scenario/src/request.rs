@@ -1,11 +1,14 @@
 //! A run as a user describes it.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use backstitch_input::Limits;
 use backstitch_workloads::WorkloadSpec;
 
 /// The options of `backstitch run`, as text where the command takes text.
+///
+/// [`set`](Self::set) and [`get`](Self::get) reach every option by name, also those with no field.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Request {
@@ -44,6 +47,8 @@ pub struct Request {
     pub base_dir: PathBuf,
     /// The limits on files and sizes.
     pub limits: Limits,
+    /// The settings that have no field, by name.
+    pub(crate) newer: BTreeMap<&'static str, String>,
 }
 
 impl Request {
@@ -67,10 +72,12 @@ impl Request {
             generator: None,
             base_dir: PathBuf::new(),
             limits: Limits::default(),
+            newer: BTreeMap::new(),
         }
     }
 
     /// The paths that loading it may read.
+    #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
         let circuit = match self.protocol.parse() {
             Ok(WorkloadSpec::Circuit(file)) => Some(self.base_dir.join(file)),

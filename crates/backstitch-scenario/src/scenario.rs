@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 
 use crate::contents::Contents;
 use crate::error::Blame;
-use crate::{Field, Request, ScenarioError, coding, script_file};
+use crate::{Field, Request, ScenarioError, coding, script_file, trial_key};
 
 /// All of a run but its seed. It reads no more files.
 #[derive(Debug)]
@@ -89,6 +89,7 @@ impl Scenario {
     }
 
     /// The text of the circuit's file, if the protocol is a circuit.
+    #[doc(hidden)]
     pub fn circuit_text(&self) -> Option<&str> {
         self.contents.circuit.as_deref()
     }
@@ -123,16 +124,7 @@ impl Scenario {
 
     /// The request with nothing left for the tuner to choose.
     pub(crate) fn resolved_request(&self) -> Request {
-        let chosen = self.simulation.setup().map(|setup| setup.parameters());
-        Request {
-            tolerate: None,
-            adversarial: false,
-            hash_bits: chosen.map(|chosen| chosen.hash_bits),
-            probe_bits: chosen.map(|chosen| chosen.probe_bits),
-            chunk_bits: chosen.map(|chosen| chosen.chunk_bits),
-            iterations: chosen.map(|chosen| chosen.iterations),
-            ..self.request.clone()
-        }
+        self.request.resolved(self.simulation.setup().map(|setup| setup.parameters()))
     }
 
     /// The same scenario with the same parameters, but with `script` for noise, as if from `file`.
@@ -175,9 +167,10 @@ impl Scenario {
             Interference::Script(script) => script_file::script_to_csv(script),
         });
         add(&match self.simulation.setup() {
-            Some(setup) => format!("{:?}", setup.parameters()),
-            None => format!("{} rounds", self.simulation.arena().rounds()),
+            Some(setup) => trial_key::of_scheme(setup.parameters()),
+            None => trial_key::of_baseline(&self.request.scheme, self.simulation.arena().rounds()),
         });
+        trial_key::of_newer_settings(&self.resolved_request()).iter().for_each(|part| add(part));
         hash.finalize().into()
     }
 }

@@ -1,6 +1,9 @@
 //! The set-up as a few lines of text, so that two ends can say where theirs differ.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use backstitch::Setup;
+use backstitch::settings::{SCHEME_SETTINGS, Setting};
 
 use crate::wire::digest;
 
@@ -9,21 +12,37 @@ const NAME_CHARS: usize = 100;
 
 /// Everything public that neighbours must have in common, as named values.
 #[derive(Clone, Debug)]
-pub(crate) struct Terms(Vec<(&'static str, String)>);
+pub(crate) struct Terms {
+    /// The lines of the first release, which are known by their place. They never change.
+    placed: Vec<(&'static str, String)>,
+    /// Newer settings that are not at their defaults. Each is a line `name=value`.
+    named: BTreeMap<&'static str, String>,
+}
 
 impl Terms {
     pub(crate) fn new<P>(setup: &Setup<P>, protocol: &str) -> Self {
-        let (network, scheduled, chosen) = (setup.network(), setup.scheduled(), setup.parameters());
+        let (network, scheduled) = (setup.network(), setup.scheduled());
         let (parties, links) = (network.party_count(), network.link_count());
         let ends = network.links().flat_map(|(a, b)| [a.index() as u64, b.index() as u64]);
         let (bits, rounds) = (scheduled.bits(), scheduled.rounds());
         let (shape, load) = (digest(ends, &[]), digest(scheduled.bits_by_link(), &[]));
-        let presence = |present| if present { "on" } else { "off" }.to_owned();
-        Self(vec![
+        let placed = vec![
             ("network", format!("{parties} parties, {links} links, digest {shape:016x}")),
             ("protocol", shorten(protocol)),
             ("schedule", format!("{bits} bits, {rounds} rounds, digest {load:016x}")),
-            ("scheme", format!("{:?}", chosen.variant).to_lowercase()),
+        ];
+        Self { placed, named: BTreeMap::new() }.with_scheme(setup)
+    }
+
+    fn with_scheme<P>(mut self, setup: &Setup<P>) -> Self {
+        let chosen = setup.parameters();
+        let presence = |present| if present { "on" } else { "off" }.to_owned();
+        let word = |name| {
+            let row = SCHEME_SETTINGS.iter().find(|row| row.name == name);
+            row.and_then(|row| row.value_in(chosen)).unwrap_or_default().replace('-', "")
+        };
+        self.placed.extend([
+            ("scheme", chosen.variant.name().to_owned()),
             ("probe bits", chosen.probe_bits.to_string()),
             ("hash bits", chosen.hash_bits.to_string()),
             ("chunk bits", chosen.chunk_bits.to_string()),
@@ -31,25 +50,43 @@ impl Terms {
             ("rounds per iteration", setup.timetable().iteration_rounds().to_string()),
             ("flag phase", presence(chosen.flags)),
             ("rewind phase", presence(chosen.rewind)),
-            ("hash form", format!("{:?}", chosen.hash_form).to_lowercase()),
-            ("generator", format!("{:?}", chosen.expander).to_lowercase()),
-        ])
+            ("hash form", word("hash-form")),
+            ("generator", word("generator")),
+        ]);
+        let stated = |row: &Setting| Some((row.name, row.stated_in(chosen)?));
+        self.named.extend(SCHEME_SETTINGS.iter().filter(|row| row.is_newer()).filter_map(stated));
+        self
     }
 
     /// The values, one on each line.
     pub(crate) fn text(&self) -> String {
-        self.0.iter().flat_map(|(_, value)| [value, "\n"]).collect()
+        let placed = self.placed.iter().map(|(_, value)| format!("{value}\n"));
+        placed.chain(self.named.iter().map(|(name, value)| format!("{name}={value}\n"))).collect()
     }
 
     /// Where the [`text`](Self::text) of a neighbour's terms differs from these.
     pub(crate) fn differences(&self, text: &str) -> Vec<String> {
-        let theirs = text.split('\n').chain(std::iter::repeat(""));
-        let differing = self.0.iter().zip(theirs).filter(|((_, ours), theirs)| ours != theirs);
-        // Quoting escapes whatever a neighbour's text could do to a terminal.
-        differing
-            .map(|((name, ours), theirs)| format!("{name} {theirs:?} there, {ours:?} here"))
-            .collect()
+        let mut lines = text.split('\n');
+        let mut differences = Vec::new();
+        for (name, ours) in &self.placed {
+            differences.extend(difference(name, Some(lines.next().unwrap_or("")), Some(ours)));
+        }
+        let named = lines.filter(|line| !line.is_empty());
+        let theirs: BTreeMap<_, _> =
+            named.map(|line| line.split_once('=').unwrap_or((line, ""))).collect();
+        for name in BTreeSet::from_iter(theirs.keys().chain(self.named.keys())) {
+            let ours = self.named.get(name).map(String::as_str);
+            differences.extend(difference(name, theirs.get(name).copied(), ours));
+        }
+        differences
     }
+}
+
+fn difference(name: &str, theirs: Option<&str>, ours: Option<&str>) -> Option<String> {
+    // Quoting escapes whatever a neighbour's text could do to a terminal.
+    let shown = |value: Option<&str>| value.map_or("not set".into(), |value| format!("{value:?}"));
+    let name = name.escape_debug();
+    (theirs != ours).then(|| format!("{name} {} there, {} here", shown(theirs), shown(ours)))
 }
 
 fn shorten(name: &str) -> String {
@@ -57,5 +94,30 @@ fn shorten(name: &str) -> String {
     match short == name {
         true => short,
         false => format!("{short}..., digest {:016x}", digest([], name.as_bytes())),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn terms(named: &[(&'static str, &str)]) -> Terms {
+        let named = named.iter().map(|&(name, value)| (name, value.to_owned())).collect();
+        Terms { placed: vec![("scheme", "lean".to_owned())], named }
+    }
+
+    #[test]
+    fn newer_settings_follow_by_name_and_differ_whichever_end_has_them() {
+        let ours = terms(&[("both", "1"), ("mine", "a=b"), ("same", "3")]);
+        assert_eq!(ours.text(), "lean\nboth=1\nmine=a=b\nsame=3\n");
+        assert!(ours.differences(&ours.text()).is_empty());
+        assert_eq!(
+            ours.differences("lean\nsame=3\nyours\u{1b}=4\nboth=2\n"),
+            [
+                r#"both "2" there, "1" here"#,
+                r#"mine not set there, "a=b" here"#,
+                r#"yours\u{1b} "4" there, not set here"#
+            ]
+        );
     }
 }

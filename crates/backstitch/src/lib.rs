@@ -6,6 +6,8 @@ mod ears;
 mod link;
 mod party;
 mod scheme;
+#[doc(hidden)]
+pub mod settings;
 mod setup;
 mod timetable;
 mod tolerance;

@@ -3,14 +3,15 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use backstitch_scenario::{Scenario, script_to_csv};
+use backstitch_scenario::Scenario;
+use backstitch_scenario::settings::Schemes;
 use backstitch_sim::{Attack, Found};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Status;
 use super::run::Extras;
-use crate::options::{self, RunOptions};
+use crate::options::{self, RunOptions, Starter};
 use crate::output_file;
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -36,30 +37,27 @@ pub(super) struct Args {
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1000))]
     effort: u16,
     #[command(flatten)]
-    options: RunOptions,
+    options: RunOptions<Starter>,
     #[command(flatten)]
     extras: Extras,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let (started, seed) = (Instant::now(), args.options.seed);
-    let mut request = args.options.request();
+    let mut request = args.options.setup.request();
     // A run under a script is tuned like this, and must meet the same timetable.
-    request.adversarial = true;
+    request.adversarial |= Schemes::Tuned.include(&request.scheme);
     output_file::check(args.extras.files().chain([&*args.out]), request.files())?;
     let scenario = options::load(&request)?;
     let Found { script, mean_lost, test_seeds, runs, .. } = search(args, &scenario)?;
-    let written = output_file::write(&args.out, script_to_csv(&script));
-    let scenario = scenario.with_script(&script, &args.out.to_string_lossy())?;
-    let mut finished = args.extras.perform(&scenario, seed, started)?;
-    // A run that fails is what the search is for.
-    (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
+    let (mut finished, command) =
+        args.extras.perform_script(&scenario, &script, Some(&args.out), seed, started)?;
 
     let (lost, errors) = (finished.report.lost(), args.errors as f64);
     let [each, mean_each] = [lost as f64, mean_lost].map(|lost| lost / errors.max(1.0));
     let links = scenario.network().link_count() as f64;
     let epsilon = errors * links / finished.report.sent_bits.max(1) as f64;
-    let (summary, command) = (&mut finished.summary, scenario.command(seed));
+    let summary = &mut finished.summary;
     summary.row("lost", format!("{lost} iterations, {each:.2} for each error"));
     summary.row("", format!("{mean_lost:.1}, or {mean_each:.2} each, on {test_seeds} more seeds"));
     summary.row("share", format!("the errors are {epsilon:.3e}/m of the bits sent"));

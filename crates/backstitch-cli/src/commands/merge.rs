@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::Status;
 use super::experiment::{print_notes, print_results};
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -9,15 +9,7 @@ mod run;
 mod sockets;
 mod topology;
 
-/// How a command ended, short of bad input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Status {
-    Done,
-    /// A single run ended incomplete or wrong, or a check failed.
-    Failed,
-    /// A signal stopped a command before its end.
-    Interrupted,
-}
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,26 +2,23 @@
 
 use std::io::{self, Write};
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Context;
 use backstitch_scenario::{Record, Scenario, Shrunk, script_to_csv};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Status;
-use super::run::Extras;
+use super::run::{Extras, UNNAMED_SCRIPT};
 use crate::limits::LimitArgs;
 use crate::output_file;
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
   backstitch run --topology ring:6 --protocol mix:2000 --noise flip:0.02/m --tolerate 0.001/m --record bad.run
   backstitch replay bad.run --report bad.html
   backstitch replay bad.run --shrink --out minimal.csv";
-
-/// What the printed command calls a script that went to standard output.
-const UNNAMED_SCRIPT: &str = "minimal.csv";
 
 /// Repeat a run that `run --record` saved, or cut its noise down to what makes it fail.
 #[derive(clap::Args)]
@@ -75,13 +72,10 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
 fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyhow::Result<Status> {
     let Shrunk { script, minimal, corruptions, tried, .. } = search(args, scenario, seed)?;
     let (csv, left) = (script_to_csv(&script), script.rows().len());
-    let file = args.out.as_deref().unwrap_or(Path::new(UNNAMED_SCRIPT));
-    let written = args.out.as_deref().map_or(Ok(()), |path| output_file::write(path, &csv));
-    let scenario = scenario.with_script(&script, &file.to_string_lossy())?;
-    let mut finished = args.extras.perform(&scenario, seed, started)?;
-    (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
+    let (mut finished, command) =
+        args.extras.perform_script(scenario, &script, args.out.as_deref(), seed, started)?;
 
-    let (command, outcome) = (scenario.command(seed), finished.report.outcome);
+    let outcome = finished.report.outcome;
     let verdict = match (minimal, left) {
         (true, 0) => "the run fails even without noise",
         (true, _) => "each is needed",

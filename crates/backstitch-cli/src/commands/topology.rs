@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::Status;
 use crate::limits::LimitArgs;
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,5 +1,6 @@
 //! Plans: experiments on the built-in protocols and noises, written in TOML.
 
+mod keys;
 mod prepare;
 mod presets;
 mod sweep;
@@ -15,7 +16,11 @@ use crate::manifest::MAX_TRIALS;
 use crate::report::file_name;
 use crate::{Axis, Measure, Plot};
 
-const KEYS: [&str; 7] = ["name", "description", "trials", "max_failures", "seed", "sweep", "plot"];
+const KEYS: [&str; 8] =
+    ["name", "description", "trials", "max_failures", "seed", "sweep", "plot", "format"];
+
+/// The newest format. A plan that states none has format 1.
+const FORMAT: u64 = 2;
 
 /// An experiment as its TOML file describes it, before any other file is read.
 #[derive(Clone, Debug)]
@@ -48,15 +53,17 @@ impl Plan {
 
     fn from_text(text: &str, path: &Path) -> Result<Self, InputError> {
         let document = table::parse(text)?;
-        let keys: Vec<_> = KEYS.into_iter().chain(sweep::keys()).collect();
+        // A newer format is named before any of its keys is called unknown.
+        let format = Table::peek(document.get_ref(), text, "format").map_or(Ok(1), format)?;
+        let keys: Vec<_> = KEYS.into_iter().chain(keys::spellings()).collect();
         let top = Table::new(document.get_ref(), text, &keys)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let choices = sweep::choices(&top)?;
+        let (choices, note) = sweep::choices(&top, format)?;
         let plots = top.read("plot", Item::list)?.unwrap_or_default();
         Ok(Self {
             path: path.to_owned(),
             text: text.to_owned(),
-            notes: Vec::new(),
+            notes: Vec::from_iter(note.map(str::to_owned)),
             name: top.read("name", Item::text)?.unwrap_or(&stem).to_owned(),
             description: top.read("description", Item::text)?.unwrap_or_default().to_owned(),
             trials: (top.read("trials", |item| item.count(1..=MAX_TRIALS))?)
@@ -89,20 +96,18 @@ impl Plan {
     }
 }
 
+fn format(item: Item) -> Result<u64, InputError> {
+    match item.count(1..=u64::MAX)? {
+        format @ ..=FORMAT => Ok(format),
+        newer => Err(item.fault(format!(
+            "the plan has format {newer}, and this release reads up to format {FORMAT}"
+        ))),
+    }
+}
+
 fn plot(item: Item, choices: &[Choice]) -> Result<Plot, InputError> {
-    const AXES: &[&str] = &[
-        "noise",
-        "links",
-        "nodes",
-        "length",
-        "chunks",
-        "scheme",
-        "tolerate",
-        "hash_bits",
-        "probe_bits",
-        "chunk_bits",
-        "iterations",
-    ];
+    let mut axes = vec!["noise", "links", "nodes", "length", "chunks", "scheme"];
+    axes.extend(keys::KEYS.iter().filter(|key| key.is_axis()).map(keys::Key::name));
     let table = item.table(&["x", "y", "title"])?;
     let required =
         |key| table.get(key).ok_or_else(|| item.fault(format!("the plot lacks `{key}`")));
@@ -112,7 +117,7 @@ fn plot(item: Item, choices: &[Choice]) -> Result<Plot, InputError> {
         _ => Measure::Threshold,
     };
     let across = required("x")?;
-    let x = match across.word(AXES)? {
+    let x = match across.word(&axes)? {
         "noise" if y == Measure::Threshold => {
             return Err(
                 across.fault("a threshold is itself a noise level; plot it against another `x`")

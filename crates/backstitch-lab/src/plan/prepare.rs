@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::Path;
 
 use backstitch_input::{InputError, Limits, line_at};
-use backstitch_scenario::{Field, Request, Scenario};
+use backstitch_scenario::Scenario;
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
@@ -38,13 +38,13 @@ impl Plan {
     }
 
     fn load(&self, choice: &Choice, limits: &Limits) -> Result<Scenario, InputError> {
-        let mut request = request(&choice.labels);
+        let mut request = choice.request.clone();
         request.base_dir = self.path.parent().unwrap_or(Path::new("")).to_owned();
         request.limits = *limits;
         Scenario::load(&request).map_err(|error| {
-            let offset = |option| choice.offsets.iter().find(|(name, _)| *name == option);
+            let offset = |option: &str| choice.offsets.iter().find(|(name, _)| *name == option);
             // What the plan leaves to the scheme, such as the iterations, follows from the protocol.
-            let (_, offset) = offset(option(error.field()))
+            let (_, offset) = offset(error.option())
                 .or_else(|| offset("protocol"))
                 .expect("every combination has a protocol");
             InputError::new(format!("{error} (in the combination `{}`)", choice.labels))
@@ -58,45 +58,4 @@ fn combination(labels: Labels, scenario: Scenario) -> Combination {
     let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
     let run = move |seed| Ok(TrialResult::from_report(&scenario.run(seed)?, scenario.network()));
     Combination::new(labels, run).revision(revision)
-}
-
-/// What `backstitch run` would make of the labels as options.
-fn request(labels: &Labels) -> Request {
-    let text = |option| labels.option(option).map(str::to_owned);
-    let count = |option| labels.option(option).and_then(|count| count.parse::<u64>().ok());
-    let bits = |option| count(option).map(|bits| u32::try_from(bits).unwrap_or(u32::MAX));
-    let mut request = Request::new(labels.topology(), labels.protocol());
-    labels.scheme().clone_into(&mut request.scheme);
-    labels.noise().clone_into(&mut request.noise);
-    request.tolerate = text("tolerate");
-    request.adversarial = text("adversarial").is_some();
-    let phases = labels.option("without").into_iter().flat_map(|phases| phases.split(','));
-    request.without = phases.map(str::to_owned).collect();
-    request.hash_bits = bits("hash-bits");
-    request.probe_bits = bits("probe-bits");
-    request.chunk_bits = count("chunk-bits");
-    request.iterations = count("iterations");
-    request.hash_form = text("hash-form");
-    request.generator = text("generator");
-    request.inputs = text("inputs");
-    request.largest_component = text("largest-component").is_some();
-    request
-}
-
-fn option(field: Field) -> &'static str {
-    match field {
-        Field::Topology => "topology",
-        Field::Inputs => "inputs",
-        Field::Scheme => "scheme",
-        Field::Without => "without",
-        Field::Noise => "noise",
-        Field::Tolerate => "tolerate",
-        Field::HashBits => "hash-bits",
-        Field::ProbeBits => "probe-bits",
-        Field::ChunkBits => "chunk-bits",
-        Field::Iterations => "iterations",
-        Field::HashForm => "hash-form",
-        Field::Generator => "generator",
-        _ => "protocol",
-    }
 }

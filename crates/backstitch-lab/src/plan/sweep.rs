@@ -3,75 +3,63 @@
 use std::collections::HashSet;
 
 use backstitch_input::InputError;
-use backstitch_network::Generator;
+use backstitch_scenario::Request;
+use backstitch_scenario::settings::{Kind, Setting};
 
+use super::keys::{self, KEYS};
 use super::table::{Item, Table};
 use crate::Labels;
 
 pub(super) const MAX_COMBINATIONS: usize = 10_000;
 
-/// How a list's items are written.
-#[derive(Clone, Copy)]
-enum Kind {
-    Topology,
-    /// `kind:argument`, where only a file's name has a letter case.
-    Spec,
-    Count,
-    Switch,
-    Word(&'static [&'static str]),
-}
-
-/// The schemes that a setting means something to. Other schemes' combinations leave it out, so that
-/// one plan can hold a tuned scheme and its baselines.
-type Schemes = Option<&'static [&'static str]>;
-
-const CODED: Schemes = Some(&["lean", "paper"]);
-const LEAN: Schemes = Some(&["lean"]);
-
-/// Each list's key, and its option of `backstitch run`. The last varies fastest in the results.
-const LISTS: &[(&str, &str, Kind, Schemes)] = &[
-    ("topologies", "topology", Kind::Topology, None),
-    ("protocols", "protocol", Kind::Spec, None),
-    ("noises", "noise", Kind::Spec, None),
-    ("schemes", "scheme", Kind::Spec, None),
-    ("tolerate", "tolerate", Kind::Spec, LEAN),
-    ("adversarial", "adversarial", Kind::Switch, LEAN),
-    ("without", "without", Kind::Word(&["none", "flags", "rewind", "flags,rewind"]), CODED),
-    ("hash_bits", "hash-bits", Kind::Count, CODED),
-    ("probe_bits", "probe-bits", Kind::Count, LEAN),
-    ("chunk_bits", "chunk-bits", Kind::Count, CODED),
-    ("iterations", "iterations", Kind::Count, CODED),
-    ("hash_form", "hash-form", Kind::Word(&["two-level", "literal"]), CODED),
-    ("generator", "generator", Kind::Word(&["xoshiro", "chacha"]), CODED),
-    ("inputs", "inputs", Kind::Spec, None),
-    ("largest_component", "largest-component", Kind::Switch, None),
-];
-
-pub(super) fn keys() -> impl Iterator<Item = &'static str> {
-    LISTS.iter().map(|list| list.0)
-}
+const PROBE_NOTE: &str = "`probe_bits` is left out of paper's combinations, as this plan has format \
+                          1; add `format = 2` to apply it to paper too";
 
 /// A combination as the plan asks for it.
 #[derive(Clone, Debug)]
 pub(super) struct Choice {
     pub(super) labels: Labels,
+    pub(super) request: Request,
     /// For each option, where its value is in the plan's text.
     pub(super) offsets: Vec<(&'static str, usize)>,
 }
 
 /// One item of one list.
 #[derive(Clone)]
-struct Setting<'a> {
-    option: &'static str,
-    /// `None` leaves the option out.
+struct Entry<'a> {
+    setting: &'static Setting,
+    /// `None` leaves the setting out.
     value: Option<String>,
-    schemes: Schemes,
     item: Item<'a>,
+}
+
+/// Whether a setting goes into the combinations of a scheme. Others leave it out, so that one plan
+/// can hold a tuned scheme and its baselines.
+type Applies = fn(&Setting, &str) -> bool;
+
+/// The combinations of a plan in `format`, and a note if that format changes them.
+pub(super) fn choices(
+    top: &Table,
+    format: u64,
+) -> Result<(Vec<Choice>, Option<&'static str>), InputError> {
+    let choices = combine(top, |setting, scheme| setting.schemes.include(scheme))?;
+    let has_probe = |scheme| {
+        let mut labels = choices.iter().map(|choice| &choice.labels);
+        labels.any(|labels| labels.scheme() == scheme && labels.option("probe-bits").is_some())
+    };
+    if format > 1 || !has_probe("lean") || !has_probe("paper") {
+        return Ok((choices, None));
+    }
+    // The first release ran such a plan with no probe for paper, and its trials must stay valid.
+    let as_released: Applies = |setting, scheme| {
+        setting.schemes.include(scheme) && (setting.name, scheme) != ("probe-bits", "paper")
+    };
+    Ok((combine(top, as_released)?, Some(PROBE_NOTE)))
 }
 
 /// The combinations of each `[[sweep]]`, which takes from `top` the lists that it lacks; or with no
 /// sweeps, those of `top`. A combination that comes up twice is run once.
-pub(super) fn choices(top: &Table) -> Result<Vec<Choice>, InputError> {
+fn combine(top: &Table, applies: Applies) -> Result<Vec<Choice>, InputError> {
     let items = top.read("sweep", Item::list)?.unwrap_or_default();
     let sweeps = items.iter().map(|&item| Some(item)).chain(items.is_empty().then_some(None));
     let (mut choices, mut seen, mut room) = (Vec::new(), HashSet::new(), MAX_COMBINATIONS);
@@ -83,39 +71,36 @@ pub(super) fn choices(top: &Table) -> Result<Vec<Choice>, InputError> {
             let longest = lists.iter().max_by_key(|list| list.len()).expect("there are topologies");
             longest[0].item.fault(format!("the plan has more than {MAX_COMBINATIONS} combinations"))
         })?;
-        let all = (0..count).map(|number| choice(&lists, number));
-        choices.extend(all.filter(|choice| seen.insert(choice.labels.clone())));
+        for number in 0..count {
+            let choice = choice(&lists, number, applies)?;
+            choices.extend(seen.insert(choice.labels.clone()).then_some(choice));
+        }
         set.extend(
             lists.iter().filter_map(|list| list.iter().find(|s| s.value.is_some()).cloned()),
         );
     }
-    for Setting { option, schemes, item, .. } in set {
-        let used = || choices.iter().any(|choice| choice.labels.option(option).is_some());
-        if let Some(schemes) = schemes.filter(|_| !used()) {
-            let schemes = schemes.join(" or ");
+    for Entry { setting, item, .. } in set {
+        if choices.iter().all(|choice| choice.request.get(setting.name).is_none()) {
+            let schemes = setting.schemes.list();
             return Err(item.fault(format!("this setting has no effect: it is only for {schemes}")));
         }
     }
     Ok(choices)
 }
 
-fn lists<'a>(
-    top: &Table<'a>,
-    sweep: Option<Item<'a>>,
-) -> Result<Vec<Vec<Setting<'a>>>, InputError> {
-    let own = sweep.map(|sweep| sweep.table(&Vec::from_iter(keys()))).transpose()?;
+fn lists<'a>(top: &Table<'a>, sweep: Option<Item<'a>>) -> Result<Vec<Vec<Entry<'a>>>, InputError> {
+    let own = sweep.map(|sweep| sweep.table(&Vec::from_iter(keys::spellings()))).transpose()?;
     let mut lists = Vec::new();
-    for &(key, option, kind, schemes) in LISTS {
-        match own.as_ref().and_then(|own| own.get(key)).or_else(|| top.get(key)) {
+    for key in KEYS.iter() {
+        let own = own.as_ref().map_or(Ok(None), |own| key.find(own))?;
+        match own.or(key.find(top)?) {
             Some(list) => {
-                let setting =
-                    |item| Ok(Setting { option, value: value(kind, item)?, schemes, item });
-                lists.push(
-                    list.list()?.into_iter().map(setting).collect::<Result<_, InputError>>()?,
-                );
+                let entry =
+                    |item| Ok(Entry { setting: key.setting, value: key.value(item)?, item });
+                lists.push(list.list()?.into_iter().map(entry).collect::<Result<_, InputError>>()?);
             }
-            None if matches!(key, "topologies" | "protocols") => {
-                let cause = format!("`{key}` is missing");
+            None if key.setting.required => {
+                let cause = format!("`{}` is missing", key.name());
                 return Err(
                     sweep.map_or_else(|| InputError::new(&cause), |sweep| sweep.fault(&cause))
                 );
@@ -126,62 +111,30 @@ fn lists<'a>(
     Ok(lists)
 }
 
-/// An item's one spelling, so that letter case and stray spaces change neither labels nor seeds.
-fn value(kind: Kind, item: Item) -> Result<Option<String>, InputError> {
-    let is_default = item.text().is_ok_and(|text| text.eq_ignore_ascii_case("default"));
-    Ok(match kind {
-        Kind::Topology => {
-            let text = item.text()?;
-            Some(text.parse::<Generator>().map_or_else(|_| text.to_owned(), |g| g.to_string()))
-        }
-        _ if is_default => None,
-        Kind::Spec => Some(spec(item.text_or_number()?)),
-        Kind::Count => Some(item.count(0..=u64::MAX)?.to_string()),
-        Kind::Switch => item.switch()?.then(String::new),
-        Kind::Word(words) => {
-            Some(item.word(words)?).filter(|&word| word != "none").map(str::to_owned)
-        }
-    })
-}
-
-fn spec(text: &str) -> String {
-    let parts = text.split_once(':').map(|(kind, rest)| (kind.trim().to_ascii_lowercase(), rest));
-    match parts {
-        Some((kind, file)) if kind == "circuit" || kind == "script" => {
-            format!("{kind}:{}", file.trim())
-        }
-        _ => {
-            let pieces = text.split_inclusive([':', '/', ',']);
-            let trimmed = pieces.flat_map(|piece| {
-                let body = piece.trim_end_matches([':', '/', ',']);
-                [body.trim(), &piece[body.len()..]]
-            });
-            trimmed.collect::<String>().to_ascii_lowercase()
-        }
-    }
-}
-
 /// The combination whose items are the digits of `number`.
-fn choice(lists: &[Vec<Setting>], mut number: usize) -> Choice {
-    let mut settings = Vec::new();
+fn choice(lists: &[Vec<Entry>], mut number: usize, applies: Applies) -> Result<Choice, InputError> {
+    let mut entries = Vec::new();
     for list in lists.iter().rev() {
-        settings.push(&list[number % list.len()]);
+        entries.push(&list[number % list.len()]);
         number /= list.len();
     }
-    let name = |option, default| {
-        let setting = settings.iter().find(|setting| setting.option == option);
-        setting.and_then(|setting| setting.value.as_deref()).unwrap_or(default)
-    };
-    let scheme = name("scheme", "lean");
-    let mut labels =
-        Labels::new(name("topology", ""), name("protocol", ""), scheme, name("noise", "none"));
-    let named = labels.names().map(|(option, _)| option);
-    for Setting { option, value, schemes, .. } in &settings {
-        let applies = schemes.is_none_or(|schemes| schemes.contains(&scheme));
-        if let Some(value) = value.as_ref().filter(|_| applies && !named.contains(option)) {
-            labels = labels.with_option(option, value);
+    let mut request = Request::new("", "");
+    let scheme = entries.iter().find(|entry| entry.setting.name == "scheme");
+    let scheme = scheme.and_then(|entry| entry.value.clone()).unwrap_or(request.scheme.clone());
+    for Entry { setting, value, item } in &entries {
+        if let Some(value) = value.as_ref().filter(|_| applies(setting, &scheme)) {
+            request.set(setting.name, value).map_err(|error| item.fault(error))?;
         }
     }
-    let offsets = settings.iter().map(|setting| (setting.option, setting.item.offset())).collect();
-    Choice { labels, offsets }
+    let offsets = entries.iter().map(|entry| (entry.setting.name, entry.item.offset())).collect();
+    Ok(Choice { labels: labels(&request), request, offsets })
+}
+
+fn labels(request: &Request) -> Labels {
+    let labels = Labels::new(&request.topology, &request.protocol, &request.scheme, &request.noise);
+    let named = labels.names().map(|(option, _)| option);
+    let options = request.given().filter(|(setting, _)| !named.contains(&setting.name));
+    options.fold(labels, |labels, (setting, value)| {
+        labels.with_option(setting.name, if setting.kind == Kind::Switch { "" } else { &value })
+    })
 }

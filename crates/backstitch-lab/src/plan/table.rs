@@ -56,6 +56,16 @@ impl<'a> Table<'a> {
         Ok(Self(items))
     }
 
+    /// The value of `key` in a table whose other keys may be unknown.
+    pub(super) fn peek(
+        table: &'a DeTable<'a>,
+        source: &'a str,
+        key: &'static str,
+    ) -> Option<Item<'a>> {
+        let entry = table.iter().find(|(name, _)| plain(name.get_ref()) == key);
+        entry.map(|(_, value)| Item { key, value, source })
+    }
+
     pub(super) fn get(&self, key: &str) -> Option<Item<'a>> {
         self.0.iter().copied().find(|item| item.key == key)
     }
@@ -98,8 +108,12 @@ impl<'a> Item<'a> {
         }
     }
 
-    pub(super) fn switch(self) -> Result<bool, InputError> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.expected("true or false"))
+    /// `true` or `false`, with or without quotes.
+    pub(super) fn switch(self) -> Result<&'a str, InputError> {
+        match self.value.get_ref().as_bool() {
+            Some(on) => Ok(if on { "true" } else { "false" }),
+            None => self.text().map_err(|_| self.expected("true or false")),
+        }
     }
 
     pub(super) fn count(self, range: RangeInclusive<u64>) -> Result<u64, InputError> {
@@ -142,7 +156,6 @@ pub(super) fn choose(
     given: &str,
     words: &[&'static str],
 ) -> Result<&'static str, String> {
-    let plain = |word: &str| word.trim().to_lowercase().replace(['-', ' '], "_");
     let wanted = plain(given);
     if let Some(word) = words.iter().find(|word| plain(word) == wanted) {
         return Ok(word);
@@ -155,4 +168,8 @@ pub(super) fn choose(
         None => format!("here it can be one of {}", words.join(", ")),
     };
     Err(format!("unknown {kind} `{}`; {advice}", excerpt(given)))
+}
+
+fn plain(word: &str) -> String {
+    word.trim().to_lowercase().replace(['-', ' '], "_")
 }

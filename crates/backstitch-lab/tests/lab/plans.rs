@@ -19,6 +19,7 @@ fn a_mistake_has_its_line_and_the_likely_word() {
         ("without = 'flag'", "p.toml:4: unknown `without` value `flag`; did you mean `flags`?"),
         ("schemes = 'paper'\ntolerate = 0.1", "p.toml:5: this setting has no effect"),
         ("[[sweep]]\nshemes = 'lean'", "p.toml:5: unknown key `shemes`; did you mean `schemes`?"),
+        ("colour = 1\nformat = 3", "p.toml:5: the plan has format 3, and this release reads up to"),
         ("[[plot]]\nx = 'noise'", "p.toml:4: the plot lacks `y`"),
         ("[[plot]]\ny = 'rate'\nx = 'hash_bits'", "p.toml:6: the plan does not set `hash_bits`"),
         ("[[plot]]\ny = 'threshold'\nx = 'noise'", "p.toml:6: a threshold is itself a noise level"),
@@ -68,4 +69,20 @@ fn a_huge_name_is_not_quoted_in_full() {
     let plan = Plan::parse(&START.replace("line:3", &"a.".repeat(5000)), "p").unwrap();
     let error = plan.prepare(&Default::default()).unwrap_err();
     assert!(error.line() == Some(1) && error.cause().len() < 700, "{error}");
+}
+
+#[test]
+fn a_probe_applies_to_paper_unless_a_plan_of_format_1_has_run_without_it() {
+    for (rest, options, noted) in [
+        ("schemes = 'paper'", &["probe-bits=3"][..], false),
+        ("schemes = ['lean', 'paper']", &["probe-bits=3", ""], true),
+        ("schemes = ['lean', 'paper']\nformat = 2", &["probe-bits=3", "probe-bits=3"], false),
+        ("schemes = ['lean', 'uncoded']", &["probe-bits=3", ""], false),
+    ] {
+        let plan = Plan::parse(&format!("{START}probe_bits = 3\n{rest}"), "p").unwrap();
+        let (experiment, notes) = plan.prepare(&Default::default()).unwrap();
+        let results = experiment.run(tempfile::tempdir().unwrap()).unwrap();
+        assert_eq!(Vec::from_iter(results.rows().iter().map(|row| row.labels.options())), options);
+        assert_eq!(notes.concat().contains("format = 2"), noted, "{rest}");
+    }
 }

@@ -8,8 +8,10 @@
 //! | 32 | SHA-256 of the body |
 //! | the rest | the body: [`Stored`] in bincode's standard configuration |
 //!
-//! The types here are format 1 and must never change. A new format gets new types beside them.
+//! A format's types never change. Format 2 stores settings and files by name, so that new ones need
+//! no new format.
 
+use std::borrow::Cow;
 use std::io::{self, Read};
 
 use backstitch_input::{InputError, Limit, Limits};
@@ -17,33 +19,83 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 const MAGIC: [u8; 8] = *b"\x89BSTREC\n";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const HEADER_BYTES: u64 = 52;
 
-/// Text is borrowed from the body, so that a false length allocates nothing.
+/// Format 2. Text is borrowed from the body, so that a false length allocates nothing.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored<'a> {
     pub(super) simulator: u32,
     pub(super) seed: u64,
-    pub(super) topology: &'a str,
-    pub(super) largest_component: bool,
+    #[serde(borrow)]
+    pub(super) settings: Vec<(&'a str, Text<'a>)>,
     pub(super) names: Vec<&'a str>,
     pub(super) links: Vec<(u32, u32)>,
-    pub(super) protocol: &'a str,
-    pub(super) circuit: Option<&'a str>,
-    pub(super) inputs: &'a str,
-    pub(super) scheme: &'a str,
-    pub(super) without: Vec<&'a str>,
-    pub(super) hash_bits: Option<u32>,
-    pub(super) probe_bits: Option<u32>,
-    pub(super) chunk_bits: Option<u64>,
-    pub(super) iterations: Option<u64>,
-    pub(super) hash_form: Option<&'a str>,
-    pub(super) generator: Option<&'a str>,
-    pub(super) noise: &'a str,
-    pub(super) script: Option<&'a str>,
+    /// The text of each file that a setting names, by its kind.
+    pub(super) files: Vec<(&'a str, &'a str)>,
     /// What the run came to, as names and values.
     pub(super) results: Vec<(&'a str, &'a str)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Text<'a>(#[serde(borrow)] pub(super) Cow<'a, str>);
+
+#[derive(Deserialize)]
+struct Format1<'a> {
+    simulator: u32,
+    seed: u64,
+    topology: &'a str,
+    largest_component: bool,
+    names: Vec<&'a str>,
+    links: Vec<(u32, u32)>,
+    protocol: &'a str,
+    circuit: Option<&'a str>,
+    inputs: &'a str,
+    scheme: &'a str,
+    without: Vec<&'a str>,
+    hash_bits: Option<u32>,
+    probe_bits: Option<u32>,
+    chunk_bits: Option<u64>,
+    iterations: Option<u64>,
+    hash_form: Option<&'a str>,
+    generator: Option<&'a str>,
+    noise: &'a str,
+    script: Option<&'a str>,
+    results: Vec<(&'a str, &'a str)>,
+}
+
+impl<'a> From<Format1<'a>> for Stored<'a> {
+    fn from(old: Format1<'a>) -> Self {
+        let count = |count: Option<u64>| count.map(|count| count.to_string().into());
+        let settings = [
+            ("topology", Some(old.topology.into())),
+            ("largest-component", old.largest_component.then_some("true".into())),
+            ("protocol", Some(old.protocol.into())),
+            ("inputs", Some(old.inputs.into())),
+            ("scheme", Some(old.scheme.into())),
+            ("without", (!old.without.is_empty()).then(|| old.without.join(",").into())),
+            ("hash-bits", count(old.hash_bits.map(u64::from))),
+            ("probe-bits", count(old.probe_bits.map(u64::from))),
+            ("chunk-bits", count(old.chunk_bits)),
+            ("iterations", count(old.iterations)),
+            ("hash-form", old.hash_form.map(Cow::from)),
+            ("generator", old.generator.map(Cow::from)),
+            ("noise", Some(old.noise.into())),
+        ];
+        let files = [("circuit", old.circuit), ("script", old.script)];
+        Self {
+            simulator: old.simulator,
+            seed: old.seed,
+            settings: settings
+                .into_iter()
+                .filter_map(|(name, value)| Some((name, Text(value?))))
+                .collect(),
+            names: old.names,
+            links: old.links,
+            files: files.into_iter().filter_map(|(kind, text)| Some((kind, text?))).collect(),
+            results: old.results,
+        }
+    }
 }
 
 pub(super) fn encode(stored: &Stored<'_>) -> Vec<u8> {
@@ -53,8 +105,11 @@ pub(super) fn encode(stored: &Stored<'_>) -> Vec<u8> {
     [&MAGIC[..], &VERSION.to_le_bytes(), &length, &Sha256::digest(&body), &body].concat()
 }
 
-/// Checks the header, and returns the body if it is whole.
-pub(super) fn read_body(mut source: impl Read, limits: &Limits) -> Result<Vec<u8>, InputError> {
+/// Checks the header, and returns the format's version and the body if it is whole.
+pub(super) fn read_body(
+    mut source: impl Read,
+    limits: &Limits,
+) -> Result<(u32, Vec<u8>), InputError> {
     let header = read_up_to(&mut source, HEADER_BYTES)?;
     if header.is_empty() || header.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
         return Err(InputError::new("this is not a record; `backstitch run --record` makes one"));
@@ -83,11 +138,18 @@ pub(super) fn read_body(mut source: impl Read, limits: &Limits) -> Result<Vec<u8
     } else if version == 0 || found > length || Sha256::digest(&body)[..] != *checksum {
         Err(damaged("its content does not match its header and checksum"))
     } else {
-        Ok(body)
+        Ok((version, body))
     }
 }
 
-pub(super) fn decode(body: &[u8]) -> Result<Stored<'_>, InputError> {
+pub(super) fn decode(version: u32, body: &[u8]) -> Result<Stored<'_>, InputError> {
+    match version {
+        1 => decode_as::<Format1>(body).map(Stored::from),
+        _ => decode_as(body),
+    }
+}
+
+fn decode_as<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, InputError> {
     match bincode::serde::borrow_decode_from_slice(body, bincode::config::standard()) {
         Ok((stored, used)) if used == body.len() => Ok(stored),
         _ => Err(damaged("its body does not describe a run")),
@@ -96,6 +158,10 @@ pub(super) fn decode(body: &[u8]) -> Result<Stored<'_>, InputError> {
 
 pub(super) fn damaged(cause: impl std::fmt::Display) -> InputError {
     InputError::new(format!("the record is damaged: {cause}"))
+}
+
+pub(super) fn newer(cause: impl std::fmt::Display) -> InputError {
+    InputError::new(format!("the record is from a newer release: {cause}"))
 }
 
 pub(super) fn unreadable(error: io::Error) -> InputError {

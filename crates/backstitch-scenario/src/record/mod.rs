@@ -12,8 +12,8 @@ use backstitch_sim::Report;
 use backstitch_workloads::Output;
 
 use crate::contents::Contents;
-use crate::{Request, Scenario, ScenarioError};
-use format::Stored;
+use crate::{Request, Scenario, ScenarioError, settings};
+use format::{Stored, Text};
 
 /// All that it takes to make a run again, and what the run came to.
 ///
@@ -51,13 +51,13 @@ impl Record {
 
     /// Reads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
     pub fn read(source: impl Read, limits: &Limits) -> Result<Self, InputError> {
-        let body = format::read_body(source, limits)?;
-        let stored = format::decode(&body)?;
+        let (version, body) = format::read_body(source, limits)?;
+        let stored = format::decode(version, &body)?;
         let results = stored.results.iter().map(|&(name, value)| (name.into(), value.into()));
         Ok(Self {
             simulator: stored.simulator,
             seed: stored.seed,
-            request: request(&stored, limits),
+            request: request(&stored, limits)?,
             contents: contents(&stored, limits)?,
             results: results.collect(),
         })
@@ -67,26 +67,16 @@ impl Record {
     pub fn to_bytes(&self) -> Vec<u8> {
         let Self { request, contents, .. } = self;
         let links = contents.network.links().map(|(a, b)| (a.index() as u32, b.index() as u32));
+        let settings = request.given().map(|(setting, value)| (setting.name, Text(value.into())));
+        let files = [("circuit", &contents.circuit), ("script", &contents.script)];
+        let files = files.into_iter().filter_map(|(kind, text)| Some((kind, text.as_deref()?)));
         format::encode(&Stored {
             simulator: self.simulator,
             seed: self.seed,
-            topology: &request.topology,
-            largest_component: request.largest_component,
+            settings: settings.collect(),
             names: contents.names.iter().map(String::as_str).collect(),
             links: links.collect(),
-            protocol: &request.protocol,
-            circuit: contents.circuit.as_deref(),
-            inputs: request.inputs.as_deref().unwrap_or_default(),
-            scheme: &request.scheme,
-            without: request.without.iter().map(String::as_str).collect(),
-            hash_bits: request.hash_bits,
-            probe_bits: request.probe_bits,
-            chunk_bits: request.chunk_bits,
-            iterations: request.iterations,
-            hash_form: request.hash_form.as_deref(),
-            generator: request.generator.as_deref(),
-            noise: &request.noise,
-            script: contents.script.as_deref(),
+            files: files.collect(),
             results: self.results.iter().map(|(name, value)| (&**name, &**value)).collect(),
         })
     }
@@ -136,33 +126,34 @@ fn results(report: &Report<Output>) -> Vec<(String, String)> {
     all.map(|(name, value)| (name.to_owned(), value)).collect()
 }
 
-fn request(stored: &Stored<'_>, limits: &Limits) -> Request {
-    Request {
-        largest_component: stored.largest_component,
-        inputs: Some(stored.inputs.to_owned()),
-        scheme: stored.scheme.to_owned(),
-        without: stored.without.iter().map(|&phase| phase.to_owned()).collect(),
-        noise: stored.noise.to_owned(),
-        hash_bits: stored.hash_bits,
-        probe_bits: stored.probe_bits,
-        chunk_bits: stored.chunk_bits,
-        iterations: stored.iterations,
-        hash_form: stored.hash_form.map(str::to_owned),
-        generator: stored.generator.map(str::to_owned),
-        limits: *limits,
-        ..Request::new(stored.topology, stored.protocol)
+fn request(stored: &Stored<'_>, limits: &Limits) -> Result<Request, InputError> {
+    let mut request = Request { limits: *limits, ..Request::new("", "") };
+    for (name, Text(value)) in &stored.settings {
+        if settings::named(name).is_none() {
+            return Err(format::newer(format!("it has the setting `{}`", excerpt(name))));
+        }
+        request.set(name, value).map_err(format::newer)?;
     }
+    Ok(request)
 }
 
 fn contents(stored: &Stored<'_>, limits: &Limits) -> Result<Contents, InputError> {
     limits.check(Limit::Parties, stored.names.len() as u64)?;
     limits.check(Limit::Links, stored.links.len() as u64)?;
     let links = stored.links.iter().map(|&(a, b)| (a as usize, b as usize));
+    let (mut circuit, mut script) = (None, None);
+    for &(kind, text) in &stored.files {
+        match kind {
+            "circuit" => circuit = Some(text.to_owned()),
+            "script" => script = Some(text.to_owned()),
+            _ => return Err(format::newer(format!("it has a `{}` file", excerpt(kind)))),
+        }
+    }
     Ok(Contents {
         network: Network::new(stored.names.len(), links).map_err(format::damaged)?,
         names: stored.names.iter().map(|&name| name.to_owned()).collect(),
-        circuit: stored.circuit.map(str::to_owned),
-        script: stored.script.map(str::to_owned),
+        circuit,
+        script,
         notes: Vec::new(),
     })
 }

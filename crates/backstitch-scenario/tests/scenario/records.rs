@@ -13,6 +13,8 @@ use crate::{HALF_ADDER, HEADER, load, load_with, mutated, seeded, tight_limits};
 
 /// The run of [`with_three_files`] with seed 7. Every later release must read it: never remake it.
 const FORMAT_1: &[u8] = include_bytes!("../fixtures/format-1.run");
+/// The same run in format 2, encoded without this crate. Never remake it either.
+const FORMAT_2: &[u8] = include_bytes!("../fixtures/format-2.run");
 const HEADER_BYTES: usize = 52;
 
 fn with_three_files() -> Scenario {
@@ -31,9 +33,9 @@ fn refusal(source: impl Read) -> String {
     Record::read(source, &Limits::default()).map(drop).unwrap_err().to_string()
 }
 
-/// `body` behind a header that fits it.
-fn sealed(body: &[u8]) -> Vec<u8> {
-    [&FORMAT_1[..12], &(body.len() as u64).to_le_bytes(), &Sha256::digest(body), body].concat()
+/// `body` behind a header that fits it, in the format of `like`.
+fn sealed(like: &[u8], body: &[u8]) -> Vec<u8> {
+    [&like[..12], &(body.len() as u64).to_le_bytes(), &Sha256::digest(body), body].concat()
 }
 
 #[test]
@@ -59,16 +61,34 @@ fn a_record_repeats_its_run_with_no_other_file() {
 }
 
 #[test]
-fn a_record_of_format_1_is_still_read_and_repeated() {
-    let record = read(FORMAT_1);
-    assert_eq!((record.seed(), record.simulator_version()), (7, 1));
-    let scenario = record.scenario().unwrap();
-    assert_eq!(scenario.name(PartyId::new(0)), "Zürich");
-    let report = scenario.run(7).unwrap();
-    assert_eq!((report.outcome, report.iterations, report.corruptions), (Outcome::Correct, 30, 2));
-    assert_eq!(report.outputs[2].as_ref().unwrap().to_string(), "2");
-    assert_eq!(record.differences(&report), [""; 0]);
-    assert_eq!(record.to_bytes(), FORMAT_1);
+fn a_record_of_each_format_is_read_and_repeated() {
+    for bytes in [FORMAT_1, FORMAT_2] {
+        let record = read(bytes);
+        assert_eq!((record.seed(), record.simulator_version()), (7, 1));
+        let scenario = record.scenario().unwrap();
+        assert_eq!(scenario.name(PartyId::new(0)), "Zürich");
+        let report = scenario.run(7).unwrap();
+        assert_eq!(
+            (report.outcome, report.iterations, report.corruptions),
+            (Outcome::Correct, 30, 2)
+        );
+        assert_eq!(report.outputs[2].as_ref().unwrap().to_string(), "2");
+        assert_eq!(record.differences(&report), [""; 0]);
+        assert_eq!(record.to_bytes(), FORMAT_2);
+    }
+}
+
+#[test]
+fn a_setting_or_a_file_from_a_newer_release_is_named() {
+    for (known, unknown, named) in [
+        ("\x09hash-bits", "\x09hush-bits", "it has the setting `hush-bits`"),
+        ("\x06script", "\x06scroll", "it has a `scroll` file"),
+        ("\x0aiterations\x0230", "\x0aiterations\x02~3", "`~3` is not a value for `iterations`"),
+    ] {
+        let body = str::from_utf8(&FORMAT_2[HEADER_BYTES..]).unwrap().replacen(known, unknown, 1);
+        let message = refusal(&sealed(FORMAT_2, body.as_bytes())[..]);
+        assert!(message.contains(&format!("from a newer release: {named}")), "{message}");
+    }
 }
 
 #[test]
@@ -104,8 +124,8 @@ fn every_cut_and_every_flipped_bit_is_refused() {
 #[test]
 fn a_newer_format_is_named() {
     let mut bytes = FORMAT_1.to_vec();
-    bytes[8] = 2;
-    assert!(refusal(&bytes[..]).contains("has format 2, and this release reads up to format 1"));
+    bytes[8] = 3;
+    assert!(refusal(&bytes[..]).contains("has format 3, and this release reads up to format 2"));
 }
 
 /// An allocation of this size would abort the test.
@@ -121,10 +141,13 @@ fn no_stated_length_is_trusted() {
     assert!(endless.unwrap_err().cause().contains("--limit file-bytes="));
 
     // Byte 253 announces a number of eight bytes. It lands on each length in turn.
-    let body = &FORMAT_1[HEADER_BYTES..];
-    let with_huge = |at: usize| sealed(&[&body[..at], &[253], &huge, &body[at + 1..]].concat());
-    let refused = |&at: &usize| Record::read(&with_huge(at)[..], &Limits::default()).is_err();
-    assert!((0..body.len()).filter(refused).count() > body.len() * 9 / 10);
+    for bytes in [FORMAT_1, FORMAT_2] {
+        let body = &bytes[HEADER_BYTES..];
+        let with_huge =
+            |at: usize| sealed(bytes, &[&body[..at], &[253], &huge, &body[at + 1..]].concat());
+        let refused = |&at: &usize| Record::read(&with_huge(at)[..], &Limits::default()).is_err();
+        assert!((0..body.len()).filter(refused).count() > body.len() * 9 / 10);
+    }
 }
 
 #[test]
@@ -147,9 +170,11 @@ proptest! {
 
     #[test]
     fn a_false_body_with_a_true_checksum_is_refused_or_runs(
-        body in mutated(FORMAT_1[HEADER_BYTES..].to_vec(), PIECES),
+        bytes in prop::sample::select(&[FORMAT_1, FORMAT_2][..]).prop_flat_map(|like| {
+            mutated(like[HEADER_BYTES..].to_vec(), PIECES).prop_map(|body| sealed(like, &body))
+        }),
     ) {
-        let Ok(record) = Record::read(&sealed(&body)[..], &tight_limits()) else { return Ok(()) };
+        let Ok(record) = Record::read(&bytes[..], &tight_limits()) else { return Ok(()) };
         let Ok(scenario) = record.scenario() else { return Ok(()) };
         prop_assert!(scenario.run(record.seed()).is_ok());
     }

@@ -97,3 +97,16 @@ fn a_command_keeps_each_name_one_word() {
     let words = shlex::split(&scenario.command(3)).unwrap();
     assert_eq!(words[..3], ["backstitch", "run", &format!("--topology={name}")]);
 }
+
+#[test]
+fn an_option_is_set_by_name_or_refused_by_name() {
+    let mut request = crate::request("line:3 mix:5 noise=link:1");
+    request.set("hash-bits", "1e1").unwrap();
+    request.set("noise", "default").unwrap();
+    assert_eq!((request.hash_bits, request.noise.as_str()), (Some(10), "none"));
+    for (name, value) in [("hash-bits", "4294967296"), ("adversarial", "yes"), ("colour", "red")] {
+        let error = request.set(name, value).unwrap_err();
+        assert!(error.option() == name && error.to_string().contains(name), "{error}");
+    }
+    assert_eq!(request.get("hash-bits").as_deref(), Some("10"));
+}

@@ -12,12 +12,13 @@ use std::thread;
 
 use anyhow::anyhow;
 use backstitch_lab::{Plan, Results, Session, Shard};
+use backstitch_scenario::command::limit_arguments;
 use serde_json::json;
 
 use self::progress::Meter;
-use super::Status;
 use crate::interrupt::Interrupt;
 use crate::limits::LimitArgs;
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -127,16 +128,10 @@ fn find_plan(args: &Args) -> anyhow::Result<Plan> {
 fn repeat_command(args: &Args) -> anyhow::Result<String> {
     let plan = args.plan.to_string_lossy();
     let plan = if plan.starts_with('-') { format!("./{plan}") } else { plan.into_owned() };
-    let words =
-        ["backstitch".into(), "experiment".into(), plan].into_iter().chain(limit_words(args));
+    let words = ["backstitch".into(), "experiment".into(), plan]
+        .into_iter()
+        .chain(limit_arguments(args.limits.limits()));
     Ok(shlex::try_join(words.collect::<Vec<_>>().iter().map(String::as_str))?)
-}
-
-fn limit_words(args: &Args) -> impl Iterator<Item = String> {
-    let (limits, defaults) = (args.limits.limits(), backstitch_input::Limits::default());
-    let changed =
-        backstitch_input::Limit::ALL.iter().filter(move |&&l| limits.get(l) != defaults.get(l));
-    changed.flat_map(move |&limit| ["--limit".into(), format!("{limit}={}", limits.get(limit))])
 }
 
 fn run_here(

@@ -7,12 +7,13 @@ use std::{env, fs, thread};
 
 use anyhow::Context;
 use backstitch_lab::{Session, Shard};
+use backstitch_scenario::command::limit_arguments;
 
 use super::progress::Meter;
 use super::sbatch::{Job, ranges};
-use super::{Args, limit_words, names_file};
-use crate::commands::Status;
+use super::{Args, names_file};
 use crate::interrupt::Interrupt;
+use crate::status::Status;
 
 /// How many times in a row squeue may fail, as it does while a controller restarts.
 const PATIENCE: u32 = 8;
@@ -80,7 +81,7 @@ fn job_script(args: &Args, count: u32, folder: &Path) -> anyhow::Result<Vec<u8>>
     let (program, folder) = (env::current_exe()?, path::absolute(folder)?);
     let mut words: Vec<OsString> =
         vec![program.into(), "experiment".into(), plan.into(), "--out".into(), folder.into()];
-    words.extend(limit_words(args).map(OsString::from));
+    words.extend(limit_arguments(args.limits.limits()).map(OsString::from));
     let command = shlex::bytes::try_join(words.iter().map(|word| word.as_encoded_bytes()))?;
     let threads = args.threads.map_or("\"${SLURM_CPUS_ON_NODE:-1}\"".into(), |n| n.to_string());
     let rest = format!(" --threads {threads} --shard \"$SLURM_ARRAY_TASK_ID/{count}\"\n");

@@ -5,15 +5,18 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use backstitch_lab::RunPage;
-use backstitch_scenario::{Record, Scenario};
-use backstitch_sim::Report;
+use backstitch_scenario::{Record, Scenario, script_to_csv};
+use backstitch_sim::{Report, Script};
 use backstitch_workloads::Output;
 
 use super::inspector::Inspector;
 use super::progress::Progress;
-use crate::commands::Status;
 use crate::output_file;
+use crate::status::Status;
 use crate::summary::Summary;
+
+/// What the printed command calls a script that went to standard output.
+pub(crate) const UNNAMED_SCRIPT: &str = "minimal.csv";
 
 #[derive(clap::Args)]
 pub(crate) struct Extras {
@@ -74,6 +77,25 @@ impl Extras {
             });
         let saved = traced.and(recorded).and(drawn);
         Ok(Finished { status: report.outcome.into(), report, summary, violated, saved })
+    }
+
+    /// Writes a script that a search found to `out`, and makes the run under it. With that run comes
+    /// the command that repeats it.
+    pub(crate) fn perform_script(
+        &self,
+        scenario: &Scenario,
+        script: &Script,
+        out: Option<&Path>,
+        seed: u64,
+        started: Instant,
+    ) -> anyhow::Result<(Finished, String)> {
+        let written = out.map_or(Ok(()), |path| output_file::write(path, script_to_csv(script)));
+        let file = out.map_or(UNNAMED_SCRIPT.into(), Path::to_string_lossy);
+        let scenario = scenario.with_script(script, &file)?;
+        let mut finished = self.perform(&scenario, seed, started)?;
+        // A run that fails is what the search was for.
+        (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
+        Ok((finished, scenario.command(seed)))
     }
 }
 

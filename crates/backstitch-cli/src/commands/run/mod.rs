@@ -7,10 +7,10 @@ mod trace;
 
 use std::time::Instant;
 
-use super::Status;
-use crate::options::{self, RunOptions};
+use crate::options::{self, RunOptions, Simulator};
 use crate::output_file;
-pub(super) use extras::Extras;
+use crate::status::Status;
+pub(super) use extras::{Extras, UNNAMED_SCRIPT};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,20 +23,15 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// none; flip:P, delete:P, insert:P, random:P or burst:P:LEN, with P such as 1e-4 or 0.01/m;
-    /// link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; or script:FILE.
-    #[arg(long, default_value = "none")]
-    noise: String,
     #[command(flatten)]
-    options: RunOptions,
+    options: RunOptions<Simulator>,
     #[command(flatten)]
     extras: Extras,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let started = Instant::now();
-    let mut request = args.options.request();
-    request.noise.clone_from(&args.noise);
+    let request = args.options.setup.request();
     output_file::check(args.extras.files(), request.files())?;
     let scenario = options::load(&request)?;
     args.extras.perform(&scenario, args.options.seed, started)?.print(args.options.json)

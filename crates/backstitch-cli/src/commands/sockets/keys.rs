@@ -10,8 +10,8 @@ use backstitch::{Key, Network, PartyId};
 
 use super::key_file::KeyFile;
 use super::{coded, with_name};
-use crate::commands::Status;
-use crate::options::{self, SetupOptions};
+use crate::options::{self, SetupOptions, Starter};
+use crate::status::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,21 +26,16 @@ pub(in crate::commands) struct Args {
     /// The folder for party-0.keys, party-1.keys and so on. No file is overwritten.
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Hex numbers joined by commas: one per party, or one per circuit input. Default: random.
-    #[arg(long, value_name = "HEX,...")]
-    inputs: Option<String>,
     /// Derive the keys and inputs of `run` and `live` with this seed. Default: the system's
     /// randomness.
     #[arg(long)]
     seed: Option<u64>,
     #[command(flatten)]
-    setup: SetupOptions,
+    setup: SetupOptions<Starter>,
 }
 
 pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let mut request = args.setup.request();
-    request.inputs.clone_from(&args.inputs);
-    let scenario = options::load(&request)?;
+    let scenario = options::load(&args.setup.request())?;
     let (setup, network) = (coded(&scenario)?, scenario.network());
     let files: Vec<KeyFile> = match args.seed {
         Some(seed) => KeyFile::deal(&scenario, seed, |me| setup.keys_from_seed(me, seed)).collect(),

@@ -11,8 +11,8 @@ use backstitch_workloads::{Output, WorkloadSpec};
 
 use super::supervisor::{Fault, PartyReport, Reports, run_parties};
 use super::{TransportOptions, add_datagrams, coded, print_notes, with_name};
-use crate::commands::Status;
-use crate::options::RunOptions;
+use crate::options::{RunOptions, Starter};
+use crate::status::Status;
 use crate::summary::Summary;
 
 /// Each party costs a process, a thread and two open files.
@@ -28,13 +28,13 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(in crate::commands) struct Args {
     #[command(flatten)]
-    run: RunOptions,
+    run: RunOptions<Starter>,
     #[command(flatten)]
     transport: TransportOptions,
 }
 
 pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let request = args.run.request();
+    let request = args.run.setup.request();
     require_plain_files(&request)?;
     let scenario = args.transport.load(request)?;
     print_notes(&scenario);

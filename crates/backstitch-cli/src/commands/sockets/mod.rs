@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use backstitch::{PartyId, Setup};
+use backstitch_scenario::settings::Schemes;
 use backstitch_scenario::{Field, Request, Scenario};
 use backstitch_sim::Probability;
 use backstitch_workloads::Workload;
@@ -49,8 +50,8 @@ impl TransportOptions {
     /// Loads `request`, tuned for the loss unless it says what to tolerate.
     fn load(&self, mut request: Request) -> anyhow::Result<Scenario> {
         let lossless = matches!(self.loss, Probability::Fixed(0.0) | Probability::OverLinks(0.0));
-        let is_lean = request.scheme.trim().eq_ignore_ascii_case("lean");
-        let tunes = is_lean && !lossless && request.tolerate.is_none();
+        let tunes =
+            Schemes::Tuned.include(&request.scheme) && !lossless && request.tolerate.is_none();
         if tunes {
             request.tolerate = Some(format!("loss:{}", self.loss));
         }
@@ -77,7 +78,8 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 
 fn coded(scenario: &Scenario) -> anyhow::Result<&Setup<Workload>> {
     let setup = scenario.simulation().setup();
-    setup.context("the baselines run only in the simulator: use --scheme lean or --scheme paper")
+    let advice = || format!("use --scheme {}", Schemes::Coded.list());
+    setup.with_context(|| format!("the baselines run only in the simulator: {}", advice()))
 }
 
 fn print_notes(scenario: &Scenario) {

@@ -17,8 +17,8 @@ use sha2::{Digest, Sha256};
 
 use super::key_file::{KeyFile, to_hex};
 use super::{TransportOptions, coded, print_notes, with_name};
-use crate::commands::Status;
-use crate::options::SetupOptions;
+use crate::options::{OneParty, SetupOptions};
+use crate::status::Status;
 use crate::summary::Summary;
 
 const EXAMPLES: &str = "\
@@ -52,7 +52,7 @@ pub(in crate::commands) struct Args {
     #[arg(long, hide = true)]
     supervised: bool,
     #[command(flatten)]
-    setup: SetupOptions,
+    setup: SetupOptions<OneParty>,
     #[command(flatten)]
     transport: TransportOptions,
 }

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, ensure};
 use backstitch::PartyId;
 use backstitch_scenario::Scenario;
+use backstitch_scenario::command::party_arguments;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
@@ -17,7 +18,7 @@ use super::children::{Children, Event};
 use super::key_file::KeyFile;
 use super::{TransportOptions, coded};
 use crate::interrupt::Interrupt;
-use crate::options::RunOptions;
+use crate::options::{RunOptions, Starter};
 
 /// What a party may need, beyond its time-outs, to end after another has.
 const SLACK: Duration = Duration::from_secs(10);
@@ -46,7 +47,7 @@ pub(super) type Reports = BTreeMap<usize, PartyReport>;
 
 /// `None` if a signal came first.
 pub(super) fn run_parties(
-    run: &RunOptions,
+    run: &RunOptions<Starter>,
     transport: &TransportOptions,
     scenario: &Scenario,
 ) -> anyhow::Result<Option<Reports>> {
@@ -56,11 +57,12 @@ pub(super) fn run_parties(
     let files = KeyFile::deal(scenario, seed, |party| setup.keys_from_seed(party, seed));
     let paths = files.map(|file| file.write(folder.path())).collect::<Result<Vec<_>, _>>()?;
     let program = env::current_exe().context("cannot find this program to start the parties")?;
+    let arguments = party_arguments(&run.setup.request());
     let mut children = Children::new();
     for path in &paths {
         let mut command = Command::new(&program);
         command.args(["party", "--supervised", "--json", "--listen=0", "--keys"]).arg(path);
-        children.start(command.args(run.setup.to_args()).args(transport.to_args()))?;
+        children.start(command.args(&arguments).args(transport.to_args()))?;
     }
 
     let deadline = Instant::now() + transport.start_timeout;

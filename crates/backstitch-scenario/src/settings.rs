@@ -1,0 +1,97 @@
+//! The run's settings, followed by the scheme's. Public for the workspace's other crates only.
+
+pub use backstitch::settings::*;
+
+/// In the order of the help and of a printed command. Add new rows at the end.
+pub const RUN_SETTINGS: &[Setting] = &[
+    Setting {
+        name: "topology",
+        plan_key: Some("topologies"),
+        kind: Kind::Verbatim,
+        value_name: "T",
+        help: "A file (GraphML, GML, DOT, node-link JSON or an edge list), or one of line:N, \
+               ring:N, star:N, clique:N, grid:RxC, tree:N, random:N:M, random:N:M:SEED",
+        required: true,
+        example: "ring:3",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "largest-component",
+        kind: Kind::Switch,
+        help: "Of a disconnected graph, keep the component with most nodes",
+        example: "true",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "protocol",
+        plan_key: Some("protocols"),
+        kind: Kind::Spec { files: &["circuit"] },
+        value_name: "P",
+        help: "mix:ROUNDS, sum:BITS, bounce:LAPS or circuit:FILE",
+        required: true,
+        example: "sum:8",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "inputs",
+        value_name: "HEX,...",
+        help: "Hex numbers joined by commas: one per party, or one per circuit input. Default: \
+               random, as the seed decides",
+        known_to: KnownTo::Starter,
+        example: "1,2,c",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "scheme",
+        plan_key: Some("schemes"),
+        kind: Kind::Scheme,
+        value_name: "SCHEME",
+        help: "The scheme or a baseline",
+        default: Some("lean"),
+        example: "repeat:5",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "noise",
+        plan_key: Some("noises"),
+        kind: Kind::Spec { files: &["script"] },
+        value_name: "NOISE",
+        help: "none; flip:P, delete:P, insert:P, random:P or burst:P:LEN, with P such as 1e-4 or \
+               0.01/m; link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; or \
+               script:FILE",
+        known_to: KnownTo::Simulator,
+        default: Some("none"),
+        example: "delete:0.002/m",
+        ..Setting::RUN
+    },
+    Setting {
+        name: "tolerate",
+        kind: Kind::Spec { files: &[] },
+        value_name: "P",
+        help: "What lean is tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
+               as insert:1e-4. Default: the run's own noise, or else 0.001/m",
+        schemes: Schemes::Tuned,
+        example: "0.02/m",
+        spent_by_tuning: true,
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "adversarial",
+        kind: Kind::Switch,
+        help: "Tune for errors placed by an adversary. Default for placed noise, scripts and attacks",
+        schemes: Schemes::Tuned,
+        example: "true",
+        spent_by_tuning: true,
+        ..Setting::TUNING
+    },
+];
+
+/// Every setting.
+pub fn all() -> impl Iterator<Item = &'static Setting> {
+    RUN_SETTINGS.iter().chain(SCHEME_SETTINGS)
+}
+
+/// The setting with this name or alias.
+pub fn named(name: &str) -> Option<&'static Setting> {
+    all().find(|setting| setting.name == name || setting.aliases.contains(&name))
+}
