@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::{GraphFile, InputError, Limits, Result, dot, edge_list, gml, graphml, json};
 
 /// A format of topology files.
@@ -74,7 +74,7 @@ impl Format {
         }
     }
 
-    fn read(self, text: &str, limits: &Limits) -> Result<Draft> {
+    fn read(self, text: &str, limits: &Limits) -> Result<RawGraph> {
         match self {
             Self::GraphMl => graphml::parse(text, limits),
             Self::Gml => gml::parse(text, limits),
@@ -93,10 +93,10 @@ pub(crate) fn parse(text: &str, path: &Path, limits: &Limits) -> Result<GraphFil
     }
     let extension = path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let claimed = Format::of_extension(&extension);
-    let (format, mut draft) = match (Format::of_content(text), claimed) {
+    let (format, mut raw_graph) = match (Format::of_content(text), claimed) {
         // A damaged DOT file may well hold `graph [`.
         (Some(Format::Gml), Some(Format::Dot)) => match Format::Gml.read(text, limits) {
-            Ok(draft) if !draft.names.is_empty() => (Format::Gml, draft),
+            Ok(raw_graph) if !raw_graph.names.is_empty() => (Format::Gml, raw_graph),
             _ => (Format::Dot, Format::Dot.read(text, limits)?),
         },
         (Some(format), _) => (format, format.read(text, limits)?),
@@ -105,23 +105,24 @@ pub(crate) fn parse(text: &str, path: &Path, limits: &Limits) -> Result<GraphFil
             (Format::EdgeList, Format::EdgeList.read(text, limits)?)
         }
         (None, Some(format)) => match format.read(text, limits) {
-            Ok(draft) => (format, draft),
+            Ok(raw_graph) => (format, raw_graph),
             Err(error) => (Format::EdgeList, misnamed_edge_list(text, limits).ok_or(error)?),
         },
     };
     if claimed.is_some_and(|claimed| claimed != format) {
-        draft.notes.insert(0, format!("the file was read as {format}, despite its extension"));
+        raw_graph.notes.insert(0, format!("the file was read as {format}, despite its extension"));
     }
-    GraphFile::new(format, draft)
+    GraphFile::new(format, raw_graph)
 }
 
 /// Almost any text can be read as an edge list, so against its extension a file must be a
 /// convincing one: without markup, and with links that meet.
-fn misnamed_edge_list(text: &str, limits: &Limits) -> Option<Draft> {
-    let draft = Format::EdgeList.read(text, limits).ok()?;
-    let has_markup = draft.names.iter().any(|name| name.contains(['<', '>', '[', ']', '{', '}']));
-    (!has_markup && draft.links.len() > 1 && draft.names.len() <= draft.links.len() + 1)
-        .then_some(draft)
+fn misnamed_edge_list(text: &str, limits: &Limits) -> Option<RawGraph> {
+    let raw_graph = Format::EdgeList.read(text, limits).ok()?;
+    let has_markup =
+        raw_graph.names.iter().any(|name| name.contains(['<', '>', '[', ']', '{', '}']));
+    (!has_markup && raw_graph.links.len() > 1 && raw_graph.names.len() <= raw_graph.links.len() + 1)
+        .then_some(raw_graph)
 }
 
 fn refuse_foreign(text: &str, extension: &str) -> Result<()> {

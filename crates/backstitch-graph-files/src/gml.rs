@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use backstitch_input::{Limit, excerpt, line_at};
 
 use crate::entities::Entities;
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::{Roster, canonical_number};
 use crate::{InputError, Limits, Result};
 
@@ -155,18 +155,18 @@ pub(crate) fn recognise(text: &str) -> bool {
     Lexer::new(text).seek_graph(10_000).unwrap_or(false)
 }
 
-pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let mut lexer = Lexer::new(text);
-    let (roster, draft) =
+    let (roster, raw_graph) =
         graph(&mut lexer, limits).map_err(|error| error.at_line(line_at(text, lexer.offset)))?;
-    roster.finish(draft, text)
+    roster.finish(raw_graph, text)
 }
 
-fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, Draft)> {
+fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, RawGraph)> {
     if !lexer.seek_graph(usize::MAX)? {
         return Err(InputError::new("this is not GML: it has no `graph [`"));
     }
-    let (mut roster, mut draft) = (Roster::default(), Draft::default());
+    let (mut roster, mut raw_graph) = (Roster::default(), RawGraph::default());
     while let Some((key, value)) = lexer.pair()? {
         let offset = lexer.offset;
         let is = |known: &str| key.eq_ignore_ascii_case(known);
@@ -186,19 +186,19 @@ fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, Draft)> {
                     return Err(here(InputError::new("an edge needs a `source` and a `target`")));
                 };
                 let source = roster.mention(&source, offset, limits)?;
-                draft.link([source, roster.mention(&target, offset, limits)?], limits)?;
+                raw_graph.link([source, roster.mention(&target, offset, limits)?], limits)?;
             }
             Token::Open => lexer.skip_list(1, limits)?,
-            Token::Word("1") if is("directed") => draft.directed = true,
+            Token::Word("1") if is("directed") => raw_graph.directed = true,
             _ => {}
         }
     }
-    after_graph(lexer, &mut draft, limits)?;
-    Ok((roster, draft))
+    after_graph(lexer, &mut raw_graph, limits)?;
+    Ok((roster, raw_graph))
 }
 
 /// Makes sure that no stray `]` has cut the graph short.
-fn after_graph(lexer: &mut Lexer, draft: &mut Draft, limits: &Limits) -> Result<()> {
+fn after_graph(lexer: &mut Lexer, raw_graph: &mut RawGraph, limits: &Limits) -> Result<()> {
     let mut key = "";
     loop {
         let is = |known: &str| key.eq_ignore_ascii_case(known);
@@ -208,7 +208,7 @@ fn after_graph(lexer: &mut Lexer, draft: &mut Draft, limits: &Limits) -> Result<
             Token::Quoted(_) => key = "",
             Token::Open if !is("node") && !is("edge") => {
                 if is("graph") {
-                    draft.note_later_graphs();
+                    raw_graph.note_later_graphs();
                 }
                 lexer.skip_list(0, limits)?;
             }

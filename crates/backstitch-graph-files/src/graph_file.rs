@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use backstitch_input::{Limit, excerpt};
 use backstitch_network::Network;
+use petgraph::graph::UnGraph;
+use petgraph::unionfind::UnionFind;
 
 use crate::{Format, InputError, Limits, NamedNetwork, Result, check_count};
 
 /// What a reader has found, with nodes as indices into `names`.
 #[derive(Default)]
-pub(crate) struct Draft {
+pub(crate) struct RawGraph {
     pub(crate) names: Vec<String>,
     pub(crate) links: Vec<[u32; 2]>,
     pub(crate) directed: bool,
@@ -19,7 +21,7 @@ pub(crate) struct Draft {
     pub(crate) suspicion: Option<String>,
 }
 
-impl Draft {
+impl RawGraph {
     pub(crate) fn link(&mut self, ends: [u32; 2], limits: &Limits) -> Result<()> {
         check_count(limits, Limit::Links, self.links.len() as u64 + 1)?;
         self.links.push(ends);
@@ -69,12 +71,12 @@ pub struct GraphFile {
 }
 
 impl GraphFile {
-    pub(crate) fn new(format: Format, mut draft: Draft) -> Result<Self> {
-        if draft.names.is_empty() {
+    pub(crate) fn new(format: Format, mut raw_graph: RawGraph) -> Result<Self> {
+        if raw_graph.names.is_empty() {
             return Err(InputError::new(format!("read as {format}, the file has no nodes")));
         }
-        draft.simplify();
-        let Draft { names, links, notes, suspicion, .. } = draft;
+        raw_graph.simplify();
+        let RawGraph { names, links, notes, suspicion, .. } = raw_graph;
         let component = components(names.len(), &links);
         Ok(Self { format, path: None, names, links, component, notes, suspicion })
     }
@@ -113,6 +115,16 @@ impl GraphFile {
     /// What was merged, dropped or guessed, one sentence each.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    /// The graph with all its components, for petgraph. Node `i` has the `i`-th name as its weight.
+    pub fn to_petgraph(&self) -> UnGraph<String, ()> {
+        let mut graph = UnGraph::with_capacity(self.names.len(), self.links.len());
+        for name in &self.names {
+            graph.add_node(name.clone());
+        }
+        graph.extend_with_edges(self.links.iter().map(|&[a, b]| (a, b)));
+        graph
     }
 
     /// The graph as a network, with the nodes in the same order.
@@ -164,23 +176,15 @@ impl GraphFile {
     }
 }
 
-/// Union-find in which a node's parent always comes before it, so each root is a first node.
+/// For each node, the first node of its component.
 fn components(nodes: usize, links: &[[u32; 2]]) -> Vec<u32> {
-    let mut parent: Vec<u32> = (0..nodes as u32).collect();
-    for ends in links {
-        let [a, b] = ends.map(|mut node| {
-            while parent[node as usize] != node {
-                parent[node as usize] = parent[parent[node as usize] as usize];
-                node = parent[node as usize];
-            }
-            node
-        });
-        parent[a.max(b) as usize] = a.min(b);
+    let mut sets = UnionFind::new(nodes);
+    for &[a, b] in links {
+        sets.union(a, b);
     }
-    for node in 0..nodes {
-        parent[node] = parent[parent[node] as usize];
-    }
-    parent
+    let mut first = vec![None; nodes];
+    let roots = sets.into_labeling().into_iter().zip(0..);
+    roots.map(|(root, node)| *first[root as usize].get_or_insert(node)).collect()
 }
 
 fn counted(count: usize, thing: &str) -> String {

@@ -7,7 +7,7 @@ use backstitch_input::{Limit, excerpt, line_at};
 use quick_xml::events::{BytesStart, Event};
 
 use crate::entities::Entities;
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::Roster;
 use crate::{InputError, Limits, Result};
 
@@ -36,10 +36,10 @@ struct Reader<'a> {
     label: String,
     entities: Entities,
     roster: Roster,
-    draft: Draft,
+    raw_graph: RawGraph,
 }
 
-pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let mut reader = Reader {
         limits,
         offset: 0,
@@ -49,10 +49,10 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
         label: String::new(),
         entities: Entities::default(),
         roster: Roster::default(),
-        draft: Draft::default(),
+        raw_graph: RawGraph::default(),
     };
     reader.read(text).map_err(|error| error.at_line(line_at(text, reader.offset)))?;
-    reader.roster.finish(reader.draft, text)
+    reader.roster.finish(reader.raw_graph, text)
 }
 
 impl Reader<'_> {
@@ -109,13 +109,13 @@ impl Reader<'_> {
             }
             (Some(Element::Root), "key") => self.key(tag)?,
             (Some(Element::Root), "graph") if self.seen_graph => {
-                self.draft.note_later_graphs();
+                self.raw_graph.note_later_graphs();
                 Element::Ignored
             }
             (Some(Element::Root | Element::Node(_) | Element::Edge), "graph")
             | (Some(Element::Graph | Element::Hyperedge(..)), "graph") => {
                 self.seen_graph = true;
-                self.draft.directed |= self.says(tag, "edgedefault", &["directed"])?;
+                self.raw_graph.directed |= self.says(tag, "edgedefault", &["directed"])?;
                 Element::Graph
             }
             (Some(Element::Graph), "node") => {
@@ -124,8 +124,8 @@ impl Reader<'_> {
             }
             (Some(Element::Graph), "edge") => {
                 let ends = [self.end_named(tag, "source")?, self.end_named(tag, "target")?];
-                self.draft.directed |= self.says(tag, "directed", &["true", "1"])?;
-                self.draft.link(ends, self.limits)?;
+                self.raw_graph.directed |= self.says(tag, "directed", &["true", "1"])?;
+                self.raw_graph.link(ends, self.limits)?;
                 Element::Edge
             }
             (Some(Element::Graph), "hyperedge") => Element::Hyperedge([0; 2], 0),
@@ -151,7 +151,7 @@ impl Reader<'_> {
     fn end(&mut self) -> Result<()> {
         match self.open.pop() {
             Some(Element::Label(node)) => self.roster.label(node, &std::mem::take(&mut self.label)),
-            Some(Element::Hyperedge(ends, 2)) => self.draft.link(ends, self.limits)?,
+            Some(Element::Hyperedge(ends, 2)) => self.raw_graph.link(ends, self.limits)?,
             Some(Element::Hyperedge(_, count)) => {
                 return Err(InputError::new(format!("a hyperedge has {count} ends; a link has 2")));
             }

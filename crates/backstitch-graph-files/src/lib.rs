@@ -20,6 +20,7 @@ use backstitch_network::{Generator, GeneratorError};
 pub use format::Format;
 pub use graph_file::GraphFile;
 pub use named_network::NamedNetwork;
+pub use petgraph;
 
 type Result<T, E = InputError> = std::result::Result<T, E>;
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use backstitch_input::{Limit, excerpt};
 use indexmap::IndexMap;
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::{InputError, Limits, Result, check_count, fault};
 
 /// The nodes met so far, numbered by first mention. An edge may mention one before it is declared.
@@ -52,9 +52,9 @@ impl Roster {
         }
     }
 
-    /// Completes `draft`, whose links hold this roster's numbers. If `text` declares any node it
+    /// Completes `raw_graph`, whose links hold this roster's numbers. If `text` declares any node it
     /// must declare them all, and they take the order of their declarations.
-    pub(crate) fn finish(self, mut draft: Draft, text: &str) -> Result<Draft> {
+    pub(crate) fn finish(self, mut raw_graph: RawGraph, text: &str) -> Result<RawGraph> {
         let mut ordered = vec![(String::new(), None); self.nodes.len()];
         let mut positions = Vec::with_capacity(self.nodes.len());
         for (mentioned, (id, node)) in (0..).zip(self.nodes) {
@@ -64,9 +64,13 @@ impl Roster {
             ordered[position as usize] = (id, node.label);
             positions.push(position);
         }
-        draft.links.as_flattened_mut().iter_mut().for_each(|end| *end = positions[*end as usize]);
-        draft.names = names(ordered);
-        Ok(draft)
+        raw_graph
+            .links
+            .as_flattened_mut()
+            .iter_mut()
+            .for_each(|end| *end = positions[*end as usize]);
+        raw_graph.names = names(ordered);
+        Ok(raw_graph)
     }
 }
 

@@ -1,8 +1,10 @@
 //! Breadth-first search, from one party or from many at once.
+//!
+//! petgraph's `Bfs` gives no distances, and its `dijkstra` is many times slower.
 
 use crate::{Network, PartyId};
 
-/// The distance of every party from `source`; `u32::MAX` where there is no path.
+/// The distance of every party from `source`.
 pub(crate) fn distances(network: &Network, source: PartyId) -> Vec<u32> {
     let mut distance = vec![u32::MAX; network.party_count()];
     distance[source.index()] = 0;

@@ -3,7 +3,8 @@
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
-use crate::distances::distances;
+use petgraph::visit::Bfs;
+
 use crate::{DirectedLink, PartyId, diameter};
 
 /// Why some links do not make a [`Network`].
@@ -72,7 +73,9 @@ impl Network {
             first_link,
             diameter: OnceLock::new(),
         }));
-        match distances(&network, PartyId::new(0)).iter().position(|&d| d == u32::MAX) {
+        let mut search = Bfs::new(&network, PartyId::new(0));
+        while search.next(&network).is_some() {}
+        match search.discovered.iter().position(|&reached| !reached) {
             Some(unreached) => Err(NetworkError::Disconnected(unreached)),
             None => Ok(network),
         }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use backstitch_input::Limit;
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::{Limits, Result, check_count};
 
 /// Tells apart the graph and its subgraphs.
@@ -64,20 +64,20 @@ impl<'a> Groups<'a> {
     pub(super) fn join(
         &mut self,
         ends: [&Group; 2],
-        draft: &mut Draft,
+        raw_graph: &mut RawGraph,
         limits: &Limits,
     ) -> Result<()> {
         if ends.iter().all(|end| end.mentions.len() == 1) {
-            return draft.link(ends.map(|end| self.log[end.mentions.start]), limits);
+            return raw_graph.link(ends.map(|end| self.log[end.mentions.start]), limits);
         }
         let [tails, heads] = ends.map(|end| self.members(end));
         // Ends that repeat their nodes make few links from much work, so that work counts too.
         self.visited += (tails.1 + heads.1) as u64;
         limits.check(Limit::Links, (self.visited / 4).saturating_sub(self.log.len() as u64))?;
         let (tails, heads) = (tails.0, heads.0);
-        let links = draft.links.len() as u64 + tails.len() as u64 * heads.len() as u64;
+        let links = raw_graph.links.len() as u64 + tails.len() as u64 * heads.len() as u64;
         check_count(limits, Limit::Links, links)?;
-        draft
+        raw_graph
             .links
             .extend(tails.iter().flat_map(|&tail| heads.iter().map(move |&head| [tail, head])));
         Ok(())

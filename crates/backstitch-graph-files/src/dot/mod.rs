@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use backstitch_input::{Limit, line_at};
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::Roster;
 use crate::{InputError, Limits, Result};
 use groups::{Group, Groups, Scope};
@@ -29,7 +29,7 @@ struct Parser<'a> {
     open: Vec<Body>,
     groups: Groups<'a>,
     roster: Roster,
-    draft: Draft,
+    raw_graph: RawGraph,
 }
 
 pub(crate) fn recognise(text: &str) -> bool {
@@ -48,10 +48,10 @@ pub(crate) fn recognise(text: &str) -> bool {
         }
 }
 
-pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let mut parser = Parser::new(text, limits);
     parser.graph().map_err(|error| error.at_line(line_at(text, parser.lexer.offset)))?;
-    parser.roster.finish(parser.draft, text)
+    parser.roster.finish(parser.raw_graph, text)
 }
 
 impl<'a> Parser<'a> {
@@ -63,7 +63,7 @@ impl<'a> Parser<'a> {
             open: Vec::new(),
             groups: Groups::default(),
             roster: Roster::default(),
-            draft: Draft::default(),
+            raw_graph: RawGraph::default(),
         }
     }
 
@@ -105,8 +105,8 @@ impl<'a> Parser<'a> {
 
     fn header(&mut self) -> Result<()> {
         self.accept(Token::Keyword("strict"))?;
-        self.draft.directed = self.accept(Token::Keyword("digraph"))?;
-        if !self.draft.directed && !self.accept(Token::Keyword("graph"))? {
+        self.raw_graph.directed = self.accept(Token::Keyword("digraph"))?;
+        if !self.raw_graph.directed && !self.accept(Token::Keyword("graph"))? {
             return Err(self.expected("`graph` or `digraph`, with which DOT starts"));
         }
         self.id()?;
@@ -133,7 +133,7 @@ impl<'a> Parser<'a> {
             };
             let Some(group) = group else { continue };
             if let Some(tail) = tail.take() {
-                self.groups.join([&tail, &group], &mut self.draft, self.limits)?;
+                self.groups.join([&tail, &group], &mut self.raw_graph, self.limits)?;
             }
             if self.accept(Token::EdgeOp)? {
                 tail = Some(group);
@@ -163,7 +163,7 @@ impl<'a> Parser<'a> {
         let start = self.groups.position();
         loop {
             if let Token::RunOn(_) = self.token {
-                self.draft.note(
+                self.raw_graph.note(
                     "unquoted names that start with a digit were kept whole; Graphviz splits them",
                 );
             }
@@ -212,10 +212,10 @@ impl<'a> Parser<'a> {
     fn after_graph(&mut self) -> Result<()> {
         while self.accept(Token::Mark(';'))? {}
         if self.token != Token::End {
-            let directed = self.draft.directed;
+            let directed = self.raw_graph.directed;
             self.header().map_err(|_| self.expected("nothing after the graph's last `}`"))?;
-            self.draft.directed = directed;
-            self.draft.note_later_graphs();
+            self.raw_graph.directed = directed;
+            self.raw_graph.note_later_graphs();
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use backstitch_input::{Row, excerpt};
 use unicode_normalization::UnicodeNormalization;
 
 use super::SAMPLED_ROWS;
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::{canonical_number, is_number};
 use crate::{InputError, Result};
 
@@ -37,25 +37,25 @@ pub(super) fn refuse_matrix(rows: &[Row]) -> Result<()> {
 }
 
 /// Points out a first link that could be a header, or the counts with which some files start.
-pub(super) fn about_first_link(row: &Row, ends: [&str; 2], draft: &mut Draft) {
+pub(super) fn about_first_link(row: &Row, ends: [&str; 2], raw_graph: &mut RawGraph) {
     let line = row.line();
     let doubt =
         |what: &str| format!("line {line} was read as a link; if it {what}, put `#` before it");
-    let later = draft.links.len().saturating_sub(1);
+    let later = raw_graph.links.len().saturating_sub(1);
     // The two counts may have become nodes themselves.
     let counts_nodes =
-        |count: usize| draft.names.len().checked_sub(count).is_some_and(|more| more <= 2);
+        |count: usize| raw_graph.names.len().checked_sub(count).is_some_and(|more| more <= 2);
     if later > 2 && ends[1].parse() == Ok(later) && ends[0].parse().is_ok_and(counts_nodes) {
-        draft.notes.push(doubt("counts the nodes and links"));
-    } else if draft.links.as_flattened().iter().skip(2).all(|&end| end > 1) {
-        draft.suspicion = Some(doubt("is a title or a header"));
+        raw_graph.notes.push(doubt("counts the nodes and links"));
+    } else if raw_graph.links.as_flattened().iter().skip(2).all(|&end| end > 1) {
+        raw_graph.suspicion = Some(doubt("is a title or a header"));
     }
 }
 
 /// Nothing declares an edge list's nodes, so a slip in typing one silently makes another.
-pub(super) fn about_similar_names(draft: &mut Draft) {
-    let mut seen = HashMap::with_capacity(draft.names.len());
-    let twins = draft.names.iter().find_map(|name| {
+pub(super) fn about_similar_names(raw_graph: &mut RawGraph) {
+    let mut seen = HashMap::with_capacity(raw_graph.names.len());
+    let twins = raw_graph.names.iter().find_map(|name| {
         let letters = || {
             let plain = name.trim_end_matches('.').nfkd().filter(|c| !c.is_whitespace());
             plain.collect::<String>().to_lowercase()
@@ -63,6 +63,8 @@ pub(super) fn about_similar_names(draft: &mut Draft) {
         Some([seen.insert(canonical_number(name).unwrap_or_else(letters), name.as_str())?, name])
     });
     if let Some([a, b]) = twins.map(|twins| twins.map(excerpt)) {
-        draft.notes.push(format!("`{a}` and `{b}` look alike, but were read as different nodes"));
+        raw_graph
+            .notes
+            .push(format!("`{a}` and `{b}` look alike, but were read as different nodes"));
     }
 }

@@ -5,7 +5,7 @@ mod layout;
 
 use backstitch_input::{Limit, Row, Rows, excerpt};
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::{Roster, is_number};
 use crate::{InputError, Limits, Result};
 use layout::{Layout, ends, filled_cells, first_filled};
@@ -13,7 +13,7 @@ use layout::{Layout, ends, filled_cells, first_filled};
 const SAMPLED_ROWS: usize = 200;
 const SAMPLED_CELLS: usize = 200_000;
 
-pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     refuse_too_many_rows(text, limits)?;
     let rows = Rows::new(text);
     let mut cells = 0;
@@ -57,7 +57,7 @@ fn refuse_too_many_rows(text: &str, limits: &Limits) -> Result<()> {
 struct Reader {
     separator: char,
     roster: Roster,
-    draft: Draft,
+    raw_graph: RawGraph,
     /// Third words of rows that spaces separate, with their lines.
     third_words: Vec<(String, usize)>,
 }
@@ -67,7 +67,7 @@ impl Reader {
         let mut reader = Self {
             separator: rows.separator(),
             roster: Roster::default(),
-            draft: Draft::default(),
+            raw_graph: RawGraph::default(),
             third_words: Vec::new(),
         };
         let header = layout.has_header.then(|| sample[layout.skipped - 1].cells());
@@ -84,7 +84,7 @@ impl Reader {
                 && filled_cells(&row).count() == usual_cells;
             let columns = if aligned { first_filled(&row) } else { layout.columns };
             if layout.has_header && ends(&row, columns) == [""; 2] {
-                reader.draft.note("rows with nothing in either end's column were skipped");
+                reader.raw_graph.note("rows with nothing in either end's column were skipped");
                 continue;
             }
             let headed = header.map_or(0, <[_]>::len);
@@ -125,10 +125,10 @@ impl Reader {
             return Err(InputError::new(cause));
         }
         if names[1].starts_with(['#', '%']) {
-            self.draft.note("a name starts with `#` or `%`; a row that starts so is a comment unless the name is in quotes");
+            self.raw_graph.note("a name starts with `#` or `%`; a row that starts so is a comment unless the name is in quotes");
         }
         let [source, target] = names.map(|name| self.roster.mention(name, 0, limits));
-        self.draft.link([source?, target?], limits)
+        self.raw_graph.link([source?, target?], limits)
     }
 
     fn extra_columns(&mut self, row: &Row) -> Result<()> {
@@ -136,7 +136,7 @@ impl Reader {
         if cells[2].starts_with('{') {
             return Ok(());
         }
-        self.draft.note("columns after the second were ignored");
+        self.raw_graph.note("columns after the second were ignored");
         if self.separator == ' ' && !is_number(&cells[2]) {
             // NetworkX puts the dictionary right behind the two names.
             if cells[cells.len() - 1].starts_with('{') {
@@ -149,7 +149,7 @@ impl Reader {
         Ok(())
     }
 
-    fn finish(mut self, sample: &[Row], layout: Layout, text: &str) -> Result<Draft> {
+    fn finish(mut self, sample: &[Row], layout: Layout, text: &str) -> Result<RawGraph> {
         if let Some((word, line)) =
             self.third_words.iter().find(|(word, _)| self.roster.contains(word))
         {
@@ -158,21 +158,21 @@ impl Reader {
         for (index, row) in sample[..layout.skipped].iter().enumerate() {
             let [source, target] = layout.columns.map(|column| column + 1);
             let line = row.line();
-            self.draft.notes.push(match layout.has_header && index + 1 == layout.skipped {
+            self.raw_graph.notes.push(match layout.has_header && index + 1 == layout.skipped {
                 true => format!("line {line} was read as a header; the ends are in columns {source} and {target}"),
                 false => format!("line {line} was skipped as a title"),
             });
         }
-        let mut draft = self.roster.finish(self.draft, text)?;
+        let mut raw_graph = self.roster.finish(self.raw_graph, text)?;
         if let Some(first) = sample.get(layout.skipped).filter(|_| !layout.has_header) {
-            doubts::about_first_link(first, ends(first, layout.columns), &mut draft);
+            doubts::about_first_link(first, ends(first, layout.columns), &mut raw_graph);
         }
         if !self.third_words.is_empty() {
-            draft.suspicion =
+            raw_graph.suspicion =
                 Some("names with spaces need quotes, or tabs or commas between them".to_owned());
         }
-        doubts::about_similar_names(&mut draft);
-        Ok(draft)
+        doubts::about_similar_names(&mut raw_graph);
+        Ok(raw_graph)
     }
 }
 

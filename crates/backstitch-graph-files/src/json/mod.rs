@@ -5,7 +5,7 @@ mod nodes;
 
 use backstitch_input::line_at;
 
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::Roster;
 use crate::{InputError, Limits, Result, fault};
 use document::Value;
@@ -17,10 +17,10 @@ pub(crate) fn recognise(text: &str) -> bool {
     matches!(start, (Some('{'), Some('"' | '}')) | (Some('['), Some('[' | '{' | ']')))
 }
 
-pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
+pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let text = &*document::prepare(text, limits)?;
-    let mut draft = Draft::default();
-    let (nodes, links) = lists(Value::parse(text)?, &mut draft)?;
+    let mut raw_graph = RawGraph::default();
+    let (nodes, links) = lists(Value::parse(text)?, &mut raw_graph)?;
     if !links.is_array() && !links.is_object() {
         return Err(fault(text, links.offset_in(text), "the links must be a list"));
     }
@@ -29,14 +29,14 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<Draft> {
         for_each(nodes, text, |key, node| listed.add(key, node, limits))?;
     }
     if !listed.is_empty() {
-        return listed.resolve(links, text, draft, limits);
+        return listed.resolve(links, text, raw_graph, limits);
     }
     let mut roster = Roster::default();
     for_each(links, text, |_, link| {
         let [source, target] = ends(link)?.map(|end| roster.mention(&end.text, 0, limits));
-        draft.link([source?, target?], limits)
+        raw_graph.link([source?, target?], limits)
     })?;
-    roster.finish(draft, text)
+    roster.finish(raw_graph, text)
 }
 
 /// Visits the items of `list`, and places a fault on its item's line.
@@ -51,7 +51,10 @@ fn for_each<'a>(
 }
 
 /// Finds the nodes and the links, at the top or in one of the usual wrappers.
-fn lists<'a>(mut graph: Value<'a>, draft: &mut Draft) -> Result<(Option<Value<'a>>, Value<'a>)> {
+fn lists<'a>(
+    mut graph: Value<'a>,
+    raw_graph: &mut RawGraph,
+) -> Result<(Option<Value<'a>>, Value<'a>)> {
     if graph.is_array() {
         return Ok((None, graph));
     }
@@ -60,7 +63,7 @@ fn lists<'a>(mut graph: Value<'a>, draft: &mut Draft) -> Result<(Option<Value<'a
             ["nodes", "vertices", "links", "edges", "directed", "elements", "graph", "graphs"];
         let [nodes, vertices, links, edges, directed, elements, inner, several] =
             graph.members(keys);
-        draft.directed |= directed.is_some_and(|directed| directed.text() == "true");
+        raw_graph.directed |= directed.is_some_and(|directed| directed.text() == "true");
         let has_items = |list: &Value| list.for_each(|_, _| Err(InputError::new(""))).is_err();
         let links = match (links, edges) {
             (Some(links), Some(edges)) if has_items(&links) && has_items(&edges) => {
@@ -76,7 +79,7 @@ fn lists<'a>(mut graph: Value<'a>, draft: &mut Draft) -> Result<(Option<Value<'a
         }
         let [first, second] = several.map_or([None; 2], first_two);
         if second.is_some() {
-            draft.note_later_graphs();
+            raw_graph.note_later_graphs();
         }
         let Some(inner) = elements.or(inner).or(first).filter(|_| nodes.is_none()) else { break };
         graph = inner;

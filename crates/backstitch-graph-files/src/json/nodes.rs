@@ -7,7 +7,7 @@ use backstitch_input::Limit;
 
 use super::document::Value;
 use super::{ends, for_each};
-use crate::graph_file::Draft;
+use crate::graph_file::RawGraph;
 use crate::roster::{self, canonical_number};
 use crate::{InputError, Limits, Result, check_count};
 
@@ -118,26 +118,26 @@ impl<'a> Nodes<'a> {
         text: &str,
         reading: Reading,
         limits: &Limits,
-    ) -> (Draft, Result<()>) {
-        let mut draft = Draft::default();
+    ) -> (RawGraph, Result<()>) {
+        let mut raw_graph = RawGraph::default();
         let outcome = for_each(links, text, |_, link| {
             let find = |end: Key<'a>| {
                 self.find(&end, reading).ok_or_else(|| roster::unknown_node(&end.text))
             };
             let [source, target] = ends(link)?.map(find);
-            draft.link([source?, target?], limits)
+            raw_graph.link([source?, target?], limits)
         });
-        (draft, outcome)
+        (raw_graph, outcome)
     }
 
-    /// Completes `draft` with these nodes and with `links`.
+    /// Completes `raw_graph` with these nodes and with `links`.
     pub(super) fn resolve(
         self,
         links: Value<'a>,
         text: &str,
-        mut draft: Draft,
+        mut raw_graph: RawGraph,
         limits: &Limits,
-    ) -> Result<Draft> {
+    ) -> Result<RawGraph> {
         // If no reading fits, the one that came furthest shows the fault best.
         let mut furthest: Option<(usize, InputError)> = None;
         for reading in [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label] {
@@ -145,11 +145,11 @@ impl<'a> Nodes<'a> {
             let count = read.links.len();
             match outcome {
                 Ok(()) => {
-                    draft.notes.extend(self.doubt(reading, &read.links).map(str::to_owned));
-                    return Ok(Draft {
+                    raw_graph.notes.extend(self.doubt(reading, &read.links).map(str::to_owned));
+                    return Ok(RawGraph {
                         names: roster::names(self.named),
                         links: read.links,
-                        ..draft
+                        ..raw_graph
                     });
                 }
                 Err(error) if count as u64 == limits.get(Limit::Links) => return Err(error),

@@ -1,5 +1,6 @@
 //! Topology files as people and programs write them.
 
+mod conversion;
 mod dot;
 mod edge_list;
 mod gml;

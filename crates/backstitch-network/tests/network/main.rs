@@ -1,5 +1,6 @@
 //! The network, checked against closed forms and plain models.
 
+mod conversion;
 mod diameter;
 mod generators;
 mod graph;
