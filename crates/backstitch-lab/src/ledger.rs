@@ -18,21 +18,22 @@ pub(crate) struct Ledger {
     failures: BTreeSet<u64>,
     max_failures: Option<u64>,
     end: u64,
-    dealer: u64,
+    /// Decides which shard has trial 0.
+    rotation: u64,
     /// The shard that this process runs, and how many of its trials before `end` are known.
     shard: Shard,
     known_of_shard: u64,
 }
 
 impl Ledger {
-    pub(crate) fn new(trials: u64, max_failures: Option<u64>, dealer: u64, shard: Shard) -> Self {
+    pub(crate) fn new(trials: u64, max_failures: Option<u64>, rotation: u64, shard: Shard) -> Self {
         Self {
             tally: Tally::default(),
             ahead: BTreeMap::new(),
             failures: BTreeSet::new(),
             max_failures,
             end: trials,
-            dealer,
+            rotation,
             shard,
             known_of_shard: 0,
         }
@@ -68,12 +69,12 @@ impl Ledger {
     }
 
     fn is_ours(&self, index: u64) -> bool {
-        self.shard.next_trial(self.dealer, index) == index
+        self.shard.next_trial(self.rotation, index) == index
     }
 
     /// The first trial of `shard`, at or after `from`, that may still be needed.
     pub(crate) fn next_missing(&self, shard: Shard, from: u64) -> Option<u64> {
-        let first = shard.next_trial(self.dealer, from.max(self.tally.trials()));
+        let first = shard.next_trial(self.rotation, from.max(self.tally.trials()));
         (first..self.end).step_by(shard.count() as usize).find(|i| !self.ahead.contains_key(i))
     }
 
@@ -94,7 +95,7 @@ impl Ledger {
             }
             _ => self.end,
         };
-        let needed = self.shard.share(self.dealer, likely_end);
+        let needed = self.shard.share(self.rotation, likely_end);
         (self.known_of_shard, needed.max(self.known_of_shard))
     }
 }

@@ -16,6 +16,7 @@ mod session;
 mod shard;
 mod statistics;
 mod trial;
+mod wording;
 
 pub use backstitch_sim::Outcome;
 pub use error::Error;

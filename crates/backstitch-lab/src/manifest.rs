@@ -62,9 +62,10 @@ impl Manifest {
     }
 
     pub(crate) fn ledger(&self, entry: &Entry, shard: Shard) -> Ledger {
-        // Combinations start their deals at different shards, in case there are few trials.
-        let dealer = self.digest(&entry.labels, &["dealer"]);
-        Ledger::new(self.trials, self.max_failures, dealer, shard)
+        // Combinations start at different shards, in case there are few trials. The hashed word is
+        // part of the stored format.
+        let rotation = self.digest(&entry.labels, &["dealer"]);
+        Ledger::new(self.trials, self.max_failures, rotation, shard)
     }
 
     fn digest(&self, labels: &Labels, purpose: &[&str]) -> u64 {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::folder::{Books, Folder, Store};
+use crate::folder::{Folder, SavedTrials, Store};
 use crate::manifest::Manifest;
 use crate::{Error, Results, Shard};
 
@@ -46,24 +46,24 @@ fn common_manifest(parts: &[&Path]) -> Result<Manifest, Error> {
 }
 
 fn check_complete(manifest: &Manifest, folders: &[Folder]) -> Result<(), Error> {
-    let mut books = Books::new(manifest, Shard::WHOLE);
+    let mut saved = SavedTrials::new(manifest, Shard::WHOLE);
     let mut present = BTreeSet::new();
     for folder in folders {
-        books.read(folder)?;
+        saved.read(folder)?;
         present.extend(folder.shards()?);
     }
-    if books.is_complete() {
+    if saved.is_complete() {
         return Ok(());
     }
     let mut splits: Vec<_> = present.iter().copied().filter(|&s| s != Shard::WHOLE).collect();
     splits.dedup_by_key(|shard| shard.count());
-    let mut faults: Vec<_> = books.damage().collect();
+    let mut faults: Vec<_> = saved.damage().collect();
     match &splits[..] {
         [] => faults.push("the experiment is unfinished: run it again to resume".into()),
         [_] => {}
         several => faults.push(format!("shards {} are of different splits", list(several))),
     }
-    let awaited = splits.iter().flat_map(|shard| shard.split()).filter(|&s| books.awaits(s));
+    let awaited = splits.iter().flat_map(|shard| shard.split()).filter(|&s| saved.awaits(s));
     let (unfinished, missing): (Vec<_>, Vec<_>) = awaited.partition(|s| present.contains(s));
     for (state, shards) in [("missing", missing), ("unfinished", unfinished)] {
         match &shards[..] {

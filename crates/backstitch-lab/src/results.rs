@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
-use crate::folder::Books;
+use crate::folder::SavedTrials;
 use crate::labels::printable;
 use crate::manifest::Manifest;
 use crate::statistics::{Tally, wilson};
@@ -135,11 +135,11 @@ pub struct Results {
 }
 
 impl Results {
-    pub(crate) fn new(manifest: &Manifest, books: &Books, notes: Vec<String>) -> Self {
-        let rows = manifest.combinations.iter().zip(&books.ledgers);
+    pub(crate) fn new(manifest: &Manifest, saved: &SavedTrials, notes: Vec<String>) -> Self {
+        let rows = manifest.combinations.iter().zip(&saved.ledgers);
         let rows =
             rows.filter_map(|(entry, ledger)| Row::new(manifest, &entry.labels, ledger.tally()));
-        Self { rows: rows.collect(), complete: books.is_complete(), notes, report: None }
+        Self { rows: rows.collect(), complete: saved.is_complete(), notes, report: None }
     }
 
     /// A row per combination. Unfinished results count each combination's trials up to the first

@@ -63,7 +63,7 @@ impl<'a> Session<'a> {
 
     /// Whether `shard`, of any split, has trials left to run.
     pub fn awaits(&self, shard: Shard) -> bool {
-        self.store.books.awaits(shard)
+        self.store.saved.awaits(shard)
     }
 
     /// Runs this shard's missing trials, saving each as it ends, and calls `watch` several times a
@@ -116,7 +116,7 @@ impl fmt::Debug for Session<'_> {
 }
 
 fn progress(store: &Store) -> Progress {
-    let parts = store.books.ledgers.iter().map(|ledger| ledger.progress());
+    let parts = store.saved.ledgers.iter().map(|ledger| ledger.progress());
     parts.fold(Progress { done: 0, total: 0 }, |sum, (done, total)| Progress {
         done: sum.done + done,
         total: sum.total.saturating_add(total),
@@ -140,7 +140,7 @@ impl Queue<'_, '_> {
     fn next_task(&mut self) -> Option<Task> {
         while self.error.is_none() {
             let (combination, from) = self.turns.pop_front()?;
-            let ledger = &self.store.books.ledgers[combination];
+            let ledger = &self.store.saved.ledgers[combination];
             if let Some(index) = ledger.next_missing(self.store.shard, from) {
                 self.turns.push_back((combination, index + 1));
                 return Some((combination, index));
@@ -175,6 +175,6 @@ fn run_trial(experiment: &Experiment, (combination, index): Task, queue: &Mutex<
         .unwrap_or_else(|_| Err("it panicked".into()))
         .map_err(|cause| Error::Trial { combination: labels.to_string(), seed, cause });
     let mut queue = lock(queue);
-    let saved = trial.and_then(|trial| queue.store.save(combination, index, trial));
-    queue.note(saved);
+    let result = trial.and_then(|trial| queue.store.save(combination, index, trial));
+    queue.note(result);
 }

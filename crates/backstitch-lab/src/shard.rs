@@ -48,16 +48,17 @@ impl Shard {
         (0..self.count).map(move |index| Self { index, ..self })
     }
 
-    /// This part's first trial at or after `from`, in a combination whose deal starts at `dealer`.
-    pub(crate) fn next_trial(self, dealer: u64, from: u64) -> u64 {
+    /// This part's first trial at or after `from`, in a combination whose trial 0 belongs to
+    /// part `rotation` modulo the number of parts.
+    pub(crate) fn next_trial(self, rotation: u64, from: u64) -> u64 {
         let count = u64::from(self.count);
-        let holder = (dealer % count + from % count) % count;
+        let holder = (rotation % count + from % count) % count;
         from + (u64::from(self.index) + count - holder) % count
     }
 
     /// How many of the trials before `end` are this part's.
-    pub(crate) fn share(self, dealer: u64, end: u64) -> u64 {
-        end.saturating_sub(self.next_trial(dealer, 0)).div_ceil(self.count.into())
+    pub(crate) fn share(self, rotation: u64, end: u64) -> u64 {
+        end.saturating_sub(self.next_trial(rotation, 0)).div_ceil(self.count.into())
     }
 
     pub(crate) fn file_stem(self) -> String {
@@ -94,14 +95,14 @@ mod tests {
 
     #[test]
     fn every_trial_has_one_owner_and_shares_count_them() {
-        for (count, dealer) in (1..6).flat_map(|count| [0, 3, u64::MAX].map(|d| (count, d))) {
+        for (count, rotation) in (1..6).flat_map(|count| [0, 3, u64::MAX].map(|d| (count, d))) {
             let split = || Shard::new(0, count).unwrap().split();
-            let owns = |shard: Shard, trial| shard.next_trial(dealer, trial) == trial;
+            let owns = |shard: Shard, trial| shard.next_trial(rotation, trial) == trial;
             for end in 0..20 {
                 assert_eq!(split().filter(|&shard| owns(shard, end)).count(), 1);
                 for shard in split() {
                     let owned = (0..end).filter(|&trial| owns(shard, trial)).count();
-                    assert_eq!(shard.share(dealer, end), owned as u64);
+                    assert_eq!(shard.share(rotation, end), owned as u64);
                 }
             }
         }

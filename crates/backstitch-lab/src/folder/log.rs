@@ -15,13 +15,13 @@ use crate::{Error, Outcome, TrialResult};
 const OUTCOMES: [Outcome; 3] = [Outcome::Correct, Outcome::Incomplete, Outcome::Wrong];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Record {
+pub(crate) struct LoggedTrial {
     pub(crate) key: u64,
     pub(crate) index: u64,
     pub(crate) trial: TrialResult,
 }
 
-impl Record {
+impl LoggedTrial {
     fn to_line(self) -> String {
         let Self { key, index, trial } = self;
         let counts = trial.counts().map(|count| count.to_string()).join(" ");
@@ -58,19 +58,19 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
-    /// Hands over the records that were added since the last call.
+    /// Hands over the trials that were added since the last call.
     pub(crate) fn advance(
         &mut self,
         path: &Path,
-        mut take: impl FnMut(Record) -> Result<(), Error>,
+        mut take: impl FnMut(LoggedTrial) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut file = BufReader::new(File::open(path).at(path)?);
         file.seek(SeekFrom::Start(self.offset)).at(path)?;
         let mut line = Vec::new();
         while file.read_until(b'\n', &mut line).at(path)? > 0 && line.ends_with(b"\n") {
             self.offset += line.len() as u64;
-            match Record::from_line(&line) {
-                Some(record) => take(record)?,
+            match LoggedTrial::from_line(&line) {
+                Some(logged) => take(logged)?,
                 None => self.damaged_lines += 1,
             }
             line.clear();
@@ -96,17 +96,17 @@ impl Writer {
         Ok(Self { file, path, torn: false })
     }
 
-    /// Hands the record to the operating system at once, so that it outlives this process.
-    pub(crate) fn append(&mut self, record: Record) -> Result<(), Error> {
+    /// Hands the trial to the operating system at once, so that it outlives this process.
+    pub(crate) fn append(&mut self, logged: LoggedTrial) -> Result<(), Error> {
         if self.torn {
             return Err(io::Error::other("an earlier write failed")).at(&self.path);
         }
-        let written = self.file.write_all(record.to_line().as_bytes());
+        let written = self.file.write_all(logged.to_line().as_bytes());
         self.torn = written.is_err();
         written.at(&self.path)
     }
 
-    /// Waits for the disk, so that the records outlive a power cut and show on other machines.
+    /// Waits for the disk, so that the trials outlive a power cut and show on other machines.
     pub(crate) fn sync(&self) -> Result<(), Error> {
         self.file.sync_data().at(&self.path)
     }
@@ -119,15 +119,15 @@ mod tests {
     #[test]
     fn no_changed_or_shortened_line_passes_as_another_record() {
         let trial = TrialResult::with_counts(Outcome::Incomplete, [1, 20, 300, 4, 5, 6, u64::MAX]);
-        let record = Record { key: 0xabc, index: 17, trial };
-        let line = record.to_line().into_bytes();
-        assert_eq!(Record::from_line(&line), Some(record));
+        let logged = LoggedTrial { key: 0xabc, index: 17, trial };
+        let line = logged.to_line().into_bytes();
+        assert_eq!(LoggedTrial::from_line(&line), Some(logged));
         for position in 0..line.len() - 1 {
-            assert_eq!(Record::from_line(&line[..position]), None);
+            assert_eq!(LoggedTrial::from_line(&line[..position]), None);
             for bit in 0..8 {
                 let mut changed = line.clone();
                 changed[position] ^= 1 << bit;
-                assert_eq!(Record::from_line(&changed), None);
+                assert_eq!(LoggedTrial::from_line(&changed), None);
             }
         }
     }

@@ -9,8 +9,8 @@
 //! earlier/N/        the same three and their manifest, once their inputs have changed
 //! ```
 
-mod books;
 mod log;
+mod saved;
 mod store;
 
 use std::fs::{self, File, TryLockError};
@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::books::Books;
+pub(crate) use self::saved::SavedTrials;
 pub(crate) use self::store::Store;
 use crate::error::At;
 use crate::manifest::Manifest;
@@ -118,26 +118,26 @@ impl Folder {
     /// Moves the results and their manifest to a new folder under `earlier`, and returns that.
     fn set_aside(&self) -> Result<PathBuf, Error> {
         let mut candidates = (1_u64..).map(|n| self.0.join("earlier").join(n.to_string()));
-        let shelf = candidates.find(|path| !path.exists()).expect("some number is free");
-        fs::create_dir_all(&shelf).at(&shelf)?;
+        let destination = candidates.find(|path| !path.exists()).expect("some number is free");
+        fs::create_dir_all(&destination).at(&destination)?;
         // The manifest goes last: until then a second attempt still sees the conflict.
         for name in [RESULTS, REPORT, PLOTS, UNFINISHED, MANIFEST] {
             let path = self.0.join(name);
-            if_present(fs::rename(&path, shelf.join(name))).at(&path)?;
+            if_present(fs::rename(&path, destination.join(name))).at(&path)?;
         }
-        Ok(shelf)
+        Ok(destination)
     }
 }
 
 /// Writes a file so that a reader, a kill or a full disk never meets half of it.
 pub(crate) fn replace(path: &Path, content: &str) -> Result<(), Error> {
-    let draft = path.with_added_extension("tmp");
-    let written = File::create(&draft)
+    let temporary = path.with_added_extension("tmp");
+    let written = File::create(&temporary)
         .and_then(|mut file| file.write_all(content.as_bytes()).and_then(|()| file.sync_data()))
-        .and_then(|()| fs::rename(&draft, path));
+        .and_then(|()| fs::rename(&temporary, path));
     if written.is_err() {
         // The first error is the one to report.
-        let _ = fs::remove_file(&draft);
+        let _ = fs::remove_file(&temporary);
     }
     written.at(path)
 }

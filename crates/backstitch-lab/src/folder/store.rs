@@ -2,8 +2,8 @@
 
 use std::fs::{self, File};
 
-use super::log::{Record, Writer};
-use super::{Books, Folder, REPORT, RESULTS, UNFINISHED, if_present};
+use super::log::{LoggedTrial, Writer};
+use super::{Folder, REPORT, RESULTS, SavedTrials, UNFINISHED, if_present};
 use crate::error::At;
 use crate::manifest::Manifest;
 use crate::{Error, Results, Shard, TrialResult, report};
@@ -11,7 +11,7 @@ use crate::{Error, Results, Shard, TrialResult, report};
 pub(crate) struct Store<'a> {
     pub(crate) manifest: &'a Manifest,
     pub(crate) shard: Shard,
-    pub(crate) books: Books,
+    pub(crate) saved: SavedTrials,
     pub(crate) notes: Vec<String>,
     folder: Folder,
     log: Writer,
@@ -32,11 +32,11 @@ impl<'a> Store<'a> {
         File::options().append(true).create(true).open(&path).at(&path)?;
         drop(lock);
 
-        let mut books = Books::new(manifest, shard);
-        books.read(&folder)?;
-        notes.extend(books.damage());
-        let log = Writer::open(path.clone(), books.cursors.entry(path).or_default())?;
-        Ok(Self { manifest, shard, books, notes, folder, log, _claim: claim })
+        let mut saved = SavedTrials::new(manifest, shard);
+        saved.read(&folder)?;
+        notes.extend(saved.damage());
+        let log = Writer::open(path.clone(), saved.cursors.entry(path).or_default())?;
+        Ok(Self { manifest, shard, saved, notes, folder, log, _claim: claim })
     }
 
     pub(crate) fn save(
@@ -46,19 +46,19 @@ impl<'a> Store<'a> {
         trial: TrialResult,
     ) -> Result<(), Error> {
         let key = self.manifest.key(&self.manifest.combinations[combination]);
-        self.log.append(Record { key, index, trial })?;
-        self.books.ledgers[combination].enter(index, trial);
+        self.log.append(LoggedTrial { key, index, trial })?;
+        self.saved.ledgers[combination].enter(index, trial);
         Ok(())
     }
 
     /// Copies the needed trials of another folder into this one.
     pub(crate) fn import(&mut self, other: &Folder) -> Result<(), Error> {
-        self.books.read_and(other, |record| self.log.append(record))
+        self.saved.read_and(other, |logged| self.log.append(logged))
     }
 
     /// Takes in what other shards have saved here.
     pub(crate) fn refresh(&mut self) -> Result<(), Error> {
-        self.books.read(&self.folder)
+        self.saved.read(&self.folder)
     }
 
     pub(crate) fn sync(&self) -> Result<(), Error> {
@@ -71,7 +71,7 @@ impl<'a> Store<'a> {
         self.sync()?;
         let _lock = self.folder.lock()?;
         self.refresh()?;
-        let mut results = Results::new(self.manifest, &self.books, self.notes);
+        let mut results = Results::new(self.manifest, &self.saved, self.notes);
         let unfinished = self.folder.0.join(UNFINISHED);
         if results.is_complete() {
             report::write(&self.folder.0, self.manifest, &mut results)?;

@@ -1,8 +1,8 @@
 //! Which scale and title each quantity gets.
 
 use super::position::Unit;
+use super::request::{Axis, Measure, Plot};
 use super::scale::Scale;
-use super::{Axis, Measure, Plot};
 
 /// Lower rates need a logarithmic axis, which would flatten the curves of higher ones.
 pub(super) const TINY_RATE: f64 = 0.02;

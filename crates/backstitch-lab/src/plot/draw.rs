@@ -7,9 +7,11 @@ use plotters::coord::ranged1d::Ranged;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Measure;
-use super::figure::{Curve, Figure, MAX_CURVES, Point, Value};
+use super::figure::{Curve, Figure, MAX_CURVES};
+use super::point::{Point, Value};
+use super::request::Measure;
 use crate::labels::printable;
+use crate::wording::shortened;
 
 type Canvas<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn = Result<(), DrawingAreaErrorKind<io::Error>>;
@@ -46,7 +48,7 @@ const POINTING_DOWN: &[Pixel] = &[(0, 0), (5, 0), (0, 9), (-5, 0), (0, 0)];
 const POINTING_UP: &[Pixel] = &[(0, 0), (5, 0), (0, -9), (-5, 0), (0, 0)];
 
 /// What a legend entry explains.
-enum Key {
+enum LegendKey {
     Curve(usize),
     Guide,
     Interval,
@@ -140,9 +142,10 @@ impl Figure {
     }
 
     /// The entries with their places: first the curves, then on a new row the kinds of mark in use.
-    fn legend(&self) -> Vec<(Pixel, Key, String)> {
+    fn legend(&self) -> Vec<(Pixel, LegendKey, String)> {
         let curves = self.curves.iter().filter(|curve| !curve.name.is_empty());
-        let curves = curves.map(|curve| (Key::Curve(curve.style), shortened(&curve.name, 68)));
+        let curves =
+            curves.map(|curve| (LegendKey::Curve(curve.style), shortened(&curve.name, 68)));
         let mut placed = Vec::new();
         let mut y = CHART_HEIGHT + 18 - LEGEND_ROW;
         for group in [curves.collect(), self.marks()] {
@@ -159,7 +162,7 @@ impl Figure {
         placed
     }
 
-    fn marks(&self) -> Vec<(Key, String)> {
+    fn marks(&self) -> Vec<(LegendKey, String)> {
         let (interval, at_most) = match self.measure {
             Measure::Threshold => {
                 ("nearest levels clearly below and above", "below all levels tried")
@@ -170,29 +173,32 @@ impl Figure {
             self.curves.iter().flat_map(|curve| &curve.points).any(|point| is(point.y))
         };
         let marks = [
-            self.guide.map(|(name, _)| (Key::Guide, name)),
-            used(|y| matches!(y, Value::Between { .. })).then_some((Key::Interval, interval)),
-            used(|y| matches!(y, Value::AtMost(_))).then_some((Key::Bound(POINTING_DOWN), at_most)),
+            self.guide.map(|(name, _)| (LegendKey::Guide, name)),
+            used(|y| matches!(y, Value::Between { .. })).then_some((LegendKey::Interval, interval)),
+            used(|y| matches!(y, Value::AtMost(_)))
+                .then_some((LegendKey::Bound(POINTING_DOWN), at_most)),
             used(|y| matches!(y, Value::AtLeast(_)))
-                .then_some((Key::Bound(POINTING_UP), "above all levels tried")),
+                .then_some((LegendKey::Bound(POINTING_UP), "above all levels tried")),
         ];
         marks.into_iter().flatten().map(|(key, name)| (key, name.to_owned())).collect()
     }
 }
 
-fn draw_legend(canvas: &Canvas, legend: &[(Pixel, Key, String)]) -> Drawn {
+fn draw_legend(canvas: &Canvas, legend: &[(Pixel, LegendKey, String)]) -> Drawn {
     for &((x, y), ref key, ref name) in legend {
         let line = [(x, y), (x + 26, y)];
         match *key {
-            Key::Curve(style) => {
+            LegendKey::Curve(style) => {
                 canvas.draw(&PathElement::new(line, COLOURS[style].stroke_width(2)))?;
                 draw_marker(canvas, (x + 13, y), style)?;
             }
-            Key::Guide => draw_dashes(canvas, line, GREY.into())?,
-            Key::Interval => draw_interval(canvas, (x + 13, y + 6), (x + 13, y - 6), GREY)?,
-            Key::Bound(shape) => draw_bound(canvas, (x + 13, y - shape[2].1 / 2), shape, GREY)?,
+            LegendKey::Guide => draw_dashes(canvas, line, GREY.into())?,
+            LegendKey::Interval => draw_interval(canvas, (x + 13, y + 6), (x + 13, y - 6), GREY)?,
+            LegendKey::Bound(shape) => {
+                draw_bound(canvas, (x + 13, y - shape[2].1 / 2), shape, GREY)?
+            }
         }
-        let colour = if matches!(key, Key::Curve(_)) { &INK } else { &GREY };
+        let colour = if matches!(key, LegendKey::Curve(_)) { &INK } else { &GREY };
         canvas.draw_text(name, &text(16, colour), (x + 33, y))?;
     }
     Ok(())
@@ -222,14 +228,4 @@ fn draw_dashes(canvas: &Canvas, ends: [Pixel; 2], style: ShapeStyle) -> Drawn {
 
 fn text(size: i32, colour: &'static RGBColor) -> TextStyle<'static> {
     ("sans-serif", size).into_font().color(colour).pos(Pos::new(HPos::Left, VPos::Center))
-}
-
-/// A user's name in at most `room` characters. Its middle goes, since names often differ at the end.
-pub(crate) fn shortened(name: &str, room: usize) -> String {
-    let characters: Vec<char> = printable(name).chars().collect();
-    if characters.len() <= room {
-        return characters.into_iter().collect();
-    }
-    let (start, end) = (&characters[..room / 2], &characters[characters.len() - (room - 1) / 2..]);
-    start.iter().chain(&['…']).chain(end).collect()
 }

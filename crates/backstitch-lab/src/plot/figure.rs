@@ -4,43 +4,16 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use super::axes::{TINY_RATE, noise_title, x_scale, y_scale};
+use super::point::{Point, Value};
 use super::position::{FACETS, Position, Unit};
+use super::request::{Axis, Measure, Plot};
 use super::scale::Scale;
 use super::threshold::{inverse_fit, slope, threshold};
-use super::{Axis, Measure, Plot};
 use crate::Row;
 use crate::results::rounded;
 
 /// As many as there are colours that are easy to tell apart.
 pub(super) const MAX_CURVES: usize = 7;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Value {
-    Exactly(f64),
-    Between { low: f64, best: f64, high: f64 },
-    AtMost(f64),
-    AtLeast(f64),
-}
-
-impl Value {
-    pub(super) fn estimate(self) -> Option<f64> {
-        matches!(self, Self::Exactly(_) | Self::Between { .. }).then(|| self.span()[1])
-    }
-
-    /// The bottom of its mark, the place of its marker, and the top.
-    pub(super) fn span(self) -> [f64; 3] {
-        match self {
-            Self::Between { low, best, high } => [low, best, high],
-            Self::Exactly(y) | Self::AtMost(y) | Self::AtLeast(y) => [y; 3],
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Point {
-    pub(super) x: f64,
-    pub(super) y: Value,
-}
 
 #[derive(Debug)]
 pub(super) struct Curve {

@@ -3,93 +3,17 @@
 mod axes;
 mod draw;
 mod figure;
+mod point;
 mod position;
+mod request;
 mod scale;
 mod threshold;
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
-pub(crate) use self::draw::shortened;
 pub(crate) use self::figure::Figure;
+pub use self::request::{Axis, Measure, Plot};
 use crate::Row;
-
-/// What a plot shows upwards.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Measure {
-    /// The probability of failure, with its interval.
-    Failure,
-    /// Protocol bits per sent bit.
-    Rate,
-    /// The noise level at which half the trials fail, among those that the experiment tries.
-    Threshold,
-}
-
-/// What a plot shows across.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Axis {
-    /// The amount in the noise's label, such as 0.001/m in `flip:0.001/m`.
-    Noise,
-    /// The number of links, m.
-    Links,
-    /// The number of parties, n.
-    Nodes,
-    /// The bits that the protocol sends without noise.
-    Length,
-    /// The protocol's length in chunks, |Π|.
-    Chunks,
-    /// The schemes, side by side.
-    Scheme,
-    /// The value of the named option, such as `hash-bits`.
-    Setting(String),
-}
-
-/// A plot to put in the report. Rows that differ only along the axis make one curve; curves that
-/// would crowd one figure are spread over several.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Plot {
-    y: Measure,
-    x: Axis,
-    title: Option<String>,
-}
-
-impl Plot {
-    /// A plot of `y` against `x`.
-    pub fn new(y: Measure, x: Axis) -> Self {
-        Self { y, x, title: None }
-    }
-
-    /// Replaces the title, which otherwise names the axes.
-    #[must_use]
-    pub fn title(mut self, title: &str) -> Self {
-        self.title = Some(title.to_owned());
-        self
-    }
-
-    /// Such as "rate against noise".
-    fn subject(&self) -> String {
-        let y = match self.y {
-            Measure::Failure => "failure",
-            Measure::Rate => "rate",
-            Measure::Threshold => "threshold",
-        };
-        let x = match &self.x {
-            Axis::Noise => "noise",
-            Axis::Links => "links",
-            Axis::Nodes => "parties",
-            Axis::Length => "length",
-            Axis::Chunks => "chunks",
-            Axis::Scheme => "scheme",
-            Axis::Setting(name) => name,
-        };
-        format!("{y} against {x}")
-    }
-}
 
 /// The figures for `plots`. If they give none: failure and rate along every axis on which the rows
 /// form a curve, or else scheme by scheme.

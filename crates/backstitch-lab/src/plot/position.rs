@@ -1,6 +1,6 @@
 //! Where a row lies along an axis, and which of its labels remain to name its curve.
 
-use super::{Axis, Measure, Plot};
+use super::request::{Axis, Measure, Plot};
 use crate::Row;
 use crate::labels::setting;
 

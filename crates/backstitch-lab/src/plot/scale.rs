@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use super::draw::shortened;
 use crate::results::rounded;
+use crate::wording::shortened;
 
 /// The share of an axis left free at either end, so that no marker sits on the frame.
 const MARGIN: f64 = 0.05;

@@ -1,6 +1,6 @@
 //! The noise at which half the trials fail.
 
-use super::figure::{Point, Value};
+use super::point::{Point, Value};
 use crate::Row;
 
 /// Finds the first crossing of one half among rows that differ only in their noise level.

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use backstitch::DirectedLink;
 use backstitch_sim::Outcome;
 
-use super::history::{Cell, Column, Step};
-use super::{RunPage, layout, story};
+use super::history::{Cell, Column, Step, total_errors};
+use super::watched::WatchedRun;
+use super::{layout, story};
 
 const MOST_LINKS: usize = 12;
 
@@ -34,34 +35,32 @@ pub(super) struct Entry {
 
 impl CloseUp {
     /// The first setback, and the end of a run that had none or that failed.
-    pub(super) fn all(page: &RunPage<'_>, outcome: Outcome) -> Vec<Self> {
-        let (history, mut all) = (&page.history, Vec::new());
+    pub(super) fn all(run: &WatchedRun<'_>, outcome: Outcome) -> Vec<Self> {
+        let (history, mut all) = (&run.history, Vec::new());
         if let Some(first) = history.first_setback {
-            let story = story::tell(
-                page,
-                history.opening.iter().filter(|column| column.iteration >= first),
-            );
+            let story =
+                story::tell(run, history.opening.iter().filter(|column| column.iteration >= first));
             all.push(Self {
                 story,
-                ..Self::new(page, "The first setback", history.opening.clone())
+                ..Self::new(run, "The first setback", history.opening.clone())
             });
         }
         let shown = history.opening.last().map(|column| column.iteration);
         let rest = history.ending.iter().filter(|column| Some(column.iteration) > shown);
         let rest: Vec<_> = rest.cloned().collect();
         if !rest.is_empty() && (all.is_empty() || outcome != Outcome::Correct) {
-            all.push(Self::new(page, "The last iterations", rest));
+            all.push(Self::new(run, "The last iterations", rest));
         }
         all
     }
 
-    fn new(page: &RunPage<'_>, heading: &'static str, columns: Vec<Rc<Column>>) -> Self {
-        let (history, network) = (&page.history, page.scenario.network());
-        let links = choose_links(page, &columns);
+    fn new(run: &WatchedRun<'_>, heading: &'static str, columns: Vec<Rc<Column>>) -> Self {
+        let (history, network) = (&run.history, run.scenario.network());
+        let links = choose_links(run, &columns);
         let ends = |&link: &DirectedLink| {
             let parties: [_; 2] = network.ends(link).into();
             [0, 1].map(|side| End {
-                name: page.name(parties[side], 16),
+                name: run.name(parties[side], 16),
                 entries: columns
                     .iter()
                     .map(|column| entry(history.ends(column, link)[side]))
@@ -70,7 +69,7 @@ impl CloseUp {
         };
         let elsewhere = |column: &Rc<Column>| {
             let shown = links.iter().flat_map(|&link| history.ends(column, link));
-            errors(column.cells.iter().copied()) - errors(shown)
+            total_errors(column.cells.iter().copied()) - total_errors(shown)
         };
         Self {
             heading,
@@ -84,8 +83,8 @@ impl CloseUp {
 
 /// Half of them are those around the first link to go wrong, so that the wave of rewinds shows. The
 /// rest are those with most errors and searches.
-fn choose_links(page: &RunPage<'_>, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
-    let (history, network) = (&page.history, page.scenario.network());
+fn choose_links(run: &WatchedRun<'_>, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
+    let (history, network) = (&run.history, run.scenario.network());
     let mut links: Vec<_> = history.links().collect();
     if links.len() <= MOST_LINKS {
         return links;
@@ -110,10 +109,6 @@ fn choose_links(page: &RunPage<'_>, columns: &[Rc<Column>]) -> Vec<DirectedLink>
     links[MOST_LINKS / 2..].sort_by_cached_key(|&link| Reverse(trouble(link)));
     links.truncate(MOST_LINKS);
     links
-}
-
-pub(super) fn errors(cells: impl Iterator<Item = Cell>) -> u64 {
-    cells.map(|cell| u64::from(cell.errors)).sum()
 }
 
 fn entry(cell: Cell) -> Entry {

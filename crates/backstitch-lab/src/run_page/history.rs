@@ -16,7 +16,7 @@ const LEAD_IN: u64 = 2;
 
 /// What is counted for each link.
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum Event {
     Error,
     Search,
     Rewind,
@@ -24,7 +24,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Default)]
 pub(super) struct LinkCounts {
-    /// By [`Kind`].
+    /// By [`Event`].
     pub(super) totals: [u64; 3],
     /// Empty while nothing has happened.
     pub(super) bins: Vec<[u16; 3]>,
@@ -58,6 +58,10 @@ pub(super) struct Cell {
     /// The symbols that were changed on their way to this end, and the first of them.
     pub(super) errors: u32,
     pub(super) first_error: Option<Change>,
+}
+
+pub(super) fn total_errors(cells: impl Iterator<Item = Cell>) -> u64 {
+    cells.map(|cell| u64::from(cell.errors)).sum()
 }
 
 pub(super) struct Column {
@@ -135,7 +139,7 @@ impl History {
         for offset in (0..Symbols::ROUNDS).filter(|&offset| sent.get(offset) != heard.get(offset)) {
             let round = round + u64::from(offset);
             let moment = self.timetable.and_then(|timetable| timetable.moment(round));
-            self.count(link, moment.map_or(round, |moment| moment.iteration), Kind::Error);
+            self.count(link, moment.map_or(round, |moment| moment.iteration), Event::Error);
             if let Some(moment) = moment {
                 let (sent, heard) = (sent.get(offset), heard.get(offset));
                 let cell = &mut self.current[link.index()];
@@ -157,10 +161,10 @@ impl History {
             if reverse < link {
                 let steps = [cell.step, cells[reverse.index()].step];
                 if steps.iter().any(|&step| step >= Step::Searched) {
-                    self.count(link, iteration, Kind::Search);
+                    self.count(link, iteration, Event::Search);
                 }
                 if steps.contains(&Step::Rewound) {
-                    self.count(link, iteration, Kind::Rewind);
+                    self.count(link, iteration, Event::Rewind);
                 }
             }
         }
@@ -186,7 +190,7 @@ impl History {
         self.ending.push_back(column);
     }
 
-    fn count(&mut self, link: DirectedLink, time: u64, kind: Kind) {
+    fn count(&mut self, link: DirectedLink, time: u64, kind: Event) {
         let counts = &mut self.counts[link.min(self.network.reverse(link)).index()];
         counts.totals[kind as usize] += 1;
         counts.bins.resize(self.bins, [0; 3]);

@@ -4,8 +4,10 @@ use std::collections::HashMap;
 
 use backstitch::{DirectedLink, Network, PartyId};
 
-use super::history::Kind;
-use super::{RunPage, counted, layout};
+use super::history::Event;
+use super::layout;
+use super::watched::WatchedRun;
+use crate::wording::counted;
 
 const SIZE: layout::Point = (560.0, 330.0);
 const MOST_PARTIES: usize = 220;
@@ -36,8 +38,8 @@ pub(super) struct Stroke {
 }
 
 impl Map {
-    pub(super) fn new(page: &RunPage<'_>) -> Self {
-        let (network, history) = (page.scenario.network(), &page.history);
+    pub(super) fn new(run: &WatchedRun<'_>) -> Self {
+        let (network, history) = (run.scenario.network(), &run.history);
         let centre = network.ends(history.first_error.unwrap_or(DirectedLink::new(0))).0;
         let (parties, links) = neighbourhood(network, centre);
         let part = Network::new(parties.len(), links.iter().copied());
@@ -47,22 +49,18 @@ impl Map {
         let link = |(a, b): (usize, usize)| {
             network.link(parties[a], parties[b]).expect("it was found there")
         };
-        let errors = |ends| history.counts(link(ends)).totals[Kind::Error as usize];
+        let errors = |ends| history.counts(link(ends)).totals[Event::Error as usize];
         let most = links.iter().map(|&ends| errors(ends)).max().unwrap_or(0).max(1);
         let stroke = |&ends: &(usize, usize)| Stroke {
             from: at(ends.0),
             to: at(ends.1),
             weight: (4 * errors(ends)).div_ceil(most),
-            title: format!(
-                "{}: {}",
-                page.link_name(link(ends), 30),
-                counted(errors(ends), "error")
-            ),
+            title: format!("{}: {}", run.link_name(link(ends), 30), counted(errors(ends), "error")),
         };
         let dot = |(index, &party)| Dot {
             at: at(index),
-            label: page.name(party, 12),
-            name: page.name(party, 60),
+            label: run.name(party, 12),
+            name: run.name(party, 60),
         };
         let top = (0..parties.len()).map(|index| at(index).1).min().unwrap_or(0);
         Self {

@@ -6,23 +6,25 @@ mod layout;
 mod map;
 mod overview;
 mod story;
+mod watched;
 
 use std::fmt;
 use std::ops::ControlFlow;
 
 use askama::Template;
-use backstitch::{DirectedLink, Parameters, Party, PartyId, Symbols};
+use backstitch::{DirectedLink, Parameters, Party, Symbols};
 use backstitch_scenario::Scenario;
 use backstitch_sim::{Observer, Outcome, Report};
 use backstitch_workloads::{Output, Workload};
 
 use crate::labels::printable;
-use crate::plot::shortened;
 use crate::results::rounded;
+use crate::wording::{counted, shortened};
 use close_up::CloseUp;
 use history::History;
 use map::Map;
 use overview::Overview;
+use watched::WatchedRun;
 
 /// A longer command, such as one with thousands of inputs, is left out.
 const LONGEST_COMMAND: usize = 4000;
@@ -44,8 +46,7 @@ const LONGEST_COMMAND: usize = 4000;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub struct RunPage<'a> {
-    scenario: &'a Scenario,
-    history: History,
+    run: WatchedRun<'a>,
 }
 
 #[derive(Template)]
@@ -68,40 +69,32 @@ struct Page<'a> {
 impl<'a> RunPage<'a> {
     /// An observer for one run of `scenario`.
     pub fn new(scenario: &'a Scenario) -> Self {
-        Self { scenario, history: History::new(&scenario.simulation().arena()) }
+        let history = History::new(&scenario.simulation().arena());
+        Self { run: WatchedRun { scenario, history } }
     }
 
     /// The page of the run that it watched, which had this `seed` and gave `report`.
     pub fn to_html(&self, seed: u64, report: &Report<Output>) -> String {
-        let (request, network) = (self.scenario.request(), self.scenario.network());
+        let scenario = self.run.scenario;
+        let (request, network) = (scenario.request(), scenario.network());
         let parts = [&request.protocol, &request.topology, &request.scheme, &request.noise];
         let [protocol, topology, scheme, noise] = parts.map(|text| shortened(text, 60));
-        let command = self.scenario.command(seed);
+        let command = scenario.command(seed);
         let page = Page {
             title: format!("{protocol} on {topology}: {scheme}, noise {noise}"),
             seed,
             report,
-            parameters: self.scenario.simulation().arena().parameters(),
+            parameters: scenario.simulation().arena().parameters(),
             nodes: network.party_count(),
             links: network.link_count(),
             rate: rounded(report.rate(), 3),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
-            map: Map::new(self),
-            overview: Overview::new(self, report),
-            close_ups: CloseUp::all(self, report.outcome),
+            map: Map::new(&self.run),
+            overview: Overview::new(&self.run, report),
+            close_ups: CloseUp::all(&self.run, report.outcome),
             command: (command.len() <= LONGEST_COMMAND).then(|| printable(&command)),
         };
         page.render().expect("the page's values always format")
-    }
-
-    fn name(&self, party: PartyId, room: usize) -> String {
-        shortened(self.scenario.name(party), room)
-    }
-
-    /// The names of both ends, each in `room` characters.
-    fn link_name(&self, link: DirectedLink, room: usize) -> String {
-        let (from, to) = self.scenario.network().ends(link);
-        format!("{} – {}", self.name(from, room), self.name(to, room))
     }
 }
 
@@ -109,12 +102,12 @@ impl Observer<Workload> for RunPage<'_> {
     #[inline]
     fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
         if sent != heard {
-            self.history.note_errors(link, round, sent, heard);
+            self.run.history.note_errors(link, round, sent, heard);
         }
     }
 
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
-        self.history.note_iteration(iteration, parties);
+        self.run.history.note_iteration(iteration, parties);
         ControlFlow::Continue(())
     }
 }
@@ -123,10 +116,4 @@ impl fmt::Debug for RunPage<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("RunPage").finish_non_exhaustive()
     }
-}
-
-/// "1 link", "2 links".
-fn counted(count: impl fmt::Display, noun: &str) -> String {
-    let count = count.to_string();
-    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

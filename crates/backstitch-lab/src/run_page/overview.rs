@@ -6,8 +6,9 @@ use backstitch::DirectedLink;
 use backstitch_sim::Report;
 use backstitch_workloads::Output;
 
-use super::history::Kind;
-use super::{RunPage, counted};
+use super::history::Event;
+use super::watched::WatchedRun;
+use crate::wording::counted;
 
 /// The time axis's length in the picture.
 const WIDTH: f64 = 840.0;
@@ -21,7 +22,7 @@ const SHADES: u32 = 4;
 
 pub(super) struct Overview {
     pub(super) charts: Vec<Chart>,
-    pub(super) rows: Vec<Row>,
+    pub(super) rows: Vec<LinkRow>,
     pub(super) ticks: Vec<Tick>,
     pub(super) height: usize,
     /// What one bin spans, in words.
@@ -44,14 +45,14 @@ pub(super) struct Chart {
     pub(super) level: Option<(f64, String)>,
 }
 
-pub(super) struct Row {
+pub(super) struct LinkRow {
     pub(super) top: usize,
     pub(super) label: String,
     pub(super) title: String,
     pub(super) marks: Vec<Marks>,
 }
 
-impl Row {
+impl LinkRow {
     /// The width to force on a label that might not fit, since its letters' widths are unknown.
     pub(super) fn label_width(&self) -> Option<usize> {
         let letters = self.label.chars().count();
@@ -67,21 +68,20 @@ pub(super) struct Marks {
 }
 
 impl Overview {
-    pub(super) fn new(page: &RunPage<'_>, report: &Report<Output>) -> Self {
-        let coded = page.scenario.simulation().setup().is_some();
+    pub(super) fn new(run: &WatchedRun<'_>, report: &Report<Output>) -> Self {
+        let coded = run.scenario.simulation().setup().is_some();
         let (length, unit) =
             if coded { (report.iterations, "iteration") } else { (report.rounds, "round") };
         let length = length.max(1);
-        let charts =
-            if coded { charts(&page.history.progress, report, length) } else { Vec::new() };
+        let charts = if coded { charts(&run.history.progress, report, length) } else { Vec::new() };
         let top = charts.last().map_or(0, |chart| chart.top + chart.height + 14);
-        let rows = rows(page, top, length, coded);
+        let rows = rows(run, top, length, coded);
         Self {
             height: top + rows.len() * ROW_HEIGHT,
             charts,
             rows,
             ticks: ticks(length, 10, |value| scaled(value, length, WIDTH)),
-            bin: counted(page.history.bin_width, unit),
+            bin: counted(run.history.bin_width, unit),
         }
     }
 }
@@ -121,24 +121,24 @@ fn charts(progress: &[(u64, u64)], report: &Report<Output>, length: u64) -> Vec<
     ]
 }
 
-fn rows(page: &RunPage<'_>, top: usize, length: u64, coded: bool) -> Vec<Row> {
-    let history = &page.history;
+fn rows(run: &WatchedRun<'_>, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
+    let history = &run.history;
     let mut links: Vec<_> = history.links().collect();
     links.sort_by_key(|&link| Reverse(history.counts(link).totals));
     links.truncate(MOST_LINKS);
     links.sort();
-    let bins = |link: DirectedLink, kind: Kind| {
+    let bins = |link: DirectedLink, kind: Event| {
         history.counts(link).bins.iter().map(move |counts| u32::from(counts[kind as usize]))
     };
     let lanes: &[_] = match coded {
         true => &[
-            (Kind::Error, "error", 0, 6),
-            (Kind::Search, "search", 6, 5),
-            (Kind::Rewind, "rewind", 11, 5),
+            (Event::Error, "error", 0, 6),
+            (Event::Search, "search", 6, 5),
+            (Event::Rewind, "rewind", 11, 5),
         ],
-        false => &[(Kind::Error, "error", 0, 16)],
+        false => &[(Event::Error, "error", 0, 16)],
     };
-    let marks = |link, &(kind, class, y, height): &(Kind, &'static str, u32, u32)| {
+    let marks = |link, &(kind, class, y, height): &(Event, &'static str, u32, u32)| {
         let most = links.iter().flat_map(|&link| bins(link, kind)).max().unwrap_or(0).max(1);
         let mut paths = vec![String::new(); SHADES as usize];
         for (bin, count) in (0..).zip(bins(link, kind)).filter(|&(_, count)| count > 0) {
@@ -160,10 +160,10 @@ fn rows(page: &RunPage<'_>, top: usize, length: u64, coded: bool) -> Vec<Row> {
         let searches = counted(searches, "iteration");
         let events =
             if coded { format!("{errors}, {searches} of search, {rewinds}") } else { errors };
-        Row {
+        LinkRow {
             top: top + index * ROW_HEIGHT,
-            label: page.link_name(link, 10),
-            title: format!("{}: {events}", page.link_name(link, 60)),
+            label: run.link_name(link, 10),
+            title: format!("{}: {events}", run.link_name(link, 60)),
             marks: lanes.iter().flat_map(|lane| marks(link, lane)).collect(),
         }
     };

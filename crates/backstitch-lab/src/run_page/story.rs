@@ -4,8 +4,9 @@ use std::rc::Rc;
 
 use backstitch::Symbol;
 
-use super::history::{Cell, Change, Column, Step};
-use super::{RunPage, close_up, counted};
+use super::history::{Cell, Change, Column, Step, total_errors};
+use super::watched::WatchedRun;
+use crate::wording::counted;
 
 const MOST_ITERATIONS: usize = 6;
 /// More links than this are counted and not named.
@@ -13,18 +14,18 @@ const MOST_NAMED: usize = 2;
 
 /// What happened in each of `columns`, up to the first in which all is well again.
 pub(super) fn tell<'a>(
-    page: &RunPage<'_>,
+    run: &WatchedRun<'_>,
     columns: impl Iterator<Item = &'a Rc<Column>>,
 ) -> Vec<(u64, String)> {
     let mut story = Vec::new();
     for column in columns.take(MOST_ITERATIONS) {
-        let mut sentences: Vec<_> = first_error(page, column).into_iter().collect();
+        let mut sentences: Vec<_> = first_error(run, column).into_iter().collect();
         let well =
             |&cell: &Cell| cell.step == Step::Added && u64::from(cell.length) == column.agreed;
         let recovered = column.cells.iter().all(well);
         match recovered {
             true => sentences.push("All links agree again, and each adds a chunk.".to_owned()),
-            false => sentences.extend(steps(page, column)),
+            false => sentences.extend(steps(run, column)),
         }
         story.push((column.iteration, sentences.join(" ")));
         if recovered {
@@ -45,19 +46,19 @@ pub(super) fn errors(change: Change, place: &str, count: u64) -> String {
     format!("A bit{place} was {verb} in the {} phase{others}.", change.phase)
 }
 
-fn first_error(page: &RunPage<'_>, column: &Column) -> Option<String> {
-    let network = page.scenario.network();
+fn first_error(run: &WatchedRun<'_>, column: &Column) -> Option<String> {
+    let network = run.scenario.network();
     let hit = network.directed_links().zip(&column.cells);
     let changes = hit.filter_map(|(link, cell)| Some((link, cell.first_error?)));
     let (link, change) = changes.min_by_key(|(_, change)| change.phase)?;
     let (from, to) = network.ends(link);
-    let place = format!(" from {} to {}", page.name(from, 30), page.name(to, 30));
-    Some(errors(change, &place, close_up::errors(column.cells.iter().copied())))
+    let place = format!(" from {} to {}", run.name(from, 30), run.name(to, 30));
+    Some(errors(change, &place, total_errors(column.cells.iter().copied())))
 }
 
 /// A sentence for each kind of step, a link counting under the more remarkable of its ends' two.
-fn steps(page: &RunPage<'_>, column: &Column) -> impl Iterator<Item = String> {
-    let history = &page.history;
+fn steps(run: &WatchedRun<'_>, column: &Column) -> impl Iterator<Item = String> {
+    let history = &run.history;
     let phrases = [
         (Step::Strayed, "the two ends now hold different transcripts"),
         (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
@@ -73,7 +74,7 @@ fn steps(page: &RunPage<'_>, column: &Column) -> impl Iterator<Item = String> {
         let place = match links.len() {
             0 => return None,
             1..=MOST_NAMED => {
-                let names: Vec<_> = links.iter().map(|&link| page.link_name(link, 30)).collect();
+                let names: Vec<_> = links.iter().map(|&link| run.link_name(link, 30)).collect();
                 format!("link {}", names.join(" and link "))
             }
             count => counted(count, "link"),

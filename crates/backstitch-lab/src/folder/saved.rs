@@ -4,19 +4,19 @@ use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use super::Folder;
-use super::log::{Cursor, Record};
+use super::log::{Cursor, LoggedTrial};
 use crate::ledger::Ledger;
 use crate::manifest::Manifest;
 use crate::{Error, Shard};
 
-pub(crate) struct Books {
+pub(crate) struct SavedTrials {
     /// One per combination, in the manifest's order.
     pub(crate) ledgers: Vec<Ledger>,
     by_key: HashMap<u64, usize>,
     pub(super) cursors: BTreeMap<PathBuf, Cursor>,
 }
 
-impl Books {
+impl SavedTrials {
     pub(crate) fn new(manifest: &Manifest, shard: Shard) -> Self {
         let entries = &manifest.combinations;
         Self {
@@ -31,19 +31,19 @@ impl Books {
         self.read_and(folder, |_| Ok(()))
     }
 
-    /// As `read`, and hands over each record that was needed.
+    /// As `read`, and hands over each trial that was needed.
     pub(super) fn read_and(
         &mut self,
         folder: &Folder,
-        mut needed: impl FnMut(Record) -> Result<(), Error>,
+        mut needed: impl FnMut(LoggedTrial) -> Result<(), Error>,
     ) -> Result<(), Error> {
         for shard in folder.shards()? {
             let path = folder.log_path(shard);
-            self.cursors.entry(path.clone()).or_default().advance(&path, |record| {
+            self.cursors.entry(path.clone()).or_default().advance(&path, |logged| {
                 // Any other key is of a combination, a file or a simulator that is not in use now.
-                let ledger = self.by_key.get(&record.key).map(|&index| &mut self.ledgers[index]);
-                let is_new = ledger.is_some_and(|ledger| ledger.enter(record.index, record.trial));
-                if is_new { needed(record) } else { Ok(()) }
+                let ledger = self.by_key.get(&logged.key).map(|&index| &mut self.ledgers[index]);
+                let is_new = ledger.is_some_and(|ledger| ledger.enter(logged.index, logged.trial));
+                if is_new { needed(logged) } else { Ok(()) }
             })?;
         }
         Ok(())
