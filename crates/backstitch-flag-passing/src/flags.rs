@@ -1,4 +1,18 @@
-//! One party's part in the convergecast and the broadcast.
+//! One party's part in FlagPassing, the paper's Algorithm 3. Lines are that algorithm's.
+//!
+//! | Paper | Here |
+//! |---|---|
+//! | status | the argument of `begin`, kept as `own` |
+//! | r, r' | `up_round`, `down_round` |
+//! | netCorrect after line 2 | `subtree` |
+//! | netCorrect in line 7 | `verdict` |
+//!
+//! Deviations:
+//!
+//! - Rounds count from 0, so ours are r - 1 and r' - 1.
+//! - The root keeps the result of line 2. Read literally, line 5 would replace it with the root's
+//!   own status, as the root has no parent.
+//! - The paper does not say how to read a deleted flag. We read it as stop.
 
 use backstitch_network::{PartyId, Symbol};
 
@@ -31,6 +45,7 @@ impl Flags {
         Self {
             parent: tree.parent(party).and_then(port),
             children: tree.children(party).filter_map(port).collect(),
+            // Lines 1 and 4.
             up_round: tree.height() - tree.depth(party),
             down_round: tree.height() + tree.depth(party),
             stage: Stage::Idle,
@@ -65,6 +80,7 @@ impl Flags {
     ) {
         let mut says_go = |port: usize| heard(port) == Symbol::One;
         let go = match self.stage {
+            // Lines 2 and 3.
             Stage::Up { own } => {
                 let subtree = own && self.children.iter().all(|&child| says_go(child));
                 if let Some(parent) = self.parent {
@@ -73,10 +89,12 @@ impl Flags {
                 }
                 subtree
             }
+            // Line 5.
             Stage::Down { own } => own && self.parent.is_some_and(says_go),
             Stage::Idle | Stage::Decided { .. } => return,
         };
         self.stage = Stage::Decided { go };
+        // Line 6.
         for &child in &self.children {
             send(child, go.into());
         }

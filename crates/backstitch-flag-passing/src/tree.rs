@@ -1,4 +1,8 @@
-//! The tree that flags travel on.
+//! The tree that flags travel on, in the paper's Algorithm 3.
+//!
+//! The paper's ρ is `ROOT`, d(v) is `depth`, and the tree's depth is `height`. The algorithm takes
+//! any spanning tree; a breadth-first one has the least height for its root. petgraph's `Bfs` gives
+//! neither parents nor depths.
 
 use std::collections::VecDeque;
 

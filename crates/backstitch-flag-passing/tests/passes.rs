@@ -1,4 +1,5 @@
-//! The spanning tree and the paper's flag-passing algorithm, on random connected graphs.
+//! The spanning tree and the paper's Algorithm 3, on random connected graphs.
+//! Lines are that algorithm's.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
@@ -72,6 +73,7 @@ proptest! {
         ..ProptestConfig::default()
     })]
 
+    /// The paper's d(v) is the distance from the root.
     #[test]
     fn the_tree_follows_shortest_paths_from_party_0(network in networks()) {
         let tree = SpanningTree::new(&network);
@@ -91,6 +93,7 @@ proptest! {
         }
     }
 
+    /// Lines 2 and 5. The root must keep the result of line 2.
     #[test]
     fn without_noise_all_learn_whether_all_said_go(
         network in networks(), passes in vec(vec(any::<Index>(), 0..3), 4),
@@ -104,6 +107,7 @@ proptest! {
         }
     }
 
+    /// Lines 1, 3, 4 and 6.
     #[test]
     fn each_tree_link_carries_one_flag_each_way_in_its_round(network in networks(), go: bool) {
         let tree = SpanningTree::new(&network);
@@ -117,6 +121,7 @@ proptest! {
         prop_assert_eq!(sent, expected);
     }
 
+    /// Lines 2 and 5, with silence read as stop.
     #[test]
     fn a_lost_flag_stops_everyone_on_the_way_up_and_a_subtree_on_the_way_down(network in networks()) {
         let tree = SpanningTree::new(&network);
@@ -132,6 +137,7 @@ proptest! {
         }
     }
 
+    /// Line 5 takes the party's own status in again.
     #[test]
     fn forged_flags_cannot_make_a_party_go_against_its_own_status(
         network in networks(), own: [bool; 20],

@@ -1,4 +1,8 @@
 //! Fingerprints of a log's prefixes.
+//!
+//! A deviation from the paper, whose Algorithm 5 hashes whole transcripts in every iteration, in
+//! quadratic time. Hashing a fingerprint instead adds the chance that two fingerprints collide to
+//! the 2^-τ of Lemma 2.2.
 
 use core::fmt;
 

@@ -1,4 +1,12 @@
-//! The hash under an explicit seed.
+//! The hash under an explicit seed: the paper's Definition 2.1.
+//!
+//! | Paper | Here |
+//! |---|---|
+//! | h(x, s) | `hash(input, len, seed, bits)` |
+//! | L, τ | `len`, `bits` |
+//! | ⟨x, s⟩ | `inner_product` |
+//!
+//! Deviation: τ is at most 64, so that a hash is one word.
 
 /// The longest hash, in bits.
 pub const MAX_HASH_BITS: u32 = 64;
@@ -17,6 +25,7 @@ pub fn inner_product(a: &[u64], b: &[u64]) -> bool {
 /// [`inner_product`] as a plain loop over words, to compare it with.
 ///
 /// The compiler may still use the vectors that every processor of the target has: SSE2 or NEON.
+#[doc(hidden)]
 pub fn inner_product_portable(a: &[u64], b: &[u64]) -> bool {
     parity(a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ (a & b)))
 }
@@ -26,7 +35,7 @@ pub(crate) fn parity(word: u64) -> bool {
     word.count_ones() % 2 == 1
 }
 
-/// Hashes the first `len` bits of `input` to `bits` bits.
+/// Hashes the first `len` bits of `input` to `bits` bits (the paper's Definition 2.1).
 ///
 /// Bit `j` of the hash is the inner product of the input with the seed's bits from `j * len` up to
 /// `(j + 1) * len`. Bit `i` of a string is bit `i % 64` of its word `i / 64`.

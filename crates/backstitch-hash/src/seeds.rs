@@ -1,4 +1,12 @@
-//! Seeds expanded from a shared key.
+//! Seeds expanded from a shared key, in place of the paper's common random string.
+//!
+//! A link's `Seeds` are S(u,v) of Algorithm 2, and a label names one of the parts into which
+//! Algorithm 5, line 3, splits an iteration's share. Deviations:
+//!
+//! - The paper's seeds are uniform, and ours pseudorandom. Lemma 2.2 holds only as far as the
+//!   generator passes for uniform.
+//! - `Seeds::hash` takes the seed's parts interleaved, block by block, where Definition 2.1 takes
+//!   them one after another. The two ends then need not agree on the length L.
 
 use core::fmt;
 

@@ -1,4 +1,22 @@
-//! The state machine.
+//! One end of MeetingPoints, the paper's Algorithm 5 (in its appendix). Lines are that algorithm's.
+//!
+//! | Paper | Here |
+//! |---|---|
+//! | k, E | `exchanges`, `mismatches` |
+//! | k̃ | `scale` |
+//! | the length of T | `len` |
+//! | T1, T2 | `Point::Near`, `Point::Far` |
+//! | mpc1, mpc2 | `near_votes`, `far_votes` |
+//! | the five hashes of line 8 | fields 0 to 4 |
+//! | status is "simulate" | `Exchange::is_settled` |
+//!
+//! Deviations:
+//!
+//! - Line 6 rounds k down to a power of two, and we round it up. Rounded down, the scale changes
+//!   in the very exchange that counts the votes, and some logs never meet.
+//! - Line 7 leaves T2 undefined for c = 0. We take the empty prefix.
+//! - [`End::eager`] lowers the 0.4·k of lines 27 and 30 to k/8.
+//! - The caller hashes, compares and truncates (lines 2, 3, 9, 28 and 31).
 
 use crate::{Exchange, FIELDS, Point, Subject};
 
@@ -18,7 +36,7 @@ pub struct End {
 
 impl End {
     /// An end with no search under way. It jumps at exchange k on more than 0.4·k votes, as in the
-    /// paper.
+    /// paper's Algorithm 5.
     pub const fn new() -> Self {
         Self { exchanges: 0, mismatches: 0, near_votes: 0, far_votes: 0, eager: false }
     }
@@ -51,7 +69,7 @@ impl End {
     /// The length of the prefix offered as `point` in the next exchange, for a log of `len` entries.
     #[inline]
     pub fn point(&self, point: Point, len: usize) -> usize {
-        // Rounding up keeps the points fixed while the votes for one jump are cast.
+        // Lines 6 and 7. Rounding up keeps the points fixed while the votes for one jump are cast.
         let scale = (self.exchanges + 1).next_power_of_two();
         let near = len as u64 & !(scale - 1);
         match point {
@@ -63,6 +81,7 @@ impl End {
     /// What to hash and send in the next exchange, by field, for a log of `len` entries.
     #[inline]
     pub fn subjects(&self, len: usize) -> [Subject; FIELDS] {
+        // Line 8.
         let [near, far] = [Point::Near, Point::Far].map(|p| Subject::Prefix(self.point(p, len)));
         [Subject::Counter(self.exchanges + 1), near, near, far, far]
     }
@@ -84,9 +103,11 @@ impl End {
             matched[field]
         };
         let (in_step, near_matches) = (compare(0, counter), compare(1, near));
+        // Lines 14 to 17.
         if self.is_idle() && in_step && near_matches {
             return Exchange { settled: true, matched, ..Exchange::default() };
         }
+        // Lines 18 to 22.
         let vote = if near_matches || compare(3, near) {
             Some(Point::Near)
         } else {
@@ -98,14 +119,17 @@ impl End {
     /// Counts an exchange of a search, and returns where to jump if the search ends in a jump.
     fn count(&mut self, len: usize, in_step: bool, vote: Option<Point>) -> Option<usize> {
         let [near, far] = [Point::Near, Point::Far].map(|point| self.point(point, len));
+        // The counters of the verification phase: lines 5, 12, 19 and 21.
         self.exchanges += 1;
         self.mismatches += u64::from(!in_step);
         self.near_votes += u64::from(vote == Some(Point::Near));
         self.far_votes += u64::from(vote == Some(Point::Far));
+        // The reset transition: lines 23 to 25.
         if 2 * self.mismatches >= self.exchanges {
             *self = self.idle();
             return None;
         }
+        // The transition to a meeting point: lines 26 to 35.
         if !self.exchanges.is_power_of_two() {
             return None;
         }

@@ -48,6 +48,7 @@ impl Exchange {
     }
 
     /// For each field, whether it was compared and matched.
+    #[doc(hidden)] // For the simulator's monitor.
     pub fn matched(&self) -> [bool; FIELDS] {
         self.matched
     }

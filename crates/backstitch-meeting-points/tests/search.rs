@@ -1,4 +1,4 @@
-//! The paper's meeting-points algorithm, with a hash that never collides.
+//! The paper's Algorithm 5, with a hash that never collides. Lines are that algorithm's.
 
 use backstitch_meeting_points::{End, Exchange, FIELDS, Point, Subject};
 use rand_core::{Rng, SeedableRng};
@@ -48,6 +48,7 @@ impl Pair {
     }
 }
 
+/// Section 4.2: O(B) exchanges, and at most 2B entries dropped.
 /// Run with `--nocapture` to see the constants.
 #[test]
 fn without_noise_every_start_agrees_within_twice_the_divergence() {
@@ -75,13 +76,14 @@ fn check_every_start(idle: End) {
     );
 }
 
-/// With the printed scale, 2^floor(log k), votes are cast for one point and counted for another.
+/// With the scale of line 6, 2^floor(log k), votes are cast for one point and counted for another.
 #[test]
 fn the_scale_rounds_up_so_that_four_entries_meet_their_first() {
     let mut pair = Pair::new(1, [3, 0]);
     assert!(pair.settle(1_000).is_some(), "{pair:?}");
 }
 
+/// Lines 6 and 7, with the scale rounded up.
 #[test]
 fn the_points_stay_fixed_while_the_votes_for_a_jump_are_cast() {
     let mut end = End::new();
@@ -94,6 +96,7 @@ fn the_points_stay_fixed_while_the_votes_for_a_jump_are_cast() {
     assert_eq!(offered, by_scale.concat());
 }
 
+/// Lines 14 to 17, and Proposition A.4.
 #[test]
 fn equal_logs_settle_at_once_and_lose_nothing() {
     for common in 0..40 {
@@ -111,6 +114,7 @@ fn after(script: &[&str]) -> (End, Exchange) {
     (end, last)
 }
 
+/// Lines 8 to 10, and 18 to 22.
 #[test]
 fn each_field_votes_for_the_point_that_it_is_compared_with() {
     let (near, far) = (Some(Point::Near), Some(Point::Far));
@@ -123,6 +127,7 @@ fn each_field_votes_for_the_point_that_it_is_compared_with() {
     assert_eq!(End::new().subjects(23), [0, 1, 1, 2, 2].map(|index| sent[index]));
 }
 
+/// Lines 26 to 35.
 #[test]
 fn a_jump_takes_a_power_of_two_and_over_two_fifths_of_the_votes() {
     let jump = |last: &[&str]| after(&[&["0"; 4], last].concat()).1.truncate_to();
@@ -137,6 +142,7 @@ fn a_jump_takes_a_power_of_two_and_over_two_fifths_of_the_votes() {
     }
 }
 
+/// Our deviation from lines 27 and 30.
 #[test]
 fn an_eager_end_jumps_on_over_an_eighth_of_the_votes_and_stays_eager() {
     for (votes, target) in [(2, None), (3, Some(16))] {
@@ -150,6 +156,7 @@ fn an_eager_end_jumps_on_over_an_eighth_of_the_votes_and_stays_eager() {
     }
 }
 
+/// Lines 11 to 13, and 23 to 25.
 #[test]
 fn an_end_starts_again_once_half_of_its_counters_have_differed() {
     let (end, _) = after(&["0", "0", "0", "", ""]);
@@ -162,6 +169,7 @@ fn an_end_starts_again_once_half_of_its_counters_have_differed() {
     }
 }
 
+/// Line 23, with k = E = 1.
 #[test]
 fn an_exchange_that_is_lost_whole_changes_nothing_at_an_idle_end() {
     let (end, exchange) = after(&[""]);
@@ -171,7 +179,7 @@ fn an_exchange_that_is_lost_whole_changes_nothing_at_an_idle_end() {
     );
 }
 
-/// The paper's potential argument promises some constant. This one is generous, and not proved.
+/// Lemma A.6 promises some constant. This one is generous, and not proved.
 #[test]
 fn the_cost_of_noise_is_linear_in_the_exchanges_that_it_touched() {
     const COST: usize = 20;

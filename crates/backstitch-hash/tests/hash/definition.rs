@@ -1,4 +1,4 @@
-//! The inner-product hash under an explicit seed.
+//! The inner-product hash under an explicit seed, against Section 2 of the paper.
 
 use backstitch_hash::{hash, inner_product, inner_product_portable};
 
@@ -8,11 +8,13 @@ fn bit(words: &[u64], index: usize) -> u64 {
     words[index / 64] >> (index % 64) & 1
 }
 
+/// Definition 2.1, word for word.
 fn bit_by_bit(input: &[u64], len: usize, seed: &[u64], bits: u32) -> u64 {
     let product = |j: usize| (0..len).map(|i| bit(input, i) * bit(seed, j * len + i)).sum::<u64>();
     (0..bits as usize).map(|j| (product(j) % 2) << j).sum()
 }
 
+/// Definition 2.1.
 #[test]
 fn vectors_worked_by_hand() {
     // 1011 meets the masks 0001, 0011 and 1110 in one, two and two places.
@@ -30,6 +32,7 @@ fn vectors_worked_by_hand() {
     assert_eq!(hash(&[7], 3, &[], 0), 0);
 }
 
+/// Lemma 2.2, applied to the difference of two inputs.
 #[test]
 fn different_inputs_collide_under_exactly_one_seed_in_two_to_the_tau() {
     for (len, tau) in [(1, 1), (1, 8), (2, 5), (3, 1), (3, 4), (4, 2), (4, 3), (5, 2)] {

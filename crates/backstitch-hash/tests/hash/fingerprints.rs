@@ -41,6 +41,7 @@ fn extending_entry_by_entry_equals_polyval_of_the_whole_log() {
     }
 }
 
+/// Both keep the 2^-τ of Lemma 2.2. Entries are numbered, as chunks are in Section 3.2.
 #[test]
 fn two_level_and_literal_hashes_collide_equally_often() {
     const TRIALS: u64 = 6_000;

@@ -28,6 +28,7 @@ fn streams_differ_by_seed_index_expander_and_label() {
     }
 }
 
+/// Definition 2.1.
 #[test]
 fn a_fixed_length_hash_is_the_definition_under_the_stream() {
     let input: [u64; 3] = random_words(5, 3).try_into().unwrap();
@@ -73,6 +74,7 @@ fn xoshiro_streams_of_neighbouring_labels_are_unrelated() {
     }
 }
 
+/// Algorithm 5, line 3, gives each comparison its own seed, so that collisions are independent.
 #[test]
 fn a_collision_under_one_label_says_nothing_of_the_next() {
     const LABELS: u64 = 40_000;
