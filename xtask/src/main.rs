@@ -6,6 +6,7 @@ mod ci;
 mod exhaustive;
 mod no_std;
 mod regress;
+mod semver;
 #[cfg(unix)]
 mod slurm;
 mod steps;
@@ -39,6 +40,8 @@ enum Task {
     NoStd,
     /// Check seeded runs against their expected counts, real files, and small cases in full.
     Regress(regress::Args),
+    /// Check that the public API of the release still holds. Needs cargo-semver-checks.
+    Semver(semver::Args),
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
@@ -53,6 +56,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Exhaustive => exhaustive::check().map(|()| ExitCode::SUCCESS),
         Task::NoStd => no_std::check().map(|()| ExitCode::SUCCESS),
         Task::Regress(args) => regress::execute(&args),
+        Task::Semver(args) => semver::execute(&args),
         Task::Backstitch(args) => {
             Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
         }

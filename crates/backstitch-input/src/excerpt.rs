@@ -5,6 +5,7 @@ const MESSAGE_END: usize = 300;
 
 /// A user's text made fit for a message: cut short, with control characters and unusual spaces
 /// escaped.
+#[doc(hidden)] // For the readers in other crates.
 pub fn excerpt(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => escaped(&text[..end]) + "...",

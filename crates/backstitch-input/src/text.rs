@@ -154,6 +154,7 @@ fn normalise(mut text: String) -> String {
 
 /// The line, counted from 1, on which byte `offset` of `text` lies. It scans the text, so call it
 /// only to report a fault.
+#[doc(hidden)] // For the readers in other crates.
 pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }

@@ -4,6 +4,7 @@
 
 mod commands;
 mod folders;
+mod hidden;
 mod parties;
 mod symbols;
 

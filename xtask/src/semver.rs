@@ -1,0 +1,65 @@
+//! `cargo xtask semver`: the published crates' API against that of the release.
+
+use std::process::{Command, ExitCode};
+
+use anyhow::{Context, ensure};
+use serde_json::Value;
+
+use crate::steps::succeed;
+
+/// The commit of release 0.1.0.
+const RELEASE: &str = "c792256";
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// The crates to check. Default: all that the release had.
+    #[arg(value_name = "CRATE")]
+    crates: Vec<String>,
+}
+
+pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
+    ensure!(
+        succeed(in_workspace(env!("CARGO")).args(["semver-checks", "--version"])).is_ok(),
+        "cargo-semver-checks is missing: install it with `cargo install --locked cargo-semver-checks`"
+    );
+    let released = released_crates()?;
+    let published = published_crates()?;
+    for name in &released {
+        ensure!(published.contains(name), "{name} was released, and is no longer published");
+    }
+    for name in &args.crates {
+        ensure!(released.contains(name), "the release has no crate {name}");
+    }
+    let crates = if args.crates.is_empty() { &released } else { &args.crates };
+
+    let mut check = in_workspace(env!("CARGO"));
+    // Left to the version numbers, any step from 0.1 to 0.2 would be allowed to break.
+    check.args(["semver-checks", "--release-type", "minor", "--baseline-rev", RELEASE]);
+    check.args(crates.iter().flat_map(|name| ["--package", name]));
+    let passed = check.status().context("cannot start cargo")?.success();
+    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
+
+fn in_workspace(program: &str) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    command
+}
+
+/// The release published each folder of `crates` under its name.
+fn released_crates() -> anyhow::Result<Vec<String>> {
+    let folder = format!("{RELEASE}:crates");
+    let names = succeed(in_workspace("git").args(["ls-tree", "--name-only", &folder]))
+        .with_context(|| format!("cannot read commit {RELEASE}: this needs a full clone"))?;
+    Ok(names.lines().map(str::to_owned).collect())
+}
+
+/// The tool would pass over a crate that is gone, or that has `publish = false`.
+fn published_crates() -> anyhow::Result<Vec<String>> {
+    let arguments = ["metadata", "--no-deps", "--format-version", "1"];
+    let metadata: Value =
+        serde_json::from_str(&succeed(in_workspace(env!("CARGO")).args(arguments))?)?;
+    let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
+    let published = packages.iter().filter(|package| package["publish"].is_null());
+    Ok(published.filter_map(|package| package["name"].as_str().map(str::to_owned)).collect())
+}
