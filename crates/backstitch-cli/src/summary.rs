@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use backstitch::PartyId;
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::{self, Kind, Shown};
-use backstitch_sim::{Outcome, Report};
+use backstitch_sim::{Outcome, Report, ratio};
 use backstitch_workloads::Output;
 use serde::Serializer;
 use serde_json::Value;
@@ -37,17 +37,12 @@ impl Summary {
             .key("rounds", report.rounds)
             .key("agreed", report.agreed)
             .key("lost", report.lost());
-        match scenario.simulation().setup() {
-            Some(_) => {
-                let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
-                let rounds = report.rounds;
-                let text =
-                    format!("{iterations} for {chunks} chunks, {lost} lost; {rounds} rounds");
-                summary.row("iterations", text)
-            }
-            None => summary.row("rounds", report.rounds.to_string()),
-        };
+        if scenario.simulation().setup().is_some() {
+            let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
+            summary.row("iterations", format!("{iterations} for {chunks} chunks, {lost} lost"));
+        }
         summary.traffic(report.protocol_bits, report.sent_bits);
+        summary.time(report.protocol_rounds, report.rounds);
         summary.key("corruptions", report.corruptions).key("errors", report.errors);
         let (errors, corruptions) = (report.errors, report.corruptions);
         summary.row("noise", format!("{errors} errors, {corruptions} symbols changed"));
@@ -124,12 +119,22 @@ impl Summary {
 
     /// Adds `protocol_bits`, `sent_bits` and `rate`.
     pub(crate) fn traffic(&mut self, protocol_bits: u64, sent_bits: u64) -> &mut Self {
-        let rate = if sent_bits == 0 { 0.0 } else { protocol_bits as f64 / sent_bits as f64 };
+        let rate = ratio(protocol_bits, sent_bits);
         self.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", rate);
         let digits = if rate > 0.0 { (3.0 - rate.log10().floor()).max(3.0) as usize } else { 0 };
         self.row(
             "rate",
             format!("{rate:.digits$} = {protocol_bits} protocol bits / {sent_bits} sent"),
+        )
+    }
+
+    /// Adds `protocol_rounds` and `slowdown`.
+    pub(crate) fn time(&mut self, protocol_rounds: u64, rounds: u64) -> &mut Self {
+        let slowdown = ratio(rounds, protocol_rounds);
+        self.key("protocol_rounds", protocol_rounds).key("slowdown", slowdown);
+        self.row(
+            "slowdown",
+            format!("{slowdown:.2} = {rounds} rounds / {protocol_rounds} of the protocol"),
         )
     }
 

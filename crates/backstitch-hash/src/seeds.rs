@@ -40,6 +40,18 @@ impl Key {
         Self(bytes)
     }
 
+    /// A seed that follows from key number `index` of that family, and tells nothing of the others.
+    #[doc(hidden)]
+    pub fn derived_seed(seed: u64, index: u64) -> u64 {
+        u64::from_le_bytes(Self::from_seed(seed, index).0.as_chunks().0[0])
+    }
+
+    /// The seed of a run's noise. No link's key has its index.
+    #[doc(hidden)]
+    pub fn noise_seed(seed: u64) -> u64 {
+        Self::derived_seed(seed, u64::MAX)
+    }
+
     /// The key's bytes.
     pub const fn as_bytes(&self) -> &[u8; 32] {
         &self.0

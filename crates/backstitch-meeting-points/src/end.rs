@@ -86,6 +86,14 @@ impl End {
         [Subject::Counter(self.exchanges + 1), near, near, far, far]
     }
 
+    /// What each field that is received is compared with, so that each of one's own points meets
+    /// each of the other end's.
+    #[inline]
+    pub fn counterparts(&self, len: usize) -> [Subject; FIELDS] {
+        let [counter, near, _, far, _] = self.subjects(len);
+        [counter, near, far, near, far]
+    }
+
     /// Completes an exchange.
     ///
     /// `matches(field, subject)` tells whether the hash received in `field` equals one's own hash of
@@ -96,22 +104,22 @@ impl End {
         len: usize,
         mut matches: impl FnMut(usize, Subject) -> bool,
     ) -> Exchange {
-        let [counter, near, _, far, _] = self.subjects(len);
+        let counterparts = self.counterparts(len);
         let mut matched = [false; FIELDS];
-        let mut compare = |field: usize, subject| {
-            matched[field] = matches(field, subject);
+        let mut compare = |field: usize| {
+            matched[field] = matches(field, counterparts[field]);
             matched[field]
         };
-        let (in_step, near_matches) = (compare(0, counter), compare(1, near));
+        let (in_step, near_matches) = (compare(0), compare(1));
         // Lines 14 to 17.
         if self.is_idle() && in_step && near_matches {
             return Exchange { settled: true, matched, ..Exchange::default() };
         }
         // Lines 18 to 22.
-        let vote = if near_matches || compare(3, near) {
+        let vote = if near_matches || compare(3) {
             Some(Point::Near)
         } else {
-            (compare(2, far) || compare(4, far)).then_some(Point::Far)
+            (compare(2) || compare(4)).then_some(Point::Far)
         };
         Exchange { settled: false, vote, truncate_to: self.count(len, in_step, vote), matched }
     }

@@ -90,7 +90,7 @@ fn all_pairs(parties: usize) -> impl Iterator<Item = (usize, usize)> {
 /// A random recursive tree, then further links drawn uniformly.
 fn random_links(parties: usize, links: usize, seed: u64) -> BTreeSet<(usize, usize)> {
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
-    let mut below = |bound: usize| ((u128::from(rng.next_u64()) * bound as u128) >> 64) as usize;
+    let mut below = |bound: usize| crate::below(rng.next_u64(), bound as u64) as usize;
     let mut chosen: BTreeSet<_> = (1..parties).map(|party| (below(party), party)).collect();
     if links > parties * (parties - 1) / 4 {
         // Drawing with rejection would take long to find the last free pairs.

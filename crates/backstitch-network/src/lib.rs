@@ -15,3 +15,9 @@ pub use ids::{DirectedLink, PartyId};
 pub use network::{Network, NetworkError};
 pub use petgraph;
 pub use symbol::{Symbol, Symbols};
+
+/// A uniform number below `bound`, from a uniform `word`.
+#[doc(hidden)]
+pub const fn below(word: u64, bound: u64) -> u64 {
+    ((word as u128 * bound as u128) >> 64) as u64
+}

@@ -202,14 +202,23 @@ impl Agenda {
         &self.participants[step.participants.start as usize..step.participants.end as usize]
     }
 
+    pub(crate) fn messages(&self, step: &Step) -> &[(DirectedLink, u32)] {
+        &self.messages[step.messages.start as usize..step.messages.end as usize]
+    }
+
+    /// The place in the lap of the step with `round`, and that step's rounds before it.
+    pub(crate) fn locate(&self, round: u64) -> (usize, u32) {
+        let in_lap = round % self.lap_rounds;
+        let index = self.steps.partition_point(|step| step.first_round <= in_lap) - 1;
+        (index, (in_lap - self.steps[index].first_round) as u32)
+    }
+
     /// The links that carry a bit, for each round from `round` to the end of the last lap.
     pub(crate) fn busy_links(&self, round: u64) -> impl Iterator<Item = &[(DirectedLink, u32)]> {
-        let in_lap = round % self.lap_rounds;
-        let mut index = self.steps.partition_point(|step| step.first_round <= in_lap) - 1;
-        let mut offset = (in_lap - self.steps[index].first_round) as u32;
+        let (mut index, mut offset) = self.locate(round);
         (round..self.rounds()).map(move |_| {
             let step = &self.steps[index];
-            let messages = &self.messages[step.messages.start as usize..step.messages.end as usize];
+            let messages = self.messages(step);
             let busy = &messages[..messages.partition_point(|&(_, bits)| bits > offset)];
             offset += 1;
             if offset == step.rounds {

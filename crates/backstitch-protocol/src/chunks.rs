@@ -1,4 +1,4 @@
-//! A protocol's rounds, cut into chunks.
+//! A protocol's rounds, cut into chunks as in the paper's Section 3.2.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -52,24 +52,47 @@ impl Chunks {
     /// A chunk is as many whole rounds as fit, then zeros in extra rounds: one for each link still
     /// unused, then one for each link in turn. A padding chunk is all filler.
     pub fn exact<P>(scheduled: &Scheduled<P>, bits: u64) -> Result<Self, ChunkError> {
-        Self::cut(scheduled, bits, true)
+        Self::cut(scheduled, bits, true, Ends::Anywhere)
     }
 
     /// Chunks of as many whole rounds as fit in `bits` bits, but at least one round.
     ///
     /// There is no filler, and padding chunks are empty.
     pub fn at_most<P>(scheduled: &Scheduled<P>, bits: u64) -> Result<Self, ChunkError> {
-        Self::cut(scheduled, bits, false)
+        Self::cut(scheduled, bits, false, Ends::Anywhere)
     }
 
-    fn cut<P>(scheduled: &Scheduled<P>, bits: u64, fill: bool) -> Result<Self, ChunkError> {
+    /// As [`at_most`](Self::at_most), but a chunk that would end inside a step that it did not start
+    /// in ends before that step.
+    #[doc(hidden)]
+    pub fn of_whole_steps<P>(scheduled: &Scheduled<P>, bits: u64) -> Result<Self, ChunkError> {
+        Self::cut(scheduled, bits, false, Ends::BetweenSteps)
+    }
+
+    /// As [`at_most`](Self::at_most), but a chunk that starts with `round` has no more than
+    /// `most_rounds(round)` rounds. That number may depend only on the round's place in the lap.
+    #[doc(hidden)]
+    pub fn of_limited_rounds<P>(
+        scheduled: &Scheduled<P>,
+        bits: u64,
+        most_rounds: &dyn Fn(u64) -> u64,
+    ) -> Result<Self, ChunkError> {
+        Self::cut(scheduled, bits, false, Ends::Within(most_rounds))
+    }
+
+    fn cut<P>(
+        scheduled: &Scheduled<P>,
+        bits: u64,
+        fill: bool,
+        ends: Ends<'_>,
+    ) -> Result<Self, ChunkError> {
         let links = scheduled.network().directed_link_count();
         let least = if fill { links.max(1) as u64 } else { 1 };
         if !(least..=Self::MAX_BITS).contains(&bits) {
             return Err(ChunkError::Size { bits, least, most: Self::MAX_BITS });
         }
         let agenda = &*scheduled.agenda;
-        let cutter = Cutter { agenda, links, bits: bits as usize, fill };
+        let cutter = Cutter { agenda, links, bits: bits as usize, fill, ends };
         let mut shapes = Shapes::default();
         // In a repeated schedule, a chunk's place in the lap decides its shape, except at the end.
         let mut by_place: HashMap<u64, u32> = HashMap::new();
@@ -101,6 +124,13 @@ impl Chunks {
     pub fn get(&self, index: usize) -> Chunk<'_> {
         let (first_round, id) = self.entries[index.min(self.count())];
         Chunk { first_round, shape: &self.shapes[id as usize] }
+    }
+
+    /// The most bits that any chunk has, filler included.
+    #[doc(hidden)]
+    pub fn largest(&self) -> u64 {
+        let bits = |&(own, filler): &(u32, u32)| u64::from(own + filler);
+        self.shapes.iter().map(|shape| shape.slots.iter().map(bits).sum()).max().unwrap_or(0)
     }
 
     /// The most rounds that any chunk takes, filler included.
@@ -163,20 +193,43 @@ impl Shapes {
     }
 }
 
+/// Where a chunk may end, apart from the limit on its bits.
+#[derive(Clone, Copy)]
+enum Ends<'a> {
+    Anywhere,
+    BetweenSteps,
+    Within(&'a dyn Fn(u64) -> u64),
+}
+
 struct Cutter<'a> {
     agenda: &'a Agenda,
     links: usize,
     bits: usize,
     fill: bool,
+    ends: Ends<'a>,
 }
 
 impl Cutter<'_> {
     fn chunk_from(&self, round: u64) -> Shape {
+        if let Ends::Within(most_rounds) = self.ends {
+            return self.at_most(round, most_rounds(round).max(1));
+        }
+        let shape = self.at_most(round, u64::MAX);
+        let (_, into_step) = self.agenda.locate(round + u64::from(shape.rounds));
+        match self.ends {
+            Ends::BetweenSteps if (1..shape.rounds).contains(&into_step) => {
+                self.at_most(round, (shape.rounds - into_step).into())
+            }
+            _ => shape,
+        }
+    }
+
+    fn at_most(&self, round: u64, most_rounds: u64) -> Shape {
         let mut slots = vec![(0, 0); self.links];
         let (mut rounds, mut bits) = (0, 0);
         // Each link that is still unused needs room for one bit of filler.
         let mut reserved = if self.fill { self.links } else { 0 };
-        for busy in self.agenda.busy_links(round) {
+        for busy in self.agenda.busy_links(round).take(most_rounds as usize) {
             let unused = |(link, _): &&(DirectedLink, u32)| slots[link.index()].0 == 0;
             let freed = if reserved > 0 { busy.iter().filter(unused).count() } else { 0 };
             if rounds > 0 && bits + busy.len() + reserved - freed > self.bits {

@@ -12,10 +12,13 @@ mod schedule;
 mod scheduled;
 
 pub use chunks::{Chunk, ChunkError, Chunks};
+#[doc(hidden)]
 pub use lockstep::Lockstep;
 pub use message::{Inbox, Incoming, Outbox, Outgoing};
+#[doc(hidden)]
 pub use noiseless::Noiseless;
 pub use protocol::Protocol;
+#[doc(hidden)]
 pub use rewindable::{History, Rewindable};
 pub use runner::{Piece, Runner};
 pub use schedule::{Schedule, ScheduleError};

@@ -140,22 +140,10 @@ impl<P: Protocol> Runner<P> {
     /// Calls `send(port, bits)` for each link on which the party sends in `piece`, its next piece.
     #[inline(always)]
     pub fn speak(&mut self, piece: Piece, mut send: impl FnMut(usize, Symbols)) {
-        let Progress { state, place, .. } = &self.progress;
+        self.write_outbox();
+        let place = &self.progress.place;
         debug_assert_eq!(piece.round, place.round, "not the next piece");
         let envelopes = self.part.outgoing(&place.turn);
-        let Some(last) = envelopes.last() else { return };
-        if !self.written {
-            self.written = true;
-            let (first, rest) = self.outbox.split_at_mut(SMALL_BOX);
-            first.fill(0);
-            let len = last.words().end;
-            if len > SMALL_BOX {
-                rest[..len - SMALL_BOX].fill(0);
-            }
-            let words = &mut self.outbox[..len];
-            let step = place.lap * self.lap_steps + u64::from(place.turn.step);
-            self.protocol.send(state, step, &mut Outbox::new(envelopes, words));
-        }
         if place.turn.rounds == 1 {
             // The same as below, but with constant lengths, which the caller's code inherits.
             for (envelope, &word) in envelopes.iter().zip(&self.outbox) {
@@ -169,6 +157,55 @@ impl<P: Protocol> Runner<P> {
             let bits = (envelope.bits - offset).min(piece.rounds);
             send(envelope.port as usize, Symbols::bits(word, bits));
         }
+    }
+
+    #[inline(always)]
+    fn write_outbox(&mut self) {
+        let Progress { state, place, .. } = &self.progress;
+        let envelopes = self.part.outgoing(&place.turn);
+        let Some(last) = envelopes.last().filter(|_| !self.written) else { return };
+        self.written = true;
+        let (first, rest) = self.outbox.split_at_mut(SMALL_BOX);
+        first.fill(0);
+        let len = last.words().end;
+        if len > SMALL_BOX {
+            rest[..len - SMALL_BOX].fill(0);
+        }
+        let step = place.lap * self.lap_steps + u64::from(place.turn.step);
+        self.protocol.send(state, step, &mut Outbox::new(envelopes, &mut self.outbox[..len]));
+    }
+
+    /// The rounds in which the party has yet to send or hear in the step of its next piece.
+    #[doc(hidden)]
+    pub fn rounds_left_in_step(&self) -> u32 {
+        self.progress.place.turn.rounds - self.progress.place.offset
+    }
+
+    /// Calls `each(port, words, bits)` with what the party will send in the next `rounds` of those.
+    #[doc(hidden)]
+    pub fn upcoming(&mut self, rounds: u32, mut each: impl FnMut(usize, &[u64], usize)) {
+        self.write_outbox();
+        let (Place { turn, offset, .. }, mut shifted) = (&self.progress.place, Vec::new());
+        for envelope in self.part.outgoing(turn).iter().filter(|envelope| envelope.bits > *offset) {
+            let bits = (envelope.bits - offset).min(rounds) as usize;
+            let words = &self.outbox[envelope.words()][*offset as usize / 64..];
+            let word = |index: usize| {
+                let next =
+                    words.get(index + 1).map_or(0, |next| next.unbounded_shl(64 - offset % 64));
+                words[index] >> (offset % 64) | next
+            };
+            shifted.clear();
+            shifted.extend((0..bits.div_ceil(64)).map(word));
+            each(envelope.port as usize, &shifted, bits);
+        }
+    }
+
+    /// Each port on which bits are due in the next `rounds` of those, and how many, by port.
+    #[doc(hidden)]
+    pub fn expected(&self, rounds: u32) -> impl Iterator<Item = (usize, usize)> {
+        let Place { turn, offset, .. } = &self.progress.place;
+        let due = self.part.incoming(turn).iter().filter(move |envelope| envelope.bits > *offset);
+        due.map(move |it| (it.port as usize, (it.bits - offset).min(rounds) as usize))
     }
 
     /// Ends `piece`, the party's next piece. For each link on which bits were due,

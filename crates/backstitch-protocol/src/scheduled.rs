@@ -79,6 +79,18 @@ impl<P> Scheduled<P> {
         })
     }
 
+    /// The messages of each step of a lap in which somebody speaks: link and bits, longest first.
+    #[doc(hidden)]
+    pub fn lap(&self) -> impl Iterator<Item = &[(DirectedLink, u32)]> {
+        self.agenda.steps.iter().map(|step| self.agenda.messages(step))
+    }
+
+    /// How often the lap runs.
+    #[doc(hidden)]
+    pub fn laps(&self) -> u64 {
+        self.agenda.laps
+    }
+
     /// The bits that each directed link carries, in the links' order.
     pub fn bits_by_link(&self) -> Vec<u64> {
         let mut bits = vec![0; self.network.directed_link_count()];

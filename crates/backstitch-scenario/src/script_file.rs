@@ -49,7 +49,7 @@ fn skip_title<'a>(rows: &mut Rows<'a>) -> Result<Option<Row<'a>>, InputError> {
         let row = row?;
         let has = |word: &str| row.cells().iter().any(|cell| cell.eq_ignore_ascii_case(word));
         let is_header = COLUMNS.into_iter().filter(|name| has(name)).count() >= COLUMNS.len() / 2;
-        let is_error = Phase::ALL.iter().any(|phase| has(phase.name()))
+        let is_error = Phase::in_a_run().any(|phase| has(phase.name()))
             && Op::ALL.iter().any(|op| has(op.name()));
         if is_header || is_error {
             return Ok(Some(row));
@@ -75,7 +75,8 @@ fn parse_row(row: &Row<'_>, columns: [usize; COLUMNS.len()]) -> Result<ScriptRow
         let party = u32::try_from(index).map(|index| PartyId::new(index as usize));
         party.map_err(|_| format!("there is no party {index}"))
     };
-    let (iteration, phase) = (number(0)?, one_of(Phase::ALL, "a phase", cell(1)?)?);
+    let (iteration, phase) =
+        (number(0)?, one_of(&Vec::from_iter(Phase::in_a_run()), "a phase", cell(1)?)?);
     let (from, to, round) = (party(2)?, party(3)?, number(4)?);
     let op = one_of(Op::ALL, "an op", cell(5)?)?;
     Ok(ScriptRow { moment: Moment { iteration, phase, round }, from, to, op })

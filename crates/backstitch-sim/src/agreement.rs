@@ -1,6 +1,7 @@
-//! How far the two ends of each link truly agree.
+//! How far the two ends of each link truly agree: G and G* of the paper's Section 4.1.
 
 use backstitch::{DirectedLink, LinkView, Network, Party, Protocol};
+use backstitch_meeting_points::{End, FIELDS, Subject};
 
 /// The paper's G for every link, kept up through a run. No party can know it.
 #[derive(Clone, Debug)]
@@ -41,4 +42,14 @@ impl Agreement {
     pub fn everywhere(&self) -> usize {
         self.common.iter().copied().min().unwrap_or(0)
     }
+}
+
+/// The fields that would match at the first of two ends, with a perfect hash and no noise. Each end
+/// is its search and its length, and they share `common` chunks.
+pub(crate) fn true_matches([mine, theirs]: [(End, usize); 2], common: usize) -> [bool; FIELDS] {
+    let (mine, theirs) = (mine.0.counterparts(mine.1), theirs.0.subjects(theirs.1));
+    std::array::from_fn(|field| match mine[field] {
+        Subject::Prefix(length) if length > common => false,
+        subject => subject == theirs[field],
+    })
 }

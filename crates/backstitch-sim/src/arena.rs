@@ -3,23 +3,21 @@
 use std::fmt;
 use std::ops::Range;
 
-use backstitch::{DirectedLink, Network, Parameters, Scheduled, Timetable};
+use backstitch::{DirectedLink, Layout, Network, Parameters, Timetable};
 use backstitch_protocol::Lockstep;
 
 /// The public facts of a run.
 #[derive(Clone, Copy)]
 pub struct Arena<'a> {
-    pub(crate) traffic: &'a dyn Traffic,
-    pub(crate) scheme: Option<(&'a Parameters, &'a Timetable)>,
-    /// How often a baseline sends each bit.
-    pub(crate) repeats: u64,
+    pub(crate) schedule: &'a dyn AnySchedule,
+    pub(crate) scheme: Option<(&'a Parameters, &'a Layout)>,
     pub(crate) rounds: u64,
 }
 
 impl<'a> Arena<'a> {
     /// The network.
     pub fn network(&self) -> &'a Network {
-        self.traffic.network()
+        self.schedule.network()
     }
 
     /// The rounds in the run.
@@ -29,7 +27,12 @@ impl<'a> Arena<'a> {
 
     /// The scheme's timetable. The baselines have none.
     pub fn timetable(&self) -> Option<&'a Timetable> {
-        self.scheme.map(|(_, timetable)| timetable)
+        self.layout().map(Layout::timetable)
+    }
+
+    /// What the scheme uses its rounds for. The baselines have no layout.
+    pub fn layout(&self) -> Option<&'a Layout> {
+        self.scheme.map(|(_, layout)| layout)
     }
 
     /// The scheme's parameters. The baselines have none.
@@ -45,32 +48,14 @@ impl fmt::Debug for Arena<'_> {
 }
 
 /// A schedule without its protocol's type.
-pub(crate) trait Traffic {
+pub(crate) trait AnySchedule {
     fn network(&self) -> &Network;
 
     fn lockstep(&self) -> Option<Lockstep>;
 
-    /// The first of the links that carry most bits, and how many that is.
-    fn busiest_link(&self) -> Option<(DirectedLink, u64)>;
+    /// The first of the links that carry most of the protocol's bits.
+    fn busiest_link(&self) -> Option<DirectedLink>;
 
-    fn messages_on(&self, link: DirectedLink) -> Box<dyn Iterator<Item = Range<u64>> + '_>;
-}
-
-impl<P> Traffic for Scheduled<P> {
-    fn network(&self) -> &Network {
-        self.network()
-    }
-
-    fn lockstep(&self) -> Option<Lockstep> {
-        Lockstep::new(self)
-    }
-
-    fn busiest_link(&self) -> Option<(DirectedLink, u64)> {
-        let links = self.network().directed_links().zip(self.bits_by_link());
-        links.min_by_key(|&(_, bits)| std::cmp::Reverse(bits))
-    }
-
-    fn messages_on(&self, link: DirectedLink) -> Box<dyn Iterator<Item = Range<u64>> + '_> {
-        Box::new(self.messages_on(link))
-    }
+    /// The rounds in which `link` carries those bits in a run that has no phases.
+    fn busy_rounds(&self, link: DirectedLink) -> Box<dyn Iterator<Item = Range<u64>> + '_>;
 }

@@ -8,9 +8,9 @@ mod engine;
 mod monitor;
 mod noise;
 mod observer;
-mod repeater;
 mod report;
 mod simulation;
+mod trial;
 
 pub use adversary::{Adversary, Hit, NoiseError, Op, Pattern};
 pub use agreement::Agreement;
@@ -19,8 +19,9 @@ pub use attack::{Attack, Found};
 pub use monitor::{Invariant, Monitor, Reading, Violation};
 pub use noise::{Noise, Probability, Script, ScriptRow};
 pub use observer::Observer;
-pub use report::{Outcome, Report};
-pub use simulation::{Simulation, Trial};
+pub use report::{Outcome, Report, ratio};
+pub use simulation::Simulation;
+pub use trial::Trial;
 
 /// Changes whenever a release gives other results for the same seed, so that stored results of
 /// different releases are never mixed.

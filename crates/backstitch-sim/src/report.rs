@@ -58,6 +58,8 @@ pub struct Report<O> {
     pub agreed: u64,
     /// The rounds run.
     pub rounds: u64,
+    /// The rounds that the protocol takes over perfect links.
+    pub protocol_rounds: u64,
     /// The protocol's own bits, without filler or padding.
     pub protocol_bits: u64,
     /// The bits sent, whether or not they arrived. Inserted bits do not count.
@@ -71,11 +73,22 @@ pub struct Report<O> {
 impl<O> Report<O> {
     /// The protocol's bits per bit sent; 0 if nothing was sent.
     pub fn rate(&self) -> f64 {
-        if self.sent_bits == 0 { 0.0 } else { self.protocol_bits as f64 / self.sent_bits as f64 }
+        ratio(self.protocol_bits, self.sent_bits)
+    }
+
+    /// The rounds run per round of the protocol; 0 if the protocol has none.
+    pub fn slowdown(&self) -> f64 {
+        ratio(self.rounds, self.protocol_rounds)
     }
 
     /// The iterations that added no chunk to what every link agrees on.
     pub fn lost(&self) -> u64 {
         self.iterations - self.agreed
     }
+}
+
+/// A rate or a slowdown, which is 0 where there is nothing to divide by.
+#[doc(hidden)]
+pub fn ratio(count: u64, per: u64) -> f64 {
+    if per == 0 { 0.0 } else { count as f64 / per as f64 }
 }

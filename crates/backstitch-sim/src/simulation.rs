@@ -2,22 +2,26 @@
 
 use std::fmt;
 use std::num::NonZeroU16;
-use std::ops::ControlFlow;
+use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 
 use backstitch::{
-    DirectedLink, Key, Party, Protocol, Scheduled, Scheme, Setup, SetupError, Symbols,
+    Baseline, DirectedLink, Key, LinkCode, Network, Participant, PartyId, Protocol, Scheduled,
+    Scheme, Setup, SetupError,
 };
+use backstitch_protocol::Lockstep;
 
-use crate::engine::{self, Tally, Watcher};
-use crate::repeater::Repeater;
-use crate::{Adversary, Agreement, Arena, NoiseError, Observer, Outcome, Report};
+use crate::arena::AnySchedule;
+use crate::trial::OwnScheme;
+use crate::{Adversary, Arena, Trial};
 
 /// A protocol on a network, and the way in which it is protected.
-pub struct Simulation<P>(Coding<P>);
+pub struct Simulation<P>(pub(crate) Coding<P>);
 
-enum Coding<P> {
+pub(crate) enum Coding<P> {
     Scheme(Setup<P>),
-    Repeat(Scheduled<P>, u64),
+    Baseline(Baseline<P>),
+    Own { scheduled: Scheduled<P>, rounds: u64, scheme: AssertUnwindSafe<Box<dyn OwnScheme<P>>> },
 }
 
 impl<P> Simulation<P> {
@@ -28,42 +32,59 @@ impl<P> Simulation<P> {
 
     /// The protocol with no protection.
     pub fn uncoded(scheduled: Scheduled<P>) -> Self {
-        Self::repeat(scheduled, NonZeroU16::MIN)
+        Baseline::new(scheduled, LinkCode::None).into()
     }
 
     /// Each bit is sent `times` times. The majority of those heard counts, and a tie is silence.
     pub fn repeat(scheduled: Scheduled<P>, times: NonZeroU16) -> Self {
-        Self(Coding::Repeat(scheduled, times.get().into()))
+        Baseline::new(scheduled, LinkCode::Repeat(times)).into()
     }
 
     /// The protocol with its schedule.
     pub fn scheduled(&self) -> &Scheduled<P> {
         match &self.0 {
             Coding::Scheme(setup) => setup.scheduled(),
-            Coding::Repeat(scheduled, _) => scheduled,
+            Coding::Baseline(baseline) => baseline.scheduled(),
+            Coding::Own { scheduled, .. } => scheduled,
         }
     }
 
     /// The scheme's set-up. The baselines have none.
     pub fn setup(&self) -> Option<&Setup<P>> {
-        match &self.0 {
-            Coding::Scheme(setup) => Some(setup),
-            Coding::Repeat(..) => None,
-        }
+        if let Coding::Scheme(setup) = &self.0 { Some(setup) } else { None }
+    }
+
+    /// The baseline, if it is one.
+    pub fn baseline(&self) -> Option<&Baseline<P>> {
+        if let Coding::Baseline(baseline) = &self.0 { Some(baseline) } else { None }
     }
 
     /// What an adversary knows of its runs.
     pub fn arena(&self) -> Arena<'_> {
-        let (repeats, rounds) = match &self.0 {
-            Coding::Scheme(setup) => (1, setup.timetable().rounds()),
-            Coding::Repeat(scheduled, times) => (*times, scheduled.rounds().saturating_mul(*times)),
+        let rounds = match &self.0 {
+            Coding::Scheme(setup) => setup.timetable().rounds(),
+            Coding::Baseline(baseline) => baseline.rounds(),
+            Coding::Own { rounds, .. } => *rounds,
         };
-        let scheme = self.setup().map(|setup| (setup.parameters(), setup.timetable()));
-        Arena { traffic: self.scheduled(), scheme, repeats, rounds }
+        let scheme = self.setup().map(|setup| (setup.parameters(), setup.layout()));
+        Arena { schedule: self, scheme, rounds }
     }
 }
 
 impl<P: Protocol> Simulation<P> {
+    /// The protocol under a scheme of your own, whose runs have `rounds` rounds.
+    ///
+    /// `party(me, input, keys)` makes one participant, with a key for each of its links by port. The
+    /// simulator treats it as a baseline: it has no phases for placed noise or a script to name.
+    /// A run panics if a participant breaks the rules of [`Participant`].
+    pub fn own<T: Participant<Output = P::Output>>(
+        scheduled: Scheduled<P>,
+        rounds: u64,
+        party: impl Fn(PartyId, &P::Input, &[Key]) -> T + Send + Sync + 'static,
+    ) -> Self {
+        Self(Coding::Own { scheduled, rounds, scheme: AssertUnwindSafe(Box::new(party)) })
+    }
+
     /// One run. The link keys and the adversary's own seed follow from `seed`, independently.
     ///
     /// # Panics
@@ -76,7 +97,32 @@ impl<P: Protocol> Simulation<P> {
     ) -> Trial<'a, P> {
         let parties = self.scheduled().network().party_count();
         assert_eq!(inputs.len(), parties, "there must be one input for each party");
-        Trial { simulation: self, inputs, adversary, seed, expected: None, every_slot: false }
+        Trial::new(self, inputs, adversary, seed)
+    }
+}
+
+impl<P> AnySchedule for Simulation<P> {
+    fn network(&self) -> &Network {
+        self.scheduled().network()
+    }
+
+    fn lockstep(&self) -> Option<Lockstep> {
+        self.setup().and_then(|setup| Lockstep::new(setup.scheduled()))
+    }
+
+    fn busiest_link(&self) -> Option<DirectedLink> {
+        let links = self.network().directed_links().zip(self.scheduled().bits_by_link());
+        links.min_by_key(|&(_, bits)| std::cmp::Reverse(bits)).map(|(link, _)| link)
+    }
+
+    fn busy_rounds(&self, link: DirectedLink) -> Box<dyn Iterator<Item = Range<u64>> + '_> {
+        if let Some(baseline) = self.baseline() {
+            return Box::new(baseline.busy_rounds(link));
+        }
+        // The best guess is that the run stretches the protocol evenly.
+        let stretch = (self.arena().rounds() / self.scheduled().rounds().max(1)).max(1);
+        let messages = self.scheduled().messages_on(link);
+        Box::new(messages.map(move |rounds| rounds.start * stretch..rounds.end * stretch))
     }
 }
 
@@ -86,151 +132,18 @@ impl<P> From<Setup<P>> for Simulation<P> {
     }
 }
 
+impl<P> From<Baseline<P>> for Simulation<P> {
+    fn from(baseline: Baseline<P>) -> Self {
+        Self(Coding::Baseline(baseline))
+    }
+}
+
 impl<P> fmt::Debug for Simulation<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Coding::Scheme(setup) => f.debug_tuple("Simulation").field(setup).finish(),
-            Coding::Repeat(_, times) => write!(f, "Simulation(repeat:{times})"),
+            Coding::Baseline(baseline) => write!(f, "Simulation({})", baseline.code()),
+            Coding::Own { rounds, .. } => write!(f, "Simulation({rounds} rounds)"),
         }
-    }
-}
-
-/// One run, not yet made.
-#[must_use = "a trial does nothing until it is run"]
-pub struct Trial<'a, P: Protocol> {
-    simulation: &'a Simulation<P>,
-    inputs: &'a [P::Input],
-    adversary: &'a dyn Adversary,
-    seed: u64,
-    expected: Option<&'a [P::Output]>,
-    every_slot: bool,
-}
-
-impl<'a, P: Protocol> Trial<'a, P> {
-    /// Judges the run by these outputs, which saves the noiseless run that would find them.
-    ///
-    /// # Panics
-    /// Unless there is one output for each party.
-    pub fn expecting(self, outputs: &'a [P::Output]) -> Self {
-        assert_eq!(outputs.len(), self.inputs.len(), "there must be one output for each party");
-        Self { expected: Some(outputs), ..self }
-    }
-
-    /// Uses the plain engine, which visits every slot. It is slow, and gives the same report.
-    pub fn visiting_every_slot(self) -> Self {
-        Self { every_slot: true, ..self }
-    }
-
-    /// Makes the run.
-    pub fn run(self) -> Result<Report<P::Output>, NoiseError> {
-        self.run_observed(())
-    }
-
-    /// Makes the run, and shows it to `observer`.
-    pub fn run_observed(self, observer: impl Observer<P>) -> Result<Report<P::Output>, NoiseError> {
-        let arena = self.simulation.arena();
-        let pattern = self.adversary.pattern(&arena, adversary_seed(self.seed))?;
-        let (network, mut watcher) = (arena.network(), Watch::new(observer, &arena));
-        let seats = network.parties().zip(self.inputs);
-        match &self.simulation.0 {
-            Coding::Scheme(setup) => {
-                let party = |(me, input)| {
-                    let keys = setup.keys_from_seed(me, self.seed);
-                    Party::new(setup, me, input, &keys).expect("each link has its key")
-                };
-                let mut parties: Vec<_> = seats.map(party).collect();
-                let tally =
-                    engine::run(&arena, &mut parties, pattern, &mut watcher, self.every_slot)?;
-                let mut agreement = Agreement::new(network);
-                agreement.update(&parties);
-                Ok(Report {
-                    chunks: setup.chunks().count() as u64,
-                    iterations: watcher.iterations,
-                    agreed: agreement.everywhere() as u64,
-                    ..self.report(parties.iter().map(Party::output).collect(), &tally)
-                })
-            }
-            Coding::Repeat(scheduled, times) => {
-                let repeater = |(me, input)| Repeater::new(scheduled, me, input, *times);
-                let mut parties: Vec<_> = seats.map(repeater).collect();
-                let tally =
-                    engine::run(&arena, &mut parties, pattern, &mut watcher, self.every_slot)?;
-                Ok(self.report(parties.iter().map(Repeater::output).collect(), &tally))
-            }
-        }
-    }
-
-    fn report(&self, outputs: Vec<Option<P::Output>>, tally: &Tally) -> Report<P::Output> {
-        let scheduled = self.simulation.scheduled();
-        let outcome = match self.expected {
-            Some(expected) => Outcome::judge(&outputs, expected),
-            None if outputs.iter().all(Option::is_none) => Outcome::Incomplete,
-            None => Outcome::judge(&outputs, &scheduled.run_noiseless(self.inputs)),
-        };
-        let Tally { rounds, sent_bits, corruptions, errors } = *tally;
-        let protocol_bits = scheduled.bits();
-        Report {
-            outcome,
-            outputs,
-            chunks: 0,
-            iterations: 0,
-            agreed: 0,
-            rounds,
-            protocol_bits,
-            sent_bits,
-            corruptions,
-            errors,
-        }
-    }
-}
-
-/// A seed from which the link keys cannot be worked out. No link has this key index.
-fn adversary_seed(seed: u64) -> u64 {
-    u64::from_le_bytes(Key::from_seed(seed, u64::MAX).as_bytes().as_chunks().0[0])
-}
-
-/// Turns the engine's rounds into an observer's iterations.
-struct Watch<O, P> {
-    observer: O,
-    iteration_rounds: u64,
-    iterations: u64,
-    protocol: std::marker::PhantomData<P>,
-}
-
-impl<O: Observer<P>, P: Protocol> Watch<O, P> {
-    fn new(observer: O, arena: &Arena<'_>) -> Self {
-        let iteration_rounds =
-            arena.timetable().map_or(0, |timetable| timetable.iteration_rounds());
-        Self { observer, iteration_rounds, iterations: 0, protocol: std::marker::PhantomData }
-    }
-}
-
-impl<O: Observer<P>, P: Protocol> Watcher<Party<P>> for Watch<O, P> {
-    #[inline]
-    fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
-        self.observer.carried(link, round, sent, heard);
-    }
-
-    #[inline]
-    fn acted(&mut self, round: u64, parties: &[Party<P>]) -> ControlFlow<()> {
-        if round != (self.iterations + 1) * self.iteration_rounds {
-            return ControlFlow::Continue(());
-        }
-        self.iterations += 1;
-        self.observer.reached(round);
-        self.observer.iteration_ended(self.iterations - 1, parties)
-    }
-}
-
-impl<O: Observer<P>, P: Protocol> Watcher<Repeater<P>> for Watch<O, P> {
-    #[inline]
-    fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
-        self.observer.carried(link, round, sent, heard);
-    }
-
-    #[inline]
-    fn acted(&mut self, round: u64, _: &[Repeater<P>]) -> ControlFlow<()> {
-        self.observer.reached(round);
-        ControlFlow::Continue(())
     }
 }

@@ -2,13 +2,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use backstitch::Setup;
 use backstitch::settings::{SCHEME_SETTINGS, Setting};
+use backstitch::{Scheduled, Setup};
 
 use crate::wire::digest;
 
 /// A longer name is cut, so that a hello fits in one datagram.
 const NAME_CHARS: usize = 100;
+const SCHEME_LINES: [&str; 10] = [
+    "scheme",
+    "probe bits",
+    "hash bits",
+    "chunk bits",
+    "iterations",
+    "rounds per iteration",
+    "flag phase",
+    "rewind phase",
+    "hash form",
+    "generator",
+];
 
 /// Everything public that neighbours must have in common, as named values.
 #[derive(Clone, Debug)]
@@ -21,7 +33,24 @@ pub(crate) struct Terms {
 
 impl Terms {
     pub(crate) fn new<P>(setup: &Setup<P>, protocol: &str) -> Self {
-        let (network, scheduled) = (setup.network(), setup.scheduled());
+        Self::of_schedule(setup.scheduled(), protocol).with_scheme(setup)
+    }
+
+    /// For a participant other than the scheme's, whose own lines are then empty.
+    pub(crate) fn of_own<P>(scheduled: &Scheduled<P>, scheme: &str, rounds: u64) -> Self {
+        let mut terms = Self::of_schedule(scheduled, "");
+        terms.placed.push(("scheme", shorten(scheme)));
+        terms.placed.extend(SCHEME_LINES[1..].iter().map(|&name| (name, String::new())));
+        terms.named.insert("rounds", rounds.to_string());
+        terms
+    }
+
+    pub(crate) fn name_protocol(&mut self, name: &str) {
+        self.placed[1].1 = shorten(name);
+    }
+
+    fn of_schedule<P>(scheduled: &Scheduled<P>, protocol: &str) -> Self {
+        let network = scheduled.network();
         let (parties, links) = (network.party_count(), network.link_count());
         let ends = network.links().flat_map(|(a, b)| [a.index() as u64, b.index() as u64]);
         let (bits, rounds) = (scheduled.bits(), scheduled.rounds());
@@ -31,7 +60,7 @@ impl Terms {
             ("protocol", shorten(protocol)),
             ("schedule", format!("{bits} bits, {rounds} rounds, digest {load:016x}")),
         ];
-        Self { placed, named: BTreeMap::new() }.with_scheme(setup)
+        Self { placed, named: BTreeMap::new() }
     }
 
     fn with_scheme<P>(mut self, setup: &Setup<P>) -> Self {
@@ -41,18 +70,18 @@ impl Terms {
             let row = SCHEME_SETTINGS.iter().find(|row| row.name == name);
             row.and_then(|row| row.value_in(chosen)).unwrap_or_default().replace('-', "")
         };
-        self.placed.extend([
-            ("scheme", chosen.variant.name().to_owned()),
-            ("probe bits", chosen.probe_bits.to_string()),
-            ("hash bits", chosen.hash_bits.to_string()),
-            ("chunk bits", chosen.chunk_bits.to_string()),
-            ("iterations", chosen.iterations.to_string()),
-            ("rounds per iteration", setup.timetable().iteration_rounds().to_string()),
-            ("flag phase", presence(chosen.flags)),
-            ("rewind phase", presence(chosen.rewind)),
-            ("hash form", word("hash-form")),
-            ("generator", word("generator")),
-        ]);
+        self.placed.extend(SCHEME_LINES.into_iter().zip([
+            chosen.variant.name().to_owned(),
+            chosen.probe_bits.to_string(),
+            chosen.hash_bits.to_string(),
+            chosen.chunk_bits.to_string(),
+            chosen.iterations.to_string(),
+            setup.timetable().iteration_rounds().to_string(),
+            presence(chosen.flags),
+            presence(chosen.rewind),
+            word("hash-form"),
+            word("generator"),
+        ]));
         let stated = |row: &Setting| Some((row.name, row.stated_in(chosen)?));
         self.named.extend(SCHEME_SETTINGS.iter().filter(|row| row.is_newer()).filter_map(stated));
         self

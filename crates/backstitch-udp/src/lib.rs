@@ -1,10 +1,11 @@
 #![doc = include_str!("../README.md")]
 
 mod agreement;
+mod connection;
 mod endpoint;
 mod greeting;
 mod inflow;
-mod link;
+
 mod loss;
 mod report;
 mod socket;

@@ -3,12 +3,17 @@
 use std::collections::HashMap;
 use std::fmt;
 use std::io::{self, ErrorKind};
+use std::marker::PhantomData;
 use std::net::{IpAddr, SocketAddr, UdpSocket};
 use std::time::{Duration, Instant};
 
-use backstitch::{Key, PartyId, Protocol, Setup};
+use backstitch::{
+    Baseline, BaselineParty, Key, Network, Participant, Party, PartyError, PartyId, Protocol,
+    Scheduled, Setup,
+};
 use socket2::SockRef;
 
+use crate::agreement::Terms;
 use crate::endpoint::Endpoint;
 use crate::wire::MAX_BYTES;
 use crate::{Report, UdpError};
@@ -20,23 +25,64 @@ const BUFFER_PER_LINK: usize = 16 << 10;
 /// Of a longer pause only this much counts: a party that was not listening cannot blame others.
 const LONGEST_TICK: Duration = Duration::from_millis(100);
 
-/// One party, ready to run over a socket.
+/// One party, ready to run over a socket: the scheme's, or any other [`Participant`].
 #[must_use]
-pub struct UdpParty<P: Protocol> {
-    endpoint: Endpoint<P>,
+pub struct UdpParty<P: Protocol, T = Party<P>> {
+    endpoint: Endpoint<T>,
+    protocol: PhantomData<P>,
 }
 
 impl<P: Protocol> UdpParty<P> {
-    /// Party `me`, with the arguments of [`Party::new`](backstitch::Party::new).
+    /// Party `me` of the scheme, with the arguments of [`Party::new`].
     pub fn new(
         setup: &Setup<P>,
         me: PartyId,
         input: &P::Input,
         keys: &[Key],
     ) -> Result<Self, UdpError> {
+        let run = (Terms::new(setup, ""), setup.timetable().rounds());
+        Self::connect(Party::new(setup, me, input, keys)?, (setup.network(), me, keys), run)
+    }
+}
+
+impl<P: Protocol> UdpParty<P, BaselineParty<P>> {
+    /// Party `me` of a baseline. The keys serve only to recognise its neighbours.
+    pub fn baseline(
+        baseline: &Baseline<P>,
+        me: PartyId,
+        input: &P::Input,
+        keys: &[Key],
+    ) -> Result<Self, UdpError> {
+        let (party, name) = (BaselineParty::new(baseline, me, input)?, baseline.code().to_string());
+        Self::own(party, baseline.scheduled(), me, keys, &name, baseline.rounds())
+    }
+}
+
+impl<P: Protocol, T: Participant<Output = P::Output>> UdpParty<P, T> {
+    /// `party`, which is party `me` of a scheme of your own with a key for each link, by port.
+    ///
+    /// Neighbours compare `scheme`, its name with its settings, and `rounds`, those of a whole run.
+    pub fn own(
+        party: T,
+        scheduled: &Scheduled<P>,
+        me: PartyId,
+        keys: &[Key],
+        scheme: &str,
+        rounds: u64,
+    ) -> Result<Self, UdpError> {
+        PartyError::check(scheduled.network(), me, keys)?;
+        let run = (Terms::of_own(scheduled, scheme, rounds), rounds);
+        Self::connect(party, (scheduled.network(), me, keys), run)
+    }
+
+    fn connect(
+        party: T,
+        seat: (&Network, PartyId, &[Key]),
+        run: (Terms, u64),
+    ) -> Result<Self, UdpError> {
         // A hello echoes 0 until it has a nonce to echo.
         let nonce = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?.max(1);
-        Ok(Self { endpoint: Endpoint::new(setup, me, input, keys, nonce)? })
+        Ok(Self { endpoint: Endpoint::new(party, seat, run, nonce), protocol: PhantomData })
     }
 
     /// Names the protocol, with whatever tells it from another that has the same schedule.
@@ -49,21 +95,21 @@ impl<P: Protocol> UdpParty<P> {
 
     /// Sets how long the party waits for its neighbours to start. The default is 60 seconds.
     pub fn with_start_timeout(mut self, timeout: Duration) -> Self {
-        self.endpoint.patience.start = timeout;
+        self.endpoint.timeouts.start = timeout;
         self
     }
 
     /// Sets how long a neighbour may send nothing before it counts as dead. The default is 10
     /// seconds. A neighbour that is itself waiting keeps sending, so only its death is timed.
     pub fn with_timeout(mut self, timeout: Duration) -> Self {
-        self.endpoint.patience.silence = timeout;
+        self.endpoint.timeouts.silence = timeout;
         self
     }
 
     /// Sets how long symbols are awaited after a later datagram has overtaken them. The default is
     /// 4 milliseconds. Each lost datagram with symbols costs this long.
     pub fn with_reorder_window(mut self, window: Duration) -> Self {
-        self.endpoint.patience.reorder = window;
+        self.endpoint.timeouts.reorder = window;
         self
     }
 
@@ -119,7 +165,7 @@ impl<P: Protocol> UdpParty<P> {
     }
 }
 
-impl<P: Protocol> fmt::Debug for UdpParty<P> {
+impl<P: Protocol, T> fmt::Debug for UdpParty<P, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("UdpParty").finish_non_exhaustive()
     }

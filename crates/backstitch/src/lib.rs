@@ -1,10 +1,15 @@
 #![doc = include_str!("../README.md")]
 
+mod baseline;
 mod bit_log;
-mod draft;
-mod ears;
-mod link;
+mod error;
+mod layout;
+mod link_code;
+mod link_end;
+mod participant;
 mod party;
+mod public;
+mod record_buffer;
 mod scheme;
 #[doc(hidden)]
 pub mod settings;
@@ -12,19 +17,26 @@ mod setup;
 mod timetable;
 mod tolerance;
 mod transcript;
-mod tuner;
+mod variant;
 mod view;
+mod wire;
 
 pub use backstitch_hash::{Expander, Key};
+pub use backstitch_link_codes::Repetition;
 pub use backstitch_network::{
     DirectedLink, Generator, GeneratorError, Network, NetworkError, PartyId, Symbol, Symbols,
 };
 pub use backstitch_protocol::{
-    Inbox, Incoming, Outbox, Outgoing, Protocol, Schedule, ScheduleError, Scheduled,
+    Inbox, Incoming, Outbox, Outgoing, Piece, Protocol, Runner, Schedule, ScheduleError, Scheduled,
 };
-pub use party::{Party, PartyError};
+pub use baseline::{Baseline, BaselineParty};
+pub use error::{PartyError, SetupError};
+pub use layout::{Layout, Part, Target, TargetSlots};
+pub use link_code::{LinkCode, LinkCodeError};
+pub use participant::Participant;
+pub use party::Party;
 pub use scheme::{HashForm, Parameters, Scheme, Variant};
-pub use setup::{Setup, SetupError};
+pub use setup::{Setup, keys_from_seed};
 pub use timetable::{Moment, Phase, Timetable};
 pub use tolerance::Tolerance;
 pub use view::{LinkEvents, LinkView};

@@ -1,10 +1,11 @@
 //! What a user asks for, and the parameters that come of it.
 
 use backstitch_hash::Expander;
+use backstitch_link_codes::Repetition;
 
-use crate::Tolerance;
+use crate::{LinkCode, Tolerance};
 
-/// The two settings of the one machine.
+/// The forms of the one machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Variant {
@@ -29,8 +30,8 @@ pub enum HashForm {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Scheme {
-    /// What `lean` is tuned for; `None` for `paper`.
-    pub(crate) tolerance: Option<Tolerance>,
+    pub(crate) variant: Variant,
+    pub(crate) tolerance: Tolerance,
     pub(crate) probe_bits: Option<u32>,
     pub(crate) hash_bits: Option<u32>,
     pub(crate) chunk_bits: Option<u64>,
@@ -45,7 +46,8 @@ impl Scheme {
     /// The scheme with the paper's constants. It sends thousands of bits per useful bit.
     pub fn paper() -> Self {
         Self {
-            tolerance: None,
+            variant: Variant::Paper,
+            tolerance: Tolerance::rate(0.0),
             probe_bits: None,
             hash_bits: None,
             chunk_bits: None,
@@ -59,7 +61,7 @@ impl Scheme {
 
     /// The practical scheme, tuned to fail at most one run in 1,000 under `tolerance`.
     pub fn lean(tolerance: Tolerance) -> Self {
-        Self { tolerance: Some(tolerance), ..Self::paper() }
+        Self { variant: Variant::Lean, tolerance, ..Self::paper() }
     }
 
     /// Sets the length of the probe, from 0 (no probe) to 64.
@@ -101,6 +103,24 @@ impl Scheme {
     pub fn without_rewind(self) -> Self {
         Self { rewind: false, ..self }
     }
+
+    /// The parameters that no tuner chooses. The caller fills in the sizes, which are 0 here.
+    pub(crate) fn untuned(&self, variant: Variant) -> Parameters {
+        let Self { flags, rewind, hash_form, expander, .. } = *self;
+        Parameters {
+            variant,
+            probe_bits: 0,
+            hash_bits: 0,
+            chunk_bits: 0,
+            iterations: 0,
+            flags,
+            rewind,
+            hash_form,
+            expander,
+            link_code: LinkCode::None,
+            control_code: Repetition::ONCE,
+        }
+    }
 }
 
 /// Every choice that shapes a run. All parties must have the same.
@@ -125,4 +145,8 @@ pub struct Parameters {
     pub hash_form: HashForm,
     /// The generator that expands link keys into seeds.
     pub expander: Expander,
+    /// The code of the protocol's bits.
+    pub link_code: LinkCode,
+    /// The code of all other symbols: checks, flags, rewinds and filler.
+    pub control_code: Repetition,
 }

@@ -1,4 +1,4 @@
-//! What one end remembers of its link.
+//! What one end remembers of its link: the paper's T(u,v), of its Section 3.2.
 //!
 //! A chunk's record is the bits from the lower party to the higher, then those the other way, so
 //! both ends store the same record when nothing was damaged. For hashing it is encoded as words: the
@@ -47,7 +47,7 @@ struct Mark {
 
 /// Where one chunk's record lies.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Record {
+pub(crate) struct RecordSpan {
     chunk: usize,
     start: u64,
     sent: u64,
@@ -168,7 +168,11 @@ impl Transcript {
     }
 
     /// The records from that of chunk `first` on.
-    pub(crate) fn records(&self, first: usize, chunks: &Chunks) -> impl Iterator<Item = Record> {
+    pub(crate) fn records(
+        &self,
+        first: usize,
+        chunks: &Chunks,
+    ) -> impl Iterator<Item = RecordSpan> {
         let known = self.known_mark(first.min(self.end.len));
         let records = (known.len..self.end.len).scan(known.position, move |position, chunk| {
             let record = self.lay_out(chunk, *position, chunks);
@@ -218,7 +222,7 @@ impl Transcript {
     /// The symbols of `record` on `link`, which is one of the two directions.
     pub(crate) fn symbols(
         &self,
-        record: Record,
+        record: RecordSpan,
         link: DirectedLink,
         chunks: &Chunks,
     ) -> impl Iterator<Item = Symbol> + use<'_> {
@@ -239,13 +243,13 @@ impl Transcript {
     }
 
     #[inline]
-    fn lay_out(&self, chunk: usize, start: u64, chunks: &Chunks) -> Record {
+    fn lay_out(&self, chunk: usize, start: u64, chunks: &Chunks) -> RecordSpan {
         let shape = chunks.get(chunk);
         let [sent, heard] = [self.outgoing, self.incoming].map(|link| u64::from(shape.bits(link)));
         let end = start + sent + heard;
         match self.is_lower_end() {
-            true => Record { chunk, start, sent: start, heard: start + sent, end },
-            false => Record { chunk, start, heard: start, sent: start + heard, end },
+            true => RecordSpan { chunk, start, sent: start, heard: start + sent, end },
+            false => RecordSpan { chunk, start, heard: start, sent: start + heard, end },
         }
     }
 

@@ -4,7 +4,7 @@ use backstitch_meeting_points::{End, Exchange};
 use backstitch_network::{DirectedLink, Symbol};
 use backstitch_protocol::Chunks;
 
-use crate::link::Link;
+use crate::link_end::LinkEnd;
 
 /// What happened at one end of a link in one iteration.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -23,7 +23,7 @@ pub struct LinkEvents {
 /// One end of a link, as it stands.
 #[derive(Clone, Copy, Debug)]
 pub struct LinkView<'a> {
-    pub(crate) link: &'a Link,
+    pub(crate) link: &'a LinkEnd,
     pub(crate) chunks: &'a Chunks,
 }
 

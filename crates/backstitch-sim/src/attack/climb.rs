@@ -1,11 +1,10 @@
 //! Hill climbing over all slots, which finds what the model of one link cannot.
 
 use backstitch::Protocol;
-use rand_core::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::judge::{Judge, TRAINING};
-use super::slots::{Rows, Slots};
+use super::slots::{Rows, Slots, pick};
 
 /// The changes in a row, for each error, that may bring no gain before the climb ends.
 const PATIENCE: usize = 150;
@@ -53,7 +52,7 @@ fn race<P: Protocol>(rows: &Rows, rival: &[u64], judge: &mut Judge<'_, P>) -> Op
 }
 
 fn change(mut rows: Rows, slots: &Slots<'_>, generator: &mut Xoshiro256PlusPlus) -> Rows {
-    let mut below = |bound: usize| (generator.next_u64() % bound as u64) as usize;
+    let mut below = |bound: usize| pick(generator, bound);
     let (chosen, other, count) = (below(rows.len()), rows[below(rows.len())], rows.len());
     let (kind, shift) = (below(6), [-4, -2, -1, 1, 2, 4][below(6)]);
     let shifted = match kind {

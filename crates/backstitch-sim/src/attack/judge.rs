@@ -49,8 +49,7 @@ impl<P: Protocol> Judge<'_, P> {
     /// The iterations that `rows` lose on the seed with this index.
     pub(super) fn lost(&mut self, rows: &[ScriptRow], index: u64) -> u64 {
         // Key indices from 2^63 on belong to no link.
-        let key = Key::from_seed(self.seed, 1 << 63 | index);
-        let seed = u64::from_le_bytes(key.as_bytes().as_chunks().0[0]);
+        let seed = Key::derived_seed(self.seed, 1 << 63 | index);
         let network = self.simulation.scheduled().network();
         let last = rows.iter().map(|row| row.moment.iteration).max().unwrap_or(0);
         let script: Script = rows.iter().copied().collect();

@@ -14,7 +14,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{NoiseError, Script, Simulation};
 use judge::{Judge, TESTING, TRAINING};
-use model::{Rules, Strikes};
+use model::{ErrorPlan, Rules};
 use motif::Motif;
 use slots::{Rows, Slots};
 use stall::Stall;
@@ -99,7 +99,7 @@ impl Attack {
         let judge = Judge { simulation, inputs, expected, seed, work: 0, runs: 0 };
         let mut search = Search {
             setup,
-            slots: Slots::new(setup),
+            slots: Slots::new(&simulation.arena(), setup.layout()),
             judge,
             generator: Xoshiro256PlusPlus::seed_from_u64(seed),
             errors,
@@ -173,7 +173,7 @@ impl<P: Protocol> Search<'_, P> {
         let (planned, width) = (self.errors.min(MOST_PLANNED), 4 * self.effort as usize);
         let mut plans = plan::worst_plans(self.rules(), start, planned, width);
         plans.extend(self.stalls());
-        let mut proposals: Vec<_> = plans.iter().map(|strikes| self.slots.aim(strikes)).collect();
+        let mut proposals: Vec<_> = plans.iter().map(|plan| self.slots.aim(plan)).collect();
         proposals.retain(|rows| rows.len() <= self.errors);
         let work = self.effort * STAGE_WORK / 2;
         let (slots, judge, each) =
@@ -191,7 +191,7 @@ impl<P: Protocol> Search<'_, P> {
         motifs
     }
 
-    fn stalls(&self) -> Vec<Strikes> {
+    fn stalls(&self) -> Vec<ErrorPlan> {
         let (rules, hash_bits) = (self.rules(), self.setup.parameters().hash_bits);
         // No stall buys more than 5 exchanges for an error.
         let largest = (self.setup.timetable().iterations() / 2).min(5 * self.errors as u64);
@@ -201,7 +201,9 @@ impl<P: Protocol> Search<'_, P> {
             let cares = [true, false].into_iter().take(if scale < 64 { 2 } else { 1 });
             for stall in cares.map(|careful| Stall { rules, scale, hash_bits, careful }) {
                 plans.push(stall.deep_jump());
-                plans.extend([4, 32].into_iter().filter(|_| scale <= 128).map(|n| stall.siege(n)));
+                plans.extend(
+                    [4, 32].into_iter().filter(|_| scale <= 128).map(|n| stall.repeated(n)),
+                );
             }
         }
         plans

@@ -1,10 +1,12 @@
 //! One link under attack, with hashes that never collide. It is cheap enough to plan on, and only
 //! proposes: every script is scored on real runs.
 
-use backstitch_meeting_points::{End, FIELDS, Subject};
+use backstitch_meeting_points::{End, FIELDS};
+
+use crate::agreement::true_matches;
 
 /// What is done in one iteration to what each end hears. Bit f erases field f.
-pub(super) type Blows = [u16; 2];
+pub(super) type Errors = [u16; 2];
 
 pub(super) const PROBE: u16 = 1 << FIELDS;
 pub(super) const HOLD: u16 = PROBE << 1;
@@ -17,8 +19,8 @@ pub(super) const SAME_FAR: u16 = 1 << 4;
 /// The field in which an end finds that its far point is the other's near one.
 pub(super) const CROSSED: u16 = 1 << 2;
 
-/// Blows, each with its iteration.
-pub(super) type Strikes = Vec<(u64, Blows)>;
+/// Errors, each with its iteration.
+pub(super) type ErrorPlan = Vec<(u64, Errors)>;
 
 /// What the model needs to know of a set-up.
 #[derive(Clone, Copy)]
@@ -30,7 +32,7 @@ pub(super) struct Rules {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Link {
+pub(super) struct LinkModel {
     pub(super) ends: [End; 2],
     lengths: [usize; 2],
     common: usize,
@@ -38,7 +40,7 @@ pub(super) struct Link {
     rest: usize,
 }
 
-impl Link {
+impl LinkModel {
     /// The link after `iterations` without noise.
     pub(super) fn after(iterations: u64, rules: Rules) -> Self {
         let length = iterations as usize;
@@ -60,23 +62,20 @@ impl Link {
 
     /// The fields, and the probe, that will match at `end` if they arrive.
     pub(super) fn matching(&self, end: usize, rules: Rules) -> u16 {
-        let subjects = |end: usize| self.ends[end].subjects(self.lengths[end]);
-        let ([counter, near, _, far, _], theirs) = (subjects(end), subjects(1 - end));
-        let shared = |subject| !matches!(subject, Subject::Prefix(length) if length > self.common);
-        let pairs = [counter, near, far, near, far].into_iter().zip(theirs).enumerate();
-        let fields = pairs.fold(0, |fields, (field, (mine, theirs))| {
-            fields | u16::from(mine == theirs && shared(mine)) << field
-        });
+        let ends = [end, 1 - end].map(|end| (self.ends[end], self.lengths[end]));
+        let matches = true_matches(ends, self.common).into_iter().enumerate();
+        let fields =
+            matches.fold(0, |fields, (field, matches)| fields | u16::from(matches) << field);
         let probed = rules.probe && self.ends[end].is_idle() && fields & 0b11 == 0b11;
         if probed { fields | PROBE } else { fields }
     }
 
     /// One iteration.
-    pub(super) fn step(&mut self, blows: Blows, rules: Rules) {
-        let mut settled = self.check(blows, rules);
+    pub(super) fn step(&mut self, errors: Errors, rules: Rules) {
+        let mut settled = self.check(errors, rules);
         if settled == [true; 2] && self.lengths == [self.rest; 2] {
-            self.common += usize::from((blows[0] | blows[1]) & (HOLD | CHUNK) == 0);
-            self.lengths = [0, 1].map(|end| self.rest + usize::from(blows[end] & HOLD == 0));
+            self.common += usize::from((errors[0] | errors[1]) & (HOLD | CHUNK) == 0);
+            self.lengths = [0, 1].map(|end| self.rest + usize::from(errors[end] & HOLD == 0));
             self.rest += 1;
         }
         if !rules.alone {
@@ -85,15 +84,15 @@ impl Link {
                 self.rewind(std::mem::take(&mut settled));
             }
         }
-        self.rewind([0, 1].map(|end| settled[end] && blows[end] & REWIND != 0));
+        self.rewind([0, 1].map(|end| settled[end] && errors[end] & REWIND != 0));
         if rules.alone {
             self.rest = self.lengths[0].min(self.lengths[1]);
         }
     }
 
     /// Returns which ends are settled.
-    fn check(&mut self, blows: Blows, rules: Rules) -> [bool; 2] {
-        let matched = [0, 1].map(|end| self.matching(end, rules) & !blows[end]);
+    fn check(&mut self, errors: Errors, rules: Rules) -> [bool; 2] {
+        let matched = [0, 1].map(|end| self.matching(end, rules) & !errors[end]);
         let silent = matched.map(|matched| matched & PROBE != 0);
         [0, 1].map(|end| {
             silent[end] || {

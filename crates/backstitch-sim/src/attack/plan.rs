@@ -3,7 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::model::{Blows, CHUNK, HOLD, Link, PROBE, REWIND, Rules, SAME_FAR, SAME_NEAR, Strikes};
+use super::model::{
+    CHUNK, ErrorPlan, Errors, HOLD, LinkModel, PROBE, REWIND, Rules, SAME_FAR, SAME_NEAR,
+};
 
 /// The iterations for which a plan may wait on a recovered link, for a length that suits it.
 const PATIENCE: u32 = 3;
@@ -11,10 +13,10 @@ const PATIENCE: u32 = 3;
 /// The model at the start of `iteration`.
 #[derive(Clone, Copy)]
 struct Node {
-    link: Link,
+    link: LinkModel,
     iteration: u64,
-    /// The blows of the iteration before, and the kept node from which they were reached.
-    origin: Option<(Blows, usize)>,
+    /// The errors of the iteration before, and the kept node from which they were reached.
+    origin: Option<(Errors, usize)>,
 }
 
 struct Beam {
@@ -23,21 +25,22 @@ struct Beam {
     levels: Vec<Vec<Node>>,
     kept: Vec<Node>,
     /// The latest iteration at which each state has been expanded. Later means more lost.
-    expanded: HashMap<Link, u64>,
+    expanded: HashMap<LinkModel, u64>,
 }
 
 /// The worst plan found for each number of errors from 1 to `errors`, starting near `start`.
 ///
 /// `width` nodes are kept of each kind, since deep searches cost many errors before they pay.
-pub(super) fn worst_plans(rules: Rules, start: u64, errors: usize, width: usize) -> Vec<Strikes> {
+pub(super) fn worst_plans(rules: Rules, start: u64, errors: usize, width: usize) -> Vec<ErrorPlan> {
     let levels = vec![Vec::new(); errors + 1];
     let mut beam = Beam { rules, levels, kept: Vec::new(), expanded: HashMap::new() };
-    let first = |iteration| Node { link: Link::after(iteration, rules), iteration, origin: None };
+    let first =
+        |iteration| Node { link: LinkModel::after(iteration, rules), iteration, origin: None };
     beam.levels[0].extend([start.saturating_sub(4), start].map(first));
     let mut plans = Vec::new();
     for spent in 0..=errors {
         let nodes = beam.select(spent, width);
-        plans.extend(nodes.first().filter(|_| spent > 0).map(|&best| beam.strikes(best)));
+        plans.extend(nodes.first().filter(|_| spent > 0).map(|&best| beam.plan(best)));
         if spent < errors {
             nodes.into_iter().for_each(|node| beam.expand(node, spent));
         }
@@ -76,18 +79,18 @@ impl Beam {
         iteration - link.agreed()
     }
 
-    /// Tries every useful blow in each iteration until the link has recovered.
+    /// Tries every useful error in each iteration until the link has recovered.
     fn expand(&mut self, mut node: Node, spent: usize) {
         self.kept.push(node);
         let mut waited = 0;
         while waited <= PATIENCE && self.is_new(&node) {
             self.expanded.insert(node.link, node.iteration);
             let [firsts, seconds] = [0, 1].map(|end| self.choices(&node.link, end));
-            for blows in firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b])) {
-                let cost = (blows[0].count_ones() + blows[1].count_ones()) as usize;
+            for errors in firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b])) {
+                let cost = (errors[0].count_ones() + errors[1].count_ones()) as usize;
                 if let Some(level) = self.levels.get_mut(spent + cost).filter(|_| cost > 0) {
-                    let (mut link, origin) = (node.link, Some((blows, self.kept.len() - 1)));
-                    link.step(blows, self.rules);
+                    let (mut link, origin) = (node.link, Some((errors, self.kept.len() - 1)));
+                    link.step(errors, self.rules);
                     level.push(Node { link, iteration: node.iteration + 1, origin });
                 }
             }
@@ -97,12 +100,12 @@ impl Beam {
         }
     }
 
-    fn choices(&self, link: &Link, end: usize) -> Vec<u16> {
+    fn choices(&self, link: &LinkModel, end: usize) -> Vec<u16> {
         let matching = link.matching(end, self.rules);
         let fields = [1, 1 << 1, 1 << 2, 1 << 3, 1 << 4, SAME_NEAR | SAME_FAR];
         // Behind a probe that matches, the fields are not heard.
         let erasures = fields.map(|fields| fields | matching & PROBE).into_iter().chain([0, PROBE]);
-        let mut choices: Vec<_> = erasures.filter(|blow| blow & matching == *blow).collect();
+        let mut choices: Vec<_> = erasures.filter(|error| error & matching == *error).collect();
         if link.is_recovered() {
             choices.extend([HOLD, CHUNK]);
         }
@@ -112,12 +115,12 @@ impl Beam {
         choices
     }
 
-    fn strikes(&self, last: Node) -> Strikes {
+    fn plan(&self, last: Node) -> ErrorPlan {
         let trail = std::iter::successors(Some(last), |node| Some(self.kept[node.origin?.1]));
-        let mut strikes: Strikes = trail
-            .filter_map(|node| node.origin.map(|(blows, _)| (node.iteration - 1, blows)))
+        let mut plan: ErrorPlan = trail
+            .filter_map(|node| node.origin.map(|(errors, _)| (node.iteration - 1, errors)))
             .collect();
-        strikes.reverse();
-        strikes
+        plan.reverse();
+        plan
     }
 }

@@ -2,57 +2,72 @@
 
 use std::collections::BTreeSet;
 
-use backstitch::{DirectedLink, Moment, Network, Phase, Setup, Timetable};
+use backstitch::{DirectedLink, Layout, Moment, Network, Part, Phase, Timetable};
 use backstitch_meeting_points::FIELDS;
 use rand_core::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::model::{CHUNK, HOLD, PROBE, REWIND, Strikes};
-use crate::arena::Traffic;
-use crate::{Op, ScriptRow};
+use super::model::{CHUNK, ErrorPlan, HOLD, PROBE, REWIND};
+use crate::{Arena, Op, ScriptRow};
 
 pub(super) type Rows = Vec<ScriptRow>;
 
+/// A number below `bound`. The search's results for a seed are promised, so this keeps its remainder
+/// where the noises scale.
+pub(super) fn pick(generator: &mut Xoshiro256PlusPlus, bound: usize) -> usize {
+    (generator.next_u64() % bound as u64) as usize
+}
+
 pub(super) struct Slots<'a> {
     network: &'a Network,
+    layout: &'a Layout,
     pub(super) timetable: &'a Timetable,
-    probe_bits: u64,
-    hash_bits: u64,
     /// The link that plans are carried out on, towards the model's end 1.
     target: DirectedLink,
 }
 
 impl<'a> Slots<'a> {
-    pub(super) fn new<P>(setup: &'a Setup<P>) -> Self {
-        let (parameters, busiest) = (setup.parameters(), setup.scheduled().busiest_link());
-        Self {
-            network: setup.network(),
-            timetable: setup.timetable(),
-            probe_bits: parameters.probe_bits.into(),
-            hash_bits: parameters.hash_bits.into(),
-            target: busiest.map_or(DirectedLink::new(0), |(link, _)| link),
-        }
+    pub(super) fn new(arena: &Arena<'a>, layout: &'a Layout) -> Self {
+        let target = arena.schedule.busiest_link().unwrap_or(DirectedLink::new(0));
+        Self { network: arena.network(), layout, timetable: layout.timetable(), target }
     }
 
-    /// The model's blows as errors on the target.
-    pub(super) fn aim(&self, strikes: &Strikes) -> Rows {
+    /// The model's errors, on the target.
+    pub(super) fn aim(&self, plan: &ErrorPlan) -> Rows {
         let links = [self.network.reverse(self.target), self.target];
         let mut rows = Rows::new();
-        for &(iteration, blows) in strikes {
-            for (link, blow) in links.into_iter().zip(blows) {
-                for bit in (0..u16::BITS).filter(|bit| blow >> bit & 1 == 1) {
-                    let (phase, round) = match 1 << bit {
-                        PROBE => (Phase::Check, 0),
-                        HOLD => (Phase::Hold, 0),
-                        CHUNK => (Phase::Simulate, 0),
-                        REWIND => (Phase::Rewind, self.rounds(Phase::Rewind).saturating_sub(1)),
-                        _ => (Phase::Check, self.probe_bits + u64::from(bit) * self.hash_bits),
+        for &(iteration, errors) in plan {
+            for (link, errors) in links.into_iter().zip(errors) {
+                for bit in (0..u16::BITS).filter(|bit| errors >> bit & 1 == 1) {
+                    let (part, mut rounds) = match 1 << bit {
+                        PROBE => self.part(Part::Probe),
+                        HOLD => self.part(Part::Hold),
+                        CHUNK => self.part(Part::Chunk),
+                        REWIND => self.part(Part::Rewind),
+                        _ => self.part(Part::Field(bit as usize)),
                     };
-                    rows.push(self.row(Moment { iteration, phase, round }, link));
+                    let round = if part == Part::Rewind { rounds.last() } else { rounds.next() };
+                    rows.push(self.row(self.moment(iteration, round), link));
                 }
             }
         }
         rows
+    }
+
+    fn part(&self, part: Part) -> (Part, std::ops::Range<u64>) {
+        (part, self.layout.part(part))
+    }
+
+    /// The moment `offset` rounds after the start of `iteration`; without one, a moment of no run.
+    fn moment(&self, iteration: u64, offset: Option<u64>) -> Moment {
+        let Some(offset) = offset else {
+            return Moment { iteration, phase: Phase::Rewind, round: u64::MAX };
+        };
+        let rounds = self.timetable.iteration_rounds();
+        let (iteration, offset) = (iteration + offset / rounds, offset % rounds);
+        let has = |phase: &&Phase| self.timetable.phase(**phase).contains(&offset);
+        let phase = *Phase::ALL.iter().find(has).expect("the phases fill an iteration");
+        Moment { iteration, phase, round: offset - self.timetable.phase(phase).start }
     }
 
     /// An error in `iteration`, in any phase, and as often as not on a link that meets `near`'s.
@@ -62,7 +77,7 @@ impl<'a> Slots<'a> {
         near: Option<&ScriptRow>,
         generator: &mut Xoshiro256PlusPlus,
     ) -> ScriptRow {
-        let mut below = |bound: usize| (generator.next_u64() % bound as u64) as usize;
+        let mut below = |bound: usize| pick(generator, bound);
         let link = match near.filter(|_| below(2) == 0) {
             Some(row) => {
                 let party = [row.from, row.to][below(2)];
@@ -79,7 +94,10 @@ impl<'a> Slots<'a> {
             // One missing bit spoils a hash.
             Phase::Check => match below(FIELDS + 1) {
                 FIELDS => 0,
-                field => self.probe_bits + field as u64 * self.hash_bits,
+                field => {
+                    let first = self.layout.part(Part::Field(field)).start;
+                    return self.row(self.moment(iteration, Some(first)), link);
+                }
             },
             _ => [0, rounds - 1, below(rounds as usize) as u64][below(3)],
         };
@@ -104,11 +122,13 @@ impl<'a> Slots<'a> {
         chosen.into_iter().collect()
     }
 
-    /// The op follows from the phase, so equal slots make equal rows. Adding changes any symbol, but
+    /// The op follows from the slot, so equal slots make equal rows. Adding changes any symbol, but
     /// may turn a hash that differs into one that matches.
     fn row(&self, moment: Moment, link: DirectedLink) -> ScriptRow {
         let (from, to) = self.network.ends(link);
-        let op = if moment.phase == Phase::Check { Op::Delete } else { Op::Add1 };
+        let round = self.timetable.round(moment);
+        let is_hash = round.is_some_and(|round| self.layout.hash_in(round).is_some());
+        let op = if is_hash || moment.phase == Phase::Check { Op::Delete } else { Op::Add1 };
         ScriptRow { moment, from, to, op }
     }
 

@@ -3,7 +3,7 @@
 //! A jump at exchange k needs most of the k/2 votes cast since the last chance, so a few errors
 //! double the length of a search, and with it the distance of the jump.
 
-use super::model::{CROSSED, PROBE, Rules, SAME_FAR, SAME_NEAR, Strikes};
+use super::model::{CROSSED, ErrorPlan, PROBE, Rules, SAME_FAR, SAME_NEAR};
 
 /// A search driven up to `scale`, a power of two.
 #[derive(Clone, Copy)]
@@ -17,15 +17,15 @@ pub(super) struct Stall {
 
 impl Stall {
     /// Both ends jump at `scale`, from the longest length that they drop whole.
-    pub(super) fn deep_jump(self) -> Strikes {
+    pub(super) fn deep_jump(self) -> ErrorPlan {
         self.opening(self.scale - 1)
     }
 
     /// End 0 jumps far back and end 1 stays. Each search that would bring it back too is then
     /// spoilt at its last step, `searches` times, and takes as long again to be given up.
-    pub(super) fn siege(self, searches: u64) -> Strikes {
+    pub(super) fn repeated(self, searches: u64) -> ErrorPlan {
         let (start, window) = (3 * self.scale - 1, self.scale / 2);
-        let mut strikes = self.opening(start);
+        let mut plan = self.opening(start);
         let (allowed, spare) = (self.allowed(self.scale), self.spare(self.scale));
         let missed = window - allowed;
         let far_wins = missed.max(self.harmless(self.scale) + 1 + spare);
@@ -36,19 +36,19 @@ impl Stall {
                 [near_loses(exchange), erasure(self.scale, allowed, exchange)],
             )
         });
-        strikes.extend(last);
+        plan.extend(last);
         // Each counter that collides puts off the reset by two iterations.
         let period = 2 * self.scale + (2 * self.scale).unbounded_shr(self.hash_bits);
         let first = start + window + (window - missed) / 2;
         let later = (1..=searches).flat_map(|search| {
             (0..missed).map(move |exchange| (first + search * period + exchange, [0, CROSSED]))
         });
-        strikes.extend(later);
-        strikes
+        plan.extend(later);
+        plan
     }
 
     /// Starts a search between equal transcripts, and lets neither end jump before `scale`.
-    fn opening(self, start: u64) -> Strikes {
+    fn opening(self, start: u64) -> ErrorPlan {
         let scales = (0..self.scale.ilog2()).map(|power| 1u64 << power);
         let windows = scales.flat_map(|scale| {
             let (allowed, before) = (self.allowed(scale), scale / 2);

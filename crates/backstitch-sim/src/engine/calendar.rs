@@ -1,13 +1,13 @@
-//! Which machines are due in which round.
+//! Which parties are due in which round.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Machine;
+use backstitch::Participant;
 
 const NEAR: u64 = 128;
 
-/// A priority queue of machines by round, quickest for the rounds just ahead.
+/// A priority queue of parties by round, quickest for the rounds just ahead.
 pub(super) struct Calendar {
     now: u64,
     /// The entries of the next `NEAR` rounds, each list at its round modulo `NEAR`.
@@ -26,23 +26,23 @@ impl Calendar {
         }
     }
 
-    /// Enters `machine` for `round`, which is after the last round taken.
+    /// Enters `party` for `round`, which is after the last round taken.
     #[inline]
-    pub(super) fn push(&mut self, round: u64, machine: u32) {
+    pub(super) fn push(&mut self, round: u64, party: u32) {
         if round - self.now >= NEAR {
-            return self.far.push(Reverse((round, machine)));
+            return self.far.push(Reverse((round, party)));
         }
         let list = &mut self.near[(round % NEAR) as usize];
         if list.is_empty() {
             self.occupied |= 1 << (round % NEAR);
         }
-        list.push(machine);
+        list.push(party);
     }
 
-    /// Enters each of `machines` for its next round.
-    pub(super) fn push_all(&mut self, machines: &[impl Machine]) {
-        for (index, machine) in machines.iter().enumerate() {
-            machine.next_round().into_iter().for_each(|round| self.push(round, index as u32));
+    /// Enters each of `parties` for its next round.
+    pub(super) fn push_all(&mut self, parties: &[impl Participant]) {
+        for (index, party) in parties.iter().enumerate() {
+            party.next_round().into_iter().for_each(|round| self.push(round, index as u32));
         }
     }
 
@@ -63,10 +63,9 @@ impl Calendar {
         due.clear();
         std::mem::swap(due, &mut self.near[(round % NEAR) as usize]);
         self.occupied &= !(1 << (round % NEAR));
-        while let Some(&Reverse((_, machine))) = self.far.peek().filter(|entry| entry.0.0 == round)
-        {
+        while let Some(&Reverse((_, party))) = self.far.peek().filter(|entry| entry.0.0 == round) {
             self.far.pop();
-            due.push(machine);
+            due.push(party);
         }
     }
 }

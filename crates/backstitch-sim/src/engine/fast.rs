@@ -1,12 +1,12 @@
-//! The engine whose cost follows the traffic: it visits only rounds in which something happens.
+//! The engine whose cost follows the schedule: it visits only rounds in which something happens.
 
 use std::collections::VecDeque;
 
-use backstitch::{DirectedLink, Network, PartyId, Symbol, Symbols};
+use backstitch::{DirectedLink, Network, Participant, PartyId, Symbol, Symbols};
 
 use super::calendar::Calendar;
 use super::hits::Hits;
-use super::{Machine, Tally, Watcher};
+use super::{Tally, Watcher};
 use crate::{Arena, Hit, NoiseError};
 
 /// A directed link, with all that a delivery looks up.
@@ -19,19 +19,20 @@ struct Wire {
 
 impl Wire {
     #[inline(always)]
-    fn deliver<M: Machine>(
+    fn deliver<M: Participant>(
         &self,
         round: u64,
         heard: Symbols,
         to: &mut [M],
         calendar: &mut Calendar,
     ) {
-        let machine = &mut to[self.receiver as usize];
-        let due = |machine: &M| machine.next_round().unwrap_or(u64::MAX);
-        let before = due(machine);
-        machine.hear(self.port as usize, round, heard);
-        if due(machine) != before {
-            calendar.push(due(machine), self.receiver);
+        let party = &mut to[self.receiver as usize];
+        let due = |party: &M| party.next_round().unwrap_or(u64::MAX);
+        let before = due(party);
+        party.hear(self.port as usize, round, heard);
+        if due(party) != before {
+            assert!(due(party) > round, "party {} answers before it has heard", self.receiver);
+            calendar.push(due(party), self.receiver);
         }
     }
 }
@@ -82,9 +83,9 @@ impl Noise<'_> {
 }
 
 #[inline(never)]
-pub(super) fn run<M: Machine>(
+pub(super) fn run<M: Participant>(
     arena: &Arena<'_>,
-    machines: &mut [M],
+    parties: &mut [M],
     hits: Hits<'_>,
     watcher: &mut impl Watcher<M>,
 ) -> Result<Tally, NoiseError> {
@@ -97,25 +98,27 @@ pub(super) fn run<M: Machine>(
     let by_link = vec![VecDeque::new(); wires.len()];
     let mut noise = Noise { later: hits, in_order: VecDeque::new(), by_link };
     let mut calendar = Calendar::new();
-    calendar.push_all(machines);
+    calendar.push_all(parties);
     let (mut due, mut sent, mut tally) = (Vec::new(), Vec::new(), Tally::default());
-    let (mut sent_bits, mut lockstep) = (0, arena.traffic.lockstep());
+    let (mut sent_bits, mut lockstep) = (0, arena.schedule.lockstep());
     loop {
-        let round = calendar.next_round().min(noise.next_round()).min(arena.rounds());
+        let stop = watcher.next_stop().min(arena.rounds());
+        let round = calendar.next_round().min(noise.next_round()).min(stop);
         calendar.take(round, &mut due);
         if let Some(lockstep) = &mut lockstep
-            && due.len() >= machines.len()
-            && let rounds @ 1.. = M::act_together(machines, lockstep, round, noise.next_round())
+            && due.len() >= parties.len()
+            && round < stop
+            && let rounds @ 1.. = M::act_together(parties, lockstep, round, noise.next_round())
         {
             sent_bits += u64::from(rounds) * wires.len() as u64;
             for link in network.directed_links() {
                 watcher.carried(link, round, lockstep.carried(link), lockstep.carried(link));
             }
-            calendar.push_all(machines);
+            calendar.push_all(parties);
             continue;
         }
-        act(network, machines, (round, &due), &mut calendar, &mut sent);
-        if watcher.acted(round, machines).is_break() || round == arena.rounds() {
+        act(network, parties, (round, &due), &mut calendar, &mut sent);
+        if watcher.acted(round, parties).is_break() || round == arena.rounds() {
             return Ok(Tally { rounds: round, sent_bits, ..tally });
         }
 
@@ -123,13 +126,14 @@ pub(super) fn run<M: Machine>(
         for &(link, symbols) in &sent {
             let (wire, bits) = (&mut wires[link as usize], symbols.span());
             let link = DirectedLink::new(link as usize);
-            sent_bits += u64::from(bits);
+            let has_gaps = symbols.present() & symbols.present().wrapping_add(1) != 0;
+            sent_bits += u64::from(if has_gaps { symbols.present().count_ones() } else { bits });
             let heard = match wire.next_hit < round + u64::from(bits) {
                 true => noise.strike((link, wire), (round, bits), symbols, &mut tally),
                 false => symbols,
             };
             watcher.carried(link, round, symbols, heard);
-            wire.deliver(round, heard, machines, &mut calendar);
+            wire.deliver(round, heard, parties, &mut calendar);
         }
         // What is left of this round's hits fell on silence.
         while let Some(Hit { link, .. }) = noise.in_order.pop_front_if(|hit| hit.round == round) {
@@ -137,30 +141,36 @@ pub(super) fn run<M: Machine>(
             let heard = noise.strike((link, wire), (round, 1), Symbols::SILENCE, &mut tally);
             if heard.get(0) != Symbol::Silence {
                 watcher.carried(link, round, Symbols::SILENCE, heard);
-                wire.deliver(round, heard, machines, &mut calendar);
+                wire.deliver(round, heard, parties, &mut calendar);
             }
         }
     }
 }
 
-/// Lets the machines `due` in `round` act, and replaces `sent` by what they send, with its link.
+/// Lets the parties `due` in `round` act, and replaces `sent` by what they send, with its link.
 #[inline(never)]
 fn act(
     network: &Network,
-    machines: &mut [impl Machine],
+    parties: &mut [impl Participant],
     (round, due): (u64, &[u32]),
     calendar: &mut Calendar,
     sent: &mut Vec<(u32, Symbols)>,
 ) {
     sent.clear();
     for &index in due {
-        let machine = &mut machines[index as usize];
-        // A machine that was woken early leaves its old entry behind.
-        if machine.next_round() == Some(round) {
-            let first = network.outgoing(PartyId::new(index as usize), 0).index() as u32;
-            let sent = &mut *sent;
-            machine.act(move |port, symbols| sent.push((first + port as u32, symbols)));
-            machine.next_round().into_iter().for_each(|next| calendar.push(next, index));
+        let party = &mut parties[index as usize];
+        // A party that was woken early leaves its old entry behind.
+        if party.next_round() == Some(round) {
+            let (id, sent) = (PartyId::new(index as usize), &mut *sent);
+            let (first, ports) = (network.outgoing(id, 0).index(), network.neighbours(id).len());
+            party.act(move |port, symbols| {
+                assert!(port < ports, "party {id} has no port {port}");
+                sent.push(((first + port) as u32, symbols));
+            });
+            if let Some(next) = party.next_round() {
+                assert!(next > round, "party {id} acts in round {round} and then in {next}");
+                calendar.push(next, index);
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The reference engine: every round, every party, every link, one symbol at a time.
 
-use backstitch::{DirectedLink, Symbol, Symbols};
+use backstitch::{DirectedLink, Participant, Symbol, Symbols};
 
 use super::hits::Hits;
-use super::{Machine, Tally, Watcher};
+use super::{Tally, Watcher};
 use crate::adversary::SlotFunction;
 use crate::{Arena, Hit, NoiseError, Op};
 
@@ -35,9 +35,9 @@ impl Channel<'_> {
     }
 }
 
-pub(super) fn run<M: Machine>(
+pub(super) fn run<M: Participant>(
     arena: &Arena<'_>,
-    machines: &mut [M],
+    parties: &mut [M],
     mut channel: Channel<'_>,
     watcher: &mut impl Watcher<M>,
 ) -> Result<Tally, NoiseError> {
@@ -46,16 +46,16 @@ pub(super) fn run<M: Machine>(
     let mut tally = Tally::default();
     loop {
         let round = tally.rounds;
-        for (party, machine) in network.parties().zip(&mut *machines) {
-            if machine.next_round() == Some(round) {
-                machine.act(|port, symbols| {
-                    let waiting = &mut waiting[network.outgoing(party, port).index()];
-                    assert!(waiting.is_silent(), "party {party} sent twice in one slot");
+        for (id, party) in network.parties().zip(&mut *parties) {
+            if party.next_round() == Some(round) {
+                party.act(|port, symbols| {
+                    let waiting = &mut waiting[network.outgoing(id, port).index()];
+                    assert!(waiting.is_silent(), "party {id} sent twice in one slot");
                     *waiting = symbols;
                 });
             }
         }
-        if watcher.acted(round, machines).is_break() || round == arena.rounds() {
+        if watcher.acted(round, parties).is_break() || round == arena.rounds() {
             return Ok(tally);
         }
         for (link, waiting) in network.directed_links().zip(&mut waiting) {
@@ -67,7 +67,7 @@ pub(super) fn run<M: Machine>(
             if (sent, heard) != (Symbol::Silence, Symbol::Silence) {
                 watcher.carried(link, round, sent.into(), heard.into());
                 let (party, port) = network.destination(link);
-                machines[party.index()].hear(port, round, heard.into());
+                parties[party.index()].hear(port, round, heard.into());
             }
         }
         tally.rounds += 1;

@@ -1,9 +1,11 @@
-//! One link's part in the potential: what its two ends believed, against what was true.
+//! One link's part in the potential: what its two ends believed, against what was true. The
+//! link's own potential is that of the paper's Appendix A.3.
 
 use backstitch::{DirectedLink, LinkEvents, Network, Party, PartyId, Protocol};
-use backstitch_meeting_points::{End, FIELDS, Point, Subject};
+use backstitch_meeting_points::{End, FIELDS, Point};
 
-use super::traffic::{Damage, PROBE, Traffic};
+use super::traffic::{Damage, IterationTraffic, PROBE};
+use crate::agreement::true_matches;
 
 const C2: i128 = 3;
 const C3: i128 = 30;
@@ -17,7 +19,7 @@ pub(super) struct Trouble {
     pub(super) errors: u64,
     pub(super) collisions: u64,
     /// Whether any came early enough to change a party's verdict.
-    pub(super) before_hold: bool,
+    pub(super) may_mislead: bool,
 }
 
 impl Trouble {
@@ -49,6 +51,8 @@ pub(super) struct LinkWatch {
     before: State,
     now: State,
     trouble: Trouble,
+    /// Whether `now` is between two exchanges.
+    exchanged: bool,
 }
 
 impl LinkWatch {
@@ -57,29 +61,37 @@ impl LinkWatch {
             let (party, port) = network.destination(incoming);
             (incoming, party, port)
         });
-        Self { ends, before: State::default(), now: State::default(), trouble: Trouble::default() }
+        let (before, now) = Default::default();
+        Self { ends, before, now, trouble: Trouble::default(), exchanged: true }
     }
 
     pub(super) fn id(&self) -> DirectedLink {
         self.ends[0].0
     }
 
-    /// Catches up with an iteration that has left the two ends sharing `common` chunks.
+    /// Catches up with an iteration that has left the two ends sharing `common` chunks. In the
+    /// middle of an exchange there is no `traffic` yet, and its trouble is left for its end.
     pub(super) fn update<P: Protocol>(
         &mut self,
         parties: &[Party<P>],
         common: usize,
-        traffic: &Traffic,
+        traffic: Option<&IterationTraffic>,
     ) {
-        (self.before, self.trouble) = (self.now, Trouble::default());
-        self.now.common = common;
+        if std::mem::replace(&mut self.exchanged, traffic.is_some()) {
+            self.before = self.now;
+        }
+        (self.now.common, self.trouble) = (common, Trouble::default());
         for (end, &(incoming, party, port)) in self.ends.iter().enumerate() {
-            let (view, damage) = (parties[party.index()].link(port), traffic.damage(incoming));
+            let view = parties[party.index()].link(port);
+            let Some(damage) = traffic.map(|traffic| traffic.damage(incoming)) else {
+                self.now.sides[end].length = view.length();
+                continue;
+            };
             let (truth, events) = (self.before.truth(end), view.last_events());
             let collisions = truth.collisions(&events, damage);
             self.trouble.errors += damage.errors();
             self.trouble.collisions += collisions;
-            self.trouble.before_hold |= collisions > 0 || damage.before_hold();
+            self.trouble.may_mislead |= collisions > 0 || damage.may_mislead();
 
             let (length, search) = (view.length(), view.search());
             let wrong = events.exchange.is_some_and(|exchange| exchange.vote() != truth.vote());
@@ -140,13 +152,8 @@ impl State {
 
     /// What `end` would find in the next exchange with a perfect hash and no noise.
     fn truth(&self, end: usize) -> Truth {
-        let subjects = |side: &Side| side.search.subjects(side.length);
-        let [counter, near, _, far, _] = subjects(&self.sides[end]);
-        let (mine, theirs) = ([counter, near, far, near, far], subjects(&self.sides[1 - end]));
-        Truth(std::array::from_fn(|field| match mine[field] {
-            Subject::Prefix(length) if length > self.common => false,
-            subject => subject == theirs[field],
-        }))
+        let sides = [end, 1 - end].map(|end| (self.sides[end].search, self.sides[end].length));
+        Truth(true_matches(sides, self.common))
     }
 }
 

@@ -1,4 +1,5 @@
-//! The paper's analysis, checked on a real run.
+//! The paper's analysis, checked on a real run: the potential φ of its Section 4.1, Lemma 4.2 and
+//! Proposition A.2.
 
 mod link;
 mod reference;
@@ -8,12 +9,12 @@ mod violation;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use backstitch::{DirectedLink, Party, Phase, Protocol, Setup, Symbols, Variant};
+use backstitch::{DirectedLink, Party, Phase, Protocol, Setup, Symbols};
 
 use crate::{Agreement, Observer};
 use link::LinkWatch;
 use reference::Reference;
-use traffic::Traffic;
+use traffic::IterationTraffic;
 pub use violation::{Invariant, Violation};
 
 /// The weights of B* and of EHC in φ. The other five constants are in a link's own potential.
@@ -44,14 +45,15 @@ pub struct Reading {
 impl Reading {
     /// The bits that all parties sent in `phase` of this iteration.
     pub fn sent_bits(&self, phase: Phase) -> u64 {
-        self.sent_bits[phase as usize]
+        self.sent_bits.get(phase as usize).copied().unwrap_or(0)
     }
 }
 
 /// An [`Observer`] that takes a [`Reading`] after every iteration, and ends the run at the first
 /// [`Invariant`] that fails.
 ///
-/// If the scheme lacks a phase, only [`Invariant::Prefix`] applies.
+/// [`Invariant::Prefix`] always applies. The others do as far as the [layout](backstitch::Layout)
+/// claims them: not if a phase is left out.
 ///
 /// ```
 /// # use backstitch::{Scheduled, Scheme};
@@ -70,7 +72,7 @@ pub struct Monitor<P: Protocol> {
     seed: u64,
     agreement: Agreement,
     links: Vec<LinkWatch>,
-    traffic: Traffic,
+    traffic: IterationTraffic,
     reference: Reference<P>,
     reading: Reading,
     violation: Option<Violation>,
@@ -89,20 +91,16 @@ impl<P: Protocol> Monitor<P> {
             seed,
             agreement: Agreement::new(network),
             links: upward.map(|link| LinkWatch::new(network, link)).collect(),
-            traffic: Traffic::new(setup),
+            traffic: IterationTraffic::new(setup),
             reference: Reference::new(setup, inputs),
             reading: Reading::default(),
             violation: None,
         }
     }
 
-    /// The paper's K, by which φ must rise: a fifth of a chunk for `paper`, and m for `lean`.
+    /// The paper's K, by which φ must rise: a fifth of a chunk for `paper`, and otherwise m.
     pub fn unit(&self) -> u64 {
-        let parameters = self.setup.parameters();
-        match parameters.variant {
-            Variant::Paper => parameters.chunk_bits / 5,
-            _ => self.links.len() as u64,
-        }
+        self.setup.layout().potential_unit()
     }
 
     /// The reading after the last iteration that has ended.
@@ -120,7 +118,8 @@ impl<P: Protocol> Monitor<P> {
         self.violation.as_ref()
     }
 
-    fn read(&mut self, parties: &[Party<P>]) -> Reading {
+    /// `exchanged` is false in the middle of an exchange that spans several iterations.
+    fn read(&mut self, parties: &[Party<P>], exchanged: bool) -> Reading {
         self.agreement.update(parties);
         let mut reading = Reading {
             agreed: self.agreement.everywhere() as u64,
@@ -131,7 +130,7 @@ impl<P: Protocol> Monitor<P> {
         };
         let mut common = 0;
         for link in &mut self.links {
-            link.update(parties, self.agreement.on(link.id()), &self.traffic);
+            link.update(parties, self.agreement.on(link.id()), exchanged.then_some(&self.traffic));
             common += link.common() as i128;
             reading.longest = reading.longest.max(link.longest() as u64);
             reading.search_potential += link.potential();
@@ -141,18 +140,22 @@ impl<P: Protocol> Monitor<P> {
         }
         let unit = i128::from(self.unit());
         let lead = i128::from(reading.longest - reading.agreed);
-        let excuses = i128::from(reading.errors + reading.collisions);
+        let errors_and_collisions = i128::from(reading.errors + reading.collisions);
         reading.potential = unit / self.links.len() as i128 * common
-            + unit * (C7 * excuses - C1 * lead - reading.search_potential);
+            + unit * (C7 * errors_and_collisions - C1 * lead - reading.search_potential);
         reading
     }
 
     fn judge(&mut self, parties: &[Party<P>], rise: i128) -> Result<(), (DirectedLink, Invariant)> {
         self.reference.compare(parties, self.reading.agreed as usize)?;
-        let parameters = self.setup.parameters();
-        if !(parameters.flags && parameters.rewind) {
-            return Ok(());
+        if self.setup.layout().keeps_potential() {
+            self.judge_potential(rise)?;
         }
+        let misled = self.links.iter().filter(|link| link.trouble().may_mislead).count();
+        self.traffic.judge(misled as u64)
+    }
+
+    fn judge_potential(&self, rise: i128) -> Result<(), (DirectedLink, Invariant)> {
         if let Some(link) = self.links.iter().find(|link| link.potential() < link.gap() as i128) {
             let (potential, gap) = (link.potential(), link.gap() as u64);
             return Err((link.id(), Invariant::SearchPotential { potential, gap }));
@@ -162,8 +165,7 @@ impl<P: Protocol> Monitor<P> {
             let worst = worst.expect("a set-up has a link").id();
             return Err((worst, Invariant::Rise { rise, least: self.unit() }));
         }
-        let misled = self.links.iter().filter(|link| link.trouble().before_hold).count();
-        self.traffic.judge(misled as u64)
+        Ok(())
     }
 }
 
@@ -175,7 +177,12 @@ impl<P: Protocol> Observer<P> for Monitor<P> {
 
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
         let before = self.reading.potential;
-        self.reading = self.read(parties);
+        let exchanged = (iteration + 1).is_multiple_of(self.setup.layout().repair_span())
+            || iteration + 1 == self.setup.timetable().iterations();
+        self.reading = self.read(parties, exchanged);
+        if exchanged {
+            self.traffic.forget_damage();
+        }
         if self.violation.is_none()
             && let Err((link, invariant)) = self.judge(parties, self.reading.potential - before)
         {

@@ -5,12 +5,12 @@ mod random;
 mod script;
 mod text;
 
-use backstitch::{Network, Tolerance};
+use backstitch::{Network, Target, Tolerance};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{Adversary, Arena, NoiseError, Pattern};
-use placed::Target;
+use placed::Placement;
 pub use script::{Script, ScriptRow};
 
 type Generator = Xoshiro256PlusPlus;
@@ -109,17 +109,11 @@ impl Adversary for Noise {
             Self::Burst(rate, rounds) => {
                 Ok(Pattern::hits(random::bursts(arena, rate.on(network)?, rounds, generator)))
             }
-            Self::Link(count) => placed(Target::Link, count),
-            Self::Hashes(count) => placed(Target::Hashes, count),
-            Self::Flags(count) => placed(Target::Flags, count),
-            Self::Rewinds(count) => placed(Target::Rewinds, count),
-            Self::Tail(count) => placed(Target::Tail, count),
+            Self::Link(count) => placed(Placement::Link, count),
+            Self::Hashes(count) => placed(Placement::Spread(Target::Check), count),
+            Self::Flags(count) => placed(Placement::Spread(Target::Flag), count),
+            Self::Rewinds(count) => placed(Placement::Spread(Target::Rewind), count),
+            Self::Tail(count) => placed(Placement::Tail, count),
         }
     }
-}
-
-/// A uniform number below `bound`.
-fn below(generator: &mut Generator, bound: u64) -> u64 {
-    use rand_core::Rng;
-    ((u128::from(generator.next_u64()) * u128::from(bound)) >> 64) as u64
 }

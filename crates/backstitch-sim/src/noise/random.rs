@@ -4,9 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use backstitch::DirectedLink;
+use backstitch_network::below;
 use rand_core::Rng;
 
-use super::{Generator, below};
+use super::Generator;
 use crate::{Arena, Hit, Op};
 
 type Slot = (u64, DirectedLink);
@@ -88,7 +89,7 @@ pub(super) fn bursts(
             start.0 <= lead || active.peek().is_none_or(|next| *start <= next.0.0)
         };
         while let Some((round, link)) = upcoming.filter(|start| joins(start, &active)) {
-            let end = round + mean - spread + below(&mut picker.generator, 2 * spread + 1);
+            let end = round + mean - spread + below(picker.generator.next_u64(), 2 * spread + 1);
             if end > lead {
                 active.push(Reverse(((round.max(lead), link), end)));
             }

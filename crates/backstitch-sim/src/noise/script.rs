@@ -69,6 +69,9 @@ impl ScriptRow {
             let Moment { iteration, phase, round } = moment;
             let (iterations, rounds) = (timetable.iterations(), timetable.phase(phase).count());
             match iteration < iterations {
+                true if round < rounds as u64 => {
+                    format!("iteration {iteration} has no {phase} rounds")
+                }
                 true => {
                     format!("there is no round {round}: the {phase} phase has {rounds}, from 0")
                 }

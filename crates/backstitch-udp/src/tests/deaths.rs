@@ -9,7 +9,7 @@ use crate::Cause;
 /// A time-out of half a second keeps these many runs short.
 fn impatient(mut net: Net) -> Net {
     for seat in &mut net.seats {
-        (seat.endpoint.patience.start, seat.endpoint.patience.silence) = (ms(500), ms(500));
+        (seat.endpoint.timeouts.start, seat.endpoint.timeouts.silence) = (ms(500), ms(500));
     }
     net
 }

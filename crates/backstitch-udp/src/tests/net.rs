@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use backstitch::{PartyId, Setup};
+use backstitch::{Party, PartyId, Setup};
 use backstitch_sim::{Noise, Simulation};
 use backstitch_workloads::{Input, Output, Workload};
 
 use super::inputs;
+use crate::agreement::Terms;
 use crate::endpoint::Endpoint;
 use crate::{Cause, Report, Traffic, UdpError};
 
@@ -22,7 +23,7 @@ pub(super) struct Net {
 }
 
 pub(super) struct Seat {
-    pub(super) endpoint: Endpoint<Workload>,
+    pub(super) endpoint: Endpoint<Party<Workload>>,
     pub(super) start: Duration,
     /// The party dies once it has sent this many datagrams.
     pub(super) lifespan: u64,
@@ -55,7 +56,9 @@ impl Seat {
     pub(super) fn new(setup: &Setup<Workload>, party: usize, key_seed: u64, nonce: u64) -> Self {
         let me = PartyId::new(party);
         let keys = setup.keys_from_seed(me, key_seed);
-        let endpoint = Endpoint::new(setup, me, &inputs(setup, SEED)[party], &keys, nonce).unwrap();
+        let party = Party::new(setup, me, &inputs(setup, SEED)[party], &keys).unwrap();
+        let run = (Terms::new(setup, ""), setup.timetable().rounds());
+        let endpoint = Endpoint::new(party, (setup.network(), me, &keys), run, nonce);
         Self { endpoint, start: Duration::ZERO, lifespan: u64::MAX, ending: None }
     }
 }

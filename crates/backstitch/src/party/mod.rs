@@ -1,7 +1,7 @@
-//! One participant. Each phase is in a module of its own, and ends by entering the next.
+//! One participant, and the steps that the variants share: an exchange of meeting points, a chunk
+//! and a rewind wave. A step reports that it has [ended](Step), and the variant says what follows.
 
-mod check;
-mod flags;
+mod exchange;
 mod rewind;
 mod simulate;
 mod together;
@@ -9,36 +9,19 @@ mod together;
 use std::fmt;
 use std::sync::Arc;
 
-use backstitch_flag_passing::Flags;
 use backstitch_hash::Key;
+use backstitch_link_codes::Repetition;
 use backstitch_network::{PartyId, Symbols};
-use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
+use backstitch_protocol::{Lockstep, Piece, Protocol, Rewindable, Runner};
 
-use crate::draft::Draft;
-use crate::ears::Ears;
-use crate::link::Link;
-use crate::setup::Public;
-use crate::{LinkView, Phase, Setup};
+use crate::link_end::LinkEnd;
+use crate::public::Public;
+use crate::record_buffer::RecordBuffer;
+use crate::variant::{self, OwnStage, OwnState};
+use crate::wire::{Block, Transceiver};
+use crate::{LinkView, Participant, PartyError, Phase, Setup};
 
-/// Why a party cannot be made.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum PartyError {
-    /// The network has no such party.
-    #[error("the network has no party {0}")]
-    UnknownParty(PartyId),
-    /// There is not one key for each link.
-    #[error("the party has {links} links but was given {keys} keys")]
-    #[non_exhaustive]
-    KeyCount {
-        /// The number of its links.
-        links: usize,
-        /// The number of keys given.
-        keys: usize,
-    },
-}
-
-/// One participant in a run. It holds its own input and its own links' keys, does no I/O and has no
+/// One [`Participant`] in a run of the scheme. It holds its own input and its own links' keys, does no I/O and has no
 /// clock.
 ///
 /// A driver repeats this until [`next_round`](Self::next_round) is `None`:
@@ -51,43 +34,59 @@ pub enum PartyError {
 #[repr(C, align(64))]
 pub struct Party<P: Protocol> {
     /// The round in which `stage` is due; `u64::MAX` after the last.
-    wake: u64,
-    stage: Stage,
-    ears: Ears,
-    drafts: Box<[Draft]>,
-    /// The round in which the protocol's round 0 would fall if it ran without a break up to the
-    /// current chunk. It may be before the start, and then wraps around.
+    pub(crate) wake: u64,
+    pub(crate) stage: Stage,
+    pub(crate) wire: Transceiver,
+    pub(crate) buffers: Box<[RecordBuffer]>,
+    /// The round in which the protocol's round 0 would fall if it ran uncoded and without a break up
+    /// to the current chunk. It may be before the start, and then wraps around.
     protocol_origin: u64,
-    /// The protocol's round at which the current chunk ends.
-    chunk_end: u64,
+    /// The protocol's rounds in the current chunk.
+    chunk_rounds: std::ops::Range<u64>,
     protocol: Rewindable<P>,
-    links: Box<[Link]>,
+    pub(crate) links: Box<[LinkEnd]>,
     chunk: usize,
-    iteration: u64,
-    flags: Flags,
-    public: Arc<Public>,
+    pub(crate) iteration: u64,
+    /// The code of all symbols but the protocol's own.
+    control: Repetition,
+    pub(crate) own: OwnState,
+    pub(crate) public: Arc<Public>,
     id: PartyId,
 }
 
 /// What the party does when it next wakes.
 #[derive(Clone, Copy, Debug)]
-enum Stage {
-    BeginIteration,
+pub(crate) enum Stage {
+    Own(OwnStage),
+    BeginExchange,
     CompareProbes,
     /// Collect the fields from `first` on that went out together, and send the next ones.
     Fields {
         first: usize,
     },
-    Flags,
-    SendHold,
     BeginChunk,
     Speak(Piece),
     Listen(Piece),
-    /// `done` rounds of filler are over, of which the last `unread` have yet to be recorded.
+    SendBlock(Block),
+    ReceiveBlock(Block),
+    /// `done` symbols of filler are over, of which the last `unread` have yet to be recorded.
     Filler {
         done: u32,
         unread: u32,
     },
+    /// The wave has these rounds.
+    Rewind {
+        start: u64,
+        end: u64,
+    },
+    Over,
+}
+
+/// A step that the variants share.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Step {
+    Exchange,
+    Chunk,
     Rewind,
 }
 
@@ -101,26 +100,23 @@ impl<P: Protocol> Party<P> {
         keys: &[Key],
     ) -> Result<Self, PartyError> {
         let (network, public) = (setup.network(), &setup.public);
-        if me.index() >= network.party_count() {
-            return Err(PartyError::UnknownParty(me));
-        }
-        let links = network.neighbours(me).len();
-        if keys.len() != links {
-            return Err(PartyError::KeyCount { links, keys: keys.len() });
-        }
-        let link = |(port, key)| Link::new(public, network.outgoing(me, port), key);
+        PartyError::check(network, me, keys)?;
+        let links = keys.len();
+        let search = variant::idle_search(public.parameters.variant);
+        let link = |(port, key)| LinkEnd::new(public, network.outgoing(me, port), key, search);
         let mut party = Self {
             wake: 0,
-            stage: Stage::BeginIteration,
-            ears: Ears::new(links),
-            drafts: vec![Draft::default(); links].into(),
+            stage: Stage::Over,
+            wire: Transceiver::new(links),
+            buffers: vec![RecordBuffer::default(); links].into(),
             links: keys.iter().enumerate().map(link).collect(),
             protocol_origin: 0,
-            chunk_end: 0,
+            chunk_rounds: 0..0,
             chunk: 0,
             protocol: Rewindable::new(Runner::new(setup.scheduled(), me, input), &public.chunks),
             iteration: 0,
-            flags: Flags::new(&public.tree, me),
+            control: public.parameters.control_code,
+            own: OwnState::new(public, me),
             public: public.clone(),
             id: me,
         };
@@ -135,11 +131,12 @@ impl<P: Protocol> Party<P> {
 
     /// The round in which the party must next [`act`](Self::act); `None` once the run is over.
     ///
-    /// It sends nothing before that round unless it hears something in a rewind phase. Every party
-    /// acts in the first round of each iteration, and last in the round after the timetable's end.
+    /// It sends nothing before that round unless it hears something in a rewind wave. Every party
+    /// acts in the first round of each iteration that is not [within a
+    /// repair](crate::Layout::repair_span), and last in the round after the timetable's end.
     #[inline]
     pub fn next_round(&self) -> Option<u64> {
-        (self.wake != u64::MAX).then_some(self.wake)
+        Some(self.wake.min(self.wire.backlog_due())).filter(|&round| round != u64::MAX)
     }
 
     /// Acts in [`next_round`](Self::next_round), and calls `send(port, symbols)` at most once for
@@ -147,6 +144,9 @@ impl<P: Protocol> Party<P> {
     #[inline]
     pub fn act(&mut self, mut send: impl FnMut(usize, Symbols)) {
         let now = self.wake;
+        if self.wire.backlog_due() < now {
+            return self.wire.send_backlog(&mut send);
+        }
         // A protocol that talks in every round goes this way alone, for all but a chunk's ends.
         if let Stage::Listen(piece) = self.stage {
             self.listen(piece);
@@ -167,16 +167,18 @@ impl<P: Protocol> Party<P> {
         let now = self.wake;
         while self.wake == now {
             match self.stage {
-                Stage::BeginIteration => self.begin_check(send),
+                Stage::Own(stage) => self.run_own_stage(stage, send),
+                Stage::BeginExchange => self.begin_exchange(send),
                 Stage::CompareProbes => self.compare_probes(send),
                 Stage::Fields { first } => self.collect_fields(first, send),
-                Stage::Flags => self.pass_flags(send),
-                Stage::SendHold => self.send_hold(send),
                 Stage::BeginChunk => self.begin_chunk(),
                 Stage::Speak(piece) => self.speak(piece, send),
                 Stage::Listen(piece) => self.listen(piece),
+                Stage::SendBlock(block) => self.send_block(block, send),
+                Stage::ReceiveBlock(block) => self.receive_block(block),
                 Stage::Filler { done, unread } => self.fill(done, unread, send),
-                Stage::Rewind => self.rewind(send),
+                Stage::Rewind { start, end } => self.rewind(start..end, send),
+                Stage::Over => return,
             }
         }
     }
@@ -191,21 +193,23 @@ impl<P: Protocol> Party<P> {
     /// If the party has no such port.
     #[inline(always)]
     pub fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
-        if round > self.wake && round - self.wake > self.public.timetable.iteration_rounds() {
+        if round > self.wake && round - self.wake > self.public.layout.timetable.iteration_rounds()
+        {
             return;
         }
-        self.ears.hear(port, round, symbols);
-        if matches!(self.stage, Stage::Rewind) {
+        self.wire.received.hear(port, round, symbols);
+        if matches!(self.stage, Stage::Rewind { .. }) {
             self.wake_for_rewind(port);
         }
     }
 
-    /// The party's output, or `None` if some transcript does not cover the protocol: "incomplete".
+    /// The party's output, or `None` for "incomplete": some transcript does not cover the protocol,
+    /// or the variant has closing rounds and they did not confirm it.
     ///
     /// Before the run is over, an output may still be withdrawn or change.
     pub fn output(&self) -> Option<P::Output> {
         let chunks = &self.public.chunks;
-        (self.shortest() >= chunks.count())
+        (self.shortest() >= chunks.count() && self.may_output())
             .then(|| self.protocol.output(&mut simulate::Replay::new(&self.links, chunks)))
     }
 
@@ -218,33 +222,117 @@ impl<P: Protocol> Party<P> {
         LinkView { link: &self.links[port], chunks: &self.public.chunks }
     }
 
+    /// Files the events of the iteration that ends, and waits for `next`.
+    pub(crate) fn end_iteration(&mut self, next: u64) {
+        // This also clears `rewound`. Algorithm 1 never does, so a link could rewind only once.
+        for link in &mut self.links {
+            link.last_events = std::mem::take(&mut link.events);
+        }
+        self.enter_iteration(next);
+    }
+
     fn enter_iteration(&mut self, iteration: u64) {
         self.iteration = iteration;
-        let over = iteration == self.public.timetable.iterations();
-        self.due(Stage::BeginIteration, if over { u64::MAX } else { self.start_of(Phase::Check) });
-        self.ears.forget_before(self.wake);
+        let stage = self.first_stage();
+        let start = if let Stage::Over = stage { u64::MAX } else { self.iteration_start() };
+        self.due(stage, start);
+        self.wire.received.forget_before(start);
     }
 
     #[inline]
-    fn due(&mut self, stage: Stage, round: u64) {
+    pub(crate) fn due(&mut self, stage: Stage, round: u64) {
         (self.stage, self.wake) = (stage, round);
+    }
+
+    #[inline]
+    pub(crate) fn iteration_start(&self) -> u64 {
+        self.public.layout.timetable.iteration_start(self.iteration)
     }
 
     /// The first round of `phase` in this iteration.
     #[inline]
-    fn start_of(&self, phase: Phase) -> u64 {
-        let timetable = &self.public.timetable;
-        self.iteration * timetable.iteration_rounds() + timetable.phase(phase).start
+    pub(crate) fn start_of(&self, phase: Phase) -> u64 {
+        self.iteration_start() + self.public.layout.timetable.phase(phase).start
     }
 
+    /// The rounds that `symbols` symbols of a check, a flag or a rewind take.
     #[inline]
-    fn shortest(&self) -> usize {
+    pub(crate) fn rounds_of(&self, symbols: u32) -> u64 {
+        u64::from(symbols) * u64::from(self.control.times())
+    }
+
+    /// Starts to send such symbols now.
+    #[inline(always)]
+    pub(crate) fn signal(
+        &mut self,
+        port: usize,
+        bits: Symbols,
+        send: &mut impl FnMut(usize, Symbols),
+    ) {
+        self.wire.send(self.control, (port, self.wake), bits, send);
+    }
+
+    /// The `count` such symbols that have just ended on `port`.
+    #[inline(always)]
+    pub(crate) fn signalled(&mut self, port: usize, count: u32) -> Symbols {
+        self.wire.take(self.control, (port, self.wake - self.rounds_of(count)), count)
+    }
+
+    /// The paper's `minChunk`.
+    #[inline]
+    pub(crate) fn shortest(&self) -> usize {
         self.links.iter().map(|link| link.transcript.len()).min().unwrap_or(0)
     }
 
-    fn truncate(&mut self, port: usize, len: usize) {
+    /// Whether all links are settled and equally long: the paper's `status` of a party.
+    #[inline]
+    pub(crate) fn is_level(&self) -> bool {
+        let length = self.links[0].transcript.len();
+        self.links.iter().all(|link| link.settled && link.transcript.len() == length)
+    }
+
+    pub(crate) fn truncate(&mut self, port: usize, len: usize) {
         self.links[port].transcript.truncate(len, &self.public.chunks);
         self.protocol.forget_from(len);
+    }
+}
+
+impl<P: Protocol> Participant for Party<P> {
+    type Output = P::Output;
+
+    #[inline]
+    fn next_round(&self) -> Option<u64> {
+        self.next_round()
+    }
+
+    #[inline]
+    fn act(&mut self, send: impl FnMut(usize, Symbols)) {
+        self.act(send);
+    }
+
+    #[inline(always)]
+    fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
+        self.hear(port, round, symbols);
+    }
+
+    fn output(&self) -> Option<P::Output> {
+        self.output()
+    }
+
+    fn early_output(&self) -> Option<P::Output> {
+        self.output().filter(|_| self.is_confirmed_early())
+    }
+
+    fn earliest_answer(&self, round: u64) -> u64 {
+        match self.stage {
+            Stage::Rewind { start, .. } => self.rewind_after(start, round),
+            _ => u64::MAX,
+        }
+    }
+
+    #[inline]
+    fn act_together(all: &mut [Self], lockstep: &mut Lockstep, now: u64, end: u64) -> u32 {
+        Self::act_together(all, lockstep, now, end)
     }
 }
 

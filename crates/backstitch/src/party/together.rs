@@ -4,6 +4,7 @@ use backstitch_network::Symbols;
 use backstitch_protocol::{Lockstep, Protocol};
 
 use super::{Party, Stage};
+use crate::LinkCode;
 
 impl<P: Protocol> Party<P> {
     /// Does what [`act`](Self::act) and [`hear`](Self::hear) would over perfect links, only several
@@ -16,6 +17,7 @@ impl<P: Protocol> Party<P> {
     /// # Panics
     /// Unless `parties` are all the parties, in ascending order, of the schedule that `lockstep` was
     /// made for.
+    #[doc(hidden)]
     pub fn act_together(parties: &mut [Self], lockstep: &mut Lockstep, now: u64, end: u64) -> u32 {
         let mut rounds = end.saturating_sub(now).min(Symbols::ROUNDS.into());
         for party in &*parties {
@@ -34,10 +36,10 @@ impl<P: Protocol> Party<P> {
         });
         lockstep.run(runners, rounds as u32);
         for party in parties {
-            for (link, draft) in party.links.iter_mut().zip(&mut party.drafts) {
+            for (link, buffer) in party.links.iter_mut().zip(&mut party.buffers) {
                 let transcript = &mut link.transcript;
                 let (sent, heard) = (transcript.outgoing(), transcript.incoming());
-                draft.flush(transcript);
+                buffer.flush(transcript);
                 transcript.push_sent(lockstep.carried(sent).ones(), rounds as u32);
                 transcript.push_heard(lockstep.carried(heard).ones(), rounds as u32);
             }
@@ -50,18 +52,15 @@ impl<P: Protocol> Party<P> {
     #[inline]
     fn rounds_on_all_links(&self) -> u64 {
         match self.stage {
-            Stage::BeginChunk if !self.heard_a_hold() => {
+            _ if self.public.parameters.link_code != LinkCode::None => 0,
+            Stage::BeginChunk if (0..self.links.len()).all(|port| self.takes_part(port)) => {
                 let rounds = self.public.chunks.get(self.shortest()).rounds();
                 rounds.end - rounds.start
             }
-            Stage::Speak(_) | Stage::Listen(_) if self.drafts.iter().all(|draft| draft.open) => {
-                self.protocol_origin.wrapping_add(self.chunk_end) - self.wake
+            Stage::Speak(_) | Stage::Listen(_) if self.buffers.iter().all(|buffer| buffer.open) => {
+                self.protocol_origin.wrapping_add(self.chunk_rounds.end) - self.wake
             }
             _ => 0,
         }
-    }
-
-    fn heard_a_hold(&self) -> bool {
-        (0..self.links.len()).any(|port| !self.ears.was_silent(port, self.wake - 1))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::Context;
-use backstitch::{DirectedLink, Party, Symbols};
+use backstitch::{DirectedLink, Party, Phase, Symbols};
 use backstitch_scenario::Scenario;
 use backstitch_sim::{Monitor, Observer};
 use backstitch_workloads::Workload;
@@ -35,9 +35,11 @@ impl Inspector {
         let setup = setup.with_context(|| {
             format!("{option} follows a scheme's iterations, and the baselines have none")
         })?;
-        let checked = match setup.parameters().flags && setup.parameters().rewind {
-            true => "the prefix, the potential and the traffic",
-            false => "the prefix only, as a phase is left out",
+        let layout = setup.layout();
+        let checked = match (layout.keeps_potential(), layout.most_bits(Phase::Flag, 0)) {
+            (true, _) => "the prefix, the potential and the traffic",
+            (false, Some(_)) => "the prefix and the traffic",
+            (false, None) => "the prefix only, as a phase is left out",
         };
         Ok(Some(Self {
             monitor: Monitor::new(setup, &scenario.inputs(seed), seed),

@@ -9,7 +9,7 @@ use anyhow::{Context, anyhow, bail};
 use backstitch::{Key, Network, PartyId};
 
 use super::key_file::KeyFile;
-use super::{coded, with_name};
+use super::with_name;
 use crate::options::{self, SetupOptions, Starter};
 use crate::status::Status;
 
@@ -36,9 +36,12 @@ pub(in crate::commands) struct Args {
 
 pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     let scenario = options::load(&args.setup.request())?;
-    let (setup, network) = (coded(&scenario)?, scenario.network());
+    let network = scenario.network();
     let files: Vec<KeyFile> = match args.seed {
-        Some(seed) => KeyFile::deal(&scenario, seed, |me| setup.keys_from_seed(me, seed)).collect(),
+        Some(seed) => {
+            KeyFile::deal(&scenario, seed, |me| backstitch::keys_from_seed(network, me, seed))
+                .collect()
+        }
         None => {
             let seed = u64::from_le_bytes(random_bytes()?);
             KeyFile::deal(&scenario, seed, random_keys(network)?).collect()

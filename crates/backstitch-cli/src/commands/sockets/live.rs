@@ -10,7 +10,7 @@ use backstitch_sim::Outcome;
 use backstitch_workloads::{Output, WorkloadSpec};
 
 use super::supervisor::{Fault, PartyReport, Reports, run_parties};
-use super::{TransportOptions, add_datagrams, coded, print_notes, with_name};
+use super::{TransportOptions, add_datagrams, print_notes, with_name};
 use crate::options::{RunOptions, Starter};
 use crate::status::Status;
 use crate::summary::Summary;
@@ -38,12 +38,12 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     require_plain_files(&request)?;
     let scenario = args.transport.load(request)?;
     print_notes(&scenario);
-    let (setup, seed) = (coded(&scenario)?, args.run.seed);
+    let (scheduled, seed) = (scenario.simulation().scheduled(), args.run.seed);
     let (parties, loss) = (scenario.network().party_count(), args.transport.loss(&scenario)?);
     ensure!(parties <= MAX_PARTIES, "live starts at most {MAX_PARTIES} parties, not {parties}");
 
     let start = Instant::now();
-    let expected = setup.scheduled().run_noiseless(&scenario.inputs(seed));
+    let expected = scheduled.run_noiseless(&scenario.inputs(seed));
     let expected: Vec<_> = expected.iter().map(Output::to_string).collect();
     let Some(reports) = run_parties(&args.run, &args.transport, &scenario)? else {
         return Ok(Status::Interrupted);
@@ -79,7 +79,6 @@ fn add_details(
     scenario: &Scenario,
     reports: &Reports,
 ) -> anyhow::Result<()> {
-    let setup = coded(scenario)?;
     let mut faults: BTreeSet<_> = reports.values().flat_map(|r| &r.faults).cloned().collect();
     for party in scenario.network().parties().filter(|party| !reports.contains_key(&party.index()))
     {
@@ -93,13 +92,17 @@ fn add_details(
     }
     summary.key("faults", serde_json::to_value(&faults)?).setup(scenario);
 
-    let (chunks, timetable) = (setup.chunks().count(), setup.timetable());
-    let (iterations, rounds) = (timetable.iterations(), timetable.rounds());
+    let simulation = scenario.simulation();
+    let (rounds, setup) = (simulation.arena().rounds(), simulation.setup());
+    let (chunks, iterations) =
+        setup.map_or((0, 0), |setup| (setup.chunks().count(), setup.timetable().iterations()));
     summary.key("chunks", chunks).key("iterations", iterations).key("rounds", rounds);
-    summary.row("iterations", format!("{iterations} for {chunks} chunks; {rounds} rounds"));
+    if setup.is_some() {
+        summary.row("iterations", format!("{iterations} for {chunks} chunks"));
+    }
 
     let total = |count: fn(&PartyReport) -> u64| reports.values().map(count).sum::<u64>();
-    let (protocol_bits, sent_bits) = (setup.scheduled().bits(), total(|r| r.sent_bits));
+    let (protocol_bits, sent_bits) = (simulation.scheduled().bits(), total(|r| r.sent_bits));
     match faults.is_empty() {
         true => summary.traffic(protocol_bits, sent_bits),
         // A part of a run has no rate.
@@ -107,6 +110,7 @@ fn add_details(
             summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ())
         }
     };
+    summary.time(simulation.scheduled().rounds(), rounds);
     let deleted = total(|r| r.dropped_bits);
     summary.key("corruptions", deleted).key("errors", deleted);
     summary.row("noise", format!("{deleted} symbols deleted"));

@@ -10,11 +10,10 @@ mod supervisor;
 use std::time::Duration;
 
 use anyhow::{Context, bail};
-use backstitch::{PartyId, Setup};
+use backstitch::PartyId;
 use backstitch_scenario::settings::Schemes;
 use backstitch_scenario::{Field, Request, Scenario};
 use backstitch_sim::Probability;
-use backstitch_workloads::Workload;
 
 use crate::summary::Summary;
 
@@ -74,12 +73,6 @@ impl TransportOptions {
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.trim().parse().ok().filter(|seconds| (0.1..=YEAR).contains(seconds));
     seconds.map(Duration::from_secs_f64).ok_or("give a number of seconds, from 0.1 up to a year")
-}
-
-fn coded(scenario: &Scenario) -> anyhow::Result<&Setup<Workload>> {
-    let setup = scenario.simulation().setup();
-    let advice = || format!("use --scheme {}", Schemes::Coded.list());
-    setup.with_context(|| format!("the baselines run only in the simulator: {}", advice()))
 }
 
 fn print_notes(scenario: &Scenario) {

@@ -7,16 +7,16 @@ use std::time::Instant;
 use std::{fs, process, thread};
 
 use anyhow::{Context, bail};
-use backstitch::PartyId;
+use backstitch::{Key, Participant, PartyId};
 use backstitch_input::InputError;
 use backstitch_scenario::Scenario;
 use backstitch_udp::{Report, UdpParty};
-use backstitch_workloads::{Output, Workload, WorkloadSpec};
+use backstitch_workloads::{Input, Output, Workload, WorkloadSpec};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 
 use super::key_file::{KeyFile, to_hex};
-use super::{TransportOptions, coded, print_notes, with_name};
+use super::{TransportOptions, print_notes, with_name};
 use crate::options::{OneParty, SetupOptions};
 use crate::status::Status;
 use crate::summary::Summary;
@@ -66,38 +66,59 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
         let _ = args.keys.parent().map(fs::remove_dir);
     }
     let scenario = args.transport.load(request)?;
-    let party = prepare(args, &scenario, &file)?;
+    let (simulation, me) = (scenario.simulation(), file.party);
+    let (input, keys) = input_and_keys(args, &scenario, &file)?;
+    match (simulation.setup(), simulation.baseline()) {
+        (Some(setup), _) => run(args, &scenario, &file, UdpParty::new(setup, me, &input, &keys)?),
+        (None, baseline) => {
+            let baseline = baseline.expect("a scenario runs the scheme or a baseline");
+            run(args, &scenario, &file, UdpParty::baseline(baseline, me, &input, &keys)?)
+        }
+    }
+}
+
+fn run(
+    args: &Args,
+    scenario: &Scenario,
+    file: &KeyFile,
+    party: UdpParty<Workload, impl Participant<Output = Output>>,
+) -> anyhow::Result<Status> {
+    let party = party
+        .with_protocol_name(&protocol_name(scenario)?)
+        .with_loss(args.transport.loss(scenario)?, file.loss_seed)
+        .with_timeout(args.transport.timeout)
+        .with_start_timeout(args.transport.start_timeout);
     let socket = UdpSocket::bind(args.listen)
         .with_context(|| format!("cannot listen on {}", args.listen))?;
     let peers = if args.supervised {
         meet_supervisor(&socket)?
     } else {
-        print_notes(&scenario);
+        print_notes(scenario);
         args.peer.clone()
     };
-    let neighbours = addresses(&scenario, file.party, &peers)?;
+    let neighbours = addresses(scenario, file.party, &peers)?;
     if !args.supervised {
         eprintln!("party {} is listening on {}", file.party, socket.local_addr()?);
     }
     let start = Instant::now();
     let report = party.run(&socket, &neighbours)?;
-    summary(&scenario, file.party, &report, start.elapsed().as_secs_f64()).print(args.json)?;
+    summary(scenario, file.party, &report, start.elapsed().as_secs_f64()).print(args.json)?;
     Ok(if report.output.is_some() { Status::Done } else { Status::Failed })
 }
 
-fn prepare(args: &Args, scenario: &Scenario, file: &KeyFile) -> anyhow::Result<UdpParty<Workload>> {
-    let (setup, network, me) = (coded(scenario)?, scenario.network(), file.party);
+fn input_and_keys(
+    args: &Args,
+    scenario: &Scenario,
+    file: &KeyFile,
+) -> anyhow::Result<(Input, Vec<Key>)> {
+    let (network, me) = (scenario.network(), file.party);
     let in_file = |cause: String| InputError::new(cause).in_file(&args.keys);
     let (keyed, keys): (Vec<_>, Vec<_>) = file.keys.iter().cloned().unzip();
     if me.index() >= network.party_count() || keyed != network.neighbours(me) {
         bail!(in_file(format!("its keys do not fit the links of party {me} in this network")));
     }
-    let input = setup.scheduled().protocol().input_from_bytes(me, &file.input);
-    Ok(UdpParty::new(setup, me, &input.map_err(|error| in_file(error.to_string()))?, &keys)?
-        .with_protocol_name(&protocol_name(scenario)?)
-        .with_loss(args.transport.loss(scenario)?, file.loss_seed)
-        .with_timeout(args.transport.timeout)
-        .with_start_timeout(args.transport.start_timeout))
+    let input = scenario.simulation().scheduled().protocol().input_from_bytes(me, &file.input);
+    Ok((input.map_err(|error| in_file(error.to_string()))?, keys))
 }
 
 /// A circuit is named by its content, since its file may have another name on another machine.

@@ -14,9 +14,9 @@ use backstitch_scenario::command::party_arguments;
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 
+use super::TransportOptions;
 use super::children::{Children, Event};
 use super::key_file::KeyFile;
-use super::{TransportOptions, coded};
 use crate::interrupt::Interrupt;
 use crate::options::{RunOptions, Starter};
 
@@ -51,10 +51,11 @@ pub(super) fn run_parties(
     transport: &TransportOptions,
     scenario: &Scenario,
 ) -> anyhow::Result<Option<Reports>> {
-    let (setup, seed) = (coded(scenario)?, run.seed);
+    let (network, seed) = (scenario.network(), run.seed);
     let interrupt = Interrupt::catch()?;
     let folder = private_folder().context("cannot make a temporary folder for the keys")?;
-    let files = KeyFile::deal(scenario, seed, |party| setup.keys_from_seed(party, seed));
+    let files =
+        KeyFile::deal(scenario, seed, |party| backstitch::keys_from_seed(network, party, seed));
     let paths = files.map(|file| file.write(folder.path())).collect::<Result<Vec<_>, _>>()?;
     let program = env::current_exe().context("cannot find this program to start the parties")?;
     let arguments = party_arguments(&run.setup.request());

@@ -33,8 +33,7 @@ impl KeyFile {
         keys: impl Fn(PartyId) -> Vec<Key>,
     ) -> impl Iterator<Item = Self> {
         // No link has this key index, and the seed cannot be worked out from the key.
-        let spare = Key::from_seed(seed, u64::MAX);
-        let loss_seed = u64::from_le_bytes(spare.as_bytes().as_chunks().0[0]);
+        let loss_seed = Key::noise_seed(seed);
         let network = scenario.network();
         network.parties().zip(scenario.inputs(seed)).map(move |(party, input)| {
             let keys = network.neighbours(party).iter().copied().zip(keys(party)).collect();

@@ -9,7 +9,7 @@ const BLOCK: u64 = Symbols::ROUNDS as u64;
 /// What a party has heard, by port and round. A slot about which nothing is known is silent.
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(crate) struct Ears {
+pub(crate) struct ReceiveBuffer {
     /// Rounds before this one are no longer of interest.
     floor: u64,
     /// One run per port, which is all that timely traffic needs.
@@ -52,7 +52,7 @@ impl Run {
     }
 }
 
-impl Ears {
+impl ReceiveBuffer {
     pub(crate) fn new(ports: usize) -> Self {
         Self { floor: 0, latest: vec![Run::default(); ports].into(), overflow: BTreeMap::new() }
     }
@@ -101,8 +101,9 @@ impl Ears {
         self.gather(port, round).take(count)
     }
 
+    /// What `port` carried in the 64 rounds from `round`, which is not before the floor.
     #[inline(never)]
-    fn gather(&self, port: usize, round: u64) -> Symbols {
+    pub(super) fn gather(&self, port: usize, round: u64) -> Symbols {
         let timely = self.latest[port].from(round);
         if self.overflow.is_empty() {
             return timely;
@@ -115,14 +116,8 @@ impl Ears {
 
     /// Whether nothing at all is kept for `port`, as is usual between messages.
     #[inline(always)]
-    fn is_empty(&self, port: usize) -> bool {
+    pub(super) fn is_empty(&self, port: usize) -> bool {
         self.latest[port].symbols.is_silent() && self.overflow.is_empty()
-    }
-
-    /// Whether `port` was silent in `round`, which is not before the floor.
-    #[inline(always)]
-    pub(crate) fn was_silent(&self, port: usize, round: u64) -> bool {
-        self.is_empty(port) || self.gather(port, round).take(1).is_silent()
     }
 
     /// The first round, from the floor on, in which `port` was not silent.

@@ -1,12 +1,13 @@
-//! One end of one link: its transcript, its search and its hashes.
+//! One end of one link: its transcript, its search and its hashes, which are the inner products of
+//! the paper's Definition 2.1.
 
 use backstitch_hash::{Fingerprinter, Key, MAX_HASH_BITS, Seeds};
 use backstitch_meeting_points::{End, FIELDS, Point, Subject};
 use backstitch_network::DirectedLink;
 
-use crate::setup::Public;
+use crate::public::Public;
 use crate::transcript::Transcript;
-use crate::{HashForm, LinkEvents, Variant};
+use crate::{HashForm, LinkEvents};
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.
@@ -16,12 +17,12 @@ const FINGERPRINT_KEY: usize = FIELDS + 1;
 #[derive(Clone, Debug)]
 // In this order, what every iteration touches is in few cache lines.
 #[repr(C, align(64))]
-pub(crate) struct Link {
+pub(crate) struct LinkEnd {
     pub(crate) events: LinkEvents,
-    /// Whether this iteration's check found the link settled.
+    /// Whether the latest exchange found the link settled: the paper's `status` of a link.
     pub(crate) settled: bool,
-    /// The probe that a neighbour in the same state sends in this iteration.
-    pub(crate) expected_probe: u64,
+    /// The short hash that a neighbour in the same state is sending.
+    pub(crate) expected: u64,
     pub(crate) last_events: LinkEvents,
     pub(crate) search: End,
     seeds: Seeds,
@@ -37,19 +38,16 @@ pub(crate) enum Sender {
     Neighbour,
 }
 
-impl Link {
-    pub(crate) fn new(public: &Public, outgoing: DirectedLink, key: &Key) -> Self {
+impl LinkEnd {
+    pub(crate) fn new(public: &Public, outgoing: DirectedLink, key: &Key, search: End) -> Self {
         let seeds = Seeds::new(public.parameters.expander, key);
         let fingerprinter = Fingerprinter::new(&seeds, FINGERPRINT_KEY as u64);
-        let incoming = public.tree.network().reverse(outgoing);
+        let incoming = public.layout.tree.network().reverse(outgoing);
         Self {
             transcript: Transcript::new(outgoing, incoming, fingerprinter),
-            search: match public.parameters.variant {
-                Variant::Paper => End::new(),
-                Variant::Lean => End::eager(),
-            },
+            search,
             settled: false,
-            expected_probe: 0,
+            expected: 0,
             events: LinkEvents::default(),
             last_events: LinkEvents::default(),
             fields: [None; FIELDS],

@@ -18,13 +18,13 @@ const REPEATS_PER_TIMEOUT: u32 = 32;
 
 /// How long a party waits for what.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Patience {
+pub(crate) struct Timeouts {
     pub(crate) start: Duration,
     pub(crate) silence: Duration,
     pub(crate) reorder: Duration,
 }
 
-impl Default for Patience {
+impl Default for Timeouts {
     fn default() -> Self {
         Self {
             start: Duration::from_secs(60),
@@ -36,7 +36,7 @@ impl Default for Patience {
 
 /// What a party has to say on every link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct News {
+pub(crate) struct Progress {
     pub(crate) promise: u64,
     pub(crate) state: State,
 }
@@ -45,20 +45,20 @@ pub(crate) struct News {
 pub(crate) struct Stray;
 
 #[derive(Debug)]
-pub(crate) struct Link {
+pub(crate) struct Connection {
     pub(crate) greeting: Greeting,
     pub(crate) inflow: Inflow,
     pub(crate) their_state: State,
     last_heard: Duration,
     other_version: bool,
     runs_sent: u64,
-    told: News,
+    told: Progress,
     /// When to send again even without news, and the pause that led there.
     due: Duration,
     pause: Duration,
 }
 
-impl Link {
+impl Connection {
     pub(crate) fn new(greeting: Greeting) -> Self {
         Self {
             greeting,
@@ -67,7 +67,7 @@ impl Link {
             last_heard: Duration::ZERO,
             other_version: false,
             runs_sent: 0,
-            told: News { promise: 0, state: State::Running },
+            told: Progress { promise: 0, state: State::Running },
             due: Duration::ZERO,
             pause: FIRST_PAUSE,
         }
@@ -102,8 +102,8 @@ impl Link {
     }
 
     /// When the link next needs a poll, if nothing arrives.
-    pub(crate) fn next_timer(&self, patience: &Patience) -> Duration {
-        self.due.min(self.inflow.deadline(patience.reorder))
+    pub(crate) fn next_timer(&self, timeouts: &Timeouts) -> Duration {
+        self.due.min(self.inflow.deadline(timeouts.reorder))
     }
 
     /// Makes the next signal due at once.
@@ -116,28 +116,28 @@ impl Link {
         &mut self,
         round: u64,
         symbols: Symbols,
-        news: News,
+        progress: Progress,
         now: Duration,
     ) -> Vec<u8> {
         self.runs_sent += 1;
         (self.due, self.pause) = (now + FIRST_PAUSE, FIRST_PAUSE);
-        self.step(round, symbols, news)
+        self.step(round, symbols, progress)
     }
 
-    /// A datagram without symbols, if the neighbour needs `news` or it is time to repeat.
+    /// A datagram without symbols, if the neighbour needs `progress` or it is time to repeat.
     pub(crate) fn signal(
         &mut self,
-        news: News,
+        progress: Progress,
         terms: &Terms,
-        patience: &Patience,
+        timeouts: &Timeouts,
         now: Duration,
     ) -> Option<Vec<u8>> {
         let open = self.greeting.is_open();
-        if now < self.due && !(open && self.is_awaited(news)) {
+        if now < self.due && !(open && self.is_awaited(progress)) {
             return None;
         }
-        let longest = LONGEST_PAUSE.min(patience.silence / REPEATS_PER_TIMEOUT);
-        self.pause = match (open && news != self.told, news.state) {
+        let longest = LONGEST_PAUSE.min(timeouts.silence / REPEATS_PER_TIMEOUT);
+        self.pause = match (open && progress != self.told, progress.state) {
             (true, _) => FIRST_PAUSE,
             (false, State::Running) => (2 * self.pause).min(longest),
             // A party that is about to leave has little time to be heard.
@@ -145,22 +145,22 @@ impl Link {
         };
         self.due = now + self.pause;
         Some(match open {
-            true => self.step(0, Symbols::SILENCE, news),
+            true => self.step(0, Symbols::SILENCE, progress),
             false => self.greeting.hello(terms).encode(),
         })
     }
 
     /// A neighbour cannot move until our promise reaches its own, and says so when it has moved
     /// past ours. Promises at other times would only fill its socket's buffer.
-    fn is_awaited(&self, news: News) -> bool {
+    fn is_awaited(&self, progress: Progress) -> bool {
         let (told, theirs) = (self.told.promise, self.inflow.promise());
-        news.state != self.told.state
-            || (told < news.promise && (told..=news.promise).contains(&theirs))
+        progress.state != self.told.state
+            || (told < progress.promise && (told..=progress.promise).contains(&theirs))
     }
 
-    fn step(&mut self, round: u64, symbols: Symbols, news: News) -> Vec<u8> {
-        self.told = news;
-        let News { promise, state } = news;
+    fn step(&mut self, round: u64, symbols: Symbols, progress: Progress) -> Vec<u8> {
+        self.told = progress;
+        let Progress { promise, state } = progress;
         Step { promise, runs: self.runs_sent, round, symbols, state }
             .encode(self.greeting.outgoing())
     }
@@ -173,19 +173,19 @@ impl Link {
     pub(crate) fn fault(
         &self,
         last_round: u64,
-        patience: &Patience,
+        timeouts: &Timeouts,
         now: Duration,
     ) -> Option<Fault> {
         let blame = |cause| Fault { party: self.greeting.neighbour(), cause };
         if !self.greeting.is_sure() {
             let cause = if self.other_version { Cause::Version } else { Cause::Absent };
-            return (now >= patience.start).then(|| blame(cause));
+            return (now >= timeouts.start).then(|| blame(cause));
         }
         match self.their_state {
             _ if !self.greeting.differences().is_empty() => Some(blame(Cause::Mismatch)),
             _ if self.has_promised(last_round) => None,
             State::Stopped(fault) => Some(fault),
-            _ => (self.silent_for(now) >= patience.silence).then(|| blame(Cause::Silent)),
+            _ => (self.silent_for(now) >= timeouts.silence).then(|| blame(Cause::Silent)),
         }
     }
 

@@ -1,12 +1,9 @@
 //! The lean scheme's parameters: the cheapest that the model expects to survive the noise.
 
-mod model;
-
 use backstitch_protocol::{Chunks, Scheduled};
 
-use crate::setup::Sizes;
-use crate::{Scheme, SetupError, Tolerance};
-use model::{Budget, Design, Job};
+use super::model::{Budget, Design, Job};
+use crate::{Parameters, Scheme, SetupError, Tolerance, Variant};
 
 /// The five hashes are sent only after an error, so their length matters little.
 const HASH_BITS: u32 = 6;
@@ -17,9 +14,8 @@ const MOST_CHUNKS: u64 = 1 << 24;
 pub(crate) fn tune<P>(
     scheduled: &Scheduled<P>,
     scheme: &Scheme,
-    tolerance: Tolerance,
-) -> Result<Sizes, SetupError> {
-    let network = scheduled.network();
+) -> Result<(Parameters, Chunks), SetupError> {
+    let (network, tolerance) = (scheduled.network(), scheme.tolerance);
     let job = Job {
         parties: network.party_count() as f64,
         links: network.link_count() as f64,
@@ -37,7 +33,16 @@ pub(crate) fn tune<P>(
     served.sort_by(|(_, a), (_, b)| a.sent_bits.total_cmp(&b.sent_bits));
     let sizes = |design: Design, chunks, iterations| {
         let Design { probe_bits, hash_bits, chunk_bits } = design;
-        Sizes { probe_bits, hash_bits, chunk_bits, iterations, chunks }
+        (
+            Parameters {
+                probe_bits,
+                hash_bits,
+                chunk_bits,
+                iterations,
+                ..scheme.untuned(Variant::Lean)
+            },
+            chunks,
+        )
     };
     if let Some(iterations) = scheme.iterations {
         // If none serves the noise, take the smallest chunks that leave room for repairs.

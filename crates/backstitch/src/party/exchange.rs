@@ -1,4 +1,5 @@
-//! The check phase: a probe, then the five hashes of meeting points.
+//! One exchange of meeting points on every link (the paper's Appendix A.1), after a probe if the
+//! variant has one.
 
 use std::ops::Range;
 
@@ -6,34 +7,35 @@ use backstitch_meeting_points::FIELDS;
 use backstitch_network::Symbols;
 use backstitch_protocol::Protocol;
 
-use super::{Party, Stage};
-use crate::link::Sender;
+use super::{Party, Stage, Step};
+use crate::link_end::Sender;
 
 impl<P: Protocol> Party<P> {
-    pub(super) fn begin_check(&mut self, send: &mut impl FnMut(usize, Symbols)) {
+    pub(super) fn begin_exchange(&mut self, send: &mut impl FnMut(usize, Symbols)) {
         let bits = self.public.parameters.probe_bits;
         if bits == 0 {
             self.links.iter_mut().for_each(|link| link.settled = false);
             return self.send_fields(0, send);
         }
-        for (port, link) in self.links.iter_mut().enumerate() {
+        for port in 0..self.links.len() {
+            let link = &mut self.links[port];
             let mine;
-            [mine, link.expected_probe] = link.probes(&self.public, self.iteration);
-            send(port, Symbols::bits(mine, bits));
+            [mine, link.expected] = link.probes(&self.public, self.iteration);
+            self.signal(port, Symbols::bits(mine, bits), send);
         }
-        self.due(Stage::CompareProbes, self.wake + u64::from(bits));
+        self.due(Stage::CompareProbes, self.wake + self.rounds_of(bits));
     }
 
     pub(super) fn compare_probes(&mut self, send: &mut impl FnMut(usize, Symbols)) {
         let bits = self.public.parameters.probe_bits;
-        for (port, link) in self.links.iter_mut().enumerate() {
-            let heard = self.ears.take(port, self.wake - u64::from(bits), bits);
-            let matched = heard == Symbols::bits(link.expected_probe, bits);
+        for port in 0..self.links.len() {
+            let (heard, link) = (self.signalled(port, bits), &mut self.links[port]);
+            let matched = heard == Symbols::bits(link.expected, bits);
             link.events.probe_matched = link.search.is_idle().then_some(matched);
             link.settled = link.events.probe_matched == Some(true);
         }
         if self.links.iter().all(|link| link.settled) {
-            self.enter_flags();
+            self.ended(Step::Exchange);
         } else {
             self.send_fields(0, send);
         }
@@ -46,7 +48,7 @@ impl<P: Protocol> Party<P> {
 
     fn send_fields(&mut self, first: usize, send: &mut impl FnMut(usize, Symbols)) {
         let (fields, bits) = (self.fields_from(first), self.public.parameters.hash_bits);
-        let rounds = fields.len() as u32 * bits;
+        let count = fields.len() as u32 * bits;
         for (port, link) in self.links.iter().enumerate().filter(|(_, link)| !link.settled) {
             let subjects = link.search.subjects(link.transcript.len());
             let hashes = fields.clone().fold(0, |hashes, field| {
@@ -54,17 +56,18 @@ impl<P: Protocol> Party<P> {
                     link.field(&self.public, self.iteration, Sender::Me, field, subjects[field]);
                 hashes | hash << ((field - first) as u32 * bits)
             });
-            send(port, Symbols::bits(hashes, rounds));
+            self.wire.send(self.control, (port, self.wake), Symbols::bits(hashes, count), send);
         }
-        self.ears.forget_before(self.wake);
-        self.due(Stage::Fields { first }, self.wake + u64::from(rounds));
+        self.wire.received.forget_before(self.wake);
+        self.due(Stage::Fields { first }, self.wake + self.rounds_of(count));
     }
 
     pub(super) fn collect_fields(&mut self, first: usize, send: &mut impl FnMut(usize, Symbols)) {
         let (fields, bits) = (self.fields_from(first), self.public.parameters.hash_bits);
-        let rounds = fields.len() as u32 * bits;
+        let count = fields.len() as u32 * bits;
+        let start = self.wake - self.rounds_of(count);
         for (port, link) in self.links.iter_mut().enumerate().filter(|(_, link)| !link.settled) {
-            let mut heard = self.ears.take(port, self.wake - u64::from(rounds), rounds);
+            let mut heard = self.wire.take(self.control, (port, start), count);
             for field in &mut link.fields[fields.clone()] {
                 let hash = heard.take(bits);
                 *field = (hash == Symbols::bits(hash.ones(), bits)).then_some(hash.ones());
@@ -79,7 +82,7 @@ impl<P: Protocol> Party<P> {
                 self.finish_exchange(port);
             }
         }
-        self.enter_flags();
+        self.ended(Step::Exchange);
     }
 
     fn finish_exchange(&mut self, port: usize) {

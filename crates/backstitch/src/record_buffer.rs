@@ -5,9 +5,9 @@ use backstitch_network::Symbols;
 use crate::transcript::Transcript;
 
 /// Gathers one link's bits into words for its transcript. A protocol that sends a bit at a time
-/// touches only this, and the drafts of a whole network fit in the processor's nearest cache.
+/// touches only this, and the buffers of a whole network fit in the processor's nearest cache.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Draft {
+pub(crate) struct RecordBuffer {
     sent: u64,
     heard: u64,
     sent_count: u32,
@@ -16,7 +16,7 @@ pub(crate) struct Draft {
     pub(crate) open: bool,
 }
 
-impl Draft {
+impl RecordBuffer {
     /// Adds bits that were sent.
     #[inline(always)]
     pub(crate) fn push_sent<'a>(&mut self, bits: Symbols, to: impl FnOnce() -> &'a mut Transcript) {

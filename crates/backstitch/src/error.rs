@@ -1,0 +1,79 @@
+//! Why a set-up or a party cannot be made.
+
+use backstitch_hash::Key;
+use backstitch_network::{Network, PartyId};
+use backstitch_protocol::ChunkError;
+
+/// Why a scheme cannot be set up for a protocol.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The network is a single party.
+    #[error("the network has no links, so there is nothing to run")]
+    NoLinks,
+    /// The hash length is out of range.
+    #[error("a hash must have from 1 to 64 bits, not {0}")]
+    HashBits(u32),
+    /// The probe length is out of range.
+    #[error("a probe must have from 0 to 64 bits, not {0}")]
+    ProbeBits(u32),
+    /// The chunk size is out of range.
+    #[error(transparent)]
+    ChunkBits(#[from] ChunkError),
+    /// The chunk size does not suit the `paper` scheme.
+    #[error("the paper scheme's chunk bits must be a positive multiple of 5m = {unit}, not {bits}")]
+    #[non_exhaustive]
+    PaperChunkBits {
+        /// The size asked for.
+        bits: u64,
+        /// Five times the number of links.
+        unit: u64,
+    },
+    /// The rate to be tolerated is not a probability.
+    #[error("the rate to be tolerated must be from 0 to 1")]
+    BadRate,
+    /// The tuner cannot serve so much noise.
+    #[error(
+        "the lean scheme can be tuned for at most {limit}/m of this noise here, not {}/m", *asked as f32
+    )]
+    #[non_exhaustive]
+    TooNoisy {
+        /// The rate asked for, times the number of links.
+        asked: f64,
+        /// The highest rate that the tuner serves, times the number of links.
+        limit: f64,
+    },
+    /// The run has too many rounds to number.
+    #[error("{0} iterations have more rounds than can be numbered")]
+    TooLong(u64),
+}
+
+/// Why a party cannot be made.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PartyError {
+    /// The network has no such party.
+    #[error("the network has no party {0}")]
+    UnknownParty(PartyId),
+    /// There is not one key for each link.
+    #[error("the party has {links} links but was given {keys} keys")]
+    #[non_exhaustive]
+    KeyCount {
+        /// The number of its links.
+        links: usize,
+        /// The number of keys given.
+        keys: usize,
+    },
+}
+
+impl PartyError {
+    /// Refuses a party that the network lacks, and keys that do not fit its links.
+    #[doc(hidden)]
+    pub fn check(network: &Network, me: PartyId, keys: &[Key]) -> Result<(), Self> {
+        if me.index() >= network.party_count() {
+            return Err(Self::UnknownParty(me));
+        }
+        let links = network.neighbours(me).len();
+        if keys.len() == links { Ok(()) } else { Err(Self::KeyCount { links, keys: keys.len() }) }
+    }
+}

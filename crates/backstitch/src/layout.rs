@@ -1,0 +1,186 @@
+//! What a variant tells the tools that watch, attack and carry it, so that they hold no rules of it.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use backstitch_flag_passing::SpanningTree;
+use backstitch_meeting_points::FIELDS;
+use backstitch_network::{DirectedLink, Symbol};
+
+use crate::timetable::{Phase, Timetable};
+
+/// Rounds with one purpose, within a phase.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Part {
+    /// The bits with which `swift` checks the newest chunk.
+    Quick,
+    /// The bit with which `swift` checks the transcript before it.
+    Deep,
+    /// The short hash that comes before an exchange of meeting points.
+    Probe,
+    /// One of the five hashes of an exchange, from 0.
+    Field(usize),
+    /// The flags, up the tree and down.
+    Flags,
+    /// The symbol with which a party says that it will not simulate.
+    Hold,
+    /// A chunk of the protocol.
+    Chunk,
+    /// The rewind wave.
+    Rewind,
+}
+
+/// What a few errors can be aimed at.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Target {
+    /// The first bit of a check that every iteration makes.
+    Check,
+    /// A flag.
+    Flag,
+    /// A signal that makes a party drop a chunk.
+    Rewind,
+}
+
+/// The slots of a [`Target`] in an iteration without other errors.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TargetSlots {
+    /// Each slot's round within the iteration, and its link, in ascending order.
+    pub slots: Vec<(u64, DirectedLink)>,
+    /// The symbol that does harm there, if they are silent. Otherwise a flip does.
+    pub forged: Option<Symbol>,
+}
+
+/// Which links a target is on.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Carriers {
+    Every,
+    FromLowerEnds,
+    /// Those of the tree, each in the round of its flag.
+    Tree,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Spot {
+    pub(crate) part: Part,
+    pub(crate) carriers: Carriers,
+    pub(crate) forged: Option<Symbol>,
+}
+
+/// The most bits that all parties send in one phase of one iteration.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct TrafficBound {
+    pub(crate) phase: Phase,
+    pub(crate) always: u64,
+    /// More for each link with an error or a collision before the parties decide what to do.
+    pub(crate) per_misled_link: u64,
+}
+
+/// The rounds of a run, and what its variant uses them for.
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub(crate) timetable: Timetable,
+    pub(crate) tree: SpanningTree,
+    pub(crate) parts: Vec<(Part, Range<u64>)>,
+    pub(crate) symbol_rounds: u64,
+    pub(crate) repair_span: u64,
+    /// By [`Target`].
+    pub(crate) spots: [Spot; 3],
+    pub(crate) traffic: Vec<TrafficBound>,
+    pub(crate) potential_unit: u64,
+    pub(crate) keeps_potential: bool,
+}
+
+impl Layout {
+    /// The timetable.
+    pub fn timetable(&self) -> &Timetable {
+        &self.timetable
+    }
+
+    /// The rounds of `part`, counted from the start of an iteration; none if the variant lacks it.
+    ///
+    /// A repair's parts may reach into later iterations: see [`repair_span`](Self::repair_span).
+    pub fn part(&self, part: Part) -> Range<u64> {
+        let found = self.parts.iter().find(|(other, _)| *other == part);
+        found.map_or(0..0, |(_, rounds)| rounds.clone())
+    }
+
+    /// The rounds that one symbol of a check, a flag or a rewind takes under its code.
+    pub fn symbol_rounds(&self) -> u64 {
+        self.symbol_rounds
+    }
+
+    /// The iterations that one exchange of meeting points and its rewind wave take. They start in an
+    /// iteration whose number is a multiple of this.
+    pub fn repair_span(&self) -> u64 {
+        self.repair_span
+    }
+
+    /// The hash of meeting points that has its place in `round` of the run: the probe or a field.
+    pub fn hash_in(&self, round: u64) -> Option<Part> {
+        let since_start = round.checked_sub(self.timetable.iteration_start(0))?;
+        let offset = since_start % (self.repair_span * self.timetable.iteration_rounds());
+        let mut hashes = [Part::Probe].into_iter().chain((0..FIELDS).map(Part::Field));
+        hashes.find(|&hash| self.part(hash).contains(&offset))
+    }
+
+    /// Where errors at `target` go.
+    pub fn slots(&self, target: Target) -> TargetSlots {
+        let Spot { part, carriers, forged } = self.spots[target as usize];
+        let (network, rounds) = (self.tree.network(), self.part(part));
+        let first_round = |link| (rounds.start, link);
+        let slots = match carriers {
+            _ if rounds.is_empty() => Vec::new(),
+            Carriers::Every => network.directed_links().map(first_round).collect(),
+            Carriers::FromLowerEnds => {
+                let upward = network.directed_links().filter(|&link| link < network.reverse(link));
+                upward.map(first_round).collect()
+            }
+            Carriers::Tree => self.flag_slots(rounds.start),
+        };
+        TargetSlots { slots, forged }
+    }
+
+    fn flag_slots(&self, start: u64) -> Vec<(u64, DirectedLink)> {
+        let (tree, network) = (&self.tree, self.tree.network());
+        let round = |step: usize| start + step as u64 * self.symbol_rounds;
+        let both_flags = network.parties().filter_map(|child| {
+            let (up, depth) = (network.link(child, tree.parent(child)?)?, tree.depth(child));
+            let down = (round(tree.height() + depth - 1), network.reverse(up));
+            Some([(round(tree.height() - depth), up), down])
+        });
+        both_flags.flatten().collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    /// The most bits that all parties send in `phase` of an iteration in which `misled` links had an
+    /// error or a collision before the parties decided what to do; `None` if nothing is claimed.
+    ///
+    /// It is the α(1 + ℓ)K of the paper's Lemma 4.2, phase by phase.
+    pub fn most_bits(&self, phase: Phase, misled: u64) -> Option<u64> {
+        let bound = self.traffic.iter().find(|bound| bound.phase == phase)?;
+        Some(bound.always + misled * bound.per_misled_link)
+    }
+
+    /// The paper's K: a fifth of a chunk for `paper`, and m otherwise.
+    pub fn potential_unit(&self) -> u64 {
+        self.potential_unit
+    }
+
+    /// Whether the paper's potential rises by K in every iteration, as its Lemma 4.2 says.
+    pub fn keeps_potential(&self) -> bool {
+        self.keeps_potential
+    }
+}
+
+/// The parts of an exchange that starts in round `start`, and the round after it.
+pub(crate) fn exchange_parts(
+    start: u64,
+    probe_rounds: u64,
+    field_rounds: u64,
+) -> (Vec<(Part, Range<u64>)>, u64) {
+    let field = |field: usize| start + probe_rounds + field as u64 * field_rounds;
+    let fields = (0..FIELDS).map(|index| (Part::Field(index), field(index)..field(index + 1)));
+    ([(Part::Probe, start..field(0))].into_iter().chain(fields).collect(), field(FIELDS))
+}

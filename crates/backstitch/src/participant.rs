@@ -1,0 +1,60 @@
+//! What a driver needs of one participant in a run.
+
+use backstitch_network::Symbols;
+use backstitch_protocol::Lockstep;
+
+/// One party's side of a run, without I/O or a clock. The scheme's [`Party`](crate::Party) and the
+/// [`BaselineParty`](crate::BaselineParty) implement it, and so can a scheme of your own. The
+/// simulator and the UDP transport drive any of them.
+///
+/// A driver repeats this until [`next_round`](Self::next_round) is `None`:
+/// 1. Pass to [`hear`](Self::hear) what the neighbours sent in the rounds before `next_round`. That
+///    may bring `next_round` forward.
+/// 2. Call [`act`](Self::act), and carry what the party sends to its neighbours.
+///
+/// A *port* is a neighbour's position among the party's neighbours, in ascending order.
+pub trait Participant {
+    /// The party's result.
+    type Output;
+
+    /// The round in which the party must next act; `None` once it has nothing left to do.
+    ///
+    /// It is after the round of the last act, and after the first round of any symbols that brought
+    /// it forward. The last act may be in the round after the run's last, and sends nothing then.
+    fn next_round(&self) -> Option<u64>;
+
+    /// Acts in [`next_round`](Self::next_round), and calls `send(port, symbols)` at most once for
+    /// each port. The symbols start in that round, and end before the next ones on that port start.
+    fn act(&mut self, send: impl FnMut(usize, Symbols));
+
+    /// Takes in `symbols` that arrived on `port`, the first of them in `round`.
+    ///
+    /// Any symbols are acceptable. A driver may split what was sent together, and hand it over
+    /// before its rounds have passed.
+    fn hear(&mut self, port: usize, round: u64, symbols: Symbols);
+
+    /// The party's output at the end of the run, or `None` if it is unsure of it.
+    fn output(&self) -> Option<Self::Output>;
+
+    /// The party's output if the run is cut short here. By default it then has none.
+    fn early_output(&self) -> Option<Self::Output> {
+        None
+    }
+
+    /// The earliest round to which symbols that start in `round` or later could bring
+    /// [`next_round`](Self::next_round) forward; `u64::MAX` if they cannot.
+    ///
+    /// The default is always safe. A later answer lets a transport skip silent rounds.
+    fn earliest_answer(&self, round: u64) -> u64 {
+        round.saturating_add(1)
+    }
+
+    /// The simulator's shortcut: see `Party::act_together`.
+    #[doc(hidden)]
+    fn act_together(_all: &mut [Self], _lockstep: &mut Lockstep, _now: u64, _end: u64) -> u32
+    where
+        Self: Sized,
+    {
+        0
+    }
+}

@@ -1,0 +1,105 @@
+//! The variants. Each is a module with its sizes, its layout and its steps; this file alone knows
+//! them all.
+
+mod five_phases;
+mod lean;
+mod paper;
+
+use backstitch_flag_passing::Flags;
+use backstitch_hash::MAX_HASH_BITS;
+use backstitch_meeting_points::End;
+use backstitch_network::{PartyId, Symbols};
+use backstitch_protocol::{Protocol, Scheduled};
+
+use crate::party::{Party, Stage, Step};
+use crate::public::Public;
+use crate::{Scheme, SetupError, Variant};
+
+/// Chooses what `scheme` leaves open, and lays out the run.
+pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+    match *scheme {
+        _ if scheduled.network().link_count() == 0 => Err(SetupError::NoLinks),
+        Scheme { hash_bits: Some(bits), .. } if !(1..=MAX_HASH_BITS).contains(&bits) => {
+            Err(SetupError::HashBits(bits))
+        }
+        Scheme { probe_bits: Some(bits), .. } if bits > MAX_HASH_BITS => {
+            Err(SetupError::ProbeBits(bits))
+        }
+        _ if !scheme.tolerance.is_valid() => Err(SetupError::BadRate),
+        Scheme { variant: Variant::Paper, .. } => paper::set_up(scheduled, scheme),
+        Scheme { variant: Variant::Lean, .. } => lean::set_up(scheduled, scheme),
+    }
+}
+
+/// A link's search before the run.
+pub(crate) fn idle_search(variant: Variant) -> End {
+    match variant {
+        Variant::Paper => End::new(),
+        Variant::Lean => End::eager(),
+    }
+}
+
+/// What a party keeps for its variant's own steps.
+#[derive(Debug)]
+pub(crate) enum OwnState {
+    FivePhases(Flags),
+}
+
+/// A stage of those steps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum OwnStage {
+    FivePhases(five_phases::Stage),
+}
+
+impl OwnState {
+    pub(crate) fn new(public: &Public, me: PartyId) -> Self {
+        Self::FivePhases(Flags::new(&public.layout.tree, me))
+    }
+}
+
+impl<P: Protocol> Party<P> {
+    /// The stage with which the current iteration starts, or what follows the last.
+    #[inline]
+    pub(crate) fn first_stage(&self) -> Stage {
+        match self.own {
+            OwnState::FivePhases(_) => five_phases::first_stage(self),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn run_own_stage(&mut self, stage: OwnStage, send: &mut impl FnMut(usize, Symbols)) {
+        match stage {
+            OwnStage::FivePhases(stage) => five_phases::run(self, stage, send),
+        }
+    }
+
+    /// Goes on after a step that the variants share.
+    #[inline]
+    pub(crate) fn ended(&mut self, step: Step) {
+        match self.own {
+            OwnState::FivePhases(_) => five_phases::after(self, step),
+        }
+    }
+
+    /// Whether the link on `port` takes part in the chunk that starts now.
+    #[inline]
+    pub(crate) fn takes_part(&self, port: usize) -> bool {
+        match self.own {
+            OwnState::FivePhases(_) => !five_phases::heard_hold(self, port),
+        }
+    }
+
+    /// Whether transcripts that cover the protocol give an output.
+    pub(crate) fn may_output(&self) -> bool {
+        match self.own {
+            OwnState::FivePhases(_) => true,
+        }
+    }
+
+    /// Whether that output can be trusted if the run is cut short now.
+    pub(crate) fn is_confirmed_early(&self) -> bool {
+        match self.own {
+            OwnState::FivePhases(_) => five_phases::is_confirmed(self),
+        }
+    }
+}
