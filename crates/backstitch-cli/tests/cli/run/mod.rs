@@ -77,6 +77,7 @@ fn the_json_keys_have_the_values_worked_out_by_hand() {
         "chunk_bits": 5, "probe_bits": 0, "hash_bits": 8,
         "chunks": 2, "iterations": 200, "rounds": 10_000, "agreed": 200, "lost": 0,
         "protocol_bits": 8, "sent_bits": 17_400, "corruptions": 0, "errors": 0, "seed": 12,
+        "protocol_rounds": 4, "slowdown": 2500.0,
     });
     assert_eq!(result, expected);
 }

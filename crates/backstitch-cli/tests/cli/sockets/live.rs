@@ -72,7 +72,6 @@ fn what_cannot_run_is_refused_before_any_party_starts() {
         ("--topology ring:6 --loss 1.5", "not a probability"),
         ("--topology ring:6 --timeout 0", "number of seconds"),
         ("--topology ring:6 --timeout nan", "number of seconds"),
-        ("--topology ring:6 --scheme uncoded", "only in the simulator"),
         ("--topology ring:257", "at most 256 parties"),
         ("--topology line:1", "no links"),
         ("--topology /dev/stdin", "save it as a file"),
