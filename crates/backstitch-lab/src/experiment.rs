@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::{error, fmt, thread};
 
-use crate::manifest::{Entry, Manifest};
+use crate::manifest::{Entry, Manifest, Timing};
 use crate::{Error, Labels, Plot, Results, Session, Shard, TrialResult};
 
 type Runner = Box<dyn Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync>;
@@ -22,7 +22,10 @@ impl Combination {
         labels: Labels,
         run: impl Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync + 'static,
     ) -> Self {
-        Self { entry: Entry { labels, revision: String::new() }, runner: Box::new(run) }
+        Self {
+            entry: Entry { labels, revision: String::new(), timing: None },
+            runner: Box::new(run),
+        }
     }
 
     /// Names the version of the code and data behind the labels. Saved trials are reused only under
@@ -30,6 +33,11 @@ impl Combination {
     #[must_use]
     pub fn revision(mut self, revision: impl fmt::Display) -> Self {
         self.entry.revision = revision.to_string();
+        self
+    }
+
+    pub(crate) fn timing(mut self, timing: Timing) -> Self {
+        self.entry.timing = Some(timing);
         self
     }
 }

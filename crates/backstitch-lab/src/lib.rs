@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod amount;
 mod error;
 mod experiment;
 mod folder;
@@ -11,6 +12,7 @@ mod plan;
 mod plot;
 mod report;
 mod results;
+mod row;
 mod run_page;
 mod session;
 mod shard;
@@ -25,7 +27,8 @@ pub use labels::Labels;
 pub use merge::merge;
 pub use plan::Plan;
 pub use plot::{Axis, Measure, Plot};
-pub use results::{Results, Row};
+pub use results::Results;
+pub use row::Row;
 pub use run_page::RunPage;
 pub use session::{Progress, Session};
 pub use shard::Shard;

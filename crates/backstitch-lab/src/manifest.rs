@@ -30,6 +30,21 @@ pub(crate) struct Entry {
     pub(crate) labels: Labels,
     /// Stands for whatever else decides the results, such as the content of files.
     pub(crate) revision: String,
+    /// Known where a plan fixes it. It serves the trials that were saved without their rounds.
+    pub(crate) timing: Option<Timing>,
+}
+
+/// How long every run of a combination takes, and how long its protocol does without noise.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Timing {
+    pub(crate) rounds: u64,
+    pub(crate) protocol_rounds: u64,
+}
+
+impl Timing {
+    pub(crate) fn slowdown(self) -> Option<f64> {
+        (self.protocol_rounds > 0).then(|| self.rounds as f64 / self.protocol_rounds as f64)
+    }
 }
 
 impl Manifest {
@@ -76,6 +91,16 @@ impl Manifest {
             hasher.update(part);
         }
         hasher.finalize()[..8].iter().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    }
+
+    /// Takes the timings that we lack from the combinations of `other` that have the same trials.
+    pub(crate) fn learn_timings(&mut self, other: &Self) {
+        let timed = |entry: &Entry| Some((other.key(entry), entry.timing?));
+        let theirs: HashMap<_, _> = other.combinations.iter().filter_map(timed).collect();
+        let keys: Vec<_> = self.combinations.iter().map(|entry| self.key(entry)).collect();
+        for (entry, key) in self.combinations.iter_mut().zip(keys) {
+            entry.timing = entry.timing.or(theirs.get(&key).copied());
+        }
     }
 
     fn revisions(&self) -> HashMap<&Labels, &str> {

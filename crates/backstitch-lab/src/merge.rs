@@ -13,10 +13,14 @@ use crate::{Error, Results, Shard};
 /// trials, it writes nothing, and the error names the shards that are missing or do not match.
 pub fn merge(parts: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Results, Error> {
     let parts: Vec<&Path> = parts.iter().map(AsRef::as_ref).collect();
-    let manifest = common_manifest(&parts)?;
+    let mut manifest = common_manifest(&parts)?;
     let folders: Vec<_> = parts.into_iter().map(Folder::new).collect();
     check_complete(&manifest, &folders)?;
-    let mut store = Store::open(Folder::new(out.as_ref()), &manifest, Shard::WHOLE)?;
+    let out = Folder::new(out.as_ref());
+    if let Some(replaced) = out.read_manifest()? {
+        manifest.learn_timings(&replaced);
+    }
+    let mut store = Store::open(out, &manifest, Shard::WHOLE)?;
     for folder in &folders {
         store.import(folder)?;
     }
@@ -27,7 +31,7 @@ fn common_manifest(parts: &[&Path]) -> Result<Manifest, Error> {
     let mut first: Option<(&Path, Manifest)> = None;
     let mut faults = Vec::new();
     for &part in parts {
-        match (Folder::new(part).read_manifest()?, &first) {
+        match (Folder::new(part).read_manifest()?, &mut first) {
             (None, _) => faults.push(format!("{} is not an experiment's folder", part.display())),
             (Some(manifest), None) => first = Some((part, manifest)),
             (Some(manifest), Some((model, expected))) => {
@@ -35,6 +39,7 @@ fn common_manifest(parts: &[&Path]) -> Result<Manifest, Error> {
                 let mismatch =
                     |cause| format!("{part} does not match {model}: it was made {cause}");
                 faults.extend(expected.difference(&manifest).map(mismatch));
+                expected.learn_timings(&manifest);
             }
         }
     }

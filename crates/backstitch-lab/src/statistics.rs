@@ -20,6 +20,31 @@ pub(crate) fn wilson(hits: u64, trials: u64) -> (f64, f64) {
     )
 }
 
+/// A ratio of two sums, which is unknown while the second is 0.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Quotient {
+    sum: u128,
+    per: u128,
+}
+
+impl Quotient {
+    /// Adds to both sums, or to neither if a term is unknown.
+    fn add(&mut self, count: Option<u64>, per: Option<u64>) {
+        if let Some((count, per)) = count.zip(per) {
+            self.sum += u128::from(count);
+            self.per += u128::from(per);
+        }
+    }
+
+    pub(crate) fn value(self) -> Option<f64> {
+        (self.per > 0).then(|| self.sum as f64 / self.per as f64)
+    }
+
+    pub(crate) fn nearest_whole(self) -> Option<u64> {
+        (self.sum + self.per / 2).checked_div(self.per)?.try_into().ok()
+    }
+}
+
 /// The sum of a combination's first trials. They are added in order, so that it rounds the same
 /// however they were run.
 #[derive(Clone, Debug, Default)]
@@ -29,6 +54,9 @@ pub(crate) struct Tally {
     pub(crate) wrong: u64,
     pub(crate) first: Option<TrialResult>,
     pub(crate) first_failed: Option<u64>,
+    pub(crate) rounds: Quotient,
+    pub(crate) slowdown: Quotient,
+    pub(crate) corruptions: Quotient,
     rates: f64,
     errors: u128,
 }
@@ -48,6 +76,9 @@ impl Tally {
             self.rates += trial.protocol_bits as f64 / trial.sent_bits as f64;
         }
         self.errors += u128::from(trial.errors);
+        self.rounds.add(trial.rounds, Some(1));
+        self.slowdown.add(trial.rounds, trial.protocol_rounds);
+        self.corruptions.add(trial.corruptions, Some(1));
     }
 
     pub(crate) fn trials(&self) -> u64 {

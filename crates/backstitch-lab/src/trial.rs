@@ -23,6 +23,12 @@ pub struct TrialResult {
     pub chunks: u64,
     /// The iterations of the scheme.
     pub iterations: u64,
+    /// The rounds run, if known.
+    pub rounds: Option<u64>,
+    /// The rounds that the protocol takes without noise, if known.
+    pub protocol_rounds: Option<u64>,
+    /// The symbols that the errors really changed, if known.
+    pub corruptions: Option<u64>,
 }
 
 impl TrialResult {
@@ -30,23 +36,47 @@ impl TrialResult {
     pub fn from_report<O>(report: &Report<O>, network: &Network) -> Self {
         let Report { outcome, errors, sent_bits, protocol_bits, chunks, iterations, .. } = *report;
         let (nodes, links) = (network.party_count() as u64, network.link_count() as u64);
-        Self { outcome, errors, sent_bits, protocol_bits, nodes, links, chunks, iterations }
+        let counts = [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations];
+        let optional = [report.rounds, report.protocol_rounds, report.corruptions];
+        Self::with_counts(outcome, counts, optional.map(Some))
     }
 
-    /// A trial whose counts are all zero, for a simulation of one's own to fill in.
+    /// A trial whose counts are all zero or unknown, for a simulation of one's own to fill in.
     pub fn new(outcome: Outcome) -> Self {
-        Self::with_counts(outcome, [0; 7])
+        Self::with_counts(outcome, [0; 7], [None; 3])
     }
 
-    /// The counts, in their stored order.
+    /// The counts that every trial has, in their stored order.
     pub(crate) fn counts(&self) -> [u64; 7] {
         let Self { errors, sent_bits, protocol_bits, nodes, links, chunks, iterations, .. } = *self;
         [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations]
     }
 
-    pub(crate) fn with_counts(outcome: Outcome, counts: [u64; 7]) -> Self {
+    /// The counts that may be unknown, in their stored order.
+    pub(crate) fn optional_counts(&self) -> [Option<u64>; 3] {
+        [self.rounds, self.protocol_rounds, self.corruptions]
+    }
+
+    pub(crate) fn with_counts(
+        outcome: Outcome,
+        counts: [u64; 7],
+        optional: [Option<u64>; 3],
+    ) -> Self {
         let [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations] = counts;
-        Self { outcome, errors, sent_bits, protocol_bits, nodes, links, chunks, iterations }
+        let [rounds, protocol_rounds, corruptions] = optional;
+        Self {
+            outcome,
+            errors,
+            sent_bits,
+            protocol_bits,
+            nodes,
+            links,
+            chunks,
+            iterations,
+            rounds,
+            protocol_rounds,
+            corruptions,
+        }
     }
 
     pub(crate) fn failed(&self) -> bool {

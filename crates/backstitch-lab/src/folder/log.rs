@@ -1,7 +1,8 @@
 //! Logs of finished trials: one line each, appended in the order in which they ended.
 //!
 //! A line holds the combination's key, the trial's index, its outcome, its counts, and a checksum of
-//! all that. One process writes a log; any number may read it meanwhile.
+//! all that. A line of format 1 lacks the optional counts, and a log may hold lines of both formats.
+//! One process writes a log; any number may read it meanwhile.
 
 use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Seek, SeekFrom, Write};
@@ -13,6 +14,7 @@ use crate::error::At;
 use crate::{Error, Outcome, TrialResult};
 
 const OUTCOMES: [Outcome; 3] = [Outcome::Correct, Outcome::Incomplete, Outcome::Wrong];
+const UNKNOWN: &str = "-";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct LoggedTrial {
@@ -25,7 +27,9 @@ impl LoggedTrial {
     fn to_line(self) -> String {
         let Self { key, index, trial } = self;
         let counts = trial.counts().map(|count| count.to_string()).join(" ");
-        let body = format!("{key:016x} {index} {} {counts}", trial.outcome);
+        let text = |count: Option<u64>| count.map_or(UNKNOWN.into(), |count| count.to_string());
+        let optional = trial.optional_counts().map(text).join(" ");
+        let body = format!("{key:016x} {index} {} {counts} {optional}", trial.outcome);
         format!("{body} {}\n", checksum(&body))
     }
 
@@ -39,8 +43,15 @@ impl LoggedTrial {
         let index = fields.next()?.parse().ok()?;
         let name = fields.next()?;
         let outcome = OUTCOMES.into_iter().find(|outcome| outcome.name() == name)?;
-        let counts: Vec<u64> = fields.map(|field| field.parse().ok()).collect::<Option<_>>()?;
-        Some(Self { key, index, trial: TrialResult::with_counts(outcome, counts.try_into().ok()?) })
+        let mut counts = [0; 7];
+        for count in &mut counts {
+            *count = fields.next()?.parse().ok()?;
+        }
+        let optional =
+            |field| if field == UNKNOWN { Some(None) } else { str::parse(field).ok().map(Some) };
+        let optional: Vec<Option<u64>> = fields.map(optional).collect::<Option<_>>()?;
+        let optional = if optional.is_empty() { [None; 3] } else { optional.try_into().ok()? };
+        Some(Self { key, index, trial: TrialResult::with_counts(outcome, counts, optional) })
     }
 }
 
@@ -118,7 +129,8 @@ mod tests {
 
     #[test]
     fn no_changed_or_shortened_line_passes_as_another_record() {
-        let trial = TrialResult::with_counts(Outcome::Incomplete, [1, 20, 300, 4, 5, 6, u64::MAX]);
+        let (counts, optional) = ([1, 20, 300, 4, 5, 6, u64::MAX], [Some(70), None, Some(0)]);
+        let trial = TrialResult::with_counts(Outcome::Incomplete, counts, optional);
         let logged = LoggedTrial { key: 0xabc, index: 17, trial };
         let line = logged.to_line().into_bytes();
         assert_eq!(LoggedTrial::from_line(&line), Some(logged));

@@ -26,7 +26,8 @@ use crate::manifest::Manifest;
 use crate::{Error, Shard};
 
 /// The version of the manifest, of the logs, and of the way that seeds and keys are derived.
-const FORMAT: u32 = 1;
+/// Format 1 lacks the manifest's timings and the trials' optional counts, which read as unknown.
+const FORMAT: u32 = 2;
 
 const MANIFEST: &str = "experiment.json";
 pub(crate) const RESULTS: &str = "results.csv";
@@ -60,9 +61,9 @@ impl Folder {
         };
         let Versioned { format, content: () } =
             serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
-        if format != FORMAT {
+        if !(1..=FORMAT).contains(&format) {
             return Err(unreadable(format!(
-                "has format {format}, and this version reads {FORMAT}"
+                "has format {format}, and this version reads 1 to {FORMAT}"
             )));
         }
         let manifest: Manifest =
@@ -73,7 +74,9 @@ impl Folder {
 
     fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
         let json = serde_json::to_string_pretty(&Versioned { format: FORMAT, content: manifest });
-        replace(&self.0.join(MANIFEST), &(json.expect("a manifest is plain data") + "\n"))
+        let (path, json) = (self.0.join(MANIFEST), json.expect("a manifest is plain data") + "\n");
+        let is_stored = fs::read(&path).is_ok_and(|stored| stored == json.as_bytes());
+        if is_stored { Ok(()) } else { replace(&path, &json) }
     }
 
     fn log_path(&self, shard: Shard) -> PathBuf {

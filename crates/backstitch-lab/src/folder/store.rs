@@ -86,9 +86,6 @@ impl<'a> Store<'a> {
 /// Makes `manifest` the folder's own, and says what became of the results that were there.
 fn adopt(folder: &Folder, manifest: &Manifest, shard: Shard) -> Result<Option<String>, Error> {
     let stored = folder.read_manifest()?;
-    if stored.as_ref() == Some(manifest) {
-        return Ok(None);
-    }
     if stored.as_ref().is_some_and(|stored| manifest.difference(stored).is_some()) {
         // A shard that is still running would write the results of its own plan over ours.
         for other in folder.shards()?.into_iter().filter(|&other| other != shard) {
@@ -112,6 +109,8 @@ fn adopt(folder: &Folder, manifest: &Manifest, shard: Shard) -> Result<Option<St
             format!("combinations that have left the plan ({dropped}) keep their saved trials")
         }),
     };
+    // Even an unchanged manifest must state our format before we write a trial: a release that
+    // cannot read our lines then refuses the folder, and does not take them for damage.
     folder.write_manifest(manifest)?;
     Ok(note)
 }

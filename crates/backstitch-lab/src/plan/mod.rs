@@ -111,9 +111,10 @@ fn plot(item: Item, choices: &[Choice]) -> Result<Plot, InputError> {
     let table = item.table(&["x", "y", "title"])?;
     let required =
         |key| table.get(key).ok_or_else(|| item.fault(format!("the plot lacks `{key}`")));
-    let y = match required("y")?.word(&["failure", "rate", "threshold"])? {
+    let y = match required("y")?.word(&["failure", "rate", "slowdown", "threshold"])? {
         "failure" => Measure::Failure,
         "rate" => Measure::Rate,
+        "slowdown" => Measure::Slowdown,
         _ => Measure::Threshold,
     };
     let across = required("x")?;

@@ -9,6 +9,7 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
 use super::sweep::Choice;
+use crate::manifest::Timing;
 use crate::{Combination, Experiment, Labels, TrialResult};
 
 /// How many combinations are loaded at once. Between batches, a mistake ends the loading.
@@ -56,6 +57,11 @@ impl Plan {
 
 fn combination(labels: Labels, scenario: Scenario) -> Combination {
     let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
+    let simulation = scenario.simulation();
+    let timing = Timing {
+        rounds: simulation.arena().rounds(),
+        protocol_rounds: simulation.scheduled().rounds(),
+    };
     let run = move |seed| Ok(TrialResult::from_report(&scenario.run(seed)?, scenario.network()));
-    Combination::new(labels, run).revision(revision)
+    Combination::new(labels, run).revision(revision).timing(timing)
 }

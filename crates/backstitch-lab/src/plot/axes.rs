@@ -7,6 +7,9 @@ use super::scale::Scale;
 /// Lower rates need a logarithmic axis, which would flatten the curves of higher ones.
 pub(super) const TINY_RATE: f64 = 0.02;
 
+/// Beyond this slowdown, a linear axis would not tell the small ones apart.
+const GREAT_SLOWDOWN: f64 = 10.0;
+
 pub(super) fn noise_title(unit: Unit, per_link: bool) -> &'static str {
     match (unit, per_link) {
         (Unit::Probability, true) => "error probability × links (m·p)",
@@ -49,6 +52,14 @@ pub(super) fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> 
             let title = "rate (protocol bits per sent bit)".into();
             if low < TINY_RATE {
                 Scale::log(title, low, high.max(1.0))
+            } else {
+                Scale::linear(title, 0.0, high.max(1.0))
+            }
+        }
+        Measure::Slowdown => {
+            let title = "slowdown (rounds per protocol round)".into();
+            if high > GREAT_SLOWDOWN {
+                Scale::log(title, low.min(1.0), high)
             } else {
                 Scale::linear(title, 0.0, high.max(1.0))
             }

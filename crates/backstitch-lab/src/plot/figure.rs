@@ -108,8 +108,8 @@ fn figure(
         let points = points(plot.y, positions, per_link);
         let remark = match plot.y {
             // Any scheme fails less at a lower rate, so the legend says what each curve pays.
-            Measure::Failure => rates(positions).map(rate_text),
-            Measure::Rate => None,
+            Measure::Failure => cost_text(positions),
+            Measure::Rate | Measure::Slowdown => None,
             Measure::Threshold => slope(&points).map(|s| format!("slope {s:.2}").replace('-', "−")),
         };
         let name = match remark {
@@ -145,9 +145,20 @@ fn rates(positions: &[&Position]) -> Option<(f64, f64)> {
     bounds(positions.iter().filter_map(|position| position.row.rate).filter(|&rate| rate > 0.0))
 }
 
-fn rate_text((low, high): (f64, f64)) -> String {
-    let (low, high) = (rounded(low, 2), rounded(high, 2));
-    if low == high { format!("rate {low}") } else { format!("rate {low}–{high}") }
+/// Like the rate, it is shown only where some trial was correct: failing quickly is no merit.
+fn slowdown(row: &Row) -> Option<f64> {
+    row.slowdown.filter(|&slowdown| slowdown > 0.0 && row.correct > 0)
+}
+
+/// Such as "rate 0.25–0.8, slowdown 3".
+fn cost_text(positions: &[&Position]) -> Option<String> {
+    let slowdowns = bounds(positions.iter().filter_map(|position| slowdown(position.row)));
+    let text = |(name, range): (&str, Option<(f64, f64)>)| {
+        let (low, high) = range.map(|(low, high)| (rounded(low, 2), rounded(high, 2)))?;
+        Some(if low == high { format!("{name} {low}") } else { format!("{name} {low}–{high}") })
+    };
+    let costs = [("rate", rates(positions)), ("slowdown", slowdowns)];
+    costs.into_iter().filter_map(text).reduce(|first, second| format!("{first}, {second}"))
 }
 
 /// The chosen facets of a position, scheme first.
@@ -169,6 +180,7 @@ fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Poin
     let mut points: Vec<Point> = match measure {
         Measure::Failure => each(|row| Some(failure(row))),
         Measure::Rate => each(|row| row.rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
+        Measure::Slowdown => each(|row| slowdown(row).map(Value::Exactly)),
         Measure::Threshold => {
             let sweeps = groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology()));
             let crossing = |sweep: &Vec<&&Position>| {

@@ -15,8 +15,8 @@ pub(crate) use self::figure::Figure;
 pub use self::request::{Axis, Measure, Plot};
 use crate::Row;
 
-/// The figures for `plots`. If they give none: failure and rate along every axis on which the rows
-/// form a curve, or else scheme by scheme.
+/// The figures for `plots`. If they give none: failure, rate and slowdown along every axis on which
+/// the rows form a curve, or else scheme by scheme.
 pub(crate) fn figures(plots: &[Plot], rows: &[Row]) -> Vec<Figure> {
     let asked: Vec<_> = plots.iter().flat_map(|plot| figure::lay_out(plot, rows)).collect();
     if !asked.is_empty() {
@@ -34,5 +34,11 @@ pub(crate) fn figures(plots: &[Plot], rows: &[Row]) -> Vec<Figure> {
     if axes.is_empty() {
         axes.push(Axis::Scheme);
     }
-    axes.iter().flat_map(both).flat_map(|plot| figure::lay_out(&plot, rows)).collect()
+    // Slowdowns come last, since a figure's number is in its file's name, which scripts rely on.
+    let slowdowns = axes.iter().map(|x| Plot::new(Measure::Slowdown, x.clone()));
+    axes.iter()
+        .flat_map(both)
+        .chain(slowdowns)
+        .flat_map(|plot| figure::lay_out(&plot, rows))
+        .collect()
 }

@@ -2,6 +2,7 @@
 
 use super::request::{Axis, Measure, Plot};
 use crate::Row;
+use crate::amount::{Amount, split_amount};
 use crate::labels::setting;
 
 /// What a noise's amount counts. Amounts of different units never share an axis.
@@ -12,34 +13,9 @@ pub(super) enum Unit {
     Unknown,
 }
 
-/// A positive number as labels write it: `1e-4`, or per link as `0.01/m`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Amount {
-    pub(super) written: f64,
-    pub(super) per_link: bool,
-    pub(super) value: f64,
-}
-
-impl Amount {
-    fn plain(value: f64) -> Option<Self> {
-        (1e-30..1e30).contains(&value).then_some(Self { written: value, per_link: false, value })
-    }
-
-    fn parse(text: &str, links: u64) -> Option<Self> {
-        let Some(number) = text.strip_suffix("/m") else {
-            return Self::plain(text.trim().parse().ok()?);
-        };
-        let written = number.trim().parse::<f64>().ok()?;
-        Some(Self { written, per_link: true, ..Self::plain(written / links as f64)? })
-    }
-}
-
-/// Splits `burst:0.01/m:8` into the family `burst:8` and the amount.
-fn split_amount(label: &str, links: u64) -> Option<(String, Amount)> {
-    let mut parts: Vec<_> = label.split(':').collect();
-    let place = usize::from(parts.len() > 1);
-    let amount = Amount::parse(parts.remove(place), links)?;
-    Some((parts.join(":"), amount))
+/// The amount, if a logarithmic axis has a place for it.
+fn on_axis(amount: Amount) -> Option<Amount> {
+    (1e-30..1e30).contains(&amount.value).then_some(amount)
 }
 
 /// `grid` for `grid:4x4`. Networks from files are one family.
@@ -72,24 +48,24 @@ impl<'a> Position<'a> {
         let mut noise = None;
         if plot.x == Axis::Noise || plot.y == Measure::Threshold {
             let (family, amount) = split_amount(labels.noise(), row.links)?;
-            noise = Some((amount, unit(&family)));
+            noise = Some((on_axis(amount)?, unit(&family)));
             noise_name = family;
         }
         let x = match &plot.x {
             Axis::Noise => noise?.0,
             Axis::Links | Axis::Nodes => {
                 topology = topology_family(labels.topology()).to_owned();
-                Amount::plain(if plot.x == Axis::Links { row.links } else { row.nodes } as f64)?
+                Amount::plain(if plot.x == Axis::Links { row.links } else { row.nodes } as f64)
             }
             Axis::Length | Axis::Chunks => {
                 protocol = split_amount(&protocol, 1).map_or(protocol, |(family, _)| family);
                 let length = if plot.x == Axis::Length { row.protocol_bits } else { row.chunks };
-                Amount::plain(length as f64)?
+                Amount::plain(length as f64)
             }
             Axis::Scheme => {
                 scheme.clear();
                 let stop = schemes.iter().position(|&name| name == labels.scheme())?;
-                Amount::plain(stop as f64 + 1.0)?
+                Amount::plain(stop as f64 + 1.0)
             }
             Axis::Setting(axis) => {
                 let (family, amount) = split_amount(labels.option(axis)?, row.links)?;
@@ -101,7 +77,7 @@ impl<'a> Position<'a> {
         let options: Vec<_> = settings.iter().map(|(name, value)| setting(name, value)).collect();
         Some(Self {
             row,
-            x,
+            x: on_axis(x)?,
             noise,
             facets: [noise_name, protocol, topology, options.join(" "), scheme],
         })

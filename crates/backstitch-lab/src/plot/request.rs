@@ -13,6 +13,8 @@ pub enum Measure {
     Rate,
     /// The noise level at which half the trials fail, among those that the experiment tries.
     Threshold,
+    /// The rounds run per round of the protocol without noise.
+    Slowdown,
 }
 
 /// What a plot shows across.
@@ -64,6 +66,7 @@ impl Plot {
             Measure::Failure => "failure",
             Measure::Rate => "rate",
             Measure::Threshold => "threshold",
+            Measure::Slowdown => "slowdown",
         };
         let x = match &self.x {
             Axis::Noise => "noise",

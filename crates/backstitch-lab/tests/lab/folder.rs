@@ -17,12 +17,12 @@ fn fixture() -> &'static Path {
 fn format_1_still_merges_and_seeds_have_not_changed() {
     let out = tempdir().unwrap();
     merge(&[fixture()], &out).unwrap();
-    let stored: Vec<_> = csv(fixture()).lines().map(str::to_owned).collect();
-    assert_eq!(csv(out.path()).lines().collect::<Vec<_>>(), stored);
-    assert_eq!(
-        fresh_csv(&Calls::default().experiment(&[0, 50], 4)).lines().collect::<Vec<_>>(),
-        stored
-    );
+    let added = ["rounds,slowdown,corruptions,noise_level", ",,,0", ",,,0.5"];
+    let stored = csv(fixture());
+    let expected: String =
+        stored.lines().zip(added).map(|(old, new)| format!("{old},{new}\n")).collect();
+    assert_eq!(csv(out.path()), expected);
+    assert_eq!(fresh_csv(&Calls::default().experiment(&[0, 50], 4)), expected);
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn a_newer_or_damaged_manifest_is_refused_and_left_alone() {
     let path = folder.path().join("experiment.json");
     let good = fs::read_to_string(&path).unwrap();
     for (text, cause) in [
-        (r#"{"format": 2, "all": "new"}"#, "has format 2"),
+        (r#"{"format": 3, "all": "new"}"#, "has format 3"),
         (&good[..good.len() / 2], "damaged"),
         (&good.replace(r#""trials": 2"#, r#""trials": 0"#), "damaged"),
     ] {

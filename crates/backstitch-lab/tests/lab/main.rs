@@ -7,6 +7,8 @@ mod report;
 mod resume;
 mod run_page;
 mod shards;
+mod time;
+mod upgrade;
 
 use std::fs;
 use std::num::NonZeroUsize;

@@ -9,7 +9,7 @@ use tempfile::tempdir;
 use crate::{Calls, csv, toss};
 
 /// Each plot's file name and texts. Reading them also shows that the SVG is well formed.
-fn plots(folder: &Path) -> Vec<(String, Vec<String>)> {
+pub(crate) fn plots(folder: &Path) -> Vec<(String, Vec<String>)> {
     let read = |entry: fs::DirEntry| {
         let svg = fs::read_to_string(entry.path()).unwrap();
         let document = roxmltree::Document::parse(&svg).unwrap();
@@ -23,7 +23,7 @@ fn plots(folder: &Path) -> Vec<(String, Vec<String>)> {
     plots
 }
 
-fn names(folder: &Path) -> Vec<String> {
+pub(crate) fn names(folder: &Path) -> Vec<String> {
     plots(folder).into_iter().map(|plot| plot.0).collect()
 }
 
@@ -49,7 +49,7 @@ fn the_csv_and_json_have_the_same_columns() {
     for (column, cell) in header.iter().zip(&row) {
         match json[column].as_f64() {
             Some(value) => assert!((cell.parse::<f64>().unwrap() - value).abs() < 1e-5, "{column}"),
-            None => assert_eq!(json[column], cell),
+            None => assert_eq!(json[column].as_str().unwrap_or_default(), cell),
         }
     }
 }

@@ -1,0 +1,130 @@
+//! One combination's results, as values and as the cells of `results.csv`.
+
+use serde::Serialize;
+
+use crate::amount::noise_level;
+use crate::manifest::{Entry, Manifest, Timing};
+use crate::results::rounded;
+use crate::statistics::{Tally, wilson};
+use crate::{Labels, TrialResult};
+
+/// One combination's results. The fields are the columns of `results.csv`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Row {
+    /// The columns `topology`, `protocol`, `scheme`, `noise` and `options`.
+    #[serde(flatten, serialize_with = "Labels::as_columns")]
+    pub labels: Labels,
+    /// The number of parties, n.
+    pub nodes: u64,
+    /// The number of links, m.
+    pub links: u64,
+    /// The bits that the protocol sends without noise.
+    pub protocol_bits: u64,
+    /// The protocol's length in chunks, |Π|.
+    pub chunks: u64,
+    /// The iterations of one run.
+    pub iterations: u64,
+    /// The trials counted.
+    pub trials: u64,
+    /// The trials in which every party gave the right output.
+    pub correct: u64,
+    /// The trials in which some party gave no output, and none a wrong one.
+    pub incomplete: u64,
+    /// The trials in which some party gave a wrong output.
+    pub wrong: u64,
+    /// The share of the trials that were incomplete or wrong.
+    pub failure: f64,
+    /// The lower end of Wilson's 95% interval for the probability of failure.
+    pub failure_low: f64,
+    /// The upper end of that interval.
+    pub failure_high: f64,
+    /// Protocol bits per sent bit: the mean over the correct trials, if there are any.
+    pub rate: Option<f64>,
+    /// The mean number of errors in a trial.
+    pub errors: f64,
+    /// The seed of the first trial that failed.
+    pub first_failed_seed: Option<u64>,
+    /// The rounds of one run, if known. Where trials differ, it is their mean to the nearest round.
+    pub rounds: Option<u64>,
+    /// The rounds run per round of the protocol without noise, if known.
+    pub slowdown: Option<f64>,
+    /// The mean number of symbols that were really changed, over the trials that say.
+    pub corruptions: Option<f64>,
+    /// The probability per slot or the count in the noise's label, if it has one; 0 for `none`.
+    pub noise_level: Option<f64>,
+}
+
+pub(crate) const COLUMNS: &str = "topology,protocol,scheme,noise,options,nodes,links,protocol_bits,chunks,\
+    iterations,trials,correct,incomplete,wrong,failure,failure_low,failure_high,rate,errors,\
+    first_failed_seed,rounds,slowdown,corruptions,noise_level";
+
+impl Row {
+    pub(crate) fn new(manifest: &Manifest, entry: &Entry, tally: &Tally) -> Option<Self> {
+        let Entry { labels, timing, .. } = entry;
+        let TrialResult { nodes, links, protocol_bits, chunks, iterations, .. } = tally.first?;
+        let (failure_low, failure_high) = wilson(tally.failures(), tally.trials());
+        Some(Self {
+            labels: labels.clone(),
+            nodes,
+            links,
+            protocol_bits,
+            chunks,
+            iterations,
+            trials: tally.trials(),
+            correct: tally.correct,
+            incomplete: tally.incomplete,
+            wrong: tally.wrong,
+            failure: tally.failures() as f64 / tally.trials() as f64,
+            failure_low,
+            failure_high,
+            rate: tally.mean_rate(),
+            errors: tally.mean_errors(),
+            first_failed_seed: tally.first_failed.map(|index| manifest.trial_seed(labels, index)),
+            rounds: tally.rounds.nearest_whole().or(timing.map(|timing| timing.rounds)),
+            slowdown: tally.slowdown.value().or_else(|| timing.and_then(Timing::slowdown)),
+            corruptions: tally.corruptions.value(),
+            noise_level: noise_level(labels.noise(), links, manifest.plan.is_some()),
+        })
+    }
+
+    pub(crate) fn cells(&self) -> Vec<String> {
+        let names = self.labels.names().map(|(_, name)| spreadsheet_text(name));
+        let options = spreadsheet_text(&self.labels.options());
+        let sizes = [self.nodes, self.links, self.protocol_bits, self.chunks, self.iterations];
+        let counts = [self.trials, self.correct, self.incomplete, self.wrong];
+        let failure = [self.failure, self.failure_low, self.failure_high].map(Some);
+        let means = failure.into_iter().chain([self.rate, Some(self.errors)]);
+        let mean = |mean: Option<f64>| cell(mean.map(|mean| rounded(mean, 6)));
+        (names.into_iter().chain([options]))
+            .chain(sizes.iter().chain(&counts).map(u64::to_string))
+            .chain(means.map(mean))
+            .chain([self.first_failed_seed, self.rounds].map(cell))
+            .chain([self.slowdown, self.corruptions].map(mean))
+            .chain([cell(self.noise_level)])
+            .collect()
+    }
+
+    /// The probability of failure with its interval, or only a bound if no trial failed.
+    pub(crate) fn failure_text(&self) -> String {
+        let [share, low, high] =
+            [self.failure, self.failure_low, self.failure_high].map(|value| rounded(value, 2));
+        if self.correct == self.trials {
+            format!("< {high}")
+        } else {
+            format!("{share} ({low} to {high})")
+        }
+    }
+}
+
+/// What is not known is an empty cell.
+fn cell(value: Option<impl ToString>) -> String {
+    value.map_or_else(String::new, |value| value.to_string())
+}
+
+/// Marks as text, with a leading apostrophe, a name that a spreadsheet would run as a formula.
+fn spreadsheet_text(name: &str) -> String {
+    let risky =
+        name.starts_with(['\t', '\r']) || name.trim_start().starts_with(['=', '+', '-', '@']);
+    if risky { format!("'{name}") } else { name.to_owned() }
+}
