@@ -8,7 +8,10 @@ use std::collections::VecDeque;
 
 use backstitch_network::{Network, PartyId};
 
-/// The breadth-first tree from party 0. A party's parent is the first to reach it.
+/// The visits to links, and the least searches, after which the search for a centre gives up.
+const CENTRE_EFFORT: (usize, usize) = (50_000_000, 8);
+
+/// A breadth-first tree. A party's parent is the first to reach it.
 #[derive(Clone, Debug)]
 pub struct SpanningTree {
     network: Network,
@@ -18,19 +21,54 @@ pub struct SpanningTree {
 }
 
 impl SpanningTree {
-    /// The party at the root.
+    /// The root of the tree that [`new`](Self::new) makes.
     pub const ROOT: PartyId = PartyId::new(0);
 
-    /// The tree of `network`.
+    /// The tree of `network` from party 0.
     pub fn new(network: &Network) -> Self {
+        Self::from_root(network, Self::ROOT)
+    }
+
+    /// A tree of the least height, whose root is a centre of `network`.
+    ///
+    /// In a huge network whose parties are all about equally central, it is the lowest tree that a
+    /// bounded search finds. The same network always gives the same tree.
+    pub fn central(network: &Network) -> Self {
+        // No party's tree is lower than its distance to a root, or than what that root's leaves.
+        let mut least_heights = vec![0; network.party_count()];
+        let mut best = Self::new(network);
+        let mut latest = best.clone();
+        for _ in
+            0..(CENTRE_EFFORT.0 / network.directed_link_count().max(1)).max(CENTRE_EFFORT.1) / 2
+        {
+            let farthest = network.parties().max_by_key(|&party| latest.depth(party));
+            for tree in [&latest, &Self::from_root(network, farthest.unwrap_or(Self::ROOT))] {
+                for (least, &depth) in least_heights.iter_mut().zip(&tree.depth) {
+                    *least = depth.max(tree.height - depth).max(*least);
+                }
+            }
+            let hopeful =
+                network.parties().filter(|party| least_heights[party.index()] < best.height);
+            let Some(root) = hopeful.min_by_key(|party| least_heights[party.index()]) else {
+                break;
+            };
+            latest = Self::from_root(network, root);
+            if latest.height < best.height {
+                best = latest.clone();
+            }
+        }
+        best
+    }
+
+    fn from_root(network: &Network, root: PartyId) -> Self {
         let mut parent = vec![None; network.party_count()];
         let mut depth = vec![0; network.party_count()];
         let mut height = 0;
-        let mut queue = VecDeque::from([Self::ROOT]);
+        let mut queue = VecDeque::from([root]);
         while let Some(party) = queue.pop_front() {
             height = depth[party.index()];
             for &next in network.neighbours(party) {
-                if next != Self::ROOT && parent[next.index()].is_none() {
+                if next != root && parent[next.index()].is_none() {
                     parent[next.index()] = Some(party);
                     depth[next.index()] = height + 1;
                     queue.push_back(next);

@@ -4,7 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::iter::successors;
 
-use backstitch_flag_passing::{Flags, SpanningTree};
+use backstitch_flag_passing::{Flags, Order, Orders, SpanningTree};
 use backstitch_network::{Network, PartyId, Symbol};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -74,6 +74,42 @@ proptest! {
     })]
 
     /// The paper's d(v) is the distance from the root.
+    #[test]
+    fn the_central_tree_is_as_low_as_any(network in networks()) {
+        let n = network.party_count();
+        let mut distance = vec![vec![n; n]; n];
+        (0..n).for_each(|party| distance[party][party] = 0);
+        for (a, b) in network.directed_links().map(|link| network.ends(link)) {
+            distance[a.index()][b.index()] = 1;
+        }
+        for (via, a, b) in (0..n * n * n).map(|i| (i / n / n, i / n % n, i % n)) {
+            distance[a][b] = distance[a][b].min(distance[a][via] + distance[via][b]);
+        }
+        let radius = distance.iter().filter_map(|row| row.iter().max()).min();
+        prop_assert_eq!(Some(&SpanningTree::central(&network).height()), radius);
+    }
+
+    #[test]
+    fn all_get_the_worst_order_and_go_sends_nothing(network in networks(), statuses in vec(0..12usize, 20)) {
+        let tree = SpanningTree::central(&network);
+        let status = |party: PartyId| *[Order::Repair, Order::Retry].get(statuses[party.index()]).unwrap_or(&Order::Go);
+        let mut parties = Vec::from_iter(network.parties().map(|party| Orders::new(&tree, party)));
+        network.parties().for_each(|party| parties[party.index()].begin(status(party)));
+        let mut sent = BTreeMap::<Slot, Order>::new();
+        while let Some((round, me)) =
+            network.parties().filter_map(|p| Some((parties[p.index()].next_round()?, p))).min()
+        {
+            let (neighbours, before) = (network.neighbours(me), sent.clone());
+            parties[me.index()].act(
+                |port| before.get(&(round - 1, neighbours[port], me)).map_or(Symbol::Silence, |&it| (it == Order::Repair).into()),
+                |port, order| sent.extend([((round, me, neighbours[port]), order)]),
+            );
+        }
+        let worst = network.parties().map(status).max().unwrap();
+        prop_assert!(parties.iter().all(|party| party.worst_so_far() == worst));
+        prop_assert_eq!(sent.is_empty(), worst == Order::Go || network.link_count() == 0);
+    }
+
     #[test]
     fn the_tree_follows_shortest_paths_from_party_0(network in networks()) {
         let tree = SpanningTree::new(&network);
