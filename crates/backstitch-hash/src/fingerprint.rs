@@ -32,28 +32,40 @@ impl Fingerprint {
 /// `L / 2^128`, provided that they differ as strings of blocks after leading zeros are dropped.
 /// Numbering the entries from 1, in their first word, is a way to ensure that.
 #[derive(Clone)]
-pub struct Fingerprinter(Polyval);
+pub struct Fingerprinter([u64; 2]);
 
 impl Fingerprinter {
     /// Takes its key from the stream `label`, which nothing else may use.
     pub fn new(seeds: &Seeds, label: u64) -> Self {
         let mut key = [0; 2];
         seeds.fill(label, &mut key);
-        Self(Polyval::new(&block(key).into()))
+        Self(key)
     }
 
     /// The fingerprint of `prefix` followed by `entry`, padded with a zero to an even word count.
     #[inline]
     pub fn extend(&self, prefix: Fingerprint, entry: impl IntoIterator<Item = u64>) -> Fingerprint {
-        let mut words = entry.into_iter();
-        let Some(first) = words.next() else { return prefix };
-        let mut state = self.0.clone();
+        let mut words = entry.into_iter().fuse();
+        let blocks = core::iter::from_fn(move || Some([words.next()?, words.next().unwrap_or(0)]));
+        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+        let blocks = match crate::carryless::absorb(self.0, prefix.0, blocks) {
+            Ok(tag) => return Fingerprint(tag),
+            Err(blocks) => blocks,
+        };
+        self.extend_portably(prefix, blocks)
+    }
+
+    #[inline(never)]
+    fn extend_portably(
+        &self,
+        prefix: Fingerprint,
+        mut blocks: impl Iterator<Item = [u64; 2]>,
+    ) -> Fingerprint {
+        let Some([low, high]) = blocks.next() else { return prefix };
+        let mut state = Polyval::new(&block(self.0).into());
         // POLYVAL adds each block to its running tag, so adding an old tag resumes from it.
-        let resumed = [first ^ prefix.0[0], words.next().unwrap_or(0) ^ prefix.0[1]];
-        state.update(&[block(resumed).into()]);
-        while let Some(low) = words.next() {
-            state.update(&[block([low, words.next().unwrap_or(0)]).into()]);
-        }
+        state.update(&[block([low ^ prefix.0[0], high ^ prefix.0[1]]).into()]);
+        blocks.for_each(|words| state.update(&[block(words).into()]));
         let tag = u128::from_le_bytes(state.finalize().into());
         Fingerprint([tag as u64, (tag >> 64) as u64])
     }
@@ -68,4 +80,17 @@ impl fmt::Debug for Fingerprinter {
 #[inline]
 fn block([low, high]: [u64; 2]) -> [u8; 16] {
     (u128::from(high) << 64 | u128::from(low)).to_le_bytes()
+}
+
+#[test]
+fn both_ways_to_extend_agree() {
+    let (keyed, prefix) = (Fingerprinter([u64::MAX, 1 << 63 | 5]), Fingerprint([3, u64::MAX]));
+    let blocks = [[u64::MAX, 7], [1 << 63, 1 << 62], [9, 0]];
+    for len in 0..=blocks.len() {
+        let words = blocks[..len].as_flattened().iter().copied();
+        assert_eq!(
+            keyed.extend(prefix, words),
+            keyed.extend_portably(prefix, blocks[..len].iter().copied())
+        );
+    }
 }

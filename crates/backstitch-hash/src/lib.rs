@@ -1,6 +1,8 @@
 #![doc = include_str!("../README.md")]
 #![no_std]
 
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod carryless;
 mod fingerprint;
 mod inner_product;
 mod seeds;
