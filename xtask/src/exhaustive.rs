@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use sweep::{Hashes, Sweep, Swept};
 
-/// What one error may cost if no hash collides.
+/// What one error may cost if no hash collides. The deep bit of `swift` always may.
 const MOST_LOST_BY_ONE: u64 = 3;
 const GRAPHS: [&str; 11] = [
     "line:2",
@@ -36,11 +36,11 @@ const SEVERAL: [(&str, Hashes, usize, u64); 4] = [
 pub(crate) fn check() -> anyhow::Result<()> {
     let singles = [Hashes::Long, Hashes::Short].map(|hashes| GRAPHS.map(|on| (on, hashes, 1, 1)));
     let cases = singles.into_iter().flatten().chain(SEVERAL);
-    let both_variants = cases.flat_map(|(topology, hashes, errors, window)| {
+    let variants = cases.flat_map(|(topology, hashes, errors, window)| {
         let sweep = |variant| Sweep { topology, variant, hashes, errors, window };
-        [Variant::Paper, Variant::Lean].map(sweep)
+        [Variant::Paper, Variant::Lean, Variant::Swift].map(sweep)
     });
-    let sweeps: Vec<_> = both_variants.collect();
+    let sweeps: Vec<_> = variants.collect();
     let results: Vec<_> = sweeps.par_iter().with_max_len(1).map(|sweep| sweep.run()).collect();
     println!("topology       scheme  hashes          errors  iterations      runs  most lost");
     let mut all_runs = 0;
@@ -50,7 +50,10 @@ pub(crate) fn check() -> anyhow::Result<()> {
         let kinds = format!("{:<8}{:<16}", format!("{variant:?}"), format!("{hashes:?}"));
         println!("{topology:<15}{kinds}{errors:>6}{window:>12}{runs:>10}{most_lost:>11}");
         ensure!(
-            errors > 1 || hashes == Hashes::Short || most_lost <= MOST_LOST_BY_ONE,
+            errors > 1
+                || hashes == Hashes::Short
+                || variant == Variant::Swift
+                || most_lost <= MOST_LOST_BY_ONE,
             "{sweep:?}: one error lost {most_lost} iterations, more than {MOST_LOST_BY_ONE}"
         );
         all_runs += runs;

@@ -5,7 +5,7 @@ mod tests;
 
 use std::marker::PhantomData;
 
-use backstitch_scenario::settings::{self, Kind, KnownTo, Setting};
+use backstitch_scenario::settings::{self, Kind, KnownTo, Schemes, Setting};
 use backstitch_scenario::{Request, Scenario};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
@@ -15,6 +15,10 @@ use crate::limits::LimitArgs;
 /// Whose settings a command takes.
 pub(crate) trait Role {
     const KNOWS: &[KnownTo];
+
+    fn takes(setting: &Setting) -> bool {
+        Self::KNOWS.contains(&setting.known_to)
+    }
 }
 
 /// One party.
@@ -23,6 +27,8 @@ pub(crate) enum OneParty {}
 pub(crate) enum Starter {}
 /// The simulator, which also makes the noise.
 pub(crate) enum Simulator {}
+/// Whoever weighs the schemes, and so takes only what describes the task.
+pub(crate) enum Adviser {}
 
 impl Role for OneParty {
     const KNOWS: &[KnownTo] = &[KnownTo::Parties];
@@ -36,6 +42,15 @@ impl Role for Simulator {
     const KNOWS: &[KnownTo] = &[KnownTo::Parties, KnownTo::Starter, KnownTo::Simulator];
 }
 
+impl Role for Adviser {
+    const KNOWS: &[KnownTo] = Simulator::KNOWS;
+
+    fn takes(setting: &Setting) -> bool {
+        let is_about_task = setting.schemes == Schemes::All || setting.spent_by_tuning;
+        setting.name == "failure" || is_about_task && !["scheme", "inputs"].contains(&setting.name)
+    }
+}
+
 /// The settings that `R` knows, and the limits.
 pub(crate) struct SetupOptions<R>(Request, PhantomData<R>);
 
@@ -45,7 +60,7 @@ impl<R: Role> SetupOptions<R> {
     }
 
     fn settings() -> impl Iterator<Item = &'static Setting> {
-        settings::all().filter(|setting| R::KNOWS.contains(&setting.known_to))
+        settings::all().filter(|setting| R::takes(setting))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use backstitch::PartyId;
+use backstitch::{PartyId, Phase};
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::{self, Kind, Shown};
 use backstitch_sim::{Outcome, Report, ratio};
@@ -99,7 +99,9 @@ impl Summary {
             Some(parameters) => parameters.variant.name().to_owned(),
             None => scenario.request().scheme.trim().to_ascii_lowercase(),
         };
-        self.key("scheme", name.clone());
+        let timetable = scenario.simulation().arena().timetable();
+        let opening = timetable.map_or(0, |timetable| timetable.phase(Phase::Opening).end);
+        self.key("exchange_rounds", opening).key("scheme", name.clone());
         let mut phrases = Vec::new();
         for setting in settings::all().filter(|setting| setting.shown != Shown::Never) {
             let chosen = parameters.and_then(|parameters| setting.value_in(parameters));
@@ -121,10 +123,9 @@ impl Summary {
     pub(crate) fn traffic(&mut self, protocol_bits: u64, sent_bits: u64) -> &mut Self {
         let rate = ratio(protocol_bits, sent_bits);
         self.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", rate);
-        let digits = if rate > 0.0 { (3.0 - rate.log10().floor()).max(3.0) as usize } else { 0 };
         self.row(
             "rate",
-            format!("{rate:.digits$} = {protocol_bits} protocol bits / {sent_bits} sent"),
+            format!("{} = {protocol_bits} protocol bits / {sent_bits} sent", rate_text(rate)),
         )
     }
 
@@ -153,6 +154,12 @@ impl Summary {
         }
         self.rows.iter().try_for_each(|(label, text)| writeln!(out, "{label:<12}{text}"))
     }
+}
+
+/// To four significant digits.
+pub(crate) fn rate_text(rate: f64) -> String {
+    let digits = if rate > 0.0 { (3.0 - rate.log10().floor()).max(3.0) as usize } else { 0 };
+    format!("{rate:.digits$}")
 }
 
 fn json_value(kind: Kind, value: &str) -> Value {

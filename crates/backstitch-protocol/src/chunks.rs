@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use backstitch_network::DirectedLink;
+use backstitch_network::{DirectedLink, Network};
 
 use crate::Scheduled;
 use crate::agenda::Agenda;
@@ -131,6 +131,19 @@ impl Chunks {
     pub fn largest(&self) -> u64 {
         let bits = |&(own, filler): &(u32, u32)| u64::from(own + filler);
         self.shapes.iter().map(|shape| shape.slots.iter().map(bits).sum()).max().unwrap_or(0)
+    }
+
+    /// The links that carry a bit in either direction, summed over the chunks before the padding.
+    #[doc(hidden)]
+    pub fn busy_links(&self, network: &Network) -> u64 {
+        let busy = |shape: &Shape| {
+            let carries = |link: DirectedLink| shape.slots[link.index()] != (0, 0);
+            let both_ways = network.directed_links().map(|link| (link, network.reverse(link)));
+            both_ways.filter(|&(up, down)| up < down && (carries(up) || carries(down))).count()
+                as u64
+        };
+        let by_shape: Vec<_> = self.shapes.iter().map(busy).collect();
+        self.entries[..self.count()].iter().map(|&(_, id)| by_shape[id as usize]).sum()
     }
 
     /// The most rounds that any chunk takes, filler included.

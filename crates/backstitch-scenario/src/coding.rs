@@ -1,23 +1,21 @@
 //! From a request's scheme options to a simulation.
 
-use std::num::NonZeroU16;
-
-use backstitch::{Network, Scheduled, Scheme, Setup, SetupError, Tolerance, Variant};
+use backstitch::{Baseline, LinkCode, LinkCodeError, Network, Scheduled, Scheme, Setup, Tolerance};
 use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
 use backstitch_workloads::Workload;
 
 use crate::error::Blame;
 use crate::settings::{SchemeName, Schemes};
-use crate::{Field, Request, ScenarioError, by_name, size};
+use crate::{Field, Request, ScenarioError, by_name, refusal, size};
 
-/// What `lean` is tuned for when the noise does not say.
+/// What a scheme is tuned for when the noise does not say.
 const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Coding {
-    Variant(Variant),
-    Repeat(NonZeroU16),
+    Scheme(fn(Tolerance) -> Scheme),
+    Baseline(LinkCode),
 }
 
 /// Finds the mistakes that show without the network, which may take seconds to build.
@@ -43,17 +41,17 @@ pub(crate) fn simulation(
     let coding = parse_coding(&request.scheme)?;
     let tolerance = tolerance(request, scheduled.network(), noise)?;
     notes.extend(idle_settings(request));
-    let simulation = match coding {
-        Coding::Repeat(times) => {
-            size::check_repeats(request, &scheduled, times)?;
-            Simulation::repeat(scheduled, times)
+    let simulation: Simulation<_> = match coding {
+        Coding::Baseline(code) => {
+            let baseline = Baseline::new(scheduled, code);
+            size::check_baseline(request, &baseline)?;
+            baseline.into()
         }
-        Coding::Variant(variant) => {
-            let base =
-                if variant == Variant::Paper { Scheme::paper() } else { Scheme::lean(tolerance) };
-            let scheme = with_settings(base, request)?;
-            size::check_before_cutting(request, &scheduled, variant, noise)?;
-            let setup = Setup::new(scheduled, &scheme).map_err(|error| blamed(request, &error))?;
+        Coding::Scheme(base) => {
+            let scheme = with_settings(base(tolerance), request)?;
+            size::check_before_cutting(request, &scheduled, noise)?;
+            let setup =
+                Setup::new(scheduled, &scheme).map_err(|error| refusal::blamed(request, &error))?;
             size::check_setup(request, &setup)?;
             setup.into()
         }
@@ -63,17 +61,17 @@ pub(crate) fn simulation(
 }
 
 fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
-    let lower = text.to_ascii_lowercase();
-    let parts: Vec<_> = lower.split(':').map(str::trim).collect();
-    let variant = [Variant::Lean, Variant::Paper].into_iter().find(|it| parts == [it.name()]);
-    let cause = match (variant, &parts[..]) {
-        (Some(variant), _) => return Ok(Coding::Variant(variant)),
-        (_, ["uncoded"]) => return Ok(Coding::Repeat(NonZeroU16::MIN)),
-        (_, ["repeat", times]) => match times.parse() {
-            Ok(times) => return Ok(Coding::Repeat(times)),
-            Err(_) => "must repeat each bit from 1 to 65535 times".to_owned(),
-        },
-        _ => format!("is not a scheme: use {}", SchemeName::usages()),
+    let cause = match (text.trim().to_ascii_lowercase().as_str(), text.parse()) {
+        ("auto", _) => return Ok(Coding::Scheme(Scheme::auto)),
+        ("swift", _) => return Ok(Coding::Scheme(Scheme::swift)),
+        ("lean", _) => return Ok(Coding::Scheme(Scheme::lean)),
+        ("paper", _) => return Ok(Coding::Scheme(|_| Scheme::paper())),
+        ("uncoded", _) => return Ok(Coding::Baseline(LinkCode::None)),
+        (_, Ok(LinkCode::None) | Err(LinkCodeError::Unknown)) => {
+            format!("is not a scheme: use {}", SchemeName::usages())
+        }
+        (_, Ok(code)) => return Ok(Coding::Baseline(code)),
+        (_, Err(error)) => error.to_string(),
     };
     Err(Field::Scheme.error(format!("`{}` {cause}", excerpt(text))))
 }
@@ -86,7 +84,7 @@ fn idle_settings(request: &Request) -> Vec<String> {
     let notes = idle.map(|(row, _)| match (row.schemes, row.name, row.schemes.list()) {
         (Schemes::Coded, ..) => format!("{scheme} has no phases, hashes or chunks to set"),
         (Schemes::Tuned, name, tuned) => {
-            format!("only {tuned} is tuned: `{name}` does nothing for {scheme}")
+            format!("only {tuned} can be tuned: `{name}` does nothing for {scheme}")
         }
         (_, name, others) => format!("`{name}` is only for {others}: it does nothing for {scheme}"),
     });
@@ -95,7 +93,7 @@ fn idle_settings(request: &Request) -> Vec<String> {
     notes
 }
 
-fn tolerance(
+pub(crate) fn tolerance(
     request: &Request,
     network: &Network,
     noise: Option<Noise>,
@@ -119,6 +117,12 @@ fn tolerance(
     Ok(if request.adversarial || placed { tolerance.adversarial() } else { tolerance })
 }
 
+pub(crate) fn failure_aim(request: &Request) -> Result<f64, ScenarioError> {
+    let aim = request.get("failure").map_or(Ok(Scheme::DEFAULT_FAILURE), |text| text.parse());
+    let valid = aim.ok().filter(|aim| Scheme::FAILURES.contains(aim));
+    valid.ok_or_else(|| refusal::blamed(request, &backstitch::SetupError::BadFailure))
+}
+
 fn with_settings(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {
     for (setting, text) in request.given().filter(|(row, _)| row.schemes.include(&request.scheme)) {
         if let (Some(apply), Some(value)) = (setting.apply, by_name::parse(setting, &text)?) {
@@ -127,20 +131,4 @@ fn with_settings(mut scheme: Scheme, request: &Request) -> Result<Scheme, Scenar
         }
     }
     Ok(scheme)
-}
-
-fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
-    match error {
-        SetupError::NoLinks => Field::Topology.error(error),
-        SetupError::HashBits(_) => Field::HashBits.error(error),
-        SetupError::ProbeBits(_) => Field::ProbeBits.error(error),
-        SetupError::ChunkBits(_) | SetupError::PaperChunkBits { .. } => {
-            Field::ChunkBits.error(error)
-        }
-        SetupError::TooLong(_) => Field::Iterations.error(error),
-        _ if request.tolerate.is_some() => Field::Tolerate.error(error),
-        _ if request.chunk_bits.is_some() => Field::Noise
-            .error(format!("{error}; leave `chunk-bits` to the tuner, or set `tolerate` lower")),
-        _ => Field::Noise.error(format!("{error}; to run it anyway, set `tolerate` lower")),
-    }
 }

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod advice;
 mod by_name;
 mod coding;
 #[doc(hidden)]
@@ -7,6 +8,7 @@ pub mod command;
 mod contents;
 mod error;
 mod record;
+mod refusal;
 mod request;
 mod scenario;
 mod script_file;
@@ -16,6 +18,7 @@ mod shrink;
 mod size;
 mod trial_key;
 
+pub use advice::{Advice, Choice};
 pub use error::{Field, ScenarioError};
 pub use record::Record;
 pub use request::Request;

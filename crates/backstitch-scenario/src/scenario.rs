@@ -107,6 +107,11 @@ impl Scenario {
         }
     }
 
+    /// The noise, unless it is a script.
+    pub(crate) fn plain_noise(&self) -> Option<Noise> {
+        if let Interference::Noise(noise) = self.noise { Some(noise) } else { None }
+    }
+
     /// Each party's input in the run with this seed.
     pub fn inputs(&self, seed: u64) -> Vec<Input> {
         self.simulation.scheduled().protocol().deal(&self.values(seed), seed)

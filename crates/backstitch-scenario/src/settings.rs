@@ -68,7 +68,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
         name: "tolerate",
         kind: Kind::Spec { files: &[] },
         value_name: "P",
-        help: "What lean is tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
+        help: "What auto, swift and lean are tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
                as insert:1e-4. Default: the run's own noise, or else 0.001/m",
         schemes: Schemes::Tuned,
         example: "0.02/m",

@@ -1,43 +1,39 @@
 //! Refusing a run that is past the limits, before it takes much time or memory.
 
-use std::num::NonZeroU16;
-
-use backstitch::{Parameters, Scheduled, Setup, Variant};
+use backstitch::{Baseline, Parameters, Part, Phase, Scheduled, Setup, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
 use backstitch_sim::{Arena, Noise};
 use backstitch_workloads::Workload;
 
 use crate::error::Blame;
+use crate::settings::Schemes;
 use crate::{Field, Request, ScenarioError};
 
-pub(crate) fn check_repeats(
+pub(crate) fn check_baseline(
     request: &Request,
-    scheduled: &Scheduled<Workload>,
-    times: NonZeroU16,
+    baseline: &Baseline<Workload>,
 ) -> Result<(), ScenarioError> {
-    let bits = scheduled.bits().saturating_mul(times.get().into());
-    request.limits.check(Limit::SentBits, bits).blame(Field::Scheme)
+    request.limits.check(Limit::SentBits, baseline.sent_bits()).blame(Field::Scheme)
 }
 
 /// Cutting a protocol takes time and memory for each chunk, so lower bounds are checked first.
 pub(crate) fn check_before_cutting(
     request: &Request,
     scheduled: &Scheduled<Workload>,
-    variant: Variant,
     noise: Option<Noise>,
 ) -> Result<(), ScenarioError> {
     let check = |count: u64, field: Field, reason: &str| {
         let checked = request.limits.check(Limit::Iterations, count);
         checked.map_err(|error| field.error(format!("{reason}{error}")))
     };
-    if variant == Variant::Lean && request.iterations.is_none() {
+    let paper = !Schemes::Tuned.include(&request.scheme);
+    if !paper && request.iterations.is_none() {
         let tolerated = request.tolerate.as_ref().map_or(noise, |text| text.parse().ok());
         let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
         check(placed_errors(tolerated), field, "each error needs an iteration, and ")?;
     }
     let links = scheduled.network().link_count() as u64;
-    let paper = variant == Variant::Paper;
     let Some(chunk_bits) = request.chunk_bits.or(paper.then_some(5 * links)) else { return Ok(()) };
     if chunk_bits > Chunks::MAX_BITS {
         let cause = format!("a chunk can have at most {} bits, not {chunk_bits}", Chunks::MAX_BITS);
@@ -56,8 +52,7 @@ pub(crate) fn check_before_cutting(
 }
 
 pub(crate) fn check_setup(request: &Request, setup: &Setup<Workload>) -> Result<(), ScenarioError> {
-    let Parameters { variant, probe_bits, hash_bits, chunk_bits, iterations, .. } =
-        *setup.parameters();
+    let Parameters { variant, link_code, chunk_bits, iterations, .. } = *setup.parameters();
     request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)?;
     let mut simulated = setup.scheduled().bits();
     if variant == Variant::Paper {
@@ -68,9 +63,17 @@ pub(crate) fn check_setup(request: &Request, setup: &Setup<Workload>) -> Result<
                 .error(format!("paper pads the protocol to its last iteration, and {error}"))
         })?;
     }
-    let check_bits = u64::from(if probe_bits > 0 { probe_bits } else { 5 * hash_bits });
-    let each_iteration = check_bits * setup.network().directed_link_count() as u64;
-    let bits = iterations.saturating_mul(each_iteration).saturating_add(simulated);
+    let (layout, own) = (setup.layout(), setup.scheduled().bits());
+    let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();
+    let simulated = (simulated as f64 * coded as f64 / own.max(1) as f64) as u64;
+    let first_checks = [Part::Quick, Part::Probe].map(|part| layout.part(part).end).into_iter();
+    let check =
+        first_checks.chain([layout.timetable().phase(Phase::Check).end]).find(|&end| end > 0);
+    let rounds = iterations.saturating_mul(check.unwrap_or(0));
+    let rounds = rounds.saturating_add(layout.timetable().phase(Phase::Closing).end);
+    let bits = rounds
+        .saturating_mul(setup.network().directed_link_count() as u64)
+        .saturating_add(simulated);
     request.limits.check(Limit::SentBits, bits).blame(Field::Iterations)
 }
 

@@ -129,6 +129,11 @@ impl Hit {
         Self { only_if_silent_is: Some(true), ..self }
     }
 
+    /// Whether it is neither made nor counted in a silent slot.
+    pub(crate) fn spares_silence(&self) -> bool {
+        self.only_if_silent_is == Some(false)
+    }
+
     /// What arrives, if the hit happens.
     pub(crate) fn strike(&self, sent: Symbol) -> Option<Symbol> {
         let happens =

@@ -9,25 +9,35 @@ pub struct Agreement {
     network: Network,
     /// By directed link, the same in both directions.
     common: Vec<usize>,
+    /// The leading chunks that every link agreed on before the last update, and that none has dropped.
+    pub(crate) untouched: usize,
 }
 
 impl Agreement {
     /// The agreement before a run.
     pub fn new(network: &Network) -> Self {
-        Self { network: network.clone(), common: vec![0; network.directed_link_count()] }
+        Self {
+            network: network.clone(),
+            common: vec![0; network.directed_link_count()],
+            untouched: 0,
+        }
     }
 
     /// Catches up with `parties`. Call it after every iteration, or only once.
     pub fn update<P: Protocol>(&mut self, parties: &[Party<P>]) {
         let network = &self.network;
+        self.untouched = usize::MAX;
         for link in network.directed_links().filter(|&link| link < network.reverse(link)) {
             let [near, far] = [network.reverse(link), link].map(|incoming| {
                 let (party, port) = network.destination(incoming);
                 parties[party.index()].link(port)
             });
-            // An end that drops chunks appends none later in that iteration, so what it still has of
-            // the old common prefix is unchanged.
-            let common = LinkView::common_prefix(&near, &far, self.common[link.index()]);
+            // Only a retry drops a chunk and appends one in the same iteration.
+            let kept =
+                |end: &LinkView<'_>| end.length().saturating_sub(end.last_events().retried.into());
+            let known = self.common[link.index()].min(kept(&near)).min(kept(&far));
+            self.untouched = self.untouched.min(known);
+            let common = LinkView::common_prefix(&near, &far, known);
             self.common[link.index()] = common;
             self.common[network.reverse(link).index()] = common;
         }

@@ -32,20 +32,48 @@ pub enum SetupError {
     /// The rate to be tolerated is not a probability.
     #[error("the rate to be tolerated must be from 0 to 1")]
     BadRate,
+    /// The failure aim is out of range.
+    #[error("the share of runs that may fail must be from 1e-15 to 0.5")]
+    BadFailure,
+    /// One of `swift`'s own settings is out of range.
+    #[error("{name} must be from {least} to {most}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// The setting, as the command names it.
+        name: &'static str,
+        /// The least possible.
+        least: u64,
+        /// The most possible.
+        most: u64,
+    },
     /// The tuner cannot serve so much noise.
     #[error(
-        "the lean scheme can be tuned for at most {limit}/m of this noise here, not {}/m", *asked as f32
+        "the {scheme} scheme can be tuned for at most {limit}/m of this noise here, not {}/m", *asked as f32
     )]
     #[non_exhaustive]
     TooNoisy {
+        /// The scheme's name.
+        scheme: &'static str,
         /// The rate asked for, times the number of links.
         asked: f64,
         /// The highest rate that the tuner serves, times the number of links.
         limit: f64,
+        /// The same rate by itself. Both are rounded down to two digits.
+        limit_per_bit: f64,
     },
     /// The run has too many rounds to number.
     #[error("{0} iterations have more rounds than can be numbered")]
     TooLong(u64),
+}
+
+impl SetupError {
+    /// The same error, but a refusal of the noise is in the name of `scheme`.
+    pub(crate) fn of_scheme(mut self, name: &'static str) -> Self {
+        if let Self::TooNoisy { scheme, .. } = &mut self {
+            *scheme = name;
+        }
+        self
+    }
 }
 
 /// Why a party cannot be made.

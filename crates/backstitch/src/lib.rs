@@ -6,6 +6,7 @@ mod error;
 mod layout;
 mod link_code;
 mod link_end;
+mod parameters;
 mod participant;
 mod party;
 mod public;
@@ -17,6 +18,7 @@ mod setup;
 mod timetable;
 mod tolerance;
 mod transcript;
+mod tuning;
 mod variant;
 mod view;
 mod wire;
@@ -24,7 +26,8 @@ mod wire;
 pub use backstitch_hash::{Expander, Key};
 pub use backstitch_link_codes::Repetition;
 pub use backstitch_network::{
-    DirectedLink, Generator, GeneratorError, Network, NetworkError, PartyId, Symbol, Symbols,
+    DirectedLink, Generator, GeneratorError, Network, NetworkError, NodeMap, PartyId, Symbol,
+    Symbols, petgraph,
 };
 pub use backstitch_protocol::{
     Inbox, Incoming, Outbox, Outgoing, Piece, Protocol, Runner, Schedule, ScheduleError, Scheduled,
@@ -33,10 +36,12 @@ pub use baseline::{Baseline, BaselineParty};
 pub use error::{PartyError, SetupError};
 pub use layout::{Layout, Part, Target, TargetSlots};
 pub use link_code::{LinkCode, LinkCodeError};
+pub use parameters::{HashForm, Parameters, Variant};
 pub use participant::Participant;
 pub use party::Party;
-pub use scheme::{HashForm, Parameters, Scheme, Variant};
+pub use scheme::Scheme;
 pub use setup::{Setup, keys_from_seed};
 pub use timetable::{Moment, Phase, Timetable};
 pub use tolerance::Tolerance;
+pub use tuning::{Forecast, Minimise};
 pub use view::{LinkEvents, LinkView};

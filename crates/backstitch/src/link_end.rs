@@ -13,6 +13,7 @@ use crate::{HashForm, LinkEvents};
 /// these.
 const PROBE: usize = FIELDS;
 const FINGERPRINT_KEY: usize = FIELDS + 1;
+const SWIFT: usize = FIELDS + 2;
 
 #[derive(Clone, Debug)]
 // In this order, what every iteration touches is in few cache lines.
@@ -38,6 +39,13 @@ pub(crate) enum Sender {
     Neighbour,
 }
 
+/// Which end sends a hash of `swift`'s checks or closing rounds.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum SwiftHash {
+    FromLowerEnd,
+    FromHigherEnd,
+}
+
 impl LinkEnd {
     pub(crate) fn new(public: &Public, outgoing: DirectedLink, key: &Key, search: End) -> Self {
         let seeds = Seeds::new(public.parameters.expander, key);
@@ -46,7 +54,7 @@ impl LinkEnd {
         Self {
             transcript: Transcript::new(outgoing, incoming, fingerprinter),
             search,
-            settled: false,
+            settled: true,
             expected: 0,
             events: LinkEvents::default(),
             last_events: LinkEvents::default(),
@@ -97,15 +105,38 @@ impl LinkEnd {
     ) -> u64 {
         let from_lower_end = self.transcript.is_lower_end() == (sender == Sender::Me);
         let (label, bits) = (label(iteration, from_lower_end, field), public.parameters.hash_bits);
-        match (subject, public.parameters.hash_form) {
-            (Subject::Counter(counter), _) => self.seeds.hash_fixed(label, [counter], bits),
-            (Subject::Prefix(len), HashForm::TwoLevel) => {
+        match subject {
+            Subject::Counter(counter) => self.seeds.hash_fixed(label, [counter], bits),
+            Subject::Prefix(len) => self.prefix_hash(public, label, len, bits),
+        }
+    }
+
+    /// The hash of the first `len` chunks that is sent `from` one end in `iteration`.
+    #[inline]
+    pub(crate) fn swift_hash(
+        &self,
+        public: &Public,
+        iteration: u64,
+        from: SwiftHash,
+        len: usize,
+        bits: u32,
+    ) -> u64 {
+        self.prefix_hash(
+            public,
+            label(iteration, from == SwiftHash::FromLowerEnd, SWIFT),
+            len,
+            bits,
+        )
+    }
+
+    #[inline]
+    fn prefix_hash(&self, public: &Public, label: u64, len: usize, bits: u32) -> u64 {
+        match public.parameters.hash_form {
+            HashForm::TwoLevel => {
                 let fingerprint = self.transcript.fingerprint(len, &public.chunks);
                 self.seeds.hash_fixed(label, fingerprint.words(), bits)
             }
-            (Subject::Prefix(len), HashForm::Literal) => {
-                self.literal_hash(public, label, None, len, bits)
-            }
+            HashForm::Literal => self.literal_hash(public, label, None, len, bits),
         }
     }
 

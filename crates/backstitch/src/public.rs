@@ -3,7 +3,7 @@
 use backstitch_protocol::Chunks;
 
 use crate::layout::Layout;
-use crate::scheme::Parameters;
+use crate::parameters::Parameters;
 use crate::wire::Coder;
 
 /// What a variant makes of a scheme and a schedule.
@@ -13,4 +13,6 @@ pub(crate) struct Public {
     pub(crate) layout: Layout,
     pub(crate) chunks: Chunks,
     pub(crate) coder: Coder,
+    /// The bits that a tuner expects a run to send, if one chose the iterations.
+    pub(crate) expected_bits: Option<f64>,
 }

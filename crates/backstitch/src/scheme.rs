@@ -1,37 +1,20 @@
-//! What a user asks for, and the parameters that come of it.
+//! What a user asks for.
 
 use backstitch_hash::Expander;
 use backstitch_link_codes::Repetition;
 
-use crate::{LinkCode, Tolerance};
-
-/// The forms of the one machine.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Variant {
-    /// The paper's constants: chunks filled up to 5K bits, n rounds to rewind, 100·|Π| iterations.
-    Paper,
-    /// A probe before the hashes, chunks sized for the noise, short phases and empty padding.
-    Lean,
-}
-
-/// How a transcript is hashed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum HashForm {
-    /// The inner product of a fresh seed with a 128-bit fingerprint of the transcript.
-    #[default]
-    TwoLevel,
-    /// The inner product of a fresh seed with the whole transcript. A run takes quadratic time.
-    Literal,
-}
+use crate::tuning;
+use crate::{HashForm, LinkCode, Minimise, Parameters, Tolerance, Variant};
 
 /// A variant of the scheme, with any of its choices overridden.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Scheme {
-    pub(crate) variant: Variant,
+    /// `None` leaves the choice to the tuner.
+    pub(crate) variant: Option<Variant>,
     pub(crate) tolerance: Tolerance,
+    pub(crate) minimise: Minimise,
+    pub(crate) failure: f64,
     pub(crate) probe_bits: Option<u32>,
     pub(crate) hash_bits: Option<u32>,
     pub(crate) chunk_bits: Option<u64>,
@@ -40,13 +23,27 @@ pub struct Scheme {
     pub(crate) rewind: bool,
     pub(crate) hash_form: HashForm,
     pub(crate) expander: Expander,
+    pub(crate) link_code: Option<LinkCode>,
+    pub(crate) control_code: Option<Repetition>,
+    pub(crate) chunk_rounds: Option<u64>,
+    pub(crate) quick_bits: Option<u32>,
+    pub(crate) deep_every: Option<u32>,
+    pub(crate) repair_span: Option<u32>,
+    pub(crate) closing_faults: Option<u32>,
 }
 
 impl Scheme {
+    /// The share of runs that the tuner may let fail, unless it is told another.
+    pub const DEFAULT_FAILURE: f64 = 1e-3;
+    /// The shares that it can be told.
+    pub const FAILURES: std::ops::RangeInclusive<f64> = 1e-15..=0.5;
+
     /// The scheme with the paper's constants. It sends thousands of bits per useful bit.
     pub fn paper() -> Self {
         Self {
-            variant: Variant::Paper,
+            variant: Some(Variant::Paper),
+            minimise: Minimise::default(),
+            failure: Self::DEFAULT_FAILURE,
             tolerance: Tolerance::rate(0.0),
             probe_bits: None,
             hash_bits: None,
@@ -56,12 +53,76 @@ impl Scheme {
             rewind: true,
             hash_form: HashForm::default(),
             expander: Expander::default(),
+            link_code: None,
+            control_code: None,
+            chunk_rounds: None,
+            quick_bits: None,
+            deep_every: None,
+            repair_span: None,
+            closing_faults: None,
         }
     }
 
-    /// The practical scheme, tuned to fail at most one run in 1,000 under `tolerance`.
+    /// The scheme that bears an adversary best, tuned to fail at most one run in 1,000 under `tolerance`.
     pub fn lean(tolerance: Tolerance) -> Self {
-        Self { variant: Variant::Lean, tolerance, ..Self::paper() }
+        Self { variant: Some(Variant::Lean), tolerance, ..Self::paper() }
+    }
+
+    /// The scheme for random noise, tuned likewise. It has no link code unless one is set.
+    pub fn swift(tolerance: Tolerance) -> Self {
+        Self { variant: Some(Variant::Swift), tolerance, ..Self::paper() }
+    }
+
+    /// Whichever variant and link code cost least under `tolerance`. This is the one to pick.
+    pub fn auto(tolerance: Tolerance) -> Self {
+        Self { variant: None, tolerance, ..Self::paper() }
+    }
+
+    /// Sets what the tuner saves. The default is bits.
+    pub fn minimising(self, minimise: Minimise) -> Self {
+        Self { minimise, ..self }
+    }
+
+    /// Sets the share of runs that the tuner may let fail, from 1e-15 to 0.5. The default is 0.001.
+    pub fn with_failure(self, failure: f64) -> Self {
+        Self { failure, ..self }
+    }
+
+    /// Puts `code` under the protocol's bits. What the transcripts record is the decoded bits.
+    pub fn with_link_code(self, code: LinkCode) -> Self {
+        Self { link_code: Some(code), ..self }
+    }
+
+    /// Puts `code` under all other symbols. By default the tuner of `swift` chooses it, and the other
+    /// variants repeat them as often as the link code repeats a lone bit.
+    pub fn with_control_code(self, code: Repetition) -> Self {
+        Self { control_code: Some(code), ..self }
+    }
+
+    /// For `swift`, sets the most rounds that a chunk takes on the wire.
+    pub fn with_chunk_rounds(self, rounds: u64) -> Self {
+        Self { chunk_rounds: Some(rounds), ..self }
+    }
+
+    /// For `swift`, sets the bits that check the newest chunk, from 1 to 64: a parity, then a hash.
+    pub fn with_quick_bits(self, bits: u32) -> Self {
+        Self { quick_bits: Some(bits), ..self }
+    }
+
+    /// For `swift`, sets the iterations from one deep bit to the next, from 1 to 1,024.
+    pub fn with_deep_every(self, iterations: u32) -> Self {
+        Self { deep_every: Some(iterations), ..self }
+    }
+
+    /// For `swift`, sets the iterations that one repair takes, from 1 to 1,024. More make short chunks
+    /// cheap in rounds.
+    pub fn with_repair_span(self, iterations: u32) -> Self {
+        Self { repair_span: Some(iterations), ..self }
+    }
+
+    /// For `swift`, sets how many bits of the closing rounds may be spoilt on one link, up to a million.
+    pub fn with_closing_faults(self, faults: u32) -> Self {
+        Self { closing_faults: Some(faults), ..self }
     }
 
     /// Sets the length of the probe, from 0 (no probe) to 64.
@@ -107,6 +168,8 @@ impl Scheme {
     /// The parameters that no tuner chooses. The caller fills in the sizes, which are 0 here.
     pub(crate) fn untuned(&self, variant: Variant) -> Parameters {
         let Self { flags, rewind, hash_form, expander, .. } = *self;
+        let link_code = self.link_code.unwrap_or_default();
+        let like_lone_bits = || tuning::control_code(link_code.lone_bit().times(), self.tolerance);
         Parameters {
             variant,
             probe_bits: 0,
@@ -117,36 +180,13 @@ impl Scheme {
             rewind,
             hash_form,
             expander,
-            link_code: LinkCode::None,
-            control_code: Repetition::ONCE,
+            link_code,
+            control_code: self.control_code.unwrap_or_else(like_lone_bits),
+            chunk_rounds: 0,
+            quick_bits: 0,
+            deep_every: 0,
+            repair_span: 0,
+            closing_faults: 0,
         }
     }
-}
-
-/// Every choice that shapes a run. All parties must have the same.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Parameters {
-    /// The variant.
-    pub variant: Variant,
-    /// The length of the probe; 0 if there is none.
-    pub probe_bits: u32,
-    /// τ, the length of each of the five hashes.
-    pub hash_bits: u32,
-    /// The size of a chunk, for the whole network.
-    pub chunk_bits: u64,
-    /// The number of iterations.
-    pub iterations: u64,
-    /// Whether there is a flag phase.
-    pub flags: bool,
-    /// Whether there is a rewind phase.
-    pub rewind: bool,
-    /// How transcripts are hashed.
-    pub hash_form: HashForm,
-    /// The generator that expands link keys into seeds.
-    pub expander: Expander,
-    /// The code of the protocol's bits.
-    pub link_code: LinkCode,
-    /// The code of all other symbols: checks, flags, rewinds and filler.
-    pub control_code: Repetition,
 }

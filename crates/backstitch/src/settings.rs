@@ -3,6 +3,7 @@
 //! The command's options, plan keys, records, trial keys, a run's JSON and the UDP set-up are all
 //! derived from these rows. This module is public for the workspace's other crates only.
 
+mod control_code;
 mod kind;
 mod row;
 mod schemes;
@@ -12,12 +13,16 @@ use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};
 pub use schemes::{Role, SCHEMES, SchemeName, Schemes};
 
-use crate::{Expander, HashForm};
+use crate::{Expander, HashForm, Minimise, Variant};
 
 const HASH_FORMS: Words<HashForm> =
     Words { names: &["two-level", "literal"], values: &[HashForm::TwoLevel, HashForm::Literal] };
 const GENERATORS: Words<Expander> =
     Words { names: &["xoshiro", "chacha"], values: &[Expander::Xoshiro, Expander::ChaCha] };
+
+const COSTS: Words<Minimise> =
+    Words { names: &["bits", "rounds"], values: &[Minimise::Bits, Minimise::Rounds] };
+const SWIFT: Setting = Setting { schemes: Schemes::Only(&["swift"]), ..Setting::TUNING };
 
 /// In the order of the help and of a printed command. Add new rows at the end.
 pub const SCHEME_SETTINGS: &[Setting] = &[
@@ -103,5 +108,105 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         }),
         shown: Shown::Never,
         ..Setting::TUNING
+    },
+    Setting {
+        name: "minimise",
+        aliases: &["minimize"],
+        kind: Kind::Word(COSTS.names),
+        value_name: "COST",
+        help: "What the tuner saves: bits or rounds",
+        schemes: Schemes::Tuned,
+        default: Some("bits"),
+        example: "rounds",
+        apply: Some(|scheme, text| Ok(scheme.minimising(COSTS.value(text)?))),
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "failure",
+        kind: Kind::Number,
+        value_name: "F",
+        help: "The share of runs that the tuner may let fail",
+        schemes: Schemes::Tuned,
+        default: Some("1e-3"),
+        example: "1e-9",
+        apply: Some(|scheme, text| Ok(scheme.with_failure(parsed(text)?))),
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "link-code",
+        kind: Kind::Spec { files: &[] },
+        value_name: "CODE",
+        help: "A code under the protocol's bits: none, repeat:R, bch:T, or bch:T:BITS for blocks of \
+               up to BITS data bits. Unless it is given, auto chooses it",
+        default: Some("none"),
+        example: "bch:4:900",
+        apply: Some(|scheme, text| Ok(scheme.with_link_code(parsed(text)?))),
+        chosen: Some(|chosen| Some(chosen.link_code.to_string())),
+        shown: Shown::Always,
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "control-code",
+        kind: Kind::Spec { files: &[] },
+        value_name: "CODE",
+        help: "Override the code under checks and flags: none, repeat:R, or repeat:R:Q if fewer than \
+               Q copies are to read as silence",
+        example: "repeat:5:2",
+        apply: Some(|scheme, text| Ok(scheme.with_control_code(control_code::parse(text)?))),
+        chosen: Some(control_code::chosen),
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "chunk-rounds",
+        value_name: "ROUNDS",
+        help: "Override the most rounds that a chunk of swift takes on the wire",
+        example: "17",
+        apply: Some(|scheme, text| Ok(scheme.with_chunk_rounds(parsed(text)?))),
+        chosen: Some(|chosen| (chosen.chunk_rounds > 0).then(|| chosen.chunk_rounds.to_string())),
+        ..SWIFT
+    },
+    Setting {
+        name: "quick-bits",
+        value_name: "BITS",
+        help: "Override the bits with which swift checks the newest chunk, 1 to 64",
+        example: "5",
+        apply: Some(|scheme, text| Ok(scheme.with_quick_bits(parsed(text)?))),
+        chosen: Some(|chosen| {
+            (chosen.variant == Variant::Swift).then(|| chosen.quick_bits.to_string())
+        }),
+        ..SWIFT
+    },
+    Setting {
+        name: "deep-every",
+        value_name: "N",
+        help: "Override the iterations from one of swift's deep bits to the next",
+        example: "5",
+        apply: Some(|scheme, text| Ok(scheme.with_deep_every(parsed(text)?))),
+        chosen: Some(|chosen| {
+            (chosen.variant == Variant::Swift).then(|| chosen.deep_every.to_string())
+        }),
+        ..SWIFT
+    },
+    Setting {
+        name: "repair-span",
+        value_name: "N",
+        help: "Override the iterations that one of swift's repairs takes",
+        example: "7",
+        apply: Some(|scheme, text| Ok(scheme.with_repair_span(parsed(text)?))),
+        chosen: Some(|chosen| {
+            (chosen.variant == Variant::Swift).then(|| chosen.repair_span.to_string())
+        }),
+        ..SWIFT
+    },
+    Setting {
+        name: "closing-faults",
+        value_name: "N",
+        help: "Override how many bits of swift's closing rounds may be spoilt on a link",
+        example: "11",
+        apply: Some(|scheme, text| Ok(scheme.with_closing_faults(parsed(text)?))),
+        chosen: Some(|chosen| {
+            (chosen.variant == Variant::Swift).then(|| chosen.closing_faults.to_string())
+        }),
+        ..SWIFT
     },
 ];

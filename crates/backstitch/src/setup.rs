@@ -9,7 +9,7 @@ use backstitch_network::{Network, PartyId};
 use backstitch_protocol::{Chunks, Scheduled};
 
 use crate::public::Public;
-use crate::{Layout, Parameters, Scheme, SetupError, Timetable, variant};
+use crate::{Forecast, Layout, Parameters, Scheme, SetupError, Timetable, variant};
 
 /// The protocol, the network, the parameters and the timetable: what every party and the adversary
 /// know before a run. Clones share their storage.
@@ -28,12 +28,13 @@ impl<P> Setup<P> {
     /// The same set-up after `rounds` silent rounds, to test that a tool allows for an opening.
     #[doc(hidden)]
     pub fn with_silent_opening(self, rounds: u32) -> Self {
-        let Public { parameters, layout, chunks, .. } = &*self.public;
+        let Public { parameters, layout, chunks, expected_bits, .. } = &*self.public;
         let timetable = layout.timetable.with_opening(rounds.into());
         let public = Public {
             parameters: *parameters,
             layout: Layout { timetable, ..layout.clone() },
             chunks: chunks.clone(),
+            expected_bits: *expected_bits,
             coder: crate::wire::Coder::new(parameters.link_code, &self.scheduled),
         };
         Self { public: Arc::new(public), ..self }
@@ -62,6 +63,12 @@ impl<P> Setup<P> {
     /// What the variant uses the timetable's rounds for.
     pub fn layout(&self) -> &Layout {
         &self.public.layout
+    }
+
+    /// What the tuner expects a run to cost; `None` unless a tuner chose the iterations.
+    pub fn forecast(&self) -> Option<Forecast> {
+        let rounds = self.timetable().rounds() as f64;
+        self.public.expected_bits.map(|sent_bits| Forecast { sent_bits, rounds })
     }
 
     /// The protocol's chunks.

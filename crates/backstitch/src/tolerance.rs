@@ -1,4 +1,4 @@
-//! The noise that the lean scheme is tuned for.
+//! The noise that a scheme is tuned for.
 
 /// How much noise, and of what kind, a run must survive.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -15,15 +15,39 @@ pub struct Tolerance {
     /// Whether `sent` counts whole packets instead of bits.
     pub(crate) packets: bool,
     pub(crate) adversarial: bool,
+    pub(crate) harm: Harm,
+}
+
+/// What becomes of a sent bit that is hit. A link code can make use of that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Harm {
+    /// It is flipped or deleted, and nobody knows which is the likelier.
+    Either,
+    Deleted,
+    /// It is as often flipped as deleted.
+    Scrambled,
 }
 
 impl Tolerance {
-    const NONE: Self =
-        Self { sent: 0.0, silent: 0.0, burst: 1.0, count: 0, packets: false, adversarial: false };
+    const NONE: Self = Self {
+        sent: 0.0,
+        silent: 0.0,
+        burst: 1.0,
+        count: 0,
+        packets: false,
+        adversarial: false,
+        harm: Harm::Either,
+    };
 
     /// Each sent bit is flipped or deleted with probability `rate`, independently.
     pub fn rate(rate: f64) -> Self {
         Self { sent: rate, ..Self::NONE }
+    }
+
+    /// Each sent bit is deleted with probability `rate`, independently, and none is flipped. A link
+    /// code can then be much lighter.
+    pub fn deletions(rate: f64) -> Self {
+        Self { sent: rate, harm: Harm::Deleted, ..Self::NONE }
     }
 
     /// Each silent slot gets a bit with probability `rate`, independently.
@@ -31,9 +55,10 @@ impl Tolerance {
         Self { silent: rate, ..Self::NONE }
     }
 
-    /// Each slot, silent or not, is changed with probability `rate`, independently.
+    /// Each slot, silent or not, is changed with probability `rate`, independently, into either of
+    /// the two other symbols.
     pub fn every_slot(rate: f64) -> Self {
-        Self { sent: rate, silent: rate, ..Self::NONE }
+        Self { sent: rate, silent: rate, harm: Harm::Scrambled, ..Self::NONE }
     }
 
     /// A share `rate` of the sent bits is hit, in bursts of about `rounds` rounds on one link.
@@ -64,6 +89,22 @@ impl Tolerance {
 
     pub(crate) fn highest_rate(&self) -> f64 {
         if self.silent > self.sent { self.silent } else { self.sent }
+    }
+
+    /// The same kind of noise at a `share` of the rates.
+    pub(crate) fn scaled(self, share: f64) -> Self {
+        Self { sent: (self.sent * share).min(1.0), silent: (self.silent * share).min(1.0), ..self }
+    }
+
+    /// The probabilities that a sent bit is flipped and that it is deleted. If it may be either, the
+    /// flip is the worse.
+    pub(crate) fn flips_and_deletions(&self) -> (f64, f64) {
+        match self.harm {
+            _ if self.packets => (0.0, self.sent),
+            Harm::Either => (self.sent, 0.0),
+            Harm::Deleted => (0.0, self.sent),
+            Harm::Scrambled => (self.sent / 2.0, self.sent / 2.0),
+        }
     }
 
     pub(crate) fn is_valid(&self) -> bool {

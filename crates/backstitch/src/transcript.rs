@@ -29,6 +29,8 @@ pub(crate) struct Transcript {
     sent_at: u64,
     heard_at: u64,
     open_end: u64,
+    /// The XOR of the words of the newest record, or of the one being written, unless it is empty.
+    newest_sum: Option<u64>,
     /// The few records with a silent slot, by ascending chunk, and their masks.
     silences: Vec<(usize, BitLog)>,
     fingerprinter: Fingerprinter,
@@ -66,6 +68,7 @@ impl Transcript {
             sent_at: 0,
             heard_at: 0,
             open_end: 0,
+            newest_sum: None,
             outgoing,
             incoming,
             end: Mark::default(),
@@ -103,18 +106,21 @@ impl Transcript {
     pub(crate) fn open(&mut self, chunks: &Chunks) {
         let record = self.lay_out(self.end.len, self.end.position, chunks);
         (self.sent_at, self.heard_at, self.open_end) = (record.sent, record.heard, record.end);
+        self.newest_sum = (record.end > record.start).then_some(0);
         self.bits.reserve(record.end);
     }
 
     #[inline]
     pub(crate) fn push_sent(&mut self, bits: u64, count: u32) {
         self.bits.write(self.sent_at, bits);
+        self.newest_sum = self.newest_sum.map(|sum| sum ^ bits);
         self.sent_at += u64::from(count);
     }
 
     #[inline]
     pub(crate) fn push_heard(&mut self, bits: u64, count: u32) {
         self.bits.write(self.heard_at, bits);
+        self.newest_sum = self.newest_sum.map(|sum| sum ^ bits);
         self.heard_at += u64::from(count);
     }
 
@@ -153,6 +159,21 @@ impl Transcript {
         self.bits.truncate(self.end.position);
         self.marks.truncate(len / MARK_SPACING + 1);
         self.silences.truncate(self.silences.partition_point(|&(chunk, _)| chunk < len));
+        let newest = self.records(len.saturating_sub(1), chunks).next();
+        let words = newest.map(|record| self.bits.words(record.start, record.end - record.start));
+        self.newest_sum = words.and_then(|words| words.reduce(|sum, word| sum ^ word));
+    }
+
+    /// The parity of the newest record's bits, unless it has none.
+    #[inline]
+    pub(crate) fn newest_parity(&self) -> Option<bool> {
+        self.newest_sum.map(|sum| sum.count_ones() % 2 == 1)
+    }
+
+    /// Whether a scheduled slot of the newest record was silent.
+    #[inline]
+    pub(crate) fn newest_has_silence(&self) -> bool {
+        self.silences.last().is_some_and(|(chunk, _)| chunk + 1 == self.end.len)
     }
 
     /// The fingerprint of the first `len` chunks.

@@ -18,6 +18,8 @@ pub struct LinkEvents {
     pub appended: bool,
     /// Whether the link was rewound, which drops a chunk if there is one.
     pub rewound: bool,
+    /// Whether the newest chunk, if there was one, was dropped and run again.
+    pub retried: bool,
 }
 
 /// One end of a link, as it stands.

@@ -4,7 +4,10 @@ mod memory;
 mod speed;
 mod tight_loop;
 
+use std::path::Path;
 use std::process::ExitCode;
+
+const NOISE: &str = "flip:0.001/m";
 
 /// How a figure must compare with its target.
 #[derive(Clone, Copy)]
@@ -49,6 +52,17 @@ impl Table {
     }
 }
 
+/// The network and the protocol of AES over Geant2012, if their files are there.
+fn aes() -> Option<[String; 2]> {
+    let [network, circuit] =
+        ["../shared/topologies/Geant2012.graphml", "../shared/circuits/aes_128.txt"];
+    if let Some(file) = [network, circuit].into_iter().find(|file| !Path::new(file).exists()) {
+        println!("AES over Geant2012: skipped, since there is no {file}");
+        return None;
+    }
+    Some([network.into(), format!("circuit:{circuit}")])
+}
+
 pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     if !args.peak_of.is_empty() {
         return memory::run_and_print_peak(&args.peak_of);
@@ -57,6 +71,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     println!("{:<48}{:>8}  target", "", "figure");
     speed::inner_product(&mut table, args.samples)?;
     speed::against_noiseless(&mut table, args.samples)?;
+    speed::sparse_protocols(&mut table, args.samples)?;
     speed::scaling(&mut table, args.samples)?;
     if !args.speed_only {
         memory::peaks(&mut table)?;

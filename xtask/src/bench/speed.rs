@@ -9,10 +9,8 @@ use backstitch_hash::{Expander, Key, Seeds};
 use backstitch_scenario::{Request, Scenario};
 use backstitch_sim::{Noise, Outcome, Simulation};
 
-use super::{Table, Target, tight_loop};
+use super::{NOISE, Table, Target, tight_loop};
 use crate::steps::succeed;
-
-const NOISE: &str = "flip:0.001/m";
 
 type Case<'a> = &'a mut dyn FnMut() -> anyhow::Result<()>;
 
@@ -77,7 +75,9 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["run", "--topology", TOPOLOGY, "--protocol", &request.protocol]);
     command.args(["--noise", NOISE, "--inputs", &hex]);
-    let [tight, noiseless, uncoded, lean, whole] = race(
+    let mut auto = Command::new(command.get_program());
+    auto.args(command.get_args()).args(["--scheme", "auto"]);
+    let [tight, noiseless, uncoded, lean, whole, auto] = race(
         samples,
         [
             &mut || {
@@ -97,6 +97,7 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
                 correct(trial.expecting(&expected).run()?.outcome)
             },
             &mut || succeed(&mut command).map(drop),
+            &mut || succeed(&mut auto).map(drop),
         ],
     )?;
     let per_bit = |times: [f64; 2]| {
@@ -114,6 +115,42 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
     );
     let detail = per_bit([whole, tight]);
     table.row("backstitch run / a tight loop", whole / tight, Target::AtMost(12.0), &detail);
+    let detail = per_bit([auto, tight]);
+    table.row("the same with --scheme auto", auto / tight, Target::AtMost(12.0), &detail);
+    Ok(())
+}
+
+/// Only `mix` has a shortcut through the simulator, so these show the usual case.
+pub(super) fn sparse_protocols(table: &mut Table, samples: u32) -> anyhow::Result<()> {
+    let aes = super::aes().map(|[network, circuit]| ("AES", Request::new(network, circuit)));
+    for (name, mut request) in
+        [("bounce", Request::new("grid:5x5", "bounce:500"))].into_iter().chain(aes)
+    {
+        request.noise = NOISE.into();
+        let lean = Scenario::load(&request)?;
+        request.scheme = "auto".into();
+        let (auto, inputs) = (Scenario::load(&request)?, lean.inputs(0));
+        let scheduled = lean.simulation().scheduled();
+        let expected = scheduled.run_noiseless(&inputs);
+        let run = |scenario: &Scenario| {
+            let trial = scenario.simulation().trial(&inputs, scenario.adversary(), 0);
+            correct(trial.expecting(&expected).run()?.outcome)
+        };
+        let mut bare = || {
+            black_box(scheduled.run_noiseless(&inputs));
+            Ok(())
+        };
+        let [noiseless, lean, auto] =
+            race(samples, [&mut bare, &mut || run(&lean), &mut || run(&auto)])?;
+        for (scheme, time) in [("lean", lean), ("auto", auto)] {
+            let [a, b] = [time, noiseless].map(|time| time * 1e9 / scheduled.bits() as f64);
+            let (what, detail) = (
+                format!("{name}: {scheme} / the noiseless run"),
+                format!("{a:.1} and {b:.1} ns a bit"),
+            );
+            table.row(&what, time / noiseless, Target::None, &detail);
+        }
+    }
     Ok(())
 }
 

@@ -1,5 +1,6 @@
 //! One module per subcommand.
 
+mod advise;
 mod attack;
 mod completions;
 mod experiment;
@@ -14,7 +15,8 @@ use crate::status::Status;
 const EXAMPLES: &str = "\
 Examples:
   backstitch experiment
-  backstitch run --topology grid:4x4 --protocol mix:20000 --noise flip:0.001/m
+  backstitch advise --topology grid:10x10 --protocol mix:5000 --noise flip:1e-3
+  backstitch run --topology grid:10x10 --protocol mix:5000 --noise flip:1e-3 --scheme auto
   backstitch attack --topology line:4 --protocol mix:2000 --scheme paper --errors 4 --out worst.csv
   backstitch live --topology ring:6 --protocol mix:2000 --loss 0.0005
 
@@ -32,6 +34,7 @@ pub(crate) struct Cli {
 enum Command {
     Experiment(experiment::Args),
     Merge(merge::Args),
+    Advise(Box<advise::Args>),
     Run(Box<run::Args>),
     Attack(Box<attack::Args>),
     Replay(replay::Args),
@@ -47,6 +50,7 @@ impl Cli {
         match self.command {
             Command::Experiment(args) => experiment::execute(&args),
             Command::Merge(args) => merge::execute(&args),
+            Command::Advise(args) => advise::execute(&args),
             Command::Run(args) => run::execute(&args),
             Command::Attack(args) => attack::execute(&args),
             Command::Replay(args) => replay::execute(&args),

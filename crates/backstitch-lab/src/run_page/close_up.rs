@@ -115,6 +115,7 @@ fn entry(cell: Cell) -> Entry {
     let class = match cell.step {
         Step::Added => "added",
         Step::Waited => "waited",
+        Step::Retried => "retried",
         Step::Rewound => "rewound",
         Step::Strayed => "strayed",
         Step::Searched => "searched",

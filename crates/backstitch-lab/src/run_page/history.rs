@@ -36,6 +36,8 @@ pub(super) enum Step {
     Added,
     #[default]
     Waited,
+    /// Ran the newest chunk again.
+    Retried,
     Rewound,
     /// Added a chunk, and has some that the other end does not share.
     Strayed,
@@ -163,7 +165,7 @@ impl History {
                 if steps.iter().any(|&step| step >= Step::Searched) {
                     self.count(link, iteration, Event::Search);
                 }
-                if steps.contains(&Step::Rewound) {
+                if steps.contains(&Step::Rewound) || steps.contains(&Step::Retried) {
                     self.count(link, iteration, Event::Rewind);
                 }
             }
@@ -207,6 +209,7 @@ fn step(end: &LinkView<'_>, shared: usize) -> Step {
         None if events.rewound => Step::Rewound,
         None if !events.appended => Step::Waited,
         None if end.length() > shared => Step::Strayed,
+        None if events.retried => Step::Retried,
         None => Step::Added,
     }
 }

@@ -12,7 +12,7 @@ use std::fmt;
 use std::ops::ControlFlow;
 
 use askama::Template;
-use backstitch::{DirectedLink, Parameters, Party, Symbols};
+use backstitch::{DirectedLink, LinkCode, Parameters, Part, Party, Symbols};
 use backstitch_scenario::Scenario;
 use backstitch_sim::{Observer, Outcome, Report};
 use backstitch_workloads::{Output, Workload};
@@ -59,6 +59,9 @@ struct Page<'a> {
     nodes: usize,
     links: usize,
     rate: String,
+    slowdown: String,
+    /// Whether the variant checks its newest chunk by itself, and runs it again.
+    retries: bool,
     without_output: usize,
     map: Map,
     overview: Overview,
@@ -88,6 +91,9 @@ impl<'a> RunPage<'a> {
             nodes: network.party_count(),
             links: network.link_count(),
             rate: rounded(report.rate(), 3),
+            slowdown: rounded(report.slowdown(), 3),
+            retries: (scenario.simulation().arena().layout())
+                .is_some_and(|layout| !layout.part(Part::Quick).is_empty()),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
             map: Map::new(&self.run),
             overview: Overview::new(&self.run, report),

@@ -64,6 +64,7 @@ fn steps(run: &WatchedRun<'_>, column: &Column) -> impl Iterator<Item = String> 
         (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
         (Step::Searched, "the hashes differ, and the search goes on"),
         (Step::Rewound, "a rewind drops a chunk"),
+        (Step::Retried, "the newest chunk is dropped and run again"),
         (Step::Waited, "the parties wait"),
         (Step::Added, "a chunk is added as if nothing had happened"),
     ];

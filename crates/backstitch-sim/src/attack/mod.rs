@@ -174,6 +174,7 @@ impl<P: Protocol> Search<'_, P> {
         let mut plans = plan::worst_plans(self.rules(), start, planned, width);
         plans.extend(self.stalls());
         let mut proposals: Vec<_> = plans.iter().map(|plan| self.slots.aim(plan)).collect();
+        proposals.extend(self.slots.deceptions(start.min(4) - 1));
         proposals.retain(|rows| rows.len() <= self.errors);
         let work = self.effort * STAGE_WORK / 2;
         let (slots, judge, each) =

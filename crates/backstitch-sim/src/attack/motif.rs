@@ -29,6 +29,7 @@ impl Motif {
     ) -> Option<Self> {
         rows.retain(|row| slots.timetable.round(row.moment).is_some());
         rows.sort_unstable();
+        rows.dedup_by_key(|row| (row.moment, row.from, row.to));
         let span = rows.last()?.moment.iteration - rows[0].moment.iteration + 1;
         let lost = judge.mean(&rows, TRAINING, allowance);
         Some(Self { rows, lost, pace: span.max(lost as u64) })

@@ -1,8 +1,8 @@
 //! Where errors can go in a real run.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 
-use backstitch::{DirectedLink, Layout, Moment, Network, Part, Phase, Timetable};
+use backstitch::{DirectedLink, Layout, Moment, Network, Part, Phase, Target, Timetable};
 use backstitch_meeting_points::FIELDS;
 use rand_core::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -36,7 +36,18 @@ impl<'a> Slots<'a> {
     pub(super) fn aim(&self, plan: &ErrorPlan) -> Rows {
         let links = [self.network.reverse(self.target), self.target];
         let mut rows = Rows::new();
+        // Where exchanges must be ordered, a missing deep bit orders the first.
+        let (first, span) =
+            (plan.first().map_or(0, |&(first, _)| first), self.layout.repair_span());
+        if let Some(deep) = self.layout.part(Part::Deep).next() {
+            rows.push(self.row(self.moment(first, Some(deep)), links[0].max(links[1])));
+        }
         for &(iteration, errors) in plan {
+            let iteration = if span > 1 {
+                first.next_multiple_of(span) + (iteration - first) * span
+            } else {
+                iteration
+            };
             for (link, errors) in links.into_iter().zip(errors) {
                 for bit in (0..u16::BITS).filter(|bit| errors >> bit & 1 == 1) {
                     let (part, mut rounds) = match 1 << bit {
@@ -52,6 +63,27 @@ impl<'a> Slots<'a> {
             }
         }
         rows
+    }
+
+    /// Errors from `iteration` on that only a variant with quick checks and silent flags has to fear:
+    /// damage that a parity misses, and orders that nobody gave.
+    pub(super) fn deceptions(&self, iteration: u64) -> Vec<Rows> {
+        let Some(quick) = self.layout.part(Part::Quick).next() else { return Vec::new() };
+        let row = |iteration, (round, link), op| ScriptRow {
+            op,
+            ..self.row(self.moment(iteration, Some(round)), link)
+        };
+        let (forth, back) = (self.target, self.network.reverse(self.target));
+        let damage = |link| row(iteration, (self.layout.part(Part::Chunk).start, link), Op::Flip);
+        let cover = row(iteration + 1, (quick, forth.min(back)), Op::Flip);
+        let mut deceptions = vec![vec![damage(forth), cover], vec![damage(forth), damage(back)]];
+        for target in [Target::Flag, Target::Rewind] {
+            let aimed = self.layout.slots(target);
+            let op = aimed.forged.map_or(Op::Flip, Op::fixing);
+            let spread = aimed.slots.iter().rev().step_by(aimed.slots.len().div_ceil(12).max(1));
+            deceptions.extend(spread.map(|&slot| vec![row(iteration, slot, op)]));
+        }
+        deceptions
     }
 
     fn part(&self, part: Part) -> (Part, std::ops::Range<u64>) {
@@ -112,17 +144,17 @@ impl<'a> Slots<'a> {
             self.network.directed_links().map(move |link| self.row(moment, link))
         });
         let existing = rows.into_iter().filter(|row| self.timetable.round(row.moment).is_some());
-        let mut chosen = BTreeSet::new();
+        let mut chosen = BTreeMap::new();
         for row in existing.chain(spare) {
             if chosen.len() == count {
                 break;
             }
-            chosen.insert(row);
+            chosen.entry((row.moment, row.from, row.to)).or_insert(row);
         }
-        chosen.into_iter().collect()
+        chosen.into_values().collect()
     }
 
-    /// The op follows from the slot, so equal slots make equal rows. Adding changes any symbol, but
+    /// Adding changes any symbol, but
     /// may turn a hash that differs into one that matches.
     fn row(&self, moment: Moment, link: DirectedLink) -> ScriptRow {
         let (from, to) = self.network.ends(link);

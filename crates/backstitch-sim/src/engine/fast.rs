@@ -50,9 +50,19 @@ impl Noise<'_> {
         self.in_order.front().copied().or(self.later.peek()).map_or(u64::MAX, |hit| hit.round)
     }
 
+    /// Passes over the hits that need a sent bit, if nothing is on its way or due before `round`.
     #[inline]
-    fn look_ahead(&mut self, round: u64, wires: &mut [Wire]) -> Result<(), NoiseError> {
-        let horizon = round + u64::from(Symbols::ROUNDS);
+    fn skip_silence(&mut self, round: u64) -> Result<(), NoiseError> {
+        let is_idle = |hit: Hit| hit.round < round && hit.spares_silence();
+        while self.in_order.is_empty() && self.later.peek().is_some_and(is_idle) {
+            self.later.advance()?;
+        }
+        Ok(())
+    }
+
+    /// Takes in the hits before round `horizon`.
+    #[inline]
+    fn look_ahead(&mut self, horizon: u64, wires: &mut [Wire]) -> Result<(), NoiseError> {
         while let Some(hit) = self.later.peek().filter(|hit| hit.round < horizon) {
             self.later.advance()?;
             self.in_order.push_back(hit);
@@ -103,7 +113,9 @@ pub(super) fn run<M: Participant>(
     let (mut sent_bits, mut lockstep) = (0, arena.schedule.lockstep());
     loop {
         let stop = watcher.next_stop().min(arena.rounds());
-        let round = calendar.next_round().min(noise.next_round()).min(stop);
+        let next_act = calendar.next_round().min(stop);
+        noise.skip_silence(next_act)?;
+        let round = next_act.min(noise.next_round());
         calendar.take(round, &mut due);
         if let Some(lockstep) = &mut lockstep
             && due.len() >= parties.len()
@@ -122,7 +134,8 @@ pub(super) fn run<M: Participant>(
             return Ok(Tally { rounds: round, sent_bits, ..tally });
         }
 
-        noise.look_ahead(round, &mut wires)?;
+        let slots = sent.iter().fold(1, |slots, (_, symbols)| slots | symbols.present());
+        noise.look_ahead(round + u64::from(Symbols::new(0, slots).span()), &mut wires)?;
         for &(link, symbols) in &sent {
             let (wire, bits) = (&mut wires[link as usize], symbols.span());
             let link = DirectedLink::new(link as usize);

@@ -147,7 +147,7 @@ impl<P: Protocol> Monitor<P> {
     }
 
     fn judge(&mut self, parties: &[Party<P>], rise: i128) -> Result<(), (DirectedLink, Invariant)> {
-        self.reference.compare(parties, self.reading.agreed as usize)?;
+        self.reference.compare(parties, self.agreement.untouched..self.reading.agreed as usize)?;
         if self.setup.layout().keeps_potential() {
             self.judge_potential(rise)?;
         }

@@ -33,19 +33,19 @@ impl<P: Protocol> Reference<P> {
         }
     }
 
-    /// Compares what is new among the first `agreed` chunks. Call it after every iteration.
+    /// Compares the chunks that have `newly` come to be agreed on. Call it after every iteration.
     pub(super) fn compare(
         &mut self,
         parties: &[Party<P>],
-        agreed: usize,
+        newly: std::ops::Range<usize>,
     ) -> Result<(), (DirectedLink, Invariant)> {
         let (network, chunks) = (self.setup.network(), self.setup.chunks());
-        for dropped in (agreed..self.compared).map(|index| chunks.get(index)) {
+        for dropped in (newly.start..self.compared).map(|index| chunks.get(index)) {
             for (link, tape) in network.directed_links().zip(&mut self.tapes) {
                 tape.head -= u64::from(dropped.bits(link) - dropped.filler(link));
             }
         }
-        for index in std::mem::replace(&mut self.compared, agreed)..agreed {
+        for index in std::mem::replace(&mut self.compared, newly.end).min(newly.start)..newly.end {
             let chunk = chunks.get(index);
             let tapes = &mut self.tapes;
             self.run.run_until(chunk.rounds().end, |link, bits| tapes[link.index()].push(bits));

@@ -73,11 +73,12 @@ pub enum Noise {
 }
 
 impl Noise {
-    /// What the lean scheme must be tuned for to survive this noise; `None` for no noise.
+    /// What a scheme must be tuned for to survive this noise; `None` for no noise.
     pub fn tolerance(&self, network: &Network) -> Result<Option<Tolerance>, NoiseError> {
         Ok(Some(match *self {
             Self::None => return Ok(None),
-            Self::Flip(rate) | Self::Delete(rate) => Tolerance::rate(rate.on(network)?),
+            Self::Flip(rate) => Tolerance::rate(rate.on(network)?),
+            Self::Delete(rate) => Tolerance::deletions(rate.on(network)?),
             Self::Insert(rate) => Tolerance::insertions(rate.on(network)?),
             Self::Random(rate) => Tolerance::every_slot(rate.on(network)?),
             Self::Burst(rate, rounds) => Tolerance::bursts(rate.on(network)?, rounds.into()),

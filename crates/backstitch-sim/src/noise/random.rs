@@ -35,24 +35,34 @@ pub(super) fn add((round, link): Slot, coin: bool) -> Hit {
 struct Picker {
     generator: Generator,
     log_miss: f64,
-    next_slot: u128,
-    slots: u128,
-    links: u128,
+    /// The first slot that may yet be picked. Its link may be one past the last.
+    round: u64,
+    link: u64,
+    rounds: u64,
+    links: u64,
 }
 
 impl Picker {
     fn new(links: usize, rounds: u64, probability: f64, generator: Generator) -> Self {
-        let links = links as u128;
-        let slots = if probability > 0.0 { u128::from(rounds) * links } else { 0 };
-        Self { generator, log_miss: libm::log1p(-probability), next_slot: 0, slots, links }
+        let rounds = if probability > 0.0 && links > 0 { rounds } else { 0 };
+        let (log_miss, links) = (libm::log1p(-probability), links.max(1) as u64);
+        Self { generator, log_miss, round: 0, link: 0, rounds, links }
     }
 
     fn pick(&mut self) -> Option<Slot> {
         let uniform = ((self.generator.next_u64() >> 11) + 1) as f64 / (1u64 << 53) as f64;
-        let slot = self.next_slot.saturating_add((libm::log(uniform) / self.log_miss) as u128);
-        self.next_slot = slot.saturating_add(1);
-        (slot < self.slots)
-            .then(|| ((slot / self.links) as u64, DirectedLink::new((slot % self.links) as usize)))
+        let skipped = libm::log(uniform) / self.log_miss;
+        // Dividing takes most of the time, and under heavy noise the next slot is in the same round.
+        if skipped < (self.links - self.link) as f64 {
+            self.link += skipped as u64;
+        } else {
+            let (slot, links) =
+                ((skipped as u128).saturating_add(self.link.into()), u128::from(self.links));
+            self.round = self.round.saturating_add(u64::try_from(slot / links).unwrap_or(u64::MAX));
+            self.link = (slot % links) as u64;
+        }
+        self.link += 1;
+        (self.round < self.rounds).then(|| (self.round, DirectedLink::new(self.link as usize - 1)))
     }
 }
 

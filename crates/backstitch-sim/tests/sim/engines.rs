@@ -4,7 +4,8 @@ use std::fmt::Debug;
 use std::ops::ControlFlow;
 
 use backstitch::{
-    DirectedLink, Expander, HashForm, Network, Party, Protocol, Scheduled, Scheme, Tolerance,
+    Baseline, DirectedLink, Expander, HashForm, LinkCode, Network, Party, Protocol, Repetition,
+    Scheduled, Scheme, Tolerance,
 };
 use backstitch_sim::{
     Adversary, Arena, Hit, Noise, NoiseError, Observer, Op, Outcome, Pattern, Probability,
@@ -26,8 +27,10 @@ const CIRCUIT: &str = "3 5\n2 1 1\n1 1\n\n2 1 0 1 2 AND\n2 1 2 0 3 XOR\n2 1 3 1 
 enum Coding {
     /// The scheme, and its chunk size: in units of 5m for `paper`.
     Paper(Scheme, u64),
+    /// Also for `swift`.
     Lean(Scheme, u64),
     Repeat(u16),
+    Alone(LinkCode),
 }
 
 impl Coding {
@@ -37,6 +40,7 @@ impl Coding {
             Self::Paper(scheme, size) => scheme.with_chunk_bits(size * unit),
             Self::Lean(scheme, size) => scheme.with_chunk_bits(size),
             Self::Repeat(times) => return Simulation::repeat(scheduled, times.try_into().unwrap()),
+            Self::Alone(code) => return Baseline::new(scheduled, code).into(),
         };
         Simulation::coded(scheduled, &scheme).unwrap()
     }
@@ -97,6 +101,50 @@ fn codings() -> impl Strategy<Value = Coding> {
         3 => lean.prop_map(|(scheme, size)| Coding::Lean(scheme, size)),
         1 => select(&[1, 1, 2, 3, 7, 63, 64, 65, 130][..]).prop_map(Coding::Repeat),
     ]
+}
+
+/// `swift`, and every variant under every kind of code.
+fn newer_codings() -> impl Strategy<Value = Coding> {
+    let codes = select(
+        &[
+            "none",
+            "none",
+            "repeat:2",
+            "repeat:3",
+            "repeat:70",
+            "bch:1",
+            "bch:3",
+            "bch:2:9",
+            "bch:5:70",
+        ][..],
+    );
+    let controls = select(&[(1, 1), (1, 1), (1, 1), (2, 1), (3, 2), (66, 20)][..]);
+    let swift = (
+        schemes(Scheme::swift(Tolerance::rate(0.0))),
+        1..4u32,
+        1..4u32,
+        1..5u32,
+        0..3u32,
+        0..300u64,
+    );
+    let swift = swift.prop_map(|(scheme, quick, deep, span, faults, rounds)| {
+        let scheme = scheme.with_quick_bits(quick).with_deep_every(deep).with_repair_span(span);
+        let scheme = scheme.with_closing_faults(faults);
+        if rounds % 2 == 1 { scheme.with_chunk_rounds(rounds) } else { scheme }
+    });
+    let swift =
+        (swift, prop_oneof![1..60u64, 60..2000u64]).prop_map(|(it, size)| Coding::Lean(it, size));
+    (prop_oneof![swift, codings()], codes, controls).prop_map(|(coding, code, (times, quorum))| {
+        let (code, control) = (code.parse().unwrap(), Repetition::new(times).unwrap());
+        let under = |it: Scheme| {
+            it.with_link_code(code).with_control_code(control.with_quorum(quorum).unwrap())
+        };
+        match coding {
+            Coding::Paper(scheme, size) => Coding::Paper(under(scheme), size % 5 + 1),
+            Coding::Lean(scheme, size) => Coding::Lean(under(scheme), size),
+            _ => Coding::Alone(code),
+        }
+    })
 }
 
 fn damages() -> impl Strategy<Value = Damage> {
@@ -176,6 +224,17 @@ proptest! {
         let network = network(&name);
         let inputs: Vec<u64> = network.parties().map(|party| seed ^ party.index() as u64).collect();
         compare(&coding.apply(Scheduled::new(chatter, &network).unwrap()), &inputs, &damage, seed)?;
+    }
+
+    #[test]
+    fn engines_agree_under_swift_and_link_codes(
+        name in networks(), chatter in chatters(), coding in newer_codings(), damage in damages(), seed: u64,
+    ) {
+        let network = network(&name);
+        let inputs: Vec<u64> = network.parties().map(|party| seed ^ party.index() as u64).collect();
+        let simulation = coding.apply(Scheduled::new(chatter, &network).unwrap());
+        compare(&simulation, &inputs, &damage, seed)?;
+        compare(&simulation, &inputs, &Damage::Ready(Noise::None), seed)?;
     }
 
     #[test]

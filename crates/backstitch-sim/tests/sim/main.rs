@@ -4,11 +4,16 @@
 mod accounting;
 mod adversaries;
 mod agreement;
+mod auto;
 mod baselines;
 mod engines;
+mod link_codes;
+mod opening;
+mod own_scheme;
 mod placed_noise;
 mod protocols;
 mod random_noise;
+mod swift;
 mod tuner;
 mod wiretap;
 
@@ -30,6 +35,11 @@ fn link(network: &Network, from: usize, to: usize) -> DirectedLink {
 fn mix(topology: &str, rounds: u64) -> Scheduled<Workload> {
     let network = network(topology);
     Scheduled::new(Workload::mix(rounds, &network, &Default::default()).unwrap(), &network).unwrap()
+}
+
+fn sum(topology: &str, bits: u64) -> Scheduled<Workload> {
+    let network = network(topology);
+    Scheduled::new(Workload::sum(bits, &network, &Default::default()).unwrap(), &network).unwrap()
 }
 
 fn coded(topology: &str, rounds: u64, scheme: Scheme) -> Simulation<Workload> {

@@ -1,6 +1,6 @@
 //! The quick exhaustive cases. `cargo xtask exhaustive` has the longer ones.
 
-use backstitch::Variant::{self, Lean, Paper};
+use backstitch::Variant::{self, Lean, Paper, Swift};
 
 use crate::sweep::{Hashes, Sweep, Swept};
 
@@ -30,4 +30,15 @@ fn every_pair_of_errors_in_two_iterations_is_repaired_although_hashes_collide() 
         let pairs = slots * (slots - 1) / 2 + slots * slots;
         assert_eq!(sweep("line:2", variant, Hashes::Short, 2).runs, 4 * pairs);
     }
+}
+
+#[test]
+fn swift_recovers_from_one_error_in_any_slot_and_from_any_two() {
+    // The rounds of check, flag and a repair, on 4 directed links with 2 ops.
+    assert_eq!(sweep("line:3", Swift, Hashes::Short, 1).runs, (1 + 2 + 32 + 3) * 4 * 2);
+    for topology in ["line:5", "ring:5", "star:4", "clique:4"] {
+        let swept = sweep(topology, Swift, Hashes::LongByFirstBit, 1);
+        assert!(swept.most_lost >= 1, "{topology}: {swept:?}");
+    }
+    assert!(sweep("line:2", Swift, Hashes::LongByFirstBit, 2).runs > 1000);
 }

@@ -3,7 +3,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use backstitch::{DirectedLink, Party, Phase, Scheduled, Scheme, Symbols, Tolerance, Variant};
+use backstitch::{DirectedLink, Part, Party, Scheduled, Scheme, Symbols, Tolerance, Variant};
 use backstitch_network::Generator;
 use backstitch_sim::{Monitor, Observer, Op, Outcome, Script, ScriptRow, Simulation};
 use backstitch_workloads::{Input, Output, Workload};
@@ -66,9 +66,19 @@ impl Sweep {
         let (probe, hash) = if self.hashes == Hashes::Short { (2, 3) } else { (32, 32) };
         let scheme = match self.variant {
             Variant::Paper => Scheme::paper(),
-            _ => Scheme::lean(Tolerance::errors(1))
-                .with_probe_bits(probe)
-                .with_chunk_bits(4 * network.link_count() as u64),
+            Variant::Lean => Scheme::lean(Tolerance::errors(1)),
+            _ => Scheme::swift(Tolerance::errors(1))
+                .with_quick_bits(1)
+                .with_deep_every(1)
+                .with_repair_span(1),
+        };
+        let (scheme, hash) = match self.variant {
+            Variant::Paper => (scheme, hash),
+            // `swift` does not always recover with hashes shorter than its own.
+            variant => (
+                scheme.with_probe_bits(probe).with_chunk_bits(4 * network.link_count() as u64),
+                if variant == Variant::Swift { hash.max(6) } else { hash },
+            ),
         };
         let scheme = scheme.with_hash_bits(hash).with_iterations(ITERATIONS);
         let mix = Workload::mix(PROTOCOL_ROUNDS, &network, &Default::default())?;
@@ -76,12 +86,18 @@ impl Sweep {
         let simulation = Simulation::coded(Scheduled::new(mix, &network)?, &scheme)?;
         let expected = simulation.scheduled().run_noiseless(&inputs);
 
-        let timetable = simulation.arena().timetable().ok_or("a scheme has a timetable")?;
+        let layout = simulation.arena().layout().ok_or("a scheme has a layout")?;
+        let timetable = layout.timetable();
         let [start, end] =
             [0, self.window].map(|n| (FIRST_ITERATION + n) * timetable.iteration_rounds());
         let mut errors = Vec::new();
         for moment in (start..end).filter_map(|round| timetable.moment(round)) {
-            let later_bit = moment.phase == Phase::Check && moment.round % u64::from(hash) > 0;
+            let round = timetable.round(moment).ok_or("every moment has its round")?;
+            let later_bit = round > 0
+                && layout.hash_in(round).is_some_and(|it| layout.hash_in(round - 1) == Some(it));
+            // Under `swift` the first hash shares its rounds with the chunk.
+            let later_bit = later_bit
+                && !layout.part(Part::Chunk).contains(&(round % timetable.iteration_rounds()));
             if self.hashes == Hashes::LongByFirstBit && later_bit {
                 continue;
             }
@@ -119,9 +135,12 @@ impl Bench {
         let script: Script = rows.iter().copied().collect();
         let trial = self.simulation.trial(&self.inputs, &script, SEED).expecting(&self.expected);
         let report = trial.run_observed(&mut watch).map_err(|error| error.to_string())?;
+        // The run is cut short, so closing rounds have confirmed nothing; the monitor has.
+        let closes = !setup.timetable().phase(backstitch::Phase::Closing).is_empty();
+        let expected = if closes { Outcome::Incomplete } else { Outcome::Correct };
         if let Some(violation) = watch.monitor.violation() {
             return Err(violation.to_string());
-        } else if !watch.done || report.outcome != Outcome::Correct {
+        } else if !watch.done || report.outcome != expected {
             return Err(format!("the run did not recover, and ended {}", report.outcome));
         } else if report.corruptions != rows.len() as u64 {
             return Err("the run ended before its last error".to_owned());

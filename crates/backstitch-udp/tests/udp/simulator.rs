@@ -87,6 +87,23 @@ fn drops_and_flips_are_repaired_symbol_for_symbol_as_in_the_simulator() {
 }
 
 #[test]
+fn swift_link_codes_and_an_opening_send_the_same_symbols_as_in_the_simulator() {
+    let (noise, code) = (Tolerance::errors(5), |text: &str| text.parse().unwrap());
+    let swift = Scheme::swift(noise).with_chunk_bits(64).with_iterations(60);
+    for (topology, protocol, scheme) in [
+        ("ring:4", "mix:60", swift),
+        ("ring:4", "mix:60", swift.with_repair_span(3).with_deep_every(1)),
+        ("line:3", "sum:200", swift.with_link_code(code("bch:3"))),
+        ("line:3", "mix:20", Scheme::lean(noise).with_link_code(code("repeat:3"))),
+    ] {
+        let setup = setup(topology, protocol, scheme).with_silent_opening(77);
+        let Compared { simulated, seen, .. } = compare(&setup, SHORT_WINDOW, a_few_errors);
+        assert_eq!(simulated.outcome, Outcome::Correct, "{scheme:?}");
+        assert!(seen.dropped == 3 && simulated.lost() > 0, "{scheme:?}");
+    }
+}
+
+#[test]
 fn a_run_with_no_margin_fails_as_in_the_simulator() {
     let setup = setup("ring:4", "mix:60", Scheme::lean(Tolerance::rate(0.0)).with_chunk_bits(32));
     assert_ne!(compare(&setup, SHORT_WINDOW, a_few_errors).simulated.outcome, Outcome::Correct);

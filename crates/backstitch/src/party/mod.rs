@@ -133,7 +133,8 @@ impl<P: Protocol> Party<P> {
     ///
     /// It sends nothing before that round unless it hears something in a rewind wave. Every party
     /// acts in the first round of each iteration that is not [within a
-    /// repair](crate::Layout::repair_span), and last in the round after the timetable's end.
+    /// repair](crate::Layout::repair_span), and last in the round after the timetable's end, unless
+    /// it falls silent in the closing rounds.
     #[inline]
     pub fn next_round(&self) -> Option<u64> {
         Some(self.wake.min(self.wire.backlog_due())).filter(|&round| round != u64::MAX)

@@ -41,6 +41,7 @@ impl<P: Protocol> Party<P> {
         self.await_rewinds(rounds);
     }
 
+    #[inline(always)]
     fn heard_rewind(&self, port: usize, start: u64) -> bool {
         let first = self.wire.received.first_symbol(port).filter(|&round| round < self.wake);
         first.is_some_and(|round| {

@@ -12,15 +12,22 @@ impl<P: Protocol> Party<P> {
     ///
     /// It applies if all `parties` are due in round `now`, have heard what was sent before it, and
     /// are about to simulate on all their links. It stops before round `end`, at the end of a chunk,
-    /// or after 64 rounds. Otherwise it returns 0 and changes nothing.
+    /// or after 64 rounds. Otherwise it returns 0, and the parties are due as before.
     ///
     /// # Panics
     /// Unless `parties` are all the parties, in ascending order, of the schedule that `lockstep` was
     /// made for.
     #[doc(hidden)]
     pub fn act_together(parties: &mut [Self], lockstep: &mut Lockstep, now: u64, end: u64) -> u32 {
+        if parties.first().is_some_and(|party| party.public.parameters.link_code != LinkCode::None)
+        {
+            return 0;
+        }
         let mut rounds = end.saturating_sub(now).min(Symbols::ROUNDS.into());
-        for party in &*parties {
+        for party in &mut *parties {
+            if party.wake == now && rounds > 0 {
+                party.approach_chunk();
+            }
             rounds = if party.wake == now { rounds.min(party.rounds_on_all_links()) } else { 0 };
             if rounds == 0 {
                 return 0;
@@ -52,7 +59,6 @@ impl<P: Protocol> Party<P> {
     #[inline]
     fn rounds_on_all_links(&self) -> u64 {
         match self.stage {
-            _ if self.public.parameters.link_code != LinkCode::None => 0,
             Stage::BeginChunk if (0..self.links.len()).all(|port| self.takes_part(port)) => {
                 let rounds = self.public.chunks.get(self.shortest()).rounds();
                 rounds.end - rounds.start

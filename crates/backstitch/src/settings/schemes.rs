@@ -5,10 +5,13 @@ use crate::Variant;
 
 /// Every scheme and baseline.
 pub const SCHEMES: &[SchemeName] = &[
+    SchemeName { usage: "auto", role: Role::Tuned },
+    SchemeName { usage: Variant::Swift.name(), role: Role::Tuned },
     SchemeName { usage: Variant::Lean.name(), role: Role::Tuned },
     SchemeName { usage: Variant::Paper.name(), role: Role::Fixed },
     SchemeName { usage: "uncoded", role: Role::Baseline },
     SchemeName { usage: "repeat:R", role: Role::Baseline },
+    SchemeName { usage: "bch:T", role: Role::Baseline },
 ];
 
 impl Variant {
@@ -17,6 +20,7 @@ impl Variant {
         match self {
             Self::Paper => "paper",
             Self::Lean => "lean",
+            Self::Swift => "swift",
         }
     }
 }

@@ -1,9 +1,11 @@
 //! The variants. Each is a module with its sizes, its layout and its steps; this file alone knows
 //! them all.
 
+mod auto;
 mod five_phases;
 mod lean;
 mod paper;
+mod swift;
 
 use backstitch_flag_passing::Flags;
 use backstitch_hash::MAX_HASH_BITS;
@@ -26,8 +28,12 @@ pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
             Err(SetupError::ProbeBits(bits))
         }
         _ if !scheme.tolerance.is_valid() => Err(SetupError::BadRate),
-        Scheme { variant: Variant::Paper, .. } => paper::set_up(scheduled, scheme),
-        Scheme { variant: Variant::Lean, .. } => lean::set_up(scheduled, scheme),
+        _ if !Scheme::FAILURES.contains(&scheme.failure) => Err(SetupError::BadFailure),
+        _ if let Err(error) = swift::validate(scheme) => Err(error),
+        Scheme { variant: Some(Variant::Paper), .. } => paper::set_up(scheduled, scheme),
+        Scheme { variant: Some(Variant::Lean), .. } => lean::set_up(scheduled, scheme),
+        Scheme { variant: Some(Variant::Swift), .. } => swift::set_up(scheduled, scheme),
+        Scheme { variant: None, .. } => auto::set_up(scheduled, scheme),
     }
 }
 
@@ -35,7 +41,7 @@ pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
 pub(crate) fn idle_search(variant: Variant) -> End {
     match variant {
         Variant::Paper => End::new(),
-        Variant::Lean => End::eager(),
+        Variant::Lean | Variant::Swift => End::eager(),
     }
 }
 
@@ -43,17 +49,22 @@ pub(crate) fn idle_search(variant: Variant) -> End {
 #[derive(Debug)]
 pub(crate) enum OwnState {
     FivePhases(Flags),
+    Swift(swift::State),
 }
 
 /// A stage of those steps.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum OwnStage {
     FivePhases(five_phases::Stage),
+    Swift(swift::Stage),
 }
 
 impl OwnState {
     pub(crate) fn new(public: &Public, me: PartyId) -> Self {
-        Self::FivePhases(Flags::new(&public.layout.tree, me))
+        match public.parameters.variant {
+            Variant::Paper | Variant::Lean => Self::FivePhases(Flags::new(&public.layout.tree, me)),
+            Variant::Swift => Self::Swift(swift::State::new(&public.layout.tree, me)),
+        }
     }
 }
 
@@ -63,6 +74,7 @@ impl<P: Protocol> Party<P> {
     pub(crate) fn first_stage(&self) -> Stage {
         match self.own {
             OwnState::FivePhases(_) => five_phases::first_stage(self),
+            OwnState::Swift(_) => swift::first_stage(self),
         }
     }
 
@@ -70,6 +82,7 @@ impl<P: Protocol> Party<P> {
     pub(crate) fn run_own_stage(&mut self, stage: OwnStage, send: &mut impl FnMut(usize, Symbols)) {
         match stage {
             OwnStage::FivePhases(stage) => five_phases::run(self, stage, send),
+            OwnStage::Swift(stage) => swift::run(self, stage, send),
         }
     }
 
@@ -78,6 +91,15 @@ impl<P: Protocol> Party<P> {
     pub(crate) fn ended(&mut self, step: Step) {
         match self.own {
             OwnState::FivePhases(_) => five_phases::after(self, step),
+            OwnState::Swift(_) => swift::after(self, step),
+        }
+    }
+
+    /// Does what is due now, if that sends nothing and leads to a chunk that starts now.
+    #[inline]
+    pub(crate) fn approach_chunk(&mut self) {
+        if let Stage::Own(OwnStage::Swift(stage)) = self.stage {
+            swift::decide_quietly(self, stage);
         }
     }
 
@@ -86,13 +108,15 @@ impl<P: Protocol> Party<P> {
     pub(crate) fn takes_part(&self, port: usize) -> bool {
         match self.own {
             OwnState::FivePhases(_) => !five_phases::heard_hold(self, port),
+            OwnState::Swift(_) => true,
         }
     }
 
     /// Whether transcripts that cover the protocol give an output.
     pub(crate) fn may_output(&self) -> bool {
-        match self.own {
+        match &self.own {
             OwnState::FivePhases(_) => true,
+            OwnState::Swift(state) => state.is_confirmed(),
         }
     }
 
@@ -100,6 +124,7 @@ impl<P: Protocol> Party<P> {
     pub(crate) fn is_confirmed_early(&self) -> bool {
         match self.own {
             OwnState::FivePhases(_) => five_phases::is_confirmed(self),
+            OwnState::Swift(_) => self.may_output(),
         }
     }
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use backstitch_link_codes::{Bch, Repetition};
-use backstitch_protocol::{Chunks, Protocol, Runner, Scheduled};
+use backstitch_protocol::{ChunkError, Chunks, Protocol, Runner, Scheduled};
 
 use crate::link_code::LinkCode;
 
@@ -61,6 +61,67 @@ impl Coder {
         }
         let ends = [first.end.0 - rounds.start, rounds.end - last.start.0];
         (last.start.1 - first.end.1).saturating_add(ends.map(|n| self.code.rounds(n)).iter().sum())
+    }
+
+    /// Chunks of at most `bits` bits. Under BCH they hold whole steps where they can, as each cut
+    /// through a step costs its messages another block.
+    pub(crate) fn cut_by_bits<P>(
+        &self,
+        scheduled: &Scheduled<P>,
+        bits: u64,
+    ) -> Result<Chunks, ChunkError> {
+        match self.bch {
+            Some(_) => Chunks::of_whole_steps(scheduled, bits),
+            None => Chunks::at_most(scheduled, bits),
+        }
+    }
+
+    /// Chunks of at most `bits` bits that take at most `rounds` rounds on the wire.
+    pub(crate) fn cut_by_rounds<P>(
+        &self,
+        scheduled: &Scheduled<P>,
+        bits: u64,
+        rounds: u64,
+    ) -> Result<Chunks, ChunkError> {
+        let most_rounds = |start: u64| {
+            let (mut fitting, mut too_many) = (0, rounds.min(Chunks::MAX_BITS) + 1);
+            while too_many - fitting > 1 {
+                let middle = u64::midpoint(fitting, too_many);
+                let fits = self.wire_rounds(start..start + middle) <= rounds;
+                *(if fits { &mut fitting } else { &mut too_many }) = middle;
+            }
+            fitting
+        };
+        Chunks::of_limited_rounds(scheduled, bits, &most_rounds)
+    }
+
+    /// The bits on the wire for each of the protocol's, as far as the first million or so messages
+    /// show. Under BCH it depends on where `chunks` end.
+    pub(crate) fn expansion<P>(&self, scheduled: &Scheduled<P>, chunks: &Chunks) -> f64 {
+        let lap: Vec<_> = scheduled.lap().collect();
+        let (mut own, mut coded, mut seen, mut start, mut chunk) = (0, 0, 0, 0, 0);
+        for messages in lap.iter().cycle() {
+            if start >= scheduled.rounds() || seen > 1 << 20 {
+                break;
+            }
+            let (rounds, mut done) = (u64::from(messages[0].1), 0);
+            while done < rounds {
+                chunk += usize::from(chunks.get(chunk).rounds().end <= start + done);
+                let stretch = (chunks.get(chunk).rounds().end - start).min(rounds) - done;
+                for bits in messages
+                    .iter()
+                    .map(|&(_, bits)| u64::from(bits).saturating_sub(done).min(stretch))
+                {
+                    (own, coded) = (
+                        own + bits,
+                        coded + self.code.rounds_in_blocks(bits, self.code.block_data(stretch)),
+                    );
+                }
+                (done, seen) = (done + stretch, seen + messages.len());
+            }
+            start += rounds;
+        }
+        coded as f64 / own.max(1) as f64
     }
 
     /// The most rounds that any of `chunks` takes on the wire, with its filler under `control`.

@@ -108,6 +108,12 @@ impl Transceiver {
         })
     }
 
+    /// Whether nothing at all has come on `port`.
+    #[inline(always)]
+    pub(crate) fn is_quiet(&self, port: usize) -> bool {
+        self.received.is_empty(port)
+    }
+
     /// Whether the symbol that `port` carried under `code` from `round` on is silence.
     #[inline(always)]
     pub(crate) fn was_silent(&self, code: Repetition, port: usize, round: u64) -> bool {

@@ -1,5 +1,6 @@
 //! `backstitch run` and `backstitch replay`.
 
+mod choosing;
 mod files;
 mod replay;
 
@@ -77,7 +78,7 @@ fn the_json_keys_have_the_values_worked_out_by_hand() {
         "chunk_bits": 5, "probe_bits": 0, "hash_bits": 8,
         "chunks": 2, "iterations": 200, "rounds": 10_000, "agreed": 200, "lost": 0,
         "protocol_bits": 8, "sent_bits": 17_400, "corruptions": 0, "errors": 0, "seed": 12,
-        "protocol_rounds": 4, "slowdown": 2500.0,
+        "protocol_rounds": 4, "slowdown": 2500.0, "link_code": "none", "exchange_rounds": 0,
     });
     assert_eq!(result, expected);
 }

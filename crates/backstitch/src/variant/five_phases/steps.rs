@@ -57,6 +57,7 @@ pub(crate) fn run<P: Protocol>(
     }
 }
 
+#[inline]
 fn enter_flags<P: Protocol>(party: &mut Party<P>) {
     let go = party.is_level();
     if !party.public.parameters.flags {
@@ -66,6 +67,7 @@ fn enter_flags<P: Protocol>(party: &mut Party<P>) {
     await_flags(party);
 }
 
+#[inline]
 fn pass_flags<P: Protocol>(party: &mut Party<P>, send: &mut impl FnMut(usize, Symbols)) {
     let (code, now) = (party.public.parameters.control_code, party.wake);
     let (previous, wire) = (now - party.rounds_of(1), std::cell::RefCell::new(&mut party.wire));
@@ -76,6 +78,7 @@ fn pass_flags<P: Protocol>(party: &mut Party<P>, send: &mut impl FnMut(usize, Sy
     await_flags(party);
 }
 
+#[inline]
 fn await_flags<P: Protocol>(party: &mut Party<P>) {
     let flags = flags(&mut party.own);
     let Some(round) = flags.next_round() else {
@@ -86,6 +89,7 @@ fn await_flags<P: Protocol>(party: &mut Party<P>) {
     party.wire.received.forget_before(party.wake - party.rounds_of(1));
 }
 
+#[inline]
 fn enter_hold<P: Protocol>(party: &mut Party<P>, go: bool) {
     let hold = party.start_of(Phase::Hold);
     party.wire.received.forget_before(hold);
@@ -95,6 +99,7 @@ fn enter_hold<P: Protocol>(party: &mut Party<P>, go: bool) {
     }
 }
 
+#[inline]
 fn enter_rewind<P: Protocol>(party: &mut Party<P>) {
     let end = party.public.layout.timetable.iteration_start(party.iteration + 1);
     party.enter_rewind(party.start_of(Phase::Rewind)..end);
@@ -121,7 +126,8 @@ pub(crate) fn is_confirmed<P: Protocol>(party: &Party<P>) -> bool {
 
 #[inline]
 fn flags(own: &mut OwnState) -> &mut Flags {
-    match own {
-        OwnState::FivePhases(flags) => flags,
-    }
+    let OwnState::FivePhases(flags) = own else {
+        unreachable!("a party runs only its variant's steps")
+    };
+    flags
 }

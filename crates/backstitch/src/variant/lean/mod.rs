@@ -1,5 +1,6 @@
 //! `lean`: the five phases with a probe, chunks sized for the noise, and empty padding.
 
+mod codes;
 mod model;
 mod tuner;
 
@@ -7,12 +8,12 @@ use backstitch_protocol::Scheduled;
 
 use super::five_phases::{self, Sizes};
 use crate::public::Public;
-use crate::wire::Coder;
 use crate::{Scheme, SetupError};
+pub(super) use tuner::serves;
 
 pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
-    let (network, (parameters, chunks)) = (scheduled.network(), tuner::tune(scheduled, scheme)?);
-    let coder = Coder::new(parameters.link_code, scheduled);
+    let network = scheduled.network();
+    let tuner::Tuned { parameters, chunks, coder, expected_bits } = tuner::tune(scheduled, scheme)?;
     let sizes = Sizes {
         simulate_rounds: coder.longest(&chunks, parameters.control_code),
         // A wave may start in the first round and must still cross the last link.
@@ -20,5 +21,5 @@ pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
         potential_unit: network.link_count() as u64,
     };
     let layout = five_phases::lay_out(network, &parameters, &sizes)?;
-    Ok(Public { parameters, layout, chunks, coder })
+    Ok(Public { parameters, layout, chunks, coder, expected_bits })
 }

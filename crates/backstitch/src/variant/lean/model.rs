@@ -25,6 +25,8 @@ const ADVERSARY_CHUNKS: f64 = 0.3;
 /// With 3k/8 errors an adversary makes one end miss the jump at exchange k. That wastes k
 /// iterations, and the ends need k more to start again together.
 const STALL_ITERATIONS: f64 = 16.0 / 3.0;
+/// The chunks that a harmful insertion makes the parties run again.
+const UNDONE_CHUNKS: f64 = 1.0;
 /// Errors cause traffic, which pays for more errors. Past this gain the total is too sensitive.
 const MOST_FEEDBACK: f64 = 0.85;
 
@@ -36,6 +38,8 @@ pub(super) struct Job {
     pub(super) bits: f64,
     pub(super) rounds: f64,
     pub(super) words: f64,
+    /// The logarithm of the failure aim over that of one in 1,000, for which the margins were set.
+    pub(super) caution: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -81,6 +85,41 @@ impl Job {
         } else {
             self.against_chance(&costs, noise)
         }
+    }
+
+    /// The bits that a run is expected to send, in chunks and otherwise. The budget's own figure errs
+    /// on the safe side, and stays as it is because the choice of a design rests on it.
+    pub(super) fn forecast(
+        &self,
+        design: Design,
+        chunks: f64,
+        budget: &Budget,
+        (noise, runs): (Tolerance, f64),
+    ) -> [f64; 2] {
+        let (costs, both_ways) = (self.costs(design, chunks), 2.0 * self.links);
+        if noise.adversarial || noise.packets {
+            let in_chunks = (budget.sent_bits - budget.iterations * (costs.overhead + both_ways))
+                .max(self.bits);
+            return [in_chunks, budget.sent_bits - in_chunks];
+        }
+        let runs = runs / chunks.max(1.0) + self.bits / self.rounds.max(1.0);
+        let once = |bits: f64, runs: f64| {
+            noise.sent * bits.min(bits / noise.burst + runs * (1.0 - 1.0 / noise.burst))
+        };
+        let spoiled = chunks * expm1(once(costs.chunk_bits, runs));
+        let insertions = noise.silent * both_ways * (self.diameter + 2.0);
+        let undone = chunks * insertions * (1.0 + insertions) * UNDONE_CHUNKS;
+        let repair = costs.repair * exp(0.5 * once(costs.exchange, 2.0));
+        // Errors in the checks and insertions stall iterations in the padding too.
+        let stalls = budget.iterations
+            * -expm1(-once(costs.overhead, both_ways + 2.0 * self.parties) - insertions);
+        let waiting = spoiled * (repair - costs.wasted) + stalls;
+        [
+            self.bits + (spoiled * costs.wasted + undone) * costs.chunk_bits,
+            budget.iterations * costs.overhead
+                + waiting * both_ways
+                + (waiting - stalls / 2.0) * costs.exchange,
+        ]
     }
 
     fn costs(&self, design: Design, chunks: f64) -> Costs {
@@ -139,9 +178,9 @@ impl Job {
         // A long burst spoils many iterations in a row.
         let clump =
             repair * (1.0 + (noise.burst - 1.0) / (costs.chunk_rounds + costs.exchange / 2.0));
-        let needed = costs.chunks + SPARE_REPAIRS * clump;
+        let needed = costs.chunks + SPARE_REPAIRS * self.caution * clump;
         // Solves progress * iterations - doubt * sqrt(iterations) = needed.
-        let doubt = DEVIATIONS * sqrt(SPREAD * clump * (1.0 - progress));
+        let doubt = DEVIATIONS * sqrt(SPREAD * clump * (1.0 - progress) * self.caution);
         let root = (doubt + sqrt(doubt * doubt + 4.0 * progress * needed)) / (2.0 * progress);
         let iterations = root * root;
         let repairs = costs.chunks * (1.0 / (progress * stalls) - 1.0) / repair;
@@ -167,7 +206,8 @@ impl Job {
         // The errors allowed and the bits sent depend on each other; this converges from below.
         for _ in 0..100 {
             let errors = noise.count as f64 + noise.sent * budget.sent_bits;
-            let margin = repair * (errors + SPARE_REPAIRS) + DEVIATIONS * sqrt(variance * errors);
+            let margin = repair * (errors + SPARE_REPAIRS * self.caution)
+                + DEVIATIONS * sqrt(variance * errors * self.caution);
             budget.iterations = costs.chunks + margin;
             budget.sent_bits =
                 self.bits + budget.iterations * costs.overhead + errors * repair_bits;

@@ -1,9 +1,14 @@
 //! The lean scheme's parameters: the cheapest that the model expects to survive the noise.
 
+use backstitch_flag_passing::SpanningTree;
+use backstitch_meeting_points::FIELDS;
 use backstitch_protocol::{Chunks, Scheduled};
 
+use super::codes::Codes;
 use super::model::{Budget, Design, Job};
-use crate::{Parameters, Scheme, SetupError, Tolerance, Variant};
+use crate::tuning::{self, Profile};
+use crate::wire::Coder;
+use crate::{Forecast, LinkCode, Minimise, Parameters, Scheme, SetupError, Tolerance, Variant};
 
 /// The five hashes are sent only after an error, so their length matters little.
 const HASH_BITS: u32 = 6;
@@ -11,58 +16,125 @@ const PROBE_BITS: std::ops::RangeInclusive<u32> = 2..=6;
 /// Each chunk takes memory and time to cut, before anyone can see how long the run would be.
 const MOST_CHUNKS: u64 = 1 << 24;
 
-pub(crate) fn tune<P>(
-    scheduled: &Scheduled<P>,
-    scheme: &Scheme,
-) -> Result<(Parameters, Chunks), SetupError> {
-    let (network, tolerance) = (scheduled.network(), scheme.tolerance);
-    let job = Job {
-        parties: network.party_count() as f64,
-        links: network.link_count() as f64,
-        // Only insertions depend on the diameter, which is slow to find in a huge network.
-        diameter: if tolerance.silent > 0.0 { network.diameter() as f64 } else { 0.0 },
-        bits: scheduled.bits() as f64,
-        rounds: scheduled.rounds() as f64,
-        words: scheduled.words() as f64,
-    };
-    let candidates = candidates(&job, scheme);
+/// For fewest rounds, this many sizes of chunk are cut to find their longest.
+const SIZES_CUT: usize = 8;
+
+pub(super) struct Tuned {
+    pub(super) parameters: Parameters,
+    pub(super) chunks: Chunks,
+    pub(super) coder: Coder,
+    pub(super) expected_bits: Option<f64>,
+}
+
+pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
+    let (job, base) = (job(scheduled, scheme), scheme.untuned(Variant::Lean));
+    let (codes, coder) = (Codes::new(scheduled, &base), Coder::new(base.link_code, scheduled));
+    let (tolerance, candidates) = (codes.leave(scheme.tolerance), candidates(&job, scheme));
     let mut served: Vec<_> = candidates
         .iter()
         .filter_map(|&design| Some((design, job.budget(design, job.chunks(design), tolerance)?)))
         .collect();
     served.sort_by(|(_, a), (_, b)| a.sent_bits.total_cmp(&b.sent_bits));
-    let sizes = |design: Design, chunks, iterations| {
-        let Design { probe_bits, hash_bits, chunk_bits } = design;
-        (
-            Parameters {
-                probe_bits,
-                hash_bits,
-                chunk_bits,
-                iterations,
-                ..scheme.untuned(Variant::Lean)
-            },
-            chunks,
-        )
-    };
-    if let Some(iterations) = scheme.iterations {
-        // If none serves the noise, take the smallest chunks that leave room for repairs.
-        let roomy = candidates.iter().find(|&&it| 2.0 * job.chunks(it) <= iterations as f64);
-        let fallback = *roomy.unwrap_or(&candidates[candidates.len() - 1]);
-        let design = served.first().map_or(fallback, |&(design, _)| design);
-        return Ok(sizes(design, Chunks::at_most(scheduled, design.chunk_bits)?, iterations));
-    }
-    for (design, _) in served {
+    let cut = |design: Design| -> Result<_, SetupError> {
         // Chunks hold whole rounds, so there may be more of them than was estimated.
-        let chunks = Chunks::at_most(scheduled, design.chunk_bits)?;
-        if let Some(Budget { iterations, .. }) =
-            job.budget(design, chunks.count() as f64, tolerance)
-        {
-            return Ok(sizes(design, chunks, libm::ceil(iterations) as u64));
+        let chunks = coder.cut_by_bits(scheduled, design.chunk_bits)?;
+        Ok((design, job.budget(design, chunks.count() as f64, tolerance), chunks))
+    };
+    let mut feasible = served.iter().map(|&(design, _)| cut(design));
+    let mut chosen = match scheme.iterations {
+        Some(iterations) => {
+            // If none serves the noise, take the smallest chunks that leave room for repairs.
+            let roomy = candidates.iter().find(|&&it| 2.0 * job.chunks(it) <= iterations as f64);
+            let fallback = *roomy.unwrap_or(&candidates[candidates.len() - 1]);
+            feasible.next().unwrap_or_else(|| cut(fallback))?
+        }
+        None => feasible.find(|it| !matches!(it, Ok((_, None, _)))).unwrap_or_else(|| {
+            let links = scheduled.network().link_count();
+            Err(tuning::refusal(
+                (Variant::Lean.name(), links),
+                scheme.tolerance,
+                50,
+                serves(scheduled, scheme),
+            ))
+        })?,
+    };
+    if scheme.minimise == Minimise::Rounds && scheme.iterations.is_none() {
+        let rounds = rounds(scheduled, &base);
+        let score = |design, budget: &Budget, longest| {
+            let rounds = rounds(design, budget, longest);
+            Minimise::Rounds.score(Forecast { sent_bits: budget.sent_bits, rounds }, job.rounds)
+        };
+        let mean = |design| codes.stretch * job.rounds / job.chunks(design).max(1.0);
+        served.sort_by(|(a, x), (b, y)| score(*a, x, mean(*a)).total_cmp(&score(*b, y, mean(*b))));
+        let really = |(design, budget, chunks): &(Design, Option<Budget>, Chunks)| {
+            let longest = coder.longest(chunks, base.control_code) as f64;
+            budget.as_ref().map_or(f64::INFINITY, |budget| rounds(*design, budget, longest))
+        };
+        for &(design, _) in served.iter().take(SIZES_CUT) {
+            let other = cut(design)?;
+            chosen = if really(&other) < really(&chosen) { other } else { chosen };
         }
     }
-    let asked = tolerance.highest_rate() * job.links;
-    let limit = round_down(asked * share_served(&job, &candidates, tolerance));
-    Err(SetupError::TooNoisy { asked, limit })
+    let (design @ Design { probe_bits, hash_bits, chunk_bits }, budget, chunks) = chosen;
+    let expansion =
+        if base.link_code == LinkCode::None { 1.0 } else { coder.expansion(scheduled, &chunks) };
+    let runs = if tolerance.burst > 1.0 { Profile::new(scheduled).runs } else { 0.0 };
+    let budget = budget.filter(|_| scheme.iterations.is_none());
+    let tuned = budget.as_ref().map(|budget| libm::ceil(budget.iterations) as u64);
+    let iterations = scheme.iterations.or(tuned).expect("a choice without a budget was refused");
+    Ok(Tuned {
+        parameters: Parameters { probe_bits, hash_bits, chunk_bits, iterations, ..base },
+        expected_bits: budget.map(|budget| {
+            codes.sent_bits(
+                expansion,
+                job.forecast(design, chunks.count() as f64, &budget, (tolerance, runs)),
+            )
+        }),
+        chunks,
+        coder,
+    })
+}
+
+/// Tells whether some design is expected to survive a given noise.
+pub(crate) fn serves<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+) -> impl Fn(Tolerance) -> bool + use<P> {
+    let (job, codes) =
+        (job(scheduled, scheme), Codes::new(scheduled, &scheme.untuned(Variant::Lean)));
+    let candidates = candidates(&job, scheme);
+    move |noise| {
+        let left = codes.leave(noise);
+        candidates.iter().any(|&design| job.budget(design, job.chunks(design), left).is_some())
+    }
+}
+
+fn job<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Job {
+    let network = scheduled.network();
+    Job {
+        parties: network.party_count() as f64,
+        links: network.link_count() as f64,
+        // Only insertions depend on the diameter, which is slow to find in a huge network.
+        diameter: if scheme.tolerance.silent > 0.0 { network.diameter() as f64 } else { 0.0 },
+        bits: scheduled.bits() as f64,
+        rounds: scheduled.rounds() as f64,
+        words: scheduled.words() as f64,
+        caution: libm::log(scheme.failure) / libm::log(Scheme::DEFAULT_FAILURE),
+    }
+}
+
+/// Gives the rounds of a run from its design, its budget and its longest chunk.
+fn rounds<P>(
+    scheduled: &Scheduled<P>,
+    base: &Parameters,
+) -> impl Fn(Design, &Budget, f64) -> f64 + use<P> {
+    let (network, symbol) = (scheduled.network(), f64::from(base.control_code.times()));
+    let flags_hold_and_rewind =
+        (SpanningTree::new(network).rounds() + network.diameter() + 2) as f64;
+    move |design, budget, longest| {
+        let check = f64::from(design.probe_bits + FIELDS as u32 * design.hash_bits);
+        libm::ceil(budget.iterations) * ((check + flags_hold_and_rewind) * symbol + longest)
+    }
 }
 
 /// Every design that the overrides allow, with the smallest chunks first.
@@ -84,32 +156,4 @@ fn candidates(job: &Job, scheme: &Scheme) -> Vec<Design> {
         probes.clone().map(move |probe_bits| Design { probe_bits, hash_bits, chunk_bits })
     };
     sizes.into_iter().flat_map(designs).collect()
-}
-
-/// The largest share of the rates in `tolerance` that some candidate serves.
-fn share_served(job: &Job, candidates: &[Design], tolerance: Tolerance) -> f64 {
-    let (mut served, mut refused) = (0.0, 1.0);
-    for _ in 0..60 {
-        let share = (served + refused) / 2.0;
-        let (sent, silent) = (tolerance.sent * share, tolerance.silent * share);
-        let less = Tolerance { sent, silent, ..tolerance };
-        match candidates
-            .iter()
-            .any(|&design| job.budget(design, job.chunks(design), less).is_some())
-        {
-            true => served = share,
-            false => refused = share,
-        }
-    }
-    served
-}
-
-/// To two significant digits, so that a user who asks for the limit named is served.
-fn round_down(value: f64) -> f64 {
-    if value <= 0.0 {
-        return 0.0;
-    }
-    let scale = libm::exp10(1.0 - libm::floor(libm::log10(value)));
-    // A limit that is itself a round number must not hang on the last bit of a product.
-    libm::floor(value * scale - 1e-6) / scale
 }

@@ -1,0 +1,122 @@
+//! What each way to protect a protocol would cost, by calculation alone.
+
+use backstitch::{Baseline, LinkCode, Tolerance};
+use backstitch_sim::Simulation;
+use backstitch_workloads::Workload;
+
+use crate::settings::Schemes;
+use crate::{Request, Scenario, ScenarioError, coding};
+
+/// One way to protect a protocol, at its cheapest setting that meets the failure aim.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Advice {
+    /// What it is, in a few words.
+    pub name: &'static str,
+    /// The setting and its cost, or why there is none.
+    pub choice: Result<Choice, String>,
+}
+
+/// A setting, and what a run under it is expected to cost.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Choice {
+    /// The arguments that `backstitch run` needs beside the network, the protocol and the noise.
+    pub options: Vec<String>,
+    /// The variant and its link code, or the baseline.
+    pub chosen: String,
+    /// The protocol's bits per bit sent. Against an adversary it is the least to expect.
+    pub rate: f64,
+    /// The run's rounds per round of the protocol.
+    pub slowdown: f64,
+}
+
+const BASELINES: [&str; 3] = ["no coding", "repetition", "BCH alone"];
+const SCHEMES: [(&str, &str, Option<&str>); 3] = [
+    ("lean", "lean", None),
+    ("auto, fewest bits", "auto", Some("bits")),
+    ("auto, fewest rounds", "auto", Some("rounds")),
+];
+
+impl Advice {
+    /// Reads the files that `request` names, and weighs no coding, repetition, BCH alone, `lean` and
+    /// `auto` with each aim. The request's own scheme does not count. With the advice come notes on
+    /// how the files were read.
+    pub fn on(request: &Request) -> Result<(Vec<Self>, Vec<String>), ScenarioError> {
+        let failure = coding::failure_aim(request)?;
+        let mut bare = Request { scheme: "uncoded".to_owned(), ..request.clone() };
+        for (setting, _) in request.given().filter(|(row, _)| row.schemes != Schemes::All) {
+            bare.set(setting.name, "default")?;
+        }
+        let scenario = Scenario::load(&bare)?;
+        let (scheduled, noise) = (scenario.simulation().scheduled(), scenario.plain_noise());
+        let tolerance = coding::tolerance(request, scenario.network(), noise)?;
+        let priced = |options: Vec<(&str, String)>| {
+            let mut request = if options.len() == 1 { bare.clone() } else { request.clone() };
+            options.iter().try_for_each(|(name, value)| request.set(name, value))?;
+            let simulation =
+                coding::simulation(&request, scheduled.clone(), noise, &mut Vec::new())?;
+            Ok(Choice::new(&request, &simulation))
+        };
+        let baselines = baselines(scenario.simulation(), tolerance, failure).map(|code| {
+            let none = || ScenarioError::new("noise", "no setting meets the failure aim");
+            let name = |code: LinkCode| code.to_string().replace("none", "uncoded");
+            priced(vec![("scheme", code.map(name).ok_or_else(none)?)])
+        });
+        let schemes = SCHEMES.map(|(_, scheme, cost)| {
+            priced(vec![("scheme", scheme.into()), ("minimise", cost.unwrap_or("default").into())])
+        });
+        let names = BASELINES.into_iter().chain(SCHEMES.map(|(name, ..)| name));
+        let advice = names.zip(baselines.into_iter().chain(schemes)).map(|(name, choice)| {
+            // What follows the cause is advice for `run`.
+            let cause = |error: ScenarioError| {
+                error.to_string().split("; t").next().unwrap_or_default().to_owned()
+            };
+            Self { name, choice: choice.map_err(cause) }
+        });
+        Ok((advice.collect(), scenario.notes().to_vec()))
+    }
+}
+
+/// The lightest code for each of `BASELINES`.
+fn baselines(bare: &Simulation<Workload>, noise: Tolerance, failure: f64) -> [Option<LinkCode>; 3] {
+    let code = |baseline: Baseline<Workload>| baseline.code();
+    let repetition = Baseline::lightest_repetition(bare.scheduled(), noise, failure).map(code);
+    let bch = Baseline::lightest_bch(bare.scheduled(), noise, failure).map(code);
+    [repetition.filter(|&code| code == LinkCode::None), repetition, bch]
+}
+
+impl Choice {
+    fn new(request: &Request, simulation: &Simulation<Workload>) -> Self {
+        let scheduled = simulation.scheduled();
+        let (chosen, sent_bits) = match (simulation.setup(), simulation.baseline()) {
+            (Some(setup), _) => {
+                let (variant, code) =
+                    (setup.parameters().variant.name(), setup.parameters().link_code);
+                let chosen = if code == LinkCode::None {
+                    variant.into()
+                } else {
+                    format!("{variant} over {code}")
+                };
+                (chosen, setup.forecast().map_or(0.0, |forecast| forecast.sent_bits))
+            }
+            (None, baseline) => {
+                (request.scheme.clone(), baseline.map_or(0, Baseline::sent_bits) as f64)
+            }
+        };
+        let tuning =
+            request.given().filter(|(row, _)| row.name == "scheme" || row.schemes != Schemes::All);
+        let words = |(row, value): (&crate::settings::Setting, String)| {
+            [
+                Some(format!("--{}", row.name)),
+                (row.kind != crate::settings::Kind::Switch).then_some(value),
+            ]
+        };
+        Self {
+            options: tuning.flat_map(words).flatten().collect(),
+            chosen,
+            rate: if sent_bits > 0.0 { scheduled.bits() as f64 / sent_bits } else { 0.0 },
+            slowdown: backstitch_sim::ratio(simulation.arena().rounds(), scheduled.rounds()),
+        }
+    }
+}

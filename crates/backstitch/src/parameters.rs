@@ -1,0 +1,68 @@
+//! The choices that shape a run.
+
+use backstitch_hash::Expander;
+use backstitch_link_codes::Repetition;
+
+use crate::LinkCode;
+
+/// The forms of the one machine.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Variant {
+    /// The paper's constants: chunks filled up to 5K bits, n rounds to rewind, 100·|Π| iterations.
+    Paper,
+    /// A probe before the hashes, chunks sized for the noise, short phases and empty padding.
+    Lean,
+    /// A check of a bit or two, silent flags, and a damaged chunk run again at once. Meeting points
+    /// and rewinds run only when ordered, and closing rounds confirm the outputs.
+    Swift,
+}
+
+/// How a transcript is hashed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HashForm {
+    /// The inner product of a fresh seed with a 128-bit fingerprint of the transcript.
+    #[default]
+    TwoLevel,
+    /// The inner product of a fresh seed with the whole transcript. A run takes quadratic time.
+    Literal,
+}
+
+/// Every choice that shapes a run. All parties must have the same.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Parameters {
+    /// The variant.
+    pub variant: Variant,
+    /// The length of the probe; 0 if there is none.
+    pub probe_bits: u32,
+    /// τ, the length of each of the five hashes.
+    pub hash_bits: u32,
+    /// The size of a chunk, for the whole network.
+    pub chunk_bits: u64,
+    /// The number of iterations.
+    pub iterations: u64,
+    /// Whether there is a flag phase.
+    pub flags: bool,
+    /// Whether there is a rewind phase.
+    pub rewind: bool,
+    /// How transcripts are hashed.
+    pub hash_form: HashForm,
+    /// The generator that expands link keys into seeds.
+    pub expander: Expander,
+    /// The code of the protocol's bits.
+    pub link_code: LinkCode,
+    /// The code of all other symbols: checks, flags, rewinds and filler.
+    pub control_code: Repetition,
+    /// The most rounds that a chunk takes on the wire; 0 if only its bits are limited.
+    pub chunk_rounds: u64,
+    /// The bits that check the newest chunk. This and the next three are 0 except under `swift`.
+    pub quick_bits: u32,
+    /// The iterations from one deep bit to the next.
+    pub deep_every: u32,
+    /// The iterations that one repair takes.
+    pub repair_span: u32,
+    /// How many bits of the closing rounds may be spoilt on one link.
+    pub closing_faults: u32,
+}

@@ -1,0 +1,193 @@
+//! The noise that is left above a code.
+
+use backstitch_link_codes::{Bch, Repetition};
+use libm::exp;
+
+use super::profile::{Cutting, Profile};
+use super::tails::{binomial_tail, binomial_terms, burst_starts, burst_tail, log_choose};
+use crate::tolerance::Harm;
+use crate::{LinkCode, Tolerance};
+
+/// How far the count of codewords below has been seen to fall short of the blocks really lost.
+const ERASURE_SAFETY: f64 = 1.6;
+
+/// What can happen to one symbol under repetition.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct SymbolNoise {
+    /// A bit is read as the other.
+    pub(crate) flipped: f64,
+    /// A bit is read as silence.
+    pub(crate) erased: f64,
+    /// Silence is read as a bit.
+    pub(crate) forged: f64,
+}
+
+impl SymbolNoise {
+    pub(crate) fn under(code: Repetition, noise: Tolerance) -> Self {
+        let (times, quorum) = (u64::from(code.times()), u64::from(code.quorum()));
+        let forged = binomial_tail(times, noise.silent, quorum);
+        let (flips, deletions) = noise.flips_and_deletions();
+        if times == 1 || noise.packets {
+            return Self { flipped: flips, erased: deletions, forged };
+        }
+        if noise.burst > 1.0 {
+            let flipped = burst_tail(times, (noise.sent, noise.burst), times.div_ceil(2));
+            return Self { flipped, erased: 0.0, forged };
+        }
+        let too_few = |deletions| binomial_tail(times, deletions, times - quorum + 1);
+        let mut symbol = Self { flipped: 0.0, erased: too_few(deletions), forged };
+        let flips = (flips / (1.0 - deletions)).min(1.0);
+        // Many deletions are rare, but then few flips suffice, so every count is taken in turn.
+        let most = if deletions > 0.0 && flips > 0.0 { times - quorum } else { 0 };
+        for deleted in 0..=most {
+            let share = binomial_terms(times, deletions, deleted).next();
+            let share = share.filter(|&(count, _)| count == deleted).map_or(0.0, |(_, term)| term);
+            let heard = times - deleted;
+            let outvoted = binomial_tail(heard, flips, heard / 2 + 1);
+            symbol.flipped += share * outvoted;
+            symbol.erased += share * (binomial_tail(heard, flips, heard.div_ceil(2)) - outvoted);
+        }
+        if noise.harm == Harm::Either {
+            symbol.erased = symbol.erased.max(too_few(noise.sent) - symbol.flipped);
+        }
+        symbol
+    }
+
+    /// A bit is not read as it was sent.
+    pub(crate) fn spoilt(&self) -> f64 {
+        self.flipped + self.erased
+    }
+
+    /// The probability that more than `faults` of `count` consecutive bits under `code` are spoilt.
+    pub(crate) fn more_than(code: Repetition, noise: Tolerance, faults: u64, count: u64) -> f64 {
+        let (times, spoilt) = (u64::from(code.times()), Self::under(code, noise).spoilt());
+        if noise.burst <= 1.0 {
+            return binomial_tail(count, spoilt, faults + 1);
+        }
+        // To the bits above the code, what is left of a burst is a shorter burst.
+        burst_tail(count, (spoilt, (noise.burst / times as f64).max(1.0) + 1.0), faults + 1)
+    }
+}
+
+/// The harm per bit of the protocol that is left under a link code, by how a check can find it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct DataNoise {
+    /// Silent slots, which the receiver sees.
+    pub(crate) erasures: f64,
+    /// Lone flips, which a parity finds.
+    pub(crate) flips: f64,
+    /// Several flips at once, which a parity finds half of the time.
+    pub(crate) clusters: f64,
+    /// Further clusters for each run of consecutive bits on a link: bursts that began before it.
+    pub(crate) per_run: f64,
+}
+
+impl DataNoise {
+    /// What is left for a scheme above the code.
+    pub(crate) fn under(code: LinkCode, noise: Tolerance, profile: &Profile) -> Self {
+        Self::in_blocks(code, noise, profile, Cutting::InChunks)
+    }
+
+    pub(super) fn in_blocks(
+        code: LinkCode,
+        noise: Tolerance,
+        profile: &Profile,
+        cutting: Cutting,
+    ) -> Self {
+        let LinkCode::Bch { errors, .. } = code else {
+            return Self::repeated(code.lone_bit(), noise, profile);
+        };
+        let mut total = Self::default();
+        for (bits, count) in profile.blocks(code, cutting) {
+            let (lost, misread) = bch_block(errors, bits, noise);
+            // Counted as a hazard, this also covers a block that the chunks cut into several.
+            let hazard =
+                -libm::log1p(-lost.min(1.0 - 1e-15)) * if lost > 0.99 { bits as f64 } else { 1.0 };
+            let (lost, misread) = (hazard, if lost > 0.0 { hazard * misread / lost } else { 0.0 });
+            let unseen = misread * unseen_by_parity(errors, bits, noise);
+            total.erasures += count * (lost - misread) / profile.bits;
+            total.flips += count * (misread - unseen) / profile.bits;
+            total.clusters += count * unseen / profile.bits;
+        }
+        total
+    }
+
+    fn repeated(code: Repetition, noise: Tolerance, profile: &Profile) -> Self {
+        let (symbol, times) = (SymbolNoise::under(code, noise), f64::from(code.times()));
+        if noise.packets {
+            let packets = (profile.words / profile.bits.max(1.0)).max(times / 64.0) + times / 64.0;
+            let per_bit =
+                if times == 1.0 { profile.words / profile.bits.max(1.0) } else { packets };
+            Self { erasures: noise.sent * per_bit, ..Self::default() }
+        } else if noise.burst > 1.0 {
+            let starts = burst_starts(noise.sent, noise.burst) * times;
+            let clusters = starts.min(symbol.flipped);
+            Self { clusters, per_run: symbol.flipped - clusters, ..Self::default() }
+        } else {
+            Self { erasures: symbol.erased, flips: symbol.flipped, ..Self::default() }
+        }
+    }
+
+    /// The bits of the whole protocol, or its blocks, that are expected to come to harm.
+    pub(crate) fn in_whole(&self, profile: &Profile) -> f64 {
+        (self.erasures + self.flips + self.clusters) * profile.bits + self.per_run * profile.runs
+    }
+}
+
+/// The share of the misread blocks in which the parity of the data is as good as random.
+///
+/// Under lone flips a misread block is nearly always wrong in 2T + 1 places, an odd number, unless
+/// some of them are among its checks.
+fn unseen_by_parity(errors: u32, bits: u64, noise: Tolerance) -> f64 {
+    if noise.burst > 1.0 || noise.harm != Harm::Either {
+        return 1.0;
+    }
+    let (len, weight) = (Bch::block_bits(errors, bits as usize) as f64, f64::from(2 * errors + 1));
+    let heavier = 2.0 * len * noise.sent / f64::from(errors + 2);
+    (1.0 - libm::pow((2.0 * bits as f64 / len - 1.0).max(0.0), weight) + heavier).min(1.0)
+}
+
+/// The probability that a block of `bits` data bits is lost, and that it is also taken for another.
+fn bch_block(errors: u32, bits: u64, noise: Tolerance) -> (f64, f64) {
+    let (len, errors) = (Bch::block_bits(errors, bits as usize) as u64, u64::from(errors));
+    if noise.packets {
+        return ((noise.sent * len.div_ceil(64) as f64).min(1.0), 0.0);
+    }
+    if len == bits * (2 * errors + 1) && noise.burst <= 1.0 {
+        let copies = Repetition::new(2 * errors as u32 + 1).expect("T is at most 255");
+        let (symbol, bits) = (SymbolNoise::under(copies, noise), bits as f64);
+        return ((bits * symbol.spoilt()).min(1.0), (bits * symbol.flipped).min(1.0));
+    }
+    // A word is taken for a codeword about as often as such balls around codewords fill the space.
+    let log_checks = (len - bits) as f64 * std::f64::consts::LN_2;
+    let words = |of: u64, weight: u64| exp(log_choose(of, weight) - log_checks);
+    let misread = (2.0 * words(len, errors)).min(1.0);
+    let lost = match noise.flips_and_deletions() {
+        _ if noise.burst > 1.0 => burst_tail(len, (noise.sent, noise.burst), errors + 1),
+        (0.0, 0.0) => 0.0,
+        (flips, 0.0) => binomial_tail(len, flips, errors + 1),
+        (0.0, deletions) => {
+            // Solving the parity equations fails if a codeword lies within the erased places.
+            let within = |erased: u64| {
+                let share = binomial_tail(erased, 0.5, 2 * errors + 1);
+                (ERASURE_SAFETY * share * exp(erased as f64 * std::f64::consts::LN_2 - log_checks))
+                    .min(1.0)
+            };
+            let terms = binomial_terms(len, deletions, 2 * errors + 1);
+            let (lost, last) = terms
+                .fold((0.0, len), |(sum, _), (erased, term)| (sum + term * within(erased), erased));
+            return (lost + binomial_tail(len, deletions, last + 1), 0.0);
+        }
+        (flips, deletions) => {
+            let beyond =
+                |erased: u64| binomial_tail(len - erased, flips, errors + 1 - erased.div_ceil(2));
+            let terms =
+                binomial_terms(len, deletions, 0).take_while(|&(erased, _)| erased <= 2 * errors);
+            let too_many = binomial_tail(len, deletions, 2 * errors + 1);
+            let lost = too_many + terms.map(|(erased, term)| term * beyond(erased)).sum::<f64>();
+            // Erasures use up the checks that would have shown a wrong decoding.
+            return (lost, lost * misread.max(0.5));
+        }
+    };
+    (lost, lost * misread)
+}

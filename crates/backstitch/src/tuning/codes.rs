@@ -1,0 +1,120 @@
+//! The codes that are worth trying under some noise.
+
+use std::num::NonZeroU16;
+
+use backstitch_link_codes::{Bch, Repetition};
+
+use super::channel::{DataNoise, SymbolNoise};
+use super::profile::Profile;
+use crate::{LinkCode, Tolerance};
+
+/// Beyond this many copies, noise without bursts is so high that no code helps.
+const MOST_COPIES: u32 = 255;
+/// The lengths of BCH blocks that are tried, as far as the messages can fill them.
+const DATA_BITS: [u32; 2] = [LinkCode::DEFAULT_DATA_BITS, Bch::MAX_DATA_BITS as u32];
+
+/// 1, 2, 3 and so on, in ever larger steps, and last `most`.
+fn ladder(most: u32) -> impl Iterator<Item = u32> {
+    let next = move |&rung: &u32| (rung < most).then(|| most.min(rung + 1 + rung / 64 * 2));
+    std::iter::successors(Some(1), next)
+}
+
+fn copies(noise: Tolerance) -> impl Iterator<Item = u32> {
+    ladder(match noise.burst > 1.0 || noise.adversarial {
+        _ if noise.packets => 1,
+        true => u16::MAX.into(),
+        false => MOST_COPIES,
+    })
+}
+
+/// No code, and then ever more copies.
+pub(super) fn repetitions(noise: Tolerance) -> impl Iterator<Item = LinkCode> {
+    copies(noise).map(|times| match NonZeroU16::new(times as u16).filter(|times| times.get() > 1) {
+        Some(times) => LinkCode::Repeat(times),
+        None => LinkCode::None,
+    })
+}
+
+/// For each length of block that the messages can use, the codes from light to heavy.
+pub(super) fn bch_families(
+    profile: &Profile,
+) -> impl Iterator<Item = impl Iterator<Item = LinkCode>> {
+    let lengths = 1 + usize::from(profile.longest_message() > DATA_BITS[0].into());
+    let family =
+        |data_bits| ladder(Bch::MAX_ERRORS).map(move |errors| LinkCode::Bch { errors, data_bits });
+    // A message that takes several blocks is cut into equal parts, and none need be longer.
+    let longest = profile.longest_message();
+    let tight = move |most: u32| match longest.div_ceil(most.into()) {
+        0 | 1 => most,
+        blocks => longest.div_ceil(blocks) as u32,
+    };
+    DATA_BITS.into_iter().take(lengths).map(tight).map(family)
+}
+
+/// Those of `codes` that leave at most a `share` of the harm that the one taken before leaves, up to
+/// the first that leaves less than `enough`.
+fn worthwhile<T>(
+    codes: impl Iterator<Item = T>,
+    harm: impl Fn(&T) -> f64,
+    share: f64,
+    enough: f64,
+) -> Vec<T> {
+    let (mut taken, mut last) = (Vec::new(), f64::INFINITY);
+    for code in codes {
+        let harm = harm(&code);
+        if harm <= share * last {
+            taken.push(code);
+            last = harm;
+        }
+        if last < enough {
+            break;
+        }
+    }
+    taken
+}
+
+/// Link codes with the noise that they leave. Each family goes from light to heavy, and ends with the
+/// first code under which less than `harm` is expected in the whole protocol.
+pub(crate) fn data_codes(
+    profile: &Profile,
+    noise: Tolerance,
+    harm: f64,
+) -> Vec<(LinkCode, DataNoise)> {
+    let left = |code| (code, DataNoise::under(code, noise, profile));
+    let in_whole = |(_, left): &(LinkCode, DataNoise)| left.in_whole(profile);
+    let mut codes = worthwhile(repetitions(noise).map(left), in_whole, 0.6, harm);
+    if profile.longest_message() > 1 && !noise.packets {
+        codes.extend(
+            bch_families(profile)
+                .flat_map(|family| worthwhile(family.map(left), in_whole, 0.6, harm)),
+        );
+    }
+    codes
+}
+
+/// Codes for checks and flags, from light to heavy, up to the first that harms less than a share
+/// `harm` of the symbols.
+pub(crate) fn control_codes(noise: Tolerance, harm: f64) -> Vec<Repetition> {
+    let codes = copies(noise).map(|times| control_code(times, noise));
+    worthwhile(codes, |&code| total(code, noise), 0.4, harm)
+}
+
+/// `times` copies, with the quorum that best tells them from silence.
+pub(crate) fn control_code(times: u32, noise: Tolerance) -> Repetition {
+    let code = |quorum| {
+        let code = Repetition::new(times).and_then(|code| code.with_quorum(quorum));
+        code.expect("the quorum is from 1 to the copies, which a link code has bounded")
+    };
+    if noise.adversarial || noise.highest_rate() == 0.0 || times > MOST_COPIES && noise.silent > 0.0
+    {
+        return code(times.div_ceil(2));
+    }
+    let quorums = 1..=if noise.silent > 0.0 { times } else { 1 };
+    let weighed = quorums.map(code).map(|code| (total(code, noise), code));
+    weighed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a quorum of 1").1
+}
+
+fn total(code: Repetition, noise: Tolerance) -> f64 {
+    let symbol = SymbolNoise::under(code, noise);
+    symbol.spoilt() + symbol.forged
+}

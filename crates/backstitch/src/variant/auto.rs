@@ -1,0 +1,44 @@
+//! `auto`: whichever of `lean` and `swift`, under whichever link code, is expected to cost least.
+
+use backstitch_protocol::Scheduled;
+
+use super::{lean, swift};
+use crate::public::Public;
+use crate::{Minimise, Scheme, SetupError};
+
+/// Both forecasts of bits are estimates, so `swift` must add no more than this share of what `lean`
+/// adds to the protocol's bits.
+const CLEAR_GAIN: f64 = 0.8;
+
+pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+    // One false order costs `swift` far more than any error costs `lean`.
+    if scheme.tolerance.adversarial {
+        return lean::set_up(scheduled, scheme).map_err(|error| error.of_scheme("auto"));
+    }
+    let tuned = &Scheme { iterations: None, ..*scheme };
+    let lean = match lean::set_up(scheduled, tuned) {
+        Err(SetupError::TooNoisy { .. }) => None,
+        other => Some(other?),
+    };
+    let swift = swift::choose(scheduled, tuned)?.filter(|swift| {
+        lean.as_ref().is_none_or(|lean| is_better(swift, lean, scheme, scheduled.bits() as f64))
+    });
+    match (swift, lean, scheme.iterations) {
+        (Some(public), _, None) | (None, Some(public), None) => Ok(public),
+        (None, None, None) => {
+            let lean_serves = lean::serves(scheduled, scheme);
+            Err(swift::refuse(scheduled, scheme, "auto", lean_serves))
+        }
+        (Some(_), _, Some(_)) => Ok(swift::choose(scheduled, scheme)?
+            .map_or_else(|| lean::set_up(scheduled, scheme), Ok)?),
+        (None, _, Some(_)) => lean::set_up(scheduled, scheme),
+    }
+}
+
+fn is_better(swift: &Public, lean: &Public, scheme: &Scheme, protocol_bits: f64) -> bool {
+    let added = |public: &Public| public.expected_bits.unwrap_or(f64::INFINITY) - protocol_bits;
+    match scheme.minimise {
+        Minimise::Bits => added(swift) < CLEAR_GAIN * added(lean),
+        Minimise::Rounds => swift.layout.timetable.rounds() < lean.layout.timetable.rounds(),
+    }
+}

@@ -1,0 +1,51 @@
+//! `lean` above a link code.
+
+use backstitch_protocol::Scheduled;
+
+use crate::tuning::{DataNoise, Profile, SymbolNoise};
+use crate::{LinkCode, Parameters, Repetition, Tolerance};
+
+/// The codes under a run. The model sees only what lies above them.
+pub(super) struct Codes {
+    data: LinkCode,
+    control: Repetition,
+    /// `None` without any code.
+    profile: Option<Profile>,
+    /// The rounds on the wire for each of the protocol's.
+    pub(super) stretch: f64,
+}
+
+impl Codes {
+    pub(super) fn new<P>(scheduled: &Scheduled<P>, base: &Parameters) -> Self {
+        let (data, control) = (base.link_code, base.control_code);
+        let profile =
+            (data != LinkCode::None || control.times() > 1).then(|| Profile::new(scheduled));
+        let stretch = profile.as_ref().map_or(1.0, |it| it.coded(data).1 / it.rounds.max(1.0));
+        Self { data, control, profile, stretch }
+    }
+
+    pub(super) fn leave(&self, noise: Tolerance) -> Tolerance {
+        let Some(profile) = &self.profile else { return noise };
+        if noise.adversarial {
+            // His budget grows with the bits sent, and a code's weakest symbol sets his price.
+            let (times, quorum) = (self.control.times(), self.control.quorum());
+            let copies = self.data.lone_bit().times();
+            let price =
+                quorum.min(times - quorum + 1).min(times.div_ceil(2)).min(copies.div_ceil(2));
+            return noise.scaled(f64::from(times.max(copies)) / f64::from(price));
+        }
+        let symbol = SymbolNoise::under(self.control, noise);
+        let data =
+            DataNoise::under(self.data, noise, profile).in_whole(profile) / profile.bits.max(1.0);
+        Tolerance {
+            sent: data.max(symbol.spoilt()).min(1.0),
+            silent: symbol.forged,
+            ..Tolerance::rate(0.0)
+        }
+    }
+
+    /// The bits on the wire for so many in chunks, each of which takes `expansion`, and so many others.
+    pub(super) fn sent_bits(&self, expansion: f64, [in_chunks, others]: [f64; 2]) -> f64 {
+        in_chunks * expansion + others * f64::from(self.control.times())
+    }
+}

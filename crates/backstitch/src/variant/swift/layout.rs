@@ -1,0 +1,125 @@
+//! The rounds of `swift`.
+
+use backstitch_flag_passing::SpanningTree;
+use backstitch_meeting_points::FIELDS;
+use backstitch_network::Symbol;
+
+use crate::layout::{Carriers, Layout, Part, Spot, TrafficBound, exchange_parts};
+use crate::tuning::binomial_tail;
+use crate::{Parameters, Phase, SetupError, Timetable};
+
+/// Two transcripts that differ pass the closing rounds with probability at most 2 to the minus this.
+const CLOSING_BITS: i32 = 30;
+
+/// The symbols in each part of a run, apart from the chunks.
+#[derive(Clone, Copy)]
+pub(super) struct Symbols {
+    pub(super) check: u64,
+    pub(super) flags: u64,
+    pub(super) exchange: u64,
+    pub(super) rewind: u64,
+}
+
+impl Symbols {
+    pub(super) fn new(parameters: &Parameters, height: u64, diameter: u64) -> Self {
+        Self {
+            check: parameters.quick_bits.into(),
+            flags: if parameters.flags { 2 * height } else { 0 },
+            exchange: u64::from(parameters.probe_bits + FIELDS as u32 * parameters.hash_bits),
+            rewind: if parameters.rewind { diameter + 1 } else { 0 },
+        }
+    }
+
+    /// The rounds of a body that holds a chunk of `chunk` rounds, if a repair has `span` bodies and
+    /// the checks and flags between them.
+    pub(super) fn body(&self, symbol: u64, chunk: u64, span: u64) -> u64 {
+        let (head, repair) =
+            ((self.check + self.flags) * symbol, (self.exchange + self.rewind) * symbol);
+        (repair + head).div_ceil(span).saturating_sub(head).max(chunk).max(1)
+    }
+
+    /// The fewest iterations to a repair with which no body is longer than `chunk` rounds.
+    pub(super) fn span_for(&self, symbol: u64, chunk: u64) -> u64 {
+        let head = (self.check + self.flags) * symbol;
+        ((self.exchange + self.rewind) * symbol + head).div_ceil(head + chunk.max(1))
+    }
+}
+
+/// The bits that each link carries in the closing rounds, if `faults` of them may be spoilt.
+///
+/// After the first term the ends of a damaged link have fallen silent, and the second lets that
+/// silence reach everyone.
+pub(super) fn closing_bits(faults: u64, diameter: u64) -> u64 {
+    let passes = |bits: u64| {
+        binomial_tail(bits, 0.5, bits - faults) > libm::ldexp(1.0 + 1e-9, -CLOSING_BITS)
+    };
+    let (mut passing, mut failing) = (faults, 4 * faults + 64);
+    while failing - passing > 1 {
+        let middle = passing.midpoint(failing);
+        *(if passes(middle) { &mut passing } else { &mut failing }) = middle;
+    }
+    failing + (faults + 1) * diameter
+}
+
+pub(super) fn lay_out(
+    tree: SpanningTree,
+    parameters: &Parameters,
+    longest_chunk: u64,
+) -> Result<Layout, SetupError> {
+    let Parameters { probe_bits, hash_bits, iterations, repair_span, .. } = *parameters;
+    let (network, symbol) = (tree.network(), u64::from(parameters.control_code.times()));
+    let diameter = network.diameter() as u64;
+    let symbols = Symbols::new(parameters, tree.height() as u64, diameter);
+    let closing = closing_bits(parameters.closing_faults.into(), diameter);
+    let phases = [
+        (Phase::Check, symbols.check * symbol),
+        (Phase::Flag, symbols.flags * symbol),
+        (Phase::Simulate, symbols.body(symbol, longest_chunk, repair_span.into())),
+        (Phase::Closing, closing.saturating_mul(symbol)),
+    ];
+    let timetable = Timetable::new(&phases, iterations).ok_or(SetupError::TooLong(iterations))?;
+    let body = timetable.phase(Phase::Simulate);
+    let (mut parts, exchanged) =
+        exchange_parts(body.start, u64::from(probe_bits) * symbol, u64::from(hash_bits) * symbol);
+    parts.extend([
+        (Part::Quick, timetable.phase(Phase::Check)),
+        (Part::Deep, 0..symbol),
+        (Part::Flags, timetable.phase(Phase::Flag)),
+        (Part::Chunk, body.start..body.start + longest_chunk),
+        (Part::Rewind, exchanged..exchanged + symbols.rewind * symbol),
+    ]);
+    let links = network.link_count() as u64;
+    // Where a repair stays within its body, only checks and orders are sent outside the bodies.
+    let bounds = [
+        (Phase::Check, links * (symbols.check + 1)),
+        (Phase::Flag, 2 * (network.party_count() as u64 - 1)),
+    ];
+    let bound = |(phase, bits)| TrafficBound { phase, always: bits * symbol, per_misled_link: 0 };
+    Ok(Layout {
+        timetable,
+        parts,
+        symbol_rounds: symbol,
+        repair_span: repair_span.into(),
+        spots: [
+            Spot { part: Part::Quick, carriers: Carriers::FromLowerEnds, forged: None },
+            Spot { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::One) },
+            Spot { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::Zero) },
+        ],
+        traffic: bounds.into_iter().filter(|_| repair_span == 1).map(bound).collect(),
+        potential_unit: links,
+        keeps_potential: false,
+        tree,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// For one fault, 37/2^36 is below 2^-30 and 36/2^35 is not.
+    #[test]
+    fn the_closing_rounds_are_the_fewest_that_a_damaged_link_cannot_pass() {
+        assert_eq!([0, 1, 2, 3].map(|faults| closing_bits(faults, 0)), [30, 36, 40, 44]);
+        assert_eq!(closing_bits(2, 29), 40 + 3 * 29);
+    }
+}

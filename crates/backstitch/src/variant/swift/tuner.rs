@@ -1,0 +1,355 @@
+//! The parameters of `swift`: the cheapest that the model expects to survive the noise.
+//!
+//! A coarse grid covers every pair of codes. The best few points are refined one choice at a time,
+//! and judged again on the chunks as they are really cut.
+
+use backstitch_flag_passing::SpanningTree;
+use backstitch_protocol::{ChunkError, Chunks, Scheduled};
+
+use super::layout::{Symbols, lay_out};
+use super::model::{Budget, Control, Cut, Data, Job, LEAST_HASH_BITS, MOST_CLOSING_FAULTS};
+use crate::public::Public;
+use crate::tuning::{self, DataNoise, Minimise, Profile};
+use crate::wire::Coder;
+use crate::{LinkCode, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant};
+
+const HASH_BITS: u32 = 6;
+const PROBE_BITS: u32 = 3;
+const QUICK_BITS: [u32; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
+const DEEP_EVERY: [u32; 7] = [1, 2, 3, 4, 6, 8, 16];
+/// The points of the grid that are refined.
+const REFINED: usize = 4;
+/// Each chunk takes memory and time to cut.
+const MOST_CHUNKS: f64 = (1 << 24) as f64;
+
+/// One choice of everything.
+#[derive(Clone, Copy)]
+struct Design {
+    data: Data,
+    control: Control,
+    /// The protocol's rounds in a mean chunk.
+    size: f64,
+    quick_bits: u32,
+    deep_every: u32,
+    /// Whether a repair takes as many iterations as keep the body no longer than a chunk.
+    spread: bool,
+}
+
+struct Search<'a> {
+    job: Job<'a>,
+    scheme: &'a Scheme,
+    /// What the scheme fixes, with the hashes filled in.
+    base: Parameters,
+}
+
+/// Refuses settings of `swift`'s own that are out of range.
+pub(crate) fn validate(scheme: &Scheme) -> Result<(), SetupError> {
+    let ranges = [
+        ("chunk-rounds", scheme.chunk_rounds, 1, 1 << 40),
+        ("quick-bits", scheme.quick_bits.map(u64::from), 1, 64),
+        ("deep-every", scheme.deep_every.map(u64::from), 1, 1024),
+        ("repair-span", scheme.repair_span.map(u64::from), 1, 1024),
+        ("closing-faults", scheme.closing_faults.map(u64::from), 0, MOST_CLOSING_FAULTS.into()),
+    ];
+    ranges.into_iter().try_for_each(|(name, value, least, most)| match value {
+        Some(value) if !(least..=most).contains(&value) => {
+            Err(SetupError::OutOfRange { name, least, most })
+        }
+        _ => Ok(()),
+    })
+}
+
+/// `swift` with no link code unless the scheme names one.
+pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+    let scheme = &Scheme { link_code: Some(scheme.link_code.unwrap_or_default()), ..*scheme };
+    let uncoded = (scheme.link_code == Some(LinkCode::None)).then_some(Repetition::ONCE);
+    let scheme = &Scheme { control_code: scheme.control_code.or(uncoded), ..*scheme };
+    if scheme.iterations.is_none() && scheme.hash_bits.is_some_and(|bits| bits < LEAST_HASH_BITS) {
+        return Err(SetupError::OutOfRange {
+            name: "hash-bits",
+            least: LEAST_HASH_BITS.into(),
+            most: 64,
+        });
+    }
+    match choose(scheduled, scheme)? {
+        Some(public) => Ok(public),
+        None if scheme.iterations.is_some() => unserved(scheduled, scheme),
+        None => Err(refuse(scheduled, scheme, Variant::Swift.name(), |_| false)),
+    }
+}
+
+/// The best set-up, with any codes that the scheme leaves open; `None` if none serves the noise.
+pub(crate) fn choose<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+) -> Result<Option<Public>, SetupError> {
+    let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
+    let search = Search::new(&profile, &tree, scheme, scheme.tolerance);
+    let mut best: Option<(f64, Parameters, Budget, Chunks, Coder)> = None;
+    for design in search.shortlist() {
+        let (mut parameters, coder) = (search.base, Coder::new(design.data.code, scheduled));
+        let chunks = search.cut_really(scheduled, &coder, &design, &mut parameters)?;
+        let longest = coder.longest(&chunks, design.control.code);
+        let (count, checked) =
+            (chunks.count() as f64, chunks.busy_links(scheduled.network()) as f64);
+        let bits = match design.data.code {
+            LinkCode::Bch { .. } => profile.bits * coder.expansion(scheduled, &chunks),
+            _ => design.data.bits,
+        };
+        let cut = Cut { chunks: count, longest, checked, bits };
+        let Some((score, design, budget)) = search.refine(design, Some(cut)) else { continue };
+        if best.as_ref().is_none_or(|best| score < best.0) {
+            let Parameters { chunk_bits, chunk_rounds, .. } = parameters;
+            let parameters =
+                Parameters { chunk_bits, chunk_rounds, ..search.parameters(&design, cut) };
+            best = Some((score, parameters, budget, chunks, coder));
+        }
+    }
+    let Some((_, mut parameters, budget, chunks, coder)) = best else { return Ok(None) };
+    parameters.iterations = scheme.iterations.unwrap_or(budget.iterations as u64);
+    parameters.closing_faults = scheme.closing_faults.unwrap_or(budget.closing_faults);
+    let layout = lay_out(tree, &parameters, coder.longest(&chunks, parameters.control_code))?;
+    let expected_bits = scheme.iterations.is_none().then_some(budget.forecast.sent_bits);
+    Ok(Some(Public { parameters, layout, chunks, coder, expected_bits }))
+}
+
+/// The refusal of the scheme's noise, where `also` tells what some other variant would serve.
+pub(crate) fn refuse<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    name: &'static str,
+    also: impl Fn(Tolerance) -> bool,
+) -> SetupError {
+    let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
+    let serves = |less| also(less) || !Search::new(&profile, &tree, scheme, less).grid().is_empty();
+    // The chunks as really cut may serve a little less than the estimate.
+    let surely_serves = |less: Tolerance| also(less) || serves(less.scaled(1.1));
+    tuning::refusal((name, scheduled.network().link_count()), scheme.tolerance, 6, surely_serves)
+}
+
+/// The iterations are given and nothing serves the noise: the choice for as much of it as is served.
+fn unserved<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+    let shares = (1..40).map(|halvings| libm::ldexp(1.0, -halvings));
+    let less = shares.map(|share| scheme.tolerance.scaled(share)).chain([Tolerance::rate(0.0)]);
+    let mut chosen = less.map(|tolerance| choose(scheduled, &Scheme { tolerance, ..*scheme }));
+    chosen.find_map(Result::transpose).expect("every design serves a run without noise")
+}
+
+impl<'a> Search<'a> {
+    fn new(
+        profile: &'a Profile,
+        tree: &SpanningTree,
+        scheme: &'a Scheme,
+        noise: Tolerance,
+    ) -> Self {
+        let (height, diameter) = (tree.height() as u64, tree.network().diameter() as u64);
+        let base = Parameters {
+            probe_bits: scheme.probe_bits.unwrap_or(PROBE_BITS),
+            hash_bits: scheme.hash_bits.unwrap_or(HASH_BITS),
+            ..scheme.untuned(Variant::Swift)
+        };
+        Self {
+            job: Job { profile, height, diameter, noise, failure: scheme.failure },
+            scheme,
+            base,
+        }
+    }
+
+    fn data_codes(&self) -> Vec<Data> {
+        let Job { profile, noise, failure, .. } = self.job;
+        let codes = match self.scheme.link_code {
+            Some(code) => vec![(code, DataNoise::under(code, noise, profile))],
+            None => tuning::data_codes(profile, noise, failure / 10.0),
+        };
+        let data = |(code, left)| {
+            let (bits, rounds) = profile.coded(code);
+            Data { code, left, bits, rounds }
+        };
+        // No design bears a code that leaves errors in most rounds.
+        let usable =
+            |data: &Data| noise.adversarial || data.left.in_whole(profile) <= 2.0 * profile.rounds;
+        codes.into_iter().map(data).filter(usable).collect()
+    }
+
+    fn control_codes(&self) -> Vec<Control> {
+        let Job { profile, noise, failure, .. } = self.job;
+        let harm = failure / (10.0 * profile.links * (profile.rounds + 100.0));
+        let codes = self
+            .scheme
+            .control_code
+            .map_or_else(|| tuning::control_codes(noise, harm), |code| vec![code]);
+        // Nor one that spoils most checks.
+        let usable = |&code: &Repetition| {
+            let left = tuning::SymbolNoise::under(code, noise);
+            noise.adversarial || profile.links * (left.spoilt() + left.forged) < 1.0
+        };
+        let controls = codes.into_iter().filter(usable);
+        controls.filter_map(|code| self.job.control(code, self.scheme.closing_faults)).collect()
+    }
+
+    /// Chunk sizes in the protocol's rounds, each about `step` times the one before.
+    fn sizes(&self, data: &Data, step: f64) -> Vec<f64> {
+        let profile = self.job.profile;
+        let by_bits =
+            self.scheme.chunk_bits.map(|bits| bits as f64 * profile.rounds / profile.bits);
+        let by_rounds =
+            self.scheme.chunk_rounds.map(|rounds| rounds as f64 * profile.rounds / data.rounds);
+        if let Some(size) = by_bits.into_iter().chain(by_rounds).reduce(f64::min) {
+            return vec![size.max(1.0)];
+        }
+        let least = libm::ceil(profile.rounds / MOST_CHUNKS).max(1.0);
+        let most =
+            profile.rounds.min(Chunks::MAX_BITS as f64 / 2.0 / (2.0 * profile.links)).max(least);
+        let larger = |&size: &f64| (size < most).then(|| libm::ceil(size * step).min(most));
+        std::iter::successors(Some(least), larger).collect()
+    }
+
+    /// The best point of the coarse grid for each pair of codes that serves the noise, best first.
+    fn grid(&self) -> Vec<Design> {
+        let quick: &[u32] = &self.scheme.quick_bits.map_or(vec![1, 3, 8], |bits| vec![bits]);
+        let deep_every = self.scheme.deep_every.unwrap_or(1);
+        let (controls, mut found) = (self.control_codes(), Vec::new());
+        for data in self.data_codes() {
+            let sizes = self.sizes(&data, 1.6);
+            for &control in &controls {
+                let designs =
+                    sizes.iter().flat_map(|&size| quick.iter().map(move |&bits| (size, bits)));
+                let designs = designs.flat_map(|(size, quick_bits)| {
+                    [false, true].map(|spread| Design {
+                        data,
+                        control,
+                        size,
+                        quick_bits,
+                        deep_every,
+                        spread,
+                    })
+                });
+                found.extend(self.best(designs, None));
+            }
+        }
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        found.into_iter().map(|(_, design, _)| design).collect()
+    }
+
+    fn shortlist(&self) -> Vec<Design> {
+        let coarse = self.grid().into_iter().take(3 * REFINED);
+        let mut refined: Vec<_> = coarse.filter_map(|design| self.refine(design, None)).collect();
+        refined.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // Cutting takes time, so only designs that might yet win are tried.
+        let close = refined.first().map_or(0.0, |best| best.0 + 0.03);
+        let kept = refined.into_iter().take(REFINED).filter(|&(score, ..)| score <= close);
+        let kept: Vec<_> = kept.map(|(_, design, _)| design).collect();
+        // If the longest chunk is far above the mean, smaller ones may be all that is served.
+        let smaller =
+            kept.first().map(|&best| Design { size: libm::ceil(best.size / 2.0), ..best });
+        kept.into_iter().chain(smaller).collect()
+    }
+
+    /// Improves one choice at a time. With `cut`, the size stays.
+    fn refine(&self, mut design: Design, cut: Option<Cut>) -> Option<(f64, Design, Budget)> {
+        let sizes = if cut.is_some() { Vec::new() } else { self.sizes(&design.data, 1.06) };
+        let quick: &[u32] = &self.scheme.quick_bits.map_or(QUICK_BITS.into(), |bits| vec![bits]);
+        let deep: &[u32] = &self.scheme.deep_every.map_or(DEEP_EVERY.into(), |every| vec![every]);
+        let either = |design: Design| [false, true].map(|spread| Design { spread, ..design });
+        let mut best = None;
+        for _ in 0..3 {
+            let checks = quick.iter().flat_map(|&quick_bits| {
+                deep.iter().map(move |&deep_every| Design { quick_bits, deep_every, ..design })
+            });
+            (_, design, _) = self.best(checks.flat_map(either), cut)?;
+            let sized = sizes.iter().map(|&size| Design { size, ..design });
+            best = self.best(sized.chain([design]).flat_map(either), cut);
+            (_, design, _) = best?;
+        }
+        best
+    }
+
+    fn best(
+        &self,
+        designs: impl Iterator<Item = Design>,
+        cut: Option<Cut>,
+    ) -> Option<(f64, Design, Budget)> {
+        let judged = designs.filter_map(|design| {
+            let cut = cut.unwrap_or_else(|| self.cut(&design));
+            let budget = self.job.budget(
+                &self.parameters(&design, cut),
+                &design.data,
+                &design.control,
+                cut,
+            )?;
+            // Given iterations should leave room for repairs.
+            let lacking = self
+                .scheme
+                .iterations
+                .map_or(0.0, |given| (budget.iterations / given as f64 - 1.0).max(0.0));
+            Some((
+                self.scheme.minimise.score(budget.forecast, design.data.rounds)
+                    + 10.0 * lacking.min(1e12),
+                design,
+                budget,
+            ))
+        });
+        judged.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+
+    /// The parameters but for the cut, the iterations and the closing rounds.
+    fn parameters(&self, design: &Design, cut: Cut) -> Parameters {
+        let Design { data, control, quick_bits, deep_every, spread, .. } = *design;
+        let (link_code, control_code) = (data.code, control.code);
+        let parameters =
+            Parameters { link_code, control_code, quick_bits, deep_every, ..self.base };
+        let symbols = Symbols::new(&parameters, self.job.height, self.job.diameter);
+        let span =
+            if spread { symbols.span_for(control_code.times().into(), cut.longest) } else { 1 };
+        Parameters { repair_span: self.scheme.repair_span.unwrap_or(span as u32), ..parameters }
+    }
+
+    /// An estimate of the cut.
+    fn cut(&self, design: &Design) -> Cut {
+        let (profile, Data { code, bits, rounds, .. }) = (self.job.profile, design.data);
+        let chunks = libm::ceil(profile.rounds / design.size);
+        // A chunk that ends inside a step makes one more block of each of its messages.
+        let block = design.size.min(profile.longest_message() as f64) as u64;
+        let parity = match code {
+            LinkCode::Bch { .. } if block > 1 => (code.rounds(block / 2) - block / 2) as f64,
+            _ => 0.0,
+        };
+        let splits = match self.cuts_by_rounds() {
+            true => 1.0,
+            false => (1.0 - design.size / (2.0 * profile.longest_message() as f64)).max(0.0),
+        };
+        let longest = design.size * rounds / profile.rounds.max(1.0) + parity;
+        let more = splits * parity * (chunks - 1.0).max(0.0) / rounds.max(1.0);
+        let busy_at_cuts = splits.max(0.5) * chunks * profile.bits / profile.rounds.max(1.0);
+        let checked = (chunks * profile.used_links).min(profile.visits + busy_at_cuts);
+        Cut { chunks, checked, longest: libm::ceil(longest) as u64, bits: bits * (1.0 + more) }
+    }
+
+    /// Chunks of equal bits differ widely in rounds, and every body is as long as the longest.
+    fn cuts_by_rounds(&self) -> bool {
+        self.scheme.chunk_rounds.is_some()
+            || self.scheme.chunk_bits.is_none() && self.scheme.minimise == Minimise::Rounds
+    }
+
+    /// Cuts the protocol, and notes in `parameters` what cuts it in the same way again.
+    fn cut_really<P>(
+        &self,
+        scheduled: &Scheduled<P>,
+        coder: &Coder,
+        design: &Design,
+        parameters: &mut Parameters,
+    ) -> Result<Chunks, ChunkError> {
+        let profile = self.job.profile;
+        if !self.cuts_by_rounds() {
+            let bits = libm::ceil(design.size * profile.bits / profile.rounds.max(1.0)) as u64;
+            parameters.chunk_bits = self.scheme.chunk_bits.unwrap_or(bits.max(1));
+            return coder.cut_by_bits(scheduled, parameters.chunk_bits);
+        }
+        parameters.chunk_rounds =
+            self.scheme.chunk_rounds.unwrap_or(self.cut(design).longest.max(1));
+        let bits = self.scheme.chunk_bits.unwrap_or(Chunks::MAX_BITS);
+        let chunks = coder.cut_by_rounds(scheduled, bits, parameters.chunk_rounds)?;
+        parameters.chunk_bits = self.scheme.chunk_bits.unwrap_or(chunks.largest().max(1));
+        Ok(chunks)
+    }
+}
