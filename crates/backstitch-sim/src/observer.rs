@@ -9,7 +9,8 @@ use backstitch::{DirectedLink, Party, Protocol, Symbols};
 #[allow(unused_variables)]
 pub trait Observer<P: Protocol> {
     /// From `round` on, `link` was given `sent` and delivered `heard`. Each slot that was not silent
-    /// at both ends is reported once, before its iteration ends.
+    /// at both ends is reported once, before its iteration ends. In a repair that takes several
+    /// iterations, the symbols of one call may reach into the next.
     #[inline]
     fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {}
 

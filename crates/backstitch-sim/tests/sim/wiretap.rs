@@ -12,8 +12,9 @@ pub(crate) type Slot = (u64, DirectedLink);
 pub(crate) struct Wiretap {
     /// What was sent and what was heard, unless both were silence.
     pub(crate) slots: BTreeMap<Slot, (Symbol, Symbol)>,
-    /// After each iteration, the slots seen so far and each party's first transcript's length.
+    /// After each iteration, the slots seen up to its end and each party's first transcript's length.
     pub(crate) iterations: Vec<(usize, Vec<usize>)>,
+    reached: u64,
 }
 
 impl Wiretap {
@@ -46,7 +47,12 @@ impl<P: Protocol> Observer<P> for Wiretap {
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
         assert_eq!(iteration, self.iterations.len() as u64);
         let lengths = parties.iter().map(|party| party.link(0).length()).collect();
-        self.iterations.push((self.slots.len(), lengths));
+        let early = self.slots.range((self.reached, DirectedLink::new(0))..).count();
+        self.iterations.push((self.slots.len() - early, lengths));
         ControlFlow::Continue(())
+    }
+
+    fn reached(&mut self, round: u64) {
+        self.reached = round;
     }
 }
