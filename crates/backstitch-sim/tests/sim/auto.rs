@@ -59,6 +59,15 @@ fn the_forecast_is_within_a_tenth() {
 }
 
 #[test]
+fn the_forecast_holds_where_repairs_are_often_hit() {
+    for job in [mix("grid:4x4", 3000), mix("line:12", 4000)] {
+        let (forecast, reports) = runs(&job, "flip:3e-3", 6, Scheme::auto);
+        let ratio = forecast / mean(&reports, |report| report.sent_bits);
+        assert!((0.9..1.1).contains(&ratio), "{job:?}: {ratio}");
+    }
+}
+
+#[test]
 fn it_is_never_worse_than_lean_in_what_it_saves() {
     for job in [mix("ring:6", 3000), sum("line:4", 3000)] {
         for noise in

@@ -1,5 +1,5 @@
 //! What noise costs `swift`. The forms follow from how it recovers; the constants are measured, and
-//! rounded to the safe side. `docs/tuner.md` explains them.
+//! for iterations rounded to the safe side. `docs/tuner.md` explains them.
 
 use libm::{exp, exp2, expm1, log, sqrt};
 
@@ -15,6 +15,9 @@ const SPLIT_CHUNKS: f64 = 2.0;
 /// Hidden damage takes this many repairs, and more for each chunk that was added on top of it.
 const HIDDEN_REPAIRS: f64 = 1.5;
 const REPAIRS_PER_CHUNK: f64 = 2.2;
+/// Each error in a repair makes e to this power as many of them: at most, and on average.
+const SAFE_RELAPSE: f64 = 1.2;
+const MEAN_RELAPSE: f64 = 0.6;
 /// Past these figures the model has not been checked: the share of the chunks that are retried, the
 /// errors in one repair, and the iterations of repair for each other one.
 const MOST_RETRIES: f64 = 0.6;
@@ -206,8 +209,8 @@ impl Job<'_> {
 
         // A long burst spoils many iterations in a row.
         let clump = 1.0 + (self.noise.burst - 1.0) / rounds;
-        let (working, again) = ((chunks + 1.0) / (1.0 - retries), exp(1.2 * relapses));
-        let repairs = |count: f64| (span - 1.0) / 2.0 + span * count * again;
+        let working = (chunks + 1.0) / (1.0 - retries);
+        let repairs = |count: f64| (span - 1.0) / 2.0 + span * count * exp(SAFE_RELAPSE * relapses);
         let redone = |chunks: f64| chunks / (1.0 - retries);
         // Until the deep bit finds hidden damage, chunks are added only if the quick bits miss it too.
         let passes = 1.0 - (1.0 - missed) * checked / self.profile.used_links.max(1.0);
@@ -223,7 +226,7 @@ impl Job<'_> {
         let heavy = |count: f64, waiting: f64, repair_count: f64, chunks: f64| Setbacks {
             count: working * count,
             iterations: waiting + repairs(repair_count) + redone(chunks),
-            bits: repair_count * again * (bits.repair + bits.wave / 2.0)
+            bits: repair_count * exp(MEAN_RELAPSE * relapses) * (bits.repair + bits.wave / 2.0)
                 + (waiting + redone(chunks)) * bits.chunk,
             spread: 2.0,
             tail: 1.0,
