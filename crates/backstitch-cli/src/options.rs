@@ -110,6 +110,7 @@ fn argument(setting: &'static Setting) -> Arg {
         Kind::Words(_) => ArgAction::Append,
         _ => ArgAction::Set,
     };
+    let argument = argument.allow_negative_numbers(true);
     argument.action(action).value_name(setting.value_name).value_parser(checked)
 }
 

@@ -70,7 +70,7 @@ impl Advice {
         let advice = names.zip(baselines.into_iter().chain(schemes)).map(|(name, choice)| {
             // What follows the cause is advice for `run`.
             let cause = |error: ScenarioError| {
-                error.to_string().split("; t").next().unwrap_or_default().to_owned()
+                error.to_string().split("; ").next().unwrap_or_default().to_owned()
             };
             Self { name, choice: choice.map_err(cause) }
         });

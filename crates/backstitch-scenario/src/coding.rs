@@ -50,8 +50,8 @@ pub(crate) fn simulation(
         Coding::Scheme(base) => {
             let scheme = with_settings(base(tolerance), request)?;
             size::check_before_cutting(request, &scheduled, noise)?;
-            let setup =
-                Setup::new(scheduled, &scheme).map_err(|error| refusal::blamed(request, &error))?;
+            let setup = Setup::new(scheduled, &scheme)
+                .map_err(|error| refusal::blamed(request, tolerance, &error))?;
             size::check_setup(request, &setup)?;
             setup.into()
         }
@@ -120,7 +120,7 @@ pub(crate) fn tolerance(
 pub(crate) fn failure_aim(request: &Request) -> Result<f64, ScenarioError> {
     let aim = request.get("failure").map_or(Ok(Scheme::DEFAULT_FAILURE), |text| text.parse());
     let valid = aim.ok().filter(|aim| Scheme::FAILURES.contains(aim));
-    valid.ok_or_else(|| refusal::blamed(request, &backstitch::SetupError::BadFailure))
+    valid.ok_or_else(|| ScenarioError::new("failure", backstitch::SetupError::BadFailure))
 }
 
 fn with_settings(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {

@@ -1,10 +1,10 @@
 //! Why a scheme cannot be set up, in the user's own terms.
 
-use backstitch::SetupError;
+use backstitch::{SetupError, Tolerance};
 
 use crate::{Field, Request, ScenarioError};
 
-pub(crate) fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
+pub(crate) fn blamed(request: &Request, tolerance: Tolerance, error: &SetupError) -> ScenarioError {
     match *error {
         SetupError::NoLinks => Field::Topology.error(error),
         SetupError::HashBits(_) => Field::HashBits.error(error),
@@ -16,7 +16,7 @@ pub(crate) fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
         SetupError::BadFailure => ScenarioError::new("failure", error),
         SetupError::OutOfRange { name, .. } => ScenarioError::new(name, error),
         SetupError::TooNoisy { scheme, asked, limit, limit_per_bit, .. } => {
-            too_noisy(request, scheme, asked, [limit, limit_per_bit])
+            too_noisy(request, (scheme, tolerance), asked, [limit, limit_per_bit])
         }
         _ => Field::Tolerate.error(error),
     }
@@ -24,7 +24,7 @@ pub(crate) fn blamed(request: &Request, error: &SetupError) -> ScenarioError {
 
 fn too_noisy(
     request: &Request,
-    scheme: &str,
+    (scheme, tolerance): (&str, Tolerance),
     asked: f64,
     [limit, per_bit]: [f64; 2],
 ) -> ScenarioError {
@@ -33,29 +33,35 @@ fn too_noisy(
     let rate = if typed.contains(':') { parts.nth(1) } else { parts.next() }.unwrap_or_default();
     let is_a_rate =
         rate.split('/').next().is_some_and(|number| number.trim().parse::<f64>().is_ok());
+    let most = if scheme == "lean" { "at most" } else { "up to about" };
     let cause = match rate.contains('/') {
         _ if asked == 0.0 => format!("the {scheme} scheme cannot be tuned for so many errors here"),
         false if is_a_rate => {
-            let most = if rate.contains(['e', 'E']) {
+            let limit = if rate.contains(['e', 'E']) {
                 format!("{per_bit:e}")
             } else {
                 per_bit.to_string()
             };
             format!(
-                "the {scheme} scheme can be tuned for at most {most} of this noise here, not {rate}"
+                "the {scheme} scheme can be tuned for {most} {limit} of this noise here, not {rate}"
             )
         }
         _ => format!(
-            "the {scheme} scheme can be tuned for at most {limit}/m of this noise here, not {}/m",
+            "the {scheme} scheme can be tuned for {most} {limit}/m of this noise here, not {}/m",
             asked as f32
         ),
     };
     let remedies = [
-        (scheme != "auto").then_some("try `--scheme auto`, which can add a link code"),
+        (scheme != "auto").then_some(match tolerance.is_adversarial() {
+            true => "`--scheme auto` bears more only if the noise is random",
+            false => "try `--scheme auto`, which also chooses the variant and a link code",
+        }),
         request.chunk_bits.map(|_| "leave `chunk-bits` to the tuner"),
+        request.get("chunk-rounds").map(|_| "leave `chunk-rounds` to the tuner"),
         request.tolerate.is_none().then_some("to run it anyway, set `tolerate` lower"),
     ];
-    let remedies: Vec<_> = remedies.into_iter().flatten().collect();
     let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
-    field.error([cause, remedies.join(", or ")].join(if remedies.is_empty() { "" } else { "; " }))
+    field.error(
+        remedies.iter().flatten().fold(cause, |message, remedy| format!("{message}; {remedy}")),
+    )
 }

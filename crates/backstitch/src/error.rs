@@ -56,7 +56,8 @@ pub enum SetupError {
         scheme: &'static str,
         /// The rate asked for, times the number of links.
         asked: f64,
-        /// The highest rate that the tuner serves, times the number of links.
+        /// The highest rate that the tuner serves, times the number of links. For `swift` and `auto`
+        /// it is an estimate from below.
         limit: f64,
         /// The same rate by itself. Both are rounded down to two digits.
         limit_per_bit: f64,

@@ -47,7 +47,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "hash-bits",
         value_name: "BITS",
-        help: "Override the length of each of the five hashes, 1 to 64",
+        help: "Override the length of each of the five hashes, 1 to 64. A tuned swift needs 4",
         example: "21",
         apply: Some(|scheme, text| Ok(scheme.with_hash_bits(parsed(text)?))),
         chosen: Some(|chosen| Some(chosen.hash_bits.to_string())),
@@ -159,7 +159,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "chunk-rounds",
         value_name: "ROUNDS",
-        help: "Override the most rounds that a chunk of swift takes on the wire",
+        help: "Override the size of swift's chunks, in rounds on the wire",
         example: "17",
         apply: Some(|scheme, text| Ok(scheme.with_chunk_rounds(parsed(text)?))),
         chosen: Some(|chosen| (chosen.chunk_rounds > 0).then(|| chosen.chunk_rounds.to_string())),

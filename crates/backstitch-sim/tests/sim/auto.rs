@@ -68,6 +68,31 @@ fn the_forecast_holds_where_repairs_are_often_hit() {
 }
 
 #[test]
+fn the_forecast_counts_the_repairs_in_the_padding() {
+    let (forecast, reports) = runs(&mix("line:2", 1), "insert:0.05", 200, Scheme::auto);
+    let ratio = forecast / mean(&reports, |report| report.sent_bits);
+    assert!((0.75..1.33).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn insertions_in_nearly_every_slot_are_refused_or_survived() {
+    let job = mix("grid:3x3", 200);
+    for rate in [0.9, 0.99, 1.0] {
+        if Setup::new(job.clone(), &Scheme::auto(Tolerance::insertions(rate))).is_ok() {
+            let (_, reports) = runs(&job, &format!("insert:{rate}"), 3, Scheme::auto);
+            assert!(reports.iter().all(|it| it.outcome == Outcome::Correct), "{rate}");
+        }
+    }
+}
+
+#[test]
+fn the_bits_of_a_given_code_do_not_hide_the_gain_of_swift() {
+    let scheme = Scheme::auto(Tolerance::rate(1e-4)).with_link_code("bch:4".parse().unwrap());
+    let setup = Setup::new(mix("grid:3x3", 500), &scheme).unwrap();
+    assert_eq!(setup.parameters().variant, Variant::Swift);
+}
+
+#[test]
 fn it_is_never_worse_than_lean_in_what_it_saves() {
     for job in [mix("ring:6", 3000), sum("line:4", 3000)] {
         for noise in

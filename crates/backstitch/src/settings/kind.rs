@@ -33,7 +33,11 @@ impl Kind {
             Self::Verbatim => Some(text.to_owned()),
             Self::Spec { files } => Some(spec(text, files)),
             Self::Scheme => Some(spec(text, &[])),
-            Self::Count => Some(count(text.trim()).ok_or("use a whole number from 0")?.to_string()),
+            Self::Count => Some(
+                count(text.trim())
+                    .ok_or("use a whole number in digits, or one like 1e6 below 9e15")?
+                    .to_string(),
+            ),
             Self::Number => {
                 let number = text.trim().parse::<f64>().ok().filter(|number| number.is_finite());
                 Some(format!("{:?}", number.ok_or("use a number such as 0.5 or 1e-3")?))

@@ -8,7 +8,7 @@ use super::channel::{DataNoise, SymbolNoise};
 use super::profile::Profile;
 use crate::{LinkCode, Tolerance};
 
-/// Beyond this many copies, noise without bursts is so high that no code helps.
+/// Without bursts, noise that needs more copies than this is too high for a scheme to gain anything.
 const MOST_COPIES: u32 = 255;
 /// The lengths of BCH blocks that are tried, as far as the messages can fill them.
 const DATA_BITS: [u32; 2] = [LinkCode::DEFAULT_DATA_BITS, Bch::MAX_DATA_BITS as u32];
@@ -19,17 +19,18 @@ fn ladder(most: u32) -> impl Iterator<Item = u32> {
     std::iter::successors(Some(1), next)
 }
 
-fn copies(noise: Tolerance) -> impl Iterator<Item = u32> {
-    ladder(match noise.burst > 1.0 || noise.adversarial {
+/// The most copies to try under a scheme.
+fn most_copies(noise: Tolerance) -> u32 {
+    match noise.burst > 1.0 || noise.adversarial {
         _ if noise.packets => 1,
         true => u16::MAX.into(),
         false => MOST_COPIES,
-    })
+    }
 }
 
 /// No code, and then ever more copies.
-pub(super) fn repetitions(noise: Tolerance) -> impl Iterator<Item = LinkCode> {
-    copies(noise).map(|times| match NonZeroU16::new(times as u16).filter(|times| times.get() > 1) {
+pub(super) fn repetitions(most: u32) -> impl Iterator<Item = LinkCode> {
+    ladder(most).map(|times| match NonZeroU16::new(times as u16).filter(|times| times.get() > 1) {
         Some(times) => LinkCode::Repeat(times),
         None => LinkCode::None,
     })
@@ -82,7 +83,7 @@ pub(crate) fn data_codes(
 ) -> Vec<(LinkCode, DataNoise)> {
     let left = |code| (code, DataNoise::under(code, noise, profile));
     let in_whole = |(_, left): &(LinkCode, DataNoise)| left.in_whole(profile);
-    let mut codes = worthwhile(repetitions(noise).map(left), in_whole, 0.6, harm);
+    let mut codes = worthwhile(repetitions(most_copies(noise)).map(left), in_whole, 0.6, harm);
     if profile.longest_message() > 1 && !noise.packets {
         codes.extend(
             bch_families(profile)
@@ -95,7 +96,7 @@ pub(crate) fn data_codes(
 /// Codes for checks and flags, from light to heavy, up to the first that harms less than a share
 /// `harm` of the symbols.
 pub(crate) fn control_codes(noise: Tolerance, harm: f64) -> Vec<Repetition> {
-    let codes = copies(noise).map(|times| control_code(times, noise));
+    let codes = ladder(most_copies(noise)).map(|times| control_code(times, noise));
     worthwhile(codes, |&code| total(code, noise), 0.4, harm)
 }
 

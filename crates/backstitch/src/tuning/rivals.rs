@@ -16,7 +16,9 @@ impl<P> Baseline<P> {
         failure: f64,
     ) -> Option<Self> {
         let profile = Profile::new(scheduled);
-        let code = repetitions(noise).find(|&code| fails(code, noise, &profile) <= failure)?;
+        // The copies of a bit share their packets.
+        let most = if noise.packets { 1 } else { u16::MAX.into() };
+        let code = repetitions(most).find(|&code| fails(code, noise, &profile) <= failure)?;
         Some(Self::new(scheduled.clone(), code))
     }
 

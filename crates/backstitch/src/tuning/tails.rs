@@ -12,7 +12,7 @@ pub(super) fn log_choose(n: u64, k: u64) -> f64 {
 pub(super) fn binomial_terms(n: u64, p: f64, first: u64) -> impl Iterator<Item = (u64, f64)> {
     let (mean, p) = (n as f64 * p, p.clamp(1e-300, 1.0 - 1e-15));
     // Far below the mean, the terms are too small to multiply up from.
-    let first = first.max((mean - 12.0 * libm::sqrt(mean) - 12.0).max(0.0) as u64);
+    let first = first.max((mean - 12.0 * libm::sqrt(mean * (1.0 - p)) - 12.0).max(0.0) as u64);
     let start = (first <= n).then(|| {
         (first, exp(log_choose(n, first) + first as f64 * log(p) + (n - first) as f64 * log1p(-p)))
     });
@@ -65,6 +65,8 @@ mod tests {
             (1_000_001, 0.5, 500_001, 0.5),
             (1_000_000, 0.5, 1, 1.0),
             (5, 1.0, 5, 1.0),
+            (165, 0.99, 1, 1.0),
+            (255, 1.0, 1, 1.0),
             (5, 0.3, 6, 0.0),
         ] {
             let found = binomial_tail(n, p, least);

@@ -4,10 +4,11 @@ use backstitch_protocol::Scheduled;
 
 use super::{lean, swift};
 use crate::public::Public;
+use crate::tuning::Profile;
 use crate::{Minimise, Scheme, SetupError};
 
 /// Both forecasts of bits are estimates, so `swift` must add no more than this share of what `lean`
-/// adds to the protocol's bits.
+/// adds to the protocol's bits, under the link code if one is given.
 const CLEAR_GAIN: f64 = 0.8;
 
 pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
@@ -20,8 +21,12 @@ pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
         Err(SetupError::TooNoisy { .. }) => None,
         other => Some(other?),
     };
+    let coded_bits = match scheme.link_code {
+        Some(code) => Profile::new(scheduled).coded(code).0,
+        None => scheduled.bits() as f64,
+    };
     let swift = swift::choose(scheduled, tuned)?.filter(|swift| {
-        lean.as_ref().is_none_or(|lean| is_better(swift, lean, scheme, scheduled.bits() as f64))
+        lean.as_ref().is_none_or(|lean| is_better(swift, lean, scheme, coded_bits))
     });
     match (swift, lean, scheme.iterations) {
         (Some(public), _, None) | (None, Some(public), None) => Ok(public),
@@ -35,8 +40,8 @@ pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
     }
 }
 
-fn is_better(swift: &Public, lean: &Public, scheme: &Scheme, protocol_bits: f64) -> bool {
-    let added = |public: &Public| public.expected_bits.unwrap_or(f64::INFINITY) - protocol_bits;
+fn is_better(swift: &Public, lean: &Public, scheme: &Scheme, coded_bits: f64) -> bool {
+    let added = |public: &Public| public.expected_bits.unwrap_or(f64::INFINITY) - coded_bits;
     match scheme.minimise {
         Minimise::Bits => added(swift) < CLEAR_GAIN * added(lean),
         Minimise::Rounds => swift.layout.timetable.rounds() < lean.layout.timetable.rounds(),

@@ -37,6 +37,15 @@ fn advise_says_when_no_coding_is_needed() {
 }
 
 #[test]
+fn advise_offers_as_many_copies_as_the_noise_needs() {
+    let advice =
+        json(&Folder::new(), "advise --topology line:2 --protocol mix:500 --noise flip:0.4");
+    // By the normal approximation, 1,000 bits need about 24 * 4.75^2 copies.
+    let copies = advice["choices"][0]["slowdown"].as_f64().unwrap();
+    assert!(advice["choices"][0]["name"] == "repetition" && (500.0..620.0).contains(&copies));
+}
+
+#[test]
 fn an_auto_run_names_its_variant_and_code_and_is_recorded_checked_and_drawn() {
     let folder = Folder::new();
     let run =
@@ -79,12 +88,15 @@ fn a_refusal_speaks_in_the_units_that_were_typed_and_names_auto() {
             "{refusal}"
         );
         assert_eq!(refusal.contains("/m"), typed.contains("/m"), "{refusal}");
-        let limit = refusal.split("at most ").nth(1).unwrap().split(' ').next().unwrap();
+        let limit = refusal.split(" of this noise").next().unwrap().rsplit(' ').next().unwrap();
         assert_ne!(run(&format!("{options}{limit}")).status, 2, "{refusal}");
     }
     for (options, cause) in [
         ("--scheme bch:0", "1 to 255"),
         ("--failure 0.9", "to 0.5"),
+        ("--failure -1", "to 0.5"),
+        ("--noise flip:0.02 --adversarial", "only if the noise is random"),
+        ("--scheme swift --noise flip:1e-3 --chunk-rounds 300", "leave `chunk-rounds`"),
         ("--link-code bch:2:0", "data bits"),
     ] {
         let ended = run(options);

@@ -17,7 +17,7 @@ const HIDDEN_REPAIRS: f64 = 1.5;
 const REPAIRS_PER_CHUNK: f64 = 2.2;
 /// Each error in a repair makes e to this power as many of them: at most, and on average.
 const SAFE_RELAPSE: f64 = 1.2;
-const MEAN_RELAPSE: f64 = 0.6;
+const MEAN_RELAPSE: f64 = 0.4;
 /// Past these figures the model has not been checked: the share of the chunks that are retried, the
 /// errors in one repair, and the iterations of repair for each other one.
 const MOST_RETRIES: f64 = 0.6;
@@ -254,7 +254,12 @@ impl Job<'_> {
         if lost - kinds[0].count * kinds[0].iterations > MOST_REPAIRING * working {
             return None;
         }
-        Some((chunks + lost + self.margin(&kinds, clump), total(|kind| kind.bits)))
+        // The margin is mostly padding, in which only false alarms and forged orders cost bits.
+        let margin = self.margin(&kinds, clump);
+        let idle = alarms * ALARM_REPAIRS + (parties - 1.0) * forged * SPLIT_REPAIRS;
+        let idle = idle * exp(MEAN_RELAPSE * relapses);
+        let in_padding = margin * idle / (1.0 + span * idle) * bits.repair;
+        Some((chunks + lost + margin, total(|kind| kind.bits) + in_padding))
     }
 
     /// The iterations beyond the mean loss. A kind that is rarer than the aim gets none for its tail.
