@@ -111,6 +111,16 @@ fn it_is_never_worse_than_lean_in_what_it_saves() {
 }
 
 #[test]
+fn told_to_save_rounds_it_takes_the_quicker_variant() {
+    let (job, noise) = (mix("ring:6", 3000), Tolerance::rate(1e-3));
+    let [lean, swift, auto] = [Scheme::lean, Scheme::swift, Scheme::auto].map(|scheme| {
+        let setup = Setup::new(job.clone(), &scheme(noise).minimising(Minimise::Rounds));
+        setup.unwrap().timetable().rounds()
+    });
+    assert!(auto <= swift && 2 * swift < lean, "{auto}, {swift}, {lean}");
+}
+
+#[test]
 fn no_random_noise_up_to_a_twentieth_is_refused() {
     let bursts = |rate| Tolerance::bursts(rate, 20);
     let kinds = [

@@ -1,8 +1,10 @@
 //! `swift`, rule by rule, and under storms of noise.
 
-use backstitch::{DirectedLink, Moment, Part, Phase, Scheme, Tolerance};
+use std::ops::ControlFlow;
+
+use backstitch::{DirectedLink, LinkEvents, Moment, Part, Party, Phase, Scheme, Tolerance};
 use backstitch_sim::{
-    Adversary, Arena, Hit, Monitor, NoiseError, Op, Outcome, Pattern, Report, Simulation,
+    Adversary, Arena, Hit, Monitor, NoiseError, Observer, Op, Outcome, Pattern, Report, Simulation,
 };
 use backstitch_workloads::{Output, Workload};
 
@@ -17,18 +19,21 @@ fn line(parties: u64, iterations: u64) -> Simulation<Workload> {
     coded(&format!("line:{parties}"), 40, scheme)
 }
 
-/// The run with errors given as iteration, phase, round, sender, receiver and op.
-fn after(
-    simulation: &Simulation<Workload>,
-    errors: &[(u64, Phase, u64, usize, usize, Op)],
-) -> Report<Output> {
+/// An error's iteration, phase, round, sender, receiver and op.
+type PlacedError = (u64, Phase, u64, usize, usize, Op);
+
+fn noise_of(simulation: &Simulation<Workload>, errors: &[PlacedError]) -> Listed {
     let arena = simulation.arena();
     let mut hits = Vec::from_iter(errors.iter().map(|&(iteration, phase, round, from, to, op)| {
         let round = arena.timetable().unwrap().round(Moment { iteration, phase, round }).unwrap();
         Hit::new(round, link(arena.network(), from, to), op)
     }));
     hits.sort();
-    let (report, _) = try_run(simulation, &Listed(hits), 1).unwrap();
+    Listed(hits)
+}
+
+fn after(simulation: &Simulation<Workload>, errors: &[PlacedError]) -> Report<Output> {
+    let (report, _) = try_run(simulation, &noise_of(simulation, errors), 1).unwrap();
     assert_eq!(report.corruptions, errors.len() as u64);
     report
 }
@@ -64,6 +69,27 @@ fn two_flips_that_the_parity_misses_are_found_by_the_deep_bit() {
     let flips = [0, 1].map(|round| (3, Phase::Simulate, round, 0, 1, Op::Flip));
     let report = after(&line(3, 100), &flips);
     assert!(report.outcome == Outcome::Correct && report.lost() >= 4, "{report:?}");
+}
+
+/// What the first party's first link did in each iteration.
+struct FirstLink(Vec<LinkEvents>);
+
+impl Observer<Workload> for FirstLink {
+    fn iteration_ended(&mut self, _: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
+        self.0.push(parties[0].link(0).last_events());
+        ControlFlow::Continue(())
+    }
+}
+
+#[test]
+fn a_link_that_has_jumped_goes_on_without_another_repair() {
+    let (simulation, mut events) = (line(2, 100), FirstLink(Vec::new()));
+    let flips = [0, 1].map(|round| (3, Phase::Simulate, round, 0, 1, Op::Flip));
+    let (inputs, noise) = (inputs(&simulation, 1), noise_of(&simulation, &flips));
+    simulation.trial(&inputs, &noise, 1).run_observed(&mut events).unwrap();
+    let jumped = |it: &LinkEvents| it.exchange.is_some_and(|it| it.truncate_to().is_some());
+    let jump = events.0.iter().position(jumped).unwrap();
+    assert!(events.0[jump + 1].appended, "{:?}", events.0[jump + 1]);
 }
 
 #[test]
