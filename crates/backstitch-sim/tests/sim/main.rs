@@ -6,6 +6,8 @@ mod adversaries;
 mod agreement;
 mod auto;
 mod baselines;
+#[path = "../common/mod.rs"]
+mod common;
 mod engines;
 mod link_codes;
 mod opening;

@@ -1,14 +1,16 @@
 //! `swift`, rule by rule, and under storms of noise.
 
-use std::ops::ControlFlow;
-
-use backstitch::{DirectedLink, LinkEvents, Moment, Part, Party, Phase, Scheme, Tolerance};
+use backstitch::{
+    DirectedLink, LinkEvents, Moment, Part, Party, PartyId, Phase, Scheme, Tolerance,
+};
 use backstitch_sim::{
-    Adversary, Arena, Hit, Monitor, NoiseError, Observer, Op, Outcome, Pattern, Report, Simulation,
+    Adversary, Arena, Hit, Monitor, NoiseError, Op, Outcome, Pattern, Report, Script, ScriptRow,
+    Simulation,
 };
 use backstitch_workloads::{Output, Workload};
 
-use crate::{Listed, coded, inputs, link, run, try_run};
+use crate::common::EachIteration;
+use crate::{coded, inputs, run, try_run};
 
 /// Chunks of 4 rounds, a deep bit in every second iteration, and hashes too long to collide.
 fn line(parties: u64, iterations: u64) -> Simulation<Workload> {
@@ -22,18 +24,16 @@ fn line(parties: u64, iterations: u64) -> Simulation<Workload> {
 /// An error's iteration, phase, round, sender, receiver and op.
 type PlacedError = (u64, Phase, u64, usize, usize, Op);
 
-fn noise_of(simulation: &Simulation<Workload>, errors: &[PlacedError]) -> Listed {
-    let arena = simulation.arena();
-    let mut hits = Vec::from_iter(errors.iter().map(|&(iteration, phase, round, from, to, op)| {
-        let round = arena.timetable().unwrap().round(Moment { iteration, phase, round }).unwrap();
-        Hit::new(round, link(arena.network(), from, to), op)
-    }));
-    hits.sort();
-    Listed(hits)
+fn script(errors: &[PlacedError]) -> Script {
+    let row = |&(iteration, phase, round, from, to, op): &PlacedError| {
+        let (from, to) = (PartyId::new(from), PartyId::new(to));
+        ScriptRow { moment: Moment { iteration, phase, round }, from, to, op }
+    };
+    errors.iter().map(row).collect()
 }
 
 fn after(simulation: &Simulation<Workload>, errors: &[PlacedError]) -> Report<Output> {
-    let (report, _) = try_run(simulation, &noise_of(simulation, errors), 1).unwrap();
+    let (report, _) = try_run(simulation, &script(errors), 1).unwrap();
     assert_eq!(report.corruptions, errors.len() as u64);
     report
 }
@@ -71,25 +71,17 @@ fn two_flips_that_the_parity_misses_are_found_by_the_deep_bit() {
     assert!(report.outcome == Outcome::Correct && report.lost() >= 4, "{report:?}");
 }
 
-/// What the first party's first link did in each iteration.
-struct FirstLink(Vec<LinkEvents>);
-
-impl Observer<Workload> for FirstLink {
-    fn iteration_ended(&mut self, _: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
-        self.0.push(parties[0].link(0).last_events());
-        ControlFlow::Continue(())
-    }
-}
-
 #[test]
 fn a_link_that_has_jumped_goes_on_without_another_repair() {
-    let (simulation, mut events) = (line(2, 100), FirstLink(Vec::new()));
+    let (simulation, mut events) = (line(2, 100), Vec::new());
     let flips = [0, 1].map(|round| (3, Phase::Simulate, round, 0, 1, Op::Flip));
-    let (inputs, noise) = (inputs(&simulation, 1), noise_of(&simulation, &flips));
-    simulation.trial(&inputs, &noise, 1).run_observed(&mut events).unwrap();
+    let (inputs, noise) = (inputs(&simulation, 1), script(&flips));
+    let first_link =
+        EachIteration(|parties: &[Party<Workload>]| events.push(parties[0].link(0).last_events()));
+    simulation.trial(&inputs, &noise, 1).run_observed(first_link).unwrap();
     let jumped = |it: &LinkEvents| it.exchange.is_some_and(|it| it.truncate_to().is_some());
-    let jump = events.0.iter().position(jumped).unwrap();
-    assert!(events.0[jump + 1].appended, "{:?}", events.0[jump + 1]);
+    let jump = events.iter().position(jumped).unwrap();
+    assert!(events[jump + 1].appended, "{:?}", events[jump + 1]);
 }
 
 #[test]

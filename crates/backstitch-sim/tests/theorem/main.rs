@@ -1,6 +1,8 @@
 //! The scheme against the paper's analysis.
 
 mod attack;
+#[path = "../common/mod.rs"]
+mod common;
 mod conformance;
 mod corrections;
 mod exhaustive;
@@ -9,12 +11,12 @@ mod monitor;
 mod properties;
 mod sweep;
 
-use std::ops::ControlFlow;
-
-use backstitch::{Moment, Network, Party, PartyId, Phase, Scheduled, Scheme, Setup, Tolerance};
+use backstitch::{Moment, Network, PartyId, Phase, Scheduled, Scheme, Setup, Tolerance};
 use backstitch_network::Generator;
 use backstitch_sim::{Adversary, Monitor, Observer, Op, Report, Script, ScriptRow, Simulation};
 use backstitch_workloads::{Input, Output, Workload};
+
+use common::EachIteration;
 
 /// A workload under a scheme, with inputs.
 struct Case {
@@ -86,14 +88,4 @@ fn script<'a>(rows: impl IntoIterator<Item = &'a str>) -> Script {
         ScriptRow { moment: Moment { iteration, phase, round }, from, to, op }
     };
     rows.into_iter().map(row).collect()
-}
-
-/// Shows the parties to a function after every iteration.
-struct EachIteration<F>(F);
-
-impl<F: FnMut(&[Party<Workload>])> Observer<Workload> for EachIteration<F> {
-    fn iteration_ended(&mut self, _: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
-        self.0(parties);
-        ControlFlow::Continue(())
-    }
 }
