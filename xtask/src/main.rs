@@ -49,7 +49,7 @@ enum Task {
     PlantedFaults,
     /// Check seeded runs against their expected counts, real files, and small cases in full.
     Regress(regress::Args),
-    /// Check that the public API of the release still holds. Needs cargo-semver-checks.
+    /// Check that the public API of each release still holds. Needs cargo-semver-checks.
     Semver(semver::Args),
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),

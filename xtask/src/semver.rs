@@ -1,4 +1,4 @@
-//! `cargo xtask semver`: the published crates' API against that of the release.
+//! `cargo xtask semver`: the published crates' API against that of each release.
 
 use std::process::{Command, ExitCode};
 
@@ -7,12 +7,12 @@ use serde_json::Value;
 
 use crate::steps::succeed;
 
-/// The commit of release 0.1.0.
-const RELEASE: &str = "c792256";
+/// The commits of the releases, oldest first.
+const RELEASES: [&str; 2] = ["c792256", "2fdf690"];
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The crates to check. Default: all that the release had.
+    /// The crates to check. Default: all that each release had.
     #[arg(value_name = "CRATE")]
     crates: Vec<String>,
 }
@@ -22,21 +22,26 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
         succeed(in_workspace(env!("CARGO")).args(["semver-checks", "--version"])).is_ok(),
         "cargo-semver-checks is missing: install it with `cargo install --locked cargo-semver-checks`"
     );
-    let released = released_crates()?;
     let published = published_crates()?;
-    for name in &released {
-        ensure!(published.contains(name), "{name} was released, and is no longer published");
-    }
     for name in &args.crates {
-        ensure!(released.contains(name), "the release has no crate {name}");
+        ensure!(published.contains(name), "no crate {name} is published");
     }
-    let crates = if args.crates.is_empty() { &released } else { &args.crates };
-
-    let mut check = in_workspace(env!("CARGO"));
-    // Left to the version numbers, any step from 0.1 to 0.2 would be allowed to break.
-    check.args(["semver-checks", "--release-type", "minor", "--baseline-rev", RELEASE]);
-    check.args(crates.iter().flat_map(|name| ["--package", name]));
-    let passed = check.status().context("cannot start cargo")?.success();
+    let mut passed = true;
+    for release in RELEASES {
+        let mut crates = released_crates(release)?;
+        for name in &crates {
+            ensure!(published.contains(name), "{name} was released, and is no longer published");
+        }
+        crates.retain(|name| args.crates.is_empty() || args.crates.contains(name));
+        if crates.is_empty() {
+            continue;
+        }
+        let mut check = in_workspace(env!("CARGO"));
+        // Left to the version numbers, any step from 0.1 to 0.2 would be allowed to break.
+        check.args(["semver-checks", "--release-type", "minor", "--baseline-rev", release]);
+        check.args(crates.iter().flat_map(|name| ["--package", name]));
+        passed &= check.status().context("cannot start cargo")?.success();
+    }
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
@@ -46,11 +51,11 @@ fn in_workspace(program: &str) -> Command {
     command
 }
 
-/// The release published each folder of `crates` under its name.
-fn released_crates() -> anyhow::Result<Vec<String>> {
-    let folder = format!("{RELEASE}:crates");
+/// A release published each folder of `crates` under its name.
+fn released_crates(release: &str) -> anyhow::Result<Vec<String>> {
+    let folder = format!("{release}:crates");
     let names = succeed(in_workspace("git").args(["ls-tree", "--name-only", &folder]))
-        .with_context(|| format!("cannot read commit {RELEASE}: this needs a full clone"))?;
+        .with_context(|| format!("cannot read commit {release}: this needs a full clone"))?;
     Ok(names.lines().map(str::to_owned).collect())
 }
 

@@ -4,13 +4,17 @@
 
 use serde_json::Value;
 
-use super::Sandbox;
+use super::{RELEASES, Sandbox};
 
 /// These keys must stay, with any value: they follow the clock or the monitor's constants.
-const UNPINNED: [&str; 5] = ["seconds", "datagrams", "ignored", "phi", "search_potential"];
+const UNPINNED: [&str; 6] =
+    ["seconds", "datagrams", "sent_bytes", "ignored", "phi", "search_potential"];
 
 fn check(fixture: &str) {
-    let sandbox = Sandbox::new();
+    Sandbox::of_each_release().for_each(|sandbox| check_in(&sandbox, fixture));
+}
+
+fn check_in(sandbox: &Sandbox, fixture: &str) {
     for case in sandbox.json_lines(fixture) {
         let line = case["command"].as_str().unwrap();
         let output = sandbox.run(line, case["status"].as_i64().unwrap());
@@ -50,6 +54,11 @@ fn assert_keeps(old: &Value, new: &Value, place: &str) {
 #[test]
 fn runs_give_the_same_json_and_traces() {
     check("run.jsonl");
+}
+
+#[test]
+fn advice_is_the_same() {
+    check_in(&Sandbox::new(RELEASES[1]), "advise.jsonl");
 }
 
 #[test]

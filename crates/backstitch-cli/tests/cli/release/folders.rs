@@ -6,8 +6,7 @@
 use super::Sandbox;
 
 /// Each row of the table starts with the columns of the release's row.
-fn check(folder: &str, expected: &str) {
-    let sandbox = Sandbox::new();
+fn check(sandbox: &Sandbox, folder: &str, expected: &str) {
     let old = sandbox.read(expected);
     // The second call opens the folder as the first left it, which may be in a newer format.
     for _ in 0..2 {
@@ -23,11 +22,11 @@ fn check(folder: &str, expected: &str) {
 
 #[test]
 fn a_finished_folder_keeps_every_trial() {
-    check("finished", "finished/results.csv");
+    Sandbox::of_each_release().for_each(|it| check(&it, "finished", "finished/results.csv"));
 }
 
 /// Its rows have from none to all of their trials, and its log ends in the middle of a line.
 #[test]
 fn a_half_finished_folder_runs_only_the_missing_trials() {
-    check("half-finished", "resumed.csv");
+    Sandbox::of_each_release().for_each(|it| check(&it, "half-finished", "resumed.csv"));
 }

@@ -1,4 +1,4 @@
-//! What release 0.1.0 promised. Its own binary and libraries made all that is in `fixtures`.
+//! What the releases promised. Each one's own binary and libraries made its fixtures.
 //!
 //! Neither these tests nor their fixtures follow the code: a failure here is a broken promise.
 
@@ -15,16 +15,22 @@ use std::process::{Command, Stdio};
 use serde_json::Value;
 use tempfile::TempDir;
 
-const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/release/fixtures");
+/// The folders of fixtures, from commits c792256 and 2fdf690.
+const RELEASES: [&str; 2] = ["fixtures", "fixtures-2fdf690"];
 
-/// A copy of the fixtures, which commands may change.
+/// A copy of one release's fixtures, which commands may change.
 struct Sandbox(TempDir);
 
 impl Sandbox {
-    fn new() -> Self {
+    fn new(release: &str) -> Self {
         let sandbox = Self(TempDir::new().unwrap());
-        copy_privately(Path::new(FIXTURES), sandbox.0.path());
+        let here = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cli/release");
+        copy_privately(&here.join(release), sandbox.0.path());
         sandbox
+    }
+
+    fn of_each_release() -> impl Iterator<Item = Self> {
+        RELEASES.into_iter().map(Self::new)
     }
 
     fn path(&self, name: &str) -> PathBuf {

@@ -51,7 +51,10 @@ impl Drop for Tapped {
 
 #[test]
 fn a_hello_states_the_set_up_in_the_same_words() {
-    let sandbox = Sandbox::new();
+    Sandbox::of_each_release().for_each(check_hellos);
+}
+
+fn check_hellos(sandbox: Sandbox) {
     for case in sandbox.json_lines("hellos.jsonl") {
         let options = case["options"].as_str().unwrap();
         let (_party, hello) = Tapped::start(&sandbox, 0, options);
@@ -64,7 +67,11 @@ fn a_hello_states_the_set_up_in_the_same_words() {
 
 #[test]
 fn key_files_still_run_their_parties() {
-    let (sandbox, options) = (Sandbox::new(), "--topology line:2 --protocol sum:16 --json");
+    Sandbox::of_each_release().for_each(run_parties);
+}
+
+fn run_parties(sandbox: Sandbox) {
+    let options = "--topology line:2 --protocol sum:16 --json";
     let mut parties = [0, 1].map(|me| Tapped::start(&sandbox, me, options).0);
     let ended = (0..60_000).any(|_| {
         parties[0].pass_on(&parties[1]);

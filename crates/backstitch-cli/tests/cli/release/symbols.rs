@@ -1,12 +1,14 @@
-//! The timetables of `paper` and `lean`, and every symbol that they send.
+//! The timetables of the variants, and every symbol that they send.
 
 use backstitch::{
-    DirectedLink, Expander, Generator, HashForm, Phase, Protocol, Scheduled, Scheme, Symbol,
-    Symbols, Tolerance,
+    DirectedLink, Expander, Generator, HashForm, Phase, Protocol, Randomness, Scheduled, Scheme,
+    Symbol, Symbols, Tolerance,
 };
 use backstitch_sim::{Noise, Observer, Simulation};
 use backstitch_workloads::Workload;
 use sha2::{Digest, Sha256};
+
+use super::Sandbox;
 
 /// The bits sent, each as its round, its link and its value, however the engine groups them.
 #[derive(Default)]
@@ -33,6 +35,12 @@ fn scheme(name: &str) -> Scheme {
     name.split('+').fold(Scheme::paper(), |scheme, word| match word {
         "paper" => scheme,
         "lean" => Scheme::lean(Tolerance::rate(1e-3)),
+        "swift" => Scheme::swift(Tolerance::rate(1e-3)),
+        "auto" => Scheme::auto(Tolerance::rate(0.02)),
+        "bch" => scheme.with_link_code("bch:2".parse().unwrap()),
+        "exchanged" => scheme.with_randomness(Randomness::Exchanged),
+        "small-bias" => scheme.with_expander(Expander::SmallBias),
+        "sha256" => scheme.with_hash_form(HashForm::Sha256),
         "short" => scheme.with_iterations(60),
         "sized" => scheme.with_probe_bits(3).with_hash_bits(11).with_chunk_bits(60),
         "literal" => scheme.with_hash_form(HashForm::Literal),
@@ -76,7 +84,7 @@ fn describe(case: &str) -> String {
 
 #[test]
 fn the_same_seed_gives_the_same_timetable_and_symbols() {
-    let pinned = include_str!("fixtures/symbols.txt");
+    let pinned: String = Sandbox::of_each_release().map(|it| it.read("symbols.txt")).collect();
     let changed: Vec<_> = (pinned.lines().map(|line| line.split_once(" => ").unwrap()))
         .map(|(case, old)| (case, old, describe(case)))
         .filter(|(_, old, new)| old != new)
