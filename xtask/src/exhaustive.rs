@@ -4,7 +4,8 @@
 mod sweep;
 
 use anyhow::{anyhow, ensure};
-use backstitch::Variant;
+use backstitch::Search::{Lengths, MeetingPoints};
+use backstitch::Variant::{Lean, Paper, Swift};
 use rayon::prelude::*;
 
 use sweep::{Hashes, Sweep, Swept};
@@ -37,8 +38,9 @@ pub(crate) fn check() -> anyhow::Result<()> {
     let singles = [Hashes::Long, Hashes::Short].map(|hashes| GRAPHS.map(|on| (on, hashes, 1, 1)));
     let cases = singles.into_iter().flatten().chain(SEVERAL);
     let variants = cases.flat_map(|(topology, hashes, errors, window)| {
-        let sweep = |variant| Sweep { topology, variant, hashes, errors, window };
-        [Variant::Paper, Variant::Lean, Variant::Swift].map(sweep)
+        let sweep = |(variant, search)| Sweep { topology, variant, search, hashes, errors, window };
+        [(Paper, MeetingPoints), (Lean, MeetingPoints), (Lean, Lengths), (Swift, MeetingPoints)]
+            .map(sweep)
     });
     let sweeps: Vec<_> = variants.collect();
     let results: Vec<_> = sweeps.par_iter().with_max_len(1).map(|sweep| sweep.run()).collect();
@@ -46,13 +48,14 @@ pub(crate) fn check() -> anyhow::Result<()> {
     let mut all_runs = 0;
     for (sweep, result) in sweeps.into_iter().zip(results) {
         let Swept { runs, most_lost } = result.map_err(|cause| anyhow!("{sweep:?}: {cause}"))?;
-        let Sweep { topology, variant, hashes, errors, window } = sweep;
-        let kinds = format!("{:<8}{:<16}", format!("{variant:?}"), format!("{hashes:?}"));
+        let Sweep { topology, variant, search, hashes, errors, window } = sweep;
+        let name = if search == Lengths { search.name() } else { variant.name() };
+        let kinds = format!("{name:<8}{:<16}", format!("{hashes:?}"));
         println!("{topology:<15}{kinds}{errors:>6}{window:>12}{runs:>10}{most_lost:>11}");
         ensure!(
             errors > 1
                 || hashes == Hashes::Short
-                || variant == Variant::Swift
+                || variant == Swift
                 || most_lost <= MOST_LOST_BY_ONE,
             "{sweep:?}: one error lost {most_lost} iterations, more than {MOST_LOST_BY_ONE}"
         );

@@ -12,7 +12,7 @@ use crate::steps::succeed;
 /// A short run with repairs in it.
 const RUN: &str = "run --topology line:4 --protocol mix:2000 --noise link:2 --report run.html";
 /// The top of its page, down to the end of the first setback.
-const WINDOW: (u32, u32) = (1160, 1060);
+const WINDOW: (u32, u32) = (1160, 940);
 
 #[derive(clap::Args)]
 pub(crate) struct Args {

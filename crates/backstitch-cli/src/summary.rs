@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use backstitch::{Against, PartyId, Phase};
+use backstitch::{Against, Parameters, PartyId, Phase, Search};
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::{self, Kind, Shown};
 use backstitch_sim::{Outcome, Report, ratio};
@@ -114,8 +114,10 @@ impl Summary {
             None => scenario.request().scheme.trim().to_ascii_lowercase(),
         };
         let timetable = scenario.simulation().arena().timetable();
-        let opening = timetable.map_or(0, |timetable| timetable.phase(Phase::Opening).end);
-        self.key("exchange_rounds", opening).key("scheme", name.clone());
+        let rounds = |phase| timetable.map_or(0, |timetable| timetable.phase(phase).end);
+        self.key("exchange_rounds", rounds(Phase::Opening))
+            .key("closing_rounds", rounds(Phase::Closing));
+        self.key("scheme", name.clone());
         let mut phrases = Vec::new();
         for setting in settings::all().filter(|setting| setting.shown != Shown::Never) {
             let chosen = parameters.and_then(|parameters| setting.value_in(parameters));
@@ -129,14 +131,20 @@ impl Summary {
                 _ => phrases.push(format!("{words} {value}")),
             }
         }
-        if let Some(against) = parameters.map(|parameters| parameters.against) {
-            self.key("against", against.name());
+        if let Some(&Parameters { against, search, .. }) = parameters {
+            self.key("against", against.name()).key("search", search.name());
+            phrases.extend((search == Search::Lengths).then(|| "search by lengths".to_owned()));
             phrases.extend(
                 (against > Against::Oblivious).then(|| format!("against {}", against.name())),
             );
         }
         let colon = if phrases.is_empty() { "" } else { ": " };
-        self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")))
+        self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")));
+        let proved = scenario.simulation().setup().and_then(|setup| setup.proved_errors());
+        if let Some(errors) = proved {
+            self.row("proved", format!("bears any {errors} errors, but for the failure aim"));
+        }
+        self.key("proved_errors", proved)
     }
 
     /// Adds `protocol_bits`, `sent_bits` and `rate`. The table shows no rate for a run that failed.

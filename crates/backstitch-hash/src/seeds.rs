@@ -13,9 +13,10 @@ use core::fmt;
 use rand_chacha::ChaCha20Rng;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
+use sha2::{Digest, Sha256};
 
 use crate::small_bias::Stream;
-use crate::{MAX_HASH_BITS, inner_product};
+use crate::{Fingerprint, MAX_HASH_BITS, inner_product};
 
 /// Long inputs meet their seeds in blocks of this many words.
 const BLOCK_WORDS: usize = 64;
@@ -118,6 +119,17 @@ impl Seeds {
     #[doc(hidden)]
     pub fn share_key(&self, other: &Self) -> bool {
         self.key == other.key
+    }
+
+    /// Streams that only a holder of both this key and this `fingerprint` can tell from random.
+    ///
+    /// They come from SHA-256 and ChaCha under any generator, so keys that differ in a known way
+    /// still give unrelated streams.
+    #[doc(hidden)]
+    pub fn bound_to(&self, fingerprint: Fingerprint) -> Self {
+        let [low, high] = fingerprint.words().map(u64::to_le_bytes);
+        let digest = Sha256::new_with_prefix(self.key.0).chain_update(low).chain_update(high);
+        Self { expander: Expander::ChaCha, key: Key(digest.finalize().into()) }
     }
 
     /// Fills `words` from the start of the stream `label`.

@@ -1,8 +1,8 @@
 //! From a request's scheme options to a simulation.
 
 use backstitch::{
-    Against, Baseline, HashForm, LinkCode, LinkCodeError, Network, Scheduled, Scheme, Setup,
-    Tolerance,
+    Against, Baseline, Ending, Expander, HashForm, LinkCode, LinkCodeError, Network, Scheduled,
+    Scheme, Search, Setup, Tolerance, Variant,
 };
 use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
@@ -45,6 +45,11 @@ pub(crate) fn simulation(
     let follows_noise = Schemes::Tuned.include(&request.scheme) && request.tolerate.is_none();
     let mut likeness = likeness(&scheduled, noise, follows_noise)?;
     notes.extend(idle_settings(request));
+    let mut request = request.clone();
+    if let (Some(search), None) = (noise.scripted_search(), request.get("search")) {
+        request.set("search", search.name())?;
+    }
+    let request = &request;
     let mut tuned = tuned_for(request, scheduled.clone(), likeness, notes);
     let is_too_noisy = tuned.as_ref().is_err_and(|error| error.field() == Field::Noise);
     if let Some(placed) = noise.as_placed().filter(|_| follows_noise && is_too_noisy) {
@@ -92,7 +97,7 @@ fn tuned_for(
             let setup = Setup::new(scheduled, &scheme)
                 .map_err(|error| refusal::blamed(request, tolerance, &error))?;
             size::check_setup(request, &setup)?;
-            notes.extend(caveats(request, &setup));
+            notes.extend(caveats(request, &setup, tolerance));
             setup.into()
         }
     })
@@ -110,9 +115,30 @@ fn is_against_knowing(request: &Request) -> bool {
 }
 
 /// Notes on the settings that the set-up could not honour, or that undo what others ask for.
-fn caveats(request: &Request, setup: &Setup<Workload>) -> impl Iterator<Item = String> + use<> {
+fn caveats(
+    request: &Request,
+    setup: &Setup<Workload>,
+    tolerance: Tolerance,
+) -> impl Iterator<Item = String> + use<> {
     let chosen = setup.parameters();
+    let has_adversary = tolerance.is_adversarial() || chosen.against > Against::Oblivious;
+    let is_tuned_for_one = has_adversary && setup.forecast().is_some();
+    let is_bounded = is_tuned_for_one && chosen.search == Search::Lengths;
+    let is_unproved = is_tuned_for_one && !is_bounded;
     let notes = [
+        is_unproved.then_some(match chosen.variant {
+            Variant::Swift => "stronger attacks are known on swift's search than the tuner allows for; lean has a proved bound",
+            _ => "stronger attacks are known than meeting points are tuned for; `search` lengths has a proved bound",
+        }),
+        (is_unproved && !chosen.closing).then_some(
+            "without closing rounds, aimed noise can get a wrong output confirmed; `closing-faults` adds them",
+        ),
+        (chosen.ending == Ending::Unproved && (chosen.closing || chosen.exchange_errors > 0))
+            .then_some("aimed noise can forge the unproved ending, and get a wrong output confirmed"),
+        (is_bounded && chosen.expander == Expander::SmallBias)
+            .then_some("the bound against an adversary is not proved for the small-bias generator"),
+        (is_bounded && ["closing-faults", "exchange-errors"].iter().any(|it| request.get(it).is_some()))
+            .then_some("the run bears no more errors than `closing-faults` and `exchange-errors` allow"),
         (request.get("exchange-errors").is_some() && chosen.exchange_errors == 0)
             .then_some("`exchange-errors` does nothing unless `randomness` is exchanged"),
         (setup.forecast().is_some() && !(chosen.flags && chosen.rewind))

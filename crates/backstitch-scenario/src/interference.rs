@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use backstitch::{Network, Scheduled, Setup};
+use backstitch::{Network, Scheduled, Search, Setup};
 use backstitch_input::InputError;
 use backstitch_sim::{
     Adversary, Arena, LinkNoise, Noise, NoiseError, Probability, Rates, Script, Trace,
@@ -53,7 +53,7 @@ pub(crate) fn check_text(request: &Request) -> Result<(), ScenarioError> {
 #[derive(Debug)]
 enum Source {
     Ready(Noise),
-    Script(Script),
+    Script(Script, Search),
     Links(LinkNoise),
     Trace(Trace),
 }
@@ -83,7 +83,8 @@ impl Interference {
             return Ok(Self { source, field, path: PathBuf::new(), lines: Vec::new() });
         };
         let parsed = match kind {
-            "script" => tables::parse_script(text).map(|(it, lines)| (Source::Script(it), lines)),
+            "script" => tables::parse_script(text)
+                .map(|(it, search, lines)| (Source::Script(it, search), lines)),
             "trace" => tables::parse_trace(text).map(|(it, lines)| (Source::Trace(it), lines)),
             _ => {
                 let Contents { network, names, .. } = contents;
@@ -108,7 +109,7 @@ impl Interference {
     pub(crate) fn adversary(&self) -> &dyn Adversary {
         match &self.source {
             Source::Ready(noise) => noise,
-            Source::Script(script) => script,
+            Source::Script(script, _) => script,
             Source::Links(noise) => noise,
             Source::Trace(trace) => trace,
         }
@@ -121,10 +122,15 @@ impl Interference {
     ) -> Result<Option<Noise>, ScenarioError> {
         Ok(match &self.source {
             Source::Ready(noise) => Some(*noise),
-            Source::Script(_) => None,
+            Source::Script(..) => None,
             Source::Links(noise) => Some(noise.worst()),
             Source::Trace(trace) => Some(trace.likeness(scheduled).map_err(|it| self.blamed(it))?),
         })
+    }
+
+    /// The search whose timetable a script names.
+    pub(crate) fn scripted_search(&self) -> Option<Search> {
+        if let Source::Script(_, search) = self.source { Some(search) } else { None }
     }
 
     /// A trace's errors as placed ones, which can always be tuned for.
@@ -136,7 +142,7 @@ impl Interference {
     /// Says that a table was taken for `likeness`.
     pub(crate) fn tuning_note(&self, likeness: Noise) -> Option<String> {
         let what = match (&self.source, likeness) {
-            (_, Noise::None) | (Source::Ready(_) | Source::Script(_), _) => None,
+            (_, Noise::None) | (Source::Ready(_) | Source::Script(..), _) => None,
             (Source::Links(_), worst) => Some(format!("its worst rates, {worst}, on every link")),
             (Source::Trace(_), Noise::Link(count)) => {
                 Some(format!("errors in any places, {count} in all"))
@@ -180,7 +186,7 @@ impl Interference {
                 let all = noise.rates().iter().map(|it| it.flip + it.delete + it.insert);
                 all.sum::<f64>() / network.directed_link_count() as f64
             }
-            Source::Script(_) | Source::Trace(_) => 0.0,
+            Source::Script(..) | Source::Trace(_) => 0.0,
         }
     }
 
@@ -188,7 +194,7 @@ impl Interference {
     pub(crate) fn key(&self, setup: Option<&Setup<Workload>>) -> String {
         match &self.source {
             Source::Ready(noise) => trial_key::of_noise(*noise, setup),
-            Source::Script(script) => tables::script_to_csv(script),
+            Source::Script(script, _) => tables::script_to_csv(script),
             Source::Trace(trace) => tables::trace_to_csv(trace),
             Source::Links(noise) => {
                 let spelt =

@@ -63,8 +63,9 @@ fn too_noisy(
             asked as f32
         ),
     };
+    let is_watched = request.get("against").is_some_and(|against| against != "oblivious");
     let remedies = [
-        (scheme != "auto").then_some(match tolerance.is_adversarial() {
+        (scheme != "auto").then_some(match tolerance.is_adversarial() || is_watched {
             true => "`--scheme auto` bears more only if the noise is random",
             false => "try `--scheme auto`, which also chooses the variant and a link code",
         }),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use backstitch::{Against, Network, Parameters, PartyId, Scheduled, SetupError};
+use backstitch::{Against, Network, Parameters, PartyId, Scheduled, Search, SetupError};
 use backstitch_sim::{Adversary, Observer, Report, Script, Simulation};
 use backstitch_workloads::{BitOrder, Circuit, Input, Output, Value, Workload, WorkloadSpec};
 use sha2::{Digest, Sha256};
@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use crate::contents::Contents;
 use crate::error::Blame;
 use crate::interference::{Interference, with_tolerance_spelt_out};
-use crate::{Field, Request, ScenarioError, coding, memory, script_to_csv, trial_key};
+use crate::{Field, Request, ScenarioError, coding, memory, tables, trial_key};
 
 /// All of a run but its seed. It reads no more files.
 #[derive(Debug)]
@@ -125,10 +125,17 @@ impl Scenario {
         request
     }
 
+    /// The text of a file for `script`. It says which search the script is for, if that is by lengths,
+    /// so that a run under it has this scenario's timetable.
+    pub fn script_text(&self, script: &Script) -> String {
+        let search = self.simulation.setup().map(|setup| setup.parameters().search);
+        tables::script_for_search_to_csv(script, search.unwrap_or(Search::MeetingPoints))
+    }
+
     /// The same scenario with the same parameters, but with `script` for noise, as if from `file`.
     pub fn with_script(&self, script: &Script, file: &str) -> Result<Self, ScenarioError> {
         let request = Request { noise: format!("script:{file}"), ..self.resolved_request() };
-        let (noise, tolerated) = (Some(script_to_csv(script)), None);
+        let (noise, tolerated) = (Some(self.script_text(script)), None);
         Self::assemble(&request, Contents { noise, tolerated, ..self.contents.clone() })
     }
 

@@ -62,7 +62,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         help: "none; flip:P, delete:P, insert:P, random:P or burst:P:LEN, with P such as 1e-4 or \
                0.01/m, or several joined by commas; links:FILE for rates by link; link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; exchange:E \
                on a key's exchange; stalk:E or forge:E by an adversary who watches, or knows the \
-               keys; or the errors listed in trace:FILE or script:FILE",
+               keys; doubling:E or empty-prefix:E against meeting points, by one who is oblivious, \
+               or watches; or the errors listed in trace:FILE or script:FILE",
         known_to: KnownTo::Simulator,
         default: Some("none"),
         example: "delete:0.002/m",

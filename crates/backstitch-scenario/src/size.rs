@@ -70,13 +70,13 @@ pub(crate) fn check_setup(request: &Request, setup: &Setup<Workload>) -> Result<
     let check =
         first_checks.chain([layout.timetable().phase(Phase::Check).end]).find(|&end| end > 0);
     let rounds = iterations.saturating_mul(check.unwrap_or(0));
-    let rounds = rounds.saturating_add(layout.timetable().phase(Phase::Closing).end);
+    let rounds = rounds.saturating_add(layout.timetable().phase(Phase::Opening).end);
     let bits = rounds
         .saturating_mul(setup.network().directed_link_count() as u64)
         .saturating_add(simulated);
-    let links = setup.network().link_count() as u64;
-    let exchanged = layout.timetable().phase(Phase::Opening).end.saturating_mul(links);
-    request.limits.check(Limit::SentBits, bits.saturating_add(exchanged)).blame(Field::Iterations)
+    let words = setup.network().directed_links().map(|link| layout.closing_word(link));
+    let bits = words.map(|word| word.end - word.start).fold(bits, u64::saturating_add);
+    request.limits.check(Limit::SentBits, bits).blame(Field::Iterations)
 }
 
 /// Random noise costs time in each slot that it picks, even in one that it then leaves alone.
@@ -90,11 +90,15 @@ pub(crate) fn check_noise(
 }
 
 fn placed_errors(noise: Option<Noise>) -> u64 {
-    use Noise::{Exchange, FirstSlot, Flags, Forge, Hashes, Link, Rewinds, Stalk, Tail};
+    use Noise::{
+        Doubling, EmptyPrefix, Exchange, FirstSlot, Flags, Forge, Hashes, Link, Rewinds, Stalk,
+        Tail,
+    };
     match noise {
         Some(
             Link(count) | FirstSlot(count) | Hashes(count) | Flags(count) | Rewinds(count)
-            | Tail(count) | Exchange(count) | Stalk(count) | Forge(count),
+            | Tail(count) | Exchange(count) | Stalk(count) | Forge(count) | Doubling(count)
+            | EmptyPrefix(count),
         ) => count,
         _ => 0,
     }

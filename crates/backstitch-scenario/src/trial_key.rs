@@ -56,8 +56,7 @@ pub(crate) fn of_baseline(scheme: &str, rounds: u64) -> String {
 
 /// `name=value` for each newer setting that is not at its default, whatever the order of the rows.
 pub(crate) fn of_newer_settings(resolved: &Request) -> Vec<String> {
-    let newer = resolved.given().filter(|(row, value)| row.is_newer() && !row.is_default(value));
-    let newer = newer.filter(|(row, _)| row.changes_symbols);
+    let newer = resolved.given().filter(|(row, value)| row.is_agreed_by_name(value));
     let mut parts: Vec<_> = newer.map(|(row, value)| format!("{}={value}", row.name)).collect();
     parts.sort();
     parts

@@ -119,6 +119,9 @@ impl<'a> Scene<'a> {
     /// The key of `link`, if he is [`Knowing`].
     pub fn key(&self, link: DirectedLink) -> Option<Key> {
         let network = self.arena.network();
+        if let Some(parameters) = self.arena.parameters() {
+            return Some(parameters.link_key_from_seed(network.ends(link), self.key_seed?));
+        }
         let (receiver, port) = network.destination(link);
         Some(keys_from_seed(network, receiver, self.key_seed?).swap_remove(port))
     }

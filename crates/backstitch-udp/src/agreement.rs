@@ -82,9 +82,10 @@ impl Terms {
             word("hash-form"),
             word("generator"),
         ]));
-        let stated = |row: &Setting| Some((row.name, row.stated_in(chosen)?));
-        let agreed = SCHEME_SETTINGS.iter().filter(|row| row.is_newer() && row.changes_symbols);
-        self.named.extend(agreed.filter_map(stated));
+        let agreed = |row: &Setting| {
+            Some((row.name, row.value_in(chosen).filter(|it| row.is_agreed_by_name(it))?))
+        };
+        self.named.extend(SCHEME_SETTINGS.iter().filter_map(agreed));
         self
     }
 

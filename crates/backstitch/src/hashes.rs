@@ -1,13 +1,13 @@
 //! A link's hashes, for whoever has its key.
 
 use backstitch_hash::Fingerprint;
-use backstitch_meeting_points::Subject;
+use backstitch_meeting_points::{FIELDS, Subject};
 use backstitch_network::Symbols;
 
 use crate::link_end::{LinkEnd, Sender};
 use crate::public::Public;
 use crate::variant;
-use crate::{HashForm, Part};
+use crate::{HashForm, Part, Search};
 
 /// What one end of a link will send and expect in its checks, if it stays as it is. It is for
 /// adversaries who know the keys: see [`LinkView::hashes`](crate::LinkView::hashes).
@@ -25,6 +25,12 @@ impl Hashes<'_> {
         match part {
             Part::Probe if public.parameters.probe_bits > 0 => {
                 Some(Symbols::bits(link.probes(public, iteration)[1], public.parameters.probe_bits))
+            }
+            Part::Field(0) if public.parameters.search == Search::Lengths => {
+                Some(Symbols::bits(link.transcript.len() as u64, public.parameters.length_bits()))
+            }
+            Part::Field(1..FIELDS) if public.parameters.search == Search::Lengths => {
+                Some(link.report_hash(public, iteration, Sender::Neighbour))
             }
             Part::Field(field) => {
                 let subject = *link.search.counterparts(link.transcript.len()).get(field)?;

@@ -8,6 +8,7 @@ use backstitch_meeting_points::FIELDS;
 use backstitch_network::{DirectedLink, Network, Symbol};
 
 use crate::Parameters;
+use crate::closing::Windows;
 use crate::timetable::{Phase, Timetable};
 
 /// Rounds with one purpose, within a phase.
@@ -20,7 +21,8 @@ pub enum Part {
     Deep,
     /// The short hash that comes before an exchange of meeting points.
     Probe,
-    /// One of the five hashes of an exchange, from 0.
+    /// One of the five hashes of an exchange, from 0. In a search by lengths, field 0 is a report's
+    /// length, and each of the other four is its hash.
     Field(usize),
     /// The flags, up the tree and down.
     Flags,
@@ -30,6 +32,8 @@ pub enum Part {
     Chunk,
     /// The rewind wave.
     Rewind,
+    /// The length and the hash that an end reports in a search by lengths.
+    Report,
 }
 
 /// What a few errors can be aimed at.
@@ -108,6 +112,8 @@ pub struct Layout {
     pub(crate) traffic: Option<TrafficBound>,
     pub(crate) potential_unit: u64,
     pub(crate) keeps_potential: bool,
+    pub(crate) keeps_length_bound: bool,
+    pub(crate) closing: Option<Windows>,
 }
 
 impl Layout {
@@ -135,12 +141,18 @@ impl Layout {
         self.repair_span
     }
 
-    /// The hash of meeting points that has its place in `round` of the run: the probe or a field.
+    /// The hash of the search that has its place in `round` of the run: the probe or a field.
     pub fn hash_in(&self, round: u64) -> Option<Part> {
         let since_start = round.checked_sub(self.timetable.iteration_start(0))?;
         let offset = since_start % (self.repair_span * self.timetable.iteration_rounds());
         let mut hashes = [Part::Probe].into_iter().chain((0..FIELDS).map(Part::Field));
         hashes.find(|&hash| self.part(hash).contains(&offset))
+    }
+
+    /// The closing rounds in which `link` carries bits, counted from their start. It may have none.
+    pub fn closing_word(&self, link: DirectedLink) -> Range<u64> {
+        let window = self.closing.and_then(|windows| windows.of(&self.tree, link));
+        window.map_or(0..0, |it| it.start * self.symbol_rounds..it.end * self.symbol_rounds)
     }
 
     /// Where errors at `target` go.
@@ -198,6 +210,12 @@ impl Layout {
     pub fn keeps_potential(&self) -> bool {
         self.keeps_potential
     }
+
+    /// Whether the bound of the search by lengths holds: 2G − H rises by at least 1 in an iteration
+    /// without errors and collisions, and falls by at most 3 in any other.
+    pub fn keeps_length_bound(&self) -> bool {
+        self.keeps_length_bound
+    }
 }
 
 /// The most bits that all parties send for one chunk.
@@ -217,4 +235,18 @@ pub(crate) fn exchange_parts(
     let field = |field: usize| start + probe_rounds + field as u64 * field_rounds;
     let fields = (0..FIELDS).map(|index| (Part::Field(index), field(index)..field(index + 1)));
     ([(Part::Probe, start..field(0))].into_iter().chain(fields).collect(), field(FIELDS))
+}
+
+/// The same for a check by lengths, which starts its iteration.
+pub(crate) fn report_parts(parameters: &Parameters) -> (Vec<(Part, Range<u64>)>, u64) {
+    let rounds = |bits: u32| u64::from(bits) * u64::from(parameters.control_code.times());
+    let length = rounds(parameters.probe_bits);
+    let hash = length + rounds(parameters.length_bits());
+    let end = hash + rounds(parameters.hash_bits);
+    let parts =
+        [(Part::Probe, 0..length), (Part::Report, length..end), (Part::Field(0), length..hash)];
+    (
+        parts.into_iter().chain((1..FIELDS).map(|field| (Part::Field(field), hash..end))).collect(),
+        end,
+    )
 }

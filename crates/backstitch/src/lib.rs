@@ -3,6 +3,7 @@
 mod against;
 mod baseline;
 mod bit_log;
+mod closing;
 mod error;
 mod hashes;
 mod key_exchange;
@@ -39,13 +40,14 @@ pub use backstitch_protocol::{
     ScheduleError, Scheduled,
 };
 pub use baseline::{Baseline, BaselineParty};
+pub use closing::Ending;
 pub use error::{PartyError, SetupError};
 pub use hashes::{Draft, Hashes};
 pub use key_exchange::Randomness;
 pub use layout::{Conditions, Layout, Part, Target, TargetSlots};
 pub use link_code::{LinkCode, LinkCodeError};
 pub use link_end::PORT_BYTES;
-pub use parameters::{HashForm, Parameters, Variant};
+pub use parameters::{HashForm, Parameters, Search, Variant};
 pub use participant::Participant;
 pub use party::Party;
 pub use scheme::Scheme;
@@ -53,4 +55,4 @@ pub use setup::{Setup, keys_from_seed};
 pub use timetable::{Moment, Phase, Timetable};
 pub use tolerance::Tolerance;
 pub use tuning::{Forecast, Minimise};
-pub use view::{LinkEvents, LinkView};
+pub use view::{LinkEvents, LinkView, Reported};

@@ -8,13 +8,15 @@ use backstitch_network::{DirectedLink, Symbols};
 use crate::public::Public;
 use crate::record_buffer::RecordBuffer;
 use crate::transcript::Transcript;
-use crate::{HashForm, LinkEvents};
+use crate::{HashForm, LinkEvents, Search};
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.
 const PROBE: usize = FIELDS;
 const FINGERPRINT_KEY: usize = FIELDS + 1;
 const SWIFT: usize = FIELDS + 2;
+/// A report's hash takes the place of the first field that hashes a transcript.
+const REPORT: usize = 1;
 
 #[derive(Clone, Debug)]
 // In this order, what every iteration touches is in few cache lines.
@@ -45,7 +47,7 @@ pub(crate) enum Sender {
     Neighbour,
 }
 
-/// Which end sends a hash of `swift`'s checks or closing rounds.
+/// Which end sends a hash of `swift`'s checks, or of the unproved closing rounds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum SwiftHash {
     FromLowerEnd,
@@ -95,6 +97,18 @@ impl LinkEnd {
         }
     }
 
+    /// The hash in a report. Like a probe it covers the counter, which stays 1 here, so that not even
+    /// an empty transcript has a hash that can be foreseen.
+    pub(crate) fn report_hash(&self, public: &Public, iteration: u64, sender: Sender) -> Symbols {
+        let (label, bits) = (self.label(iteration, sender, REPORT), public.parameters.hash_bits);
+        Symbols::bits(self.probe(public, label, bits), bits)
+    }
+
+    #[inline]
+    fn label(&self, iteration: u64, sender: Sender, purpose: usize) -> u64 {
+        label(iteration, self.transcript.is_lower_end() == (sender == Sender::Me), purpose)
+    }
+
     /// The probes, or else both fields 1, of idle ends whose transcripts have this `fingerprint`, or
     /// for literal hashes this `encoding`.
     pub(crate) fn first_check(
@@ -105,7 +119,7 @@ impl LinkEnd {
         encoding: &[u64],
     ) -> [u64; 2] {
         let (chosen, [low, high]) = (&public.parameters, fingerprint.words());
-        let counter = (chosen.probe_bits > 0).then_some(1);
+        let counter = (chosen.probe_bits > 0 || chosen.search == Search::Lengths).then_some(1);
         let hash = |label, bits| match chosen.hash_form {
             HashForm::Literal => {
                 self.seeds.hash(label, &[counter.as_slice(), encoding].concat(), bits)
@@ -128,8 +142,7 @@ impl LinkEnd {
         field: usize,
         subject: Subject,
     ) -> u64 {
-        let from_lower_end = self.transcript.is_lower_end() == (sender == Sender::Me);
-        let (label, bits) = (label(iteration, from_lower_end, field), public.parameters.hash_bits);
+        let (label, bits) = (self.label(iteration, sender, field), public.parameters.hash_bits);
         match subject {
             Subject::Counter(counter) => self.seeds.hash_fixed(label, [counter], bits),
             Subject::Prefix(len) => self.prefix_hash(public, label, len, bits),

@@ -4,7 +4,7 @@ use backstitch_hash::Expander;
 use backstitch_link_codes::Repetition;
 
 use crate::key_exchange::KeyCode;
-use crate::{Against, LinkCode, Randomness};
+use crate::{Against, Ending, LinkCode, Randomness};
 
 /// The forms of the one machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,33 @@ pub enum Variant {
     /// A check of a bit or two, silent flags, and a damaged chunk run again at once. Meeting points
     /// and rewinds run only when ordered, and closing rounds confirm the outputs.
     Swift,
+}
+
+/// How the two ends of a link find their way back to what they agree on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Search {
+    /// They vote on ever more distant prefixes, and jump to one, as in the paper.
+    MeetingPoints,
+    /// They report their lengths, and the longer end drops a chunk. Only `lean` has it. What an
+    /// adversary can make it cost is proved.
+    Lengths,
+}
+
+impl Search {
+    /// Its name in `--search` and in JSON.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::MeetingPoints => "meeting-points",
+            Self::Lengths => "lengths",
+        }
+    }
+}
+
+impl std::fmt::Display for Search {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.pad(self.name())
+    }
 }
 
 /// How a transcript is hashed.
@@ -40,7 +67,7 @@ pub struct Parameters {
     pub variant: Variant,
     /// The length of the probe; 0 if there is none.
     pub probe_bits: u32,
-    /// τ, the length of each of the five hashes.
+    /// τ, the length of each of the five hashes, or of the hash in a report.
     pub hash_bits: u32,
     /// The size of a chunk, for the whole network.
     pub chunk_bits: u64,
@@ -60,16 +87,18 @@ pub struct Parameters {
     pub control_code: Repetition,
     /// The most rounds that a chunk takes on the wire; 0 if only its bits are limited.
     pub chunk_rounds: u64,
-    /// The bits that check the newest chunk. This and the next three are 0 except under `swift`.
+    /// The bits that check the newest chunk. This and the next two are 0 except under `swift`.
     pub quick_bits: u32,
     /// The iterations from one deep bit to the next.
     pub deep_every: u32,
     /// The iterations that one repair takes.
     pub repair_span: u32,
+    /// Whether closing rounds follow the last iteration.
+    pub closing: bool,
     /// How many bits of the closing rounds may be spoilt on one link.
     pub closing_faults: u32,
-    /// Whether `paper` or `lean` withholds an output that is not confirmed. `swift` always does. It
-    /// changes no symbol, so parties may differ in it.
+    /// Whether `paper` or `lean` withholds an output that is not confirmed. With closing rounds it
+    /// always does. This changes no symbol, so parties may differ in it.
     pub confirm: bool,
     /// Where the link keys come from.
     pub randomness: Randomness,
@@ -77,9 +106,22 @@ pub struct Parameters {
     pub exchange_errors: u64,
     /// The adversary that the other choices were made for.
     pub against: Against,
+    /// How a link is mended.
+    pub search: Search,
+    /// The form of the closing rounds and of the exchange of keys, where there are any.
+    pub ending: Ending,
+}
+
+/// The bits in which a report can state any length of up to so many `iterations`.
+pub(crate) fn length_bits(iterations: u64) -> u32 {
+    iterations.max(1).ilog2() + 1
 }
 
 impl Parameters {
+    pub(crate) fn length_bits(&self) -> u32 {
+        length_bits(self.iterations)
+    }
+
     /// The rounds of a key's exchange, in the order in which flips do most harm.
     #[doc(hidden)]
     pub fn weakest_exchange_rounds(&self) -> impl Iterator<Item = u64> + use<> {

@@ -15,4 +15,6 @@ pub(crate) struct Public {
     pub(crate) coder: Coder,
     /// The bits that a tuner expects a run to send, if one chose the iterations.
     pub(crate) expected_bits: Option<f64>,
+    /// The errors that the bound allows an adversary, if it chose the iterations.
+    pub(crate) proved_errors: Option<u64>,
 }

@@ -4,7 +4,10 @@ use backstitch_hash::Expander;
 use backstitch_link_codes::Repetition;
 
 use crate::tuning;
-use crate::{Against, HashForm, LinkCode, Minimise, Parameters, Randomness, Tolerance, Variant};
+use crate::{
+    Against, Ending, HashForm, LinkCode, Minimise, Parameters, Randomness, Search, Tolerance,
+    Variant,
+};
 
 /// A variant of the scheme, with any of its choices overridden.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,6 +37,9 @@ pub struct Scheme {
     pub(crate) randomness: Randomness,
     pub(crate) exchange_errors: Option<u64>,
     pub(crate) against: Option<Against>,
+    pub(crate) search: Option<Search>,
+    pub(crate) ending: Ending,
+    pub(crate) closing_risk_bits: u32,
 }
 
 impl Scheme {
@@ -68,6 +74,9 @@ impl Scheme {
             randomness: Randomness::default(),
             exchange_errors: None,
             against: None,
+            search: None,
+            ending: Ending::default(),
+            closing_risk_bits: 30,
         }
     }
 
@@ -128,9 +137,27 @@ impl Scheme {
         Self { repair_span: Some(iterations), ..self }
     }
 
-    /// For `swift`, sets how many bits of the closing rounds may be spoilt on one link, up to a million.
+    /// Gives any variant closing rounds, and sets how many of their bits may be spoilt on one link.
     pub fn with_closing_faults(self, faults: u32) -> Self {
         Self { closing_faults: Some(faults), ..self }
+    }
+
+    /// Lets noise forge the closing rounds with probability 2^-`bits`, so that a test can count how
+    /// often it does.
+    #[doc(hidden)]
+    pub fn with_closing_risk_bits(self, bits: u8) -> Self {
+        Self { closing_risk_bits: bits.into(), ..self }
+    }
+
+    /// Sets the form of the closing rounds and of the exchange of keys. Only old records need this.
+    pub fn with_ending(self, ending: Ending) -> Self {
+        Self { ending, ..self }
+    }
+
+    /// For `lean` and `auto`, sets how a link is mended. The default is by lengths if the tuner chooses
+    /// the iterations for an adversary, and otherwise by meeting points.
+    pub fn with_search(self, search: Search) -> Self {
+        Self { search: Some(search), ..self }
     }
 
     /// Sets the length of the probe, from 0 (no probe) to 64.
@@ -138,7 +165,7 @@ impl Scheme {
         Self { probe_bits: Some(bits), ..self }
     }
 
-    /// Sets τ, the length of each of the five hashes, from 1 to 64. The tuner needs at least 4.
+    /// Sets τ, the length of each of the five hashes or of a report's, from 1 to 64. The tuner needs at least 4.
     pub fn with_hash_bits(self, bits: u32) -> Self {
         Self { hash_bits: Some(bits), ..self }
     }
@@ -204,6 +231,16 @@ impl Scheme {
         }
     }
 
+    /// The search that it has, if it comes to be `lean`.
+    pub(crate) fn search(&self) -> Search {
+        match (self.variant, self.search) {
+            (Some(Variant::Paper | Variant::Swift), _) => Search::MeetingPoints,
+            (_, Some(search)) => search,
+            _ if self.tolerance.adversarial && self.iterations.is_none() => Search::Lengths,
+            _ => Search::MeetingPoints,
+        }
+    }
+
     /// The parameters that no tuner chooses. The caller fills in the sizes, which are 0 here.
     pub(crate) fn untuned(&self, variant: Variant) -> Parameters {
         let (Self { flags, rewind, expander, randomness, .. }, against) = (*self, self.adversary());
@@ -231,11 +268,14 @@ impl Scheme {
             quick_bits: 0,
             deep_every: 0,
             repair_span: 0,
+            closing: false,
             closing_faults: 0,
             confirm,
             randomness,
             exchange_errors: 0,
             against,
+            search: self.search(),
+            ending: self.ending,
         }
     }
 }

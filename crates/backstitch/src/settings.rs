@@ -13,7 +13,7 @@ use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};
 pub use schemes::{Role, SCHEMES, SchemeName, Schemes};
 
-use crate::{Against, Expander, HashForm, Minimise, Randomness, Variant};
+use crate::{Against, Ending, Expander, HashForm, Minimise, Randomness, Search, Variant};
 
 const HASH_FORMS: Words<HashForm> = Words {
     names: &["two-level", "literal", "sha256"],
@@ -31,6 +31,12 @@ const ADVERSARIES: Words<Against> = Words {
 };
 const COSTS: Words<Minimise> =
     Words { names: &["bits", "rounds"], values: &[Minimise::Bits, Minimise::Rounds] };
+const SEARCHES: Words<Search> = Words {
+    names: &[Search::Lengths.name(), Search::MeetingPoints.name()],
+    values: &[Search::Lengths, Search::MeetingPoints],
+};
+const ENDINGS: Words<Ending> =
+    Words { names: &["proved", "unproved"], values: &[Ending::Proved, Ending::Unproved] };
 const SWIFT: Setting = Setting { schemes: Schemes::Only(&["swift"]), ..Setting::TUNING };
 
 /// In the order of the help and of a printed command. Add new rows at the end.
@@ -56,7 +62,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "hash-bits",
         value_name: "BITS",
-        help: "Override the length of each of the five hashes, 1 to 64. The tuner needs 4",
+        help: "Override the length of each of the five hashes, or of a report's, 1 to 64. The tuner needs 4",
         example: "21",
         apply: Some(|scheme, text| Ok(scheme.with_hash_bits(parsed(text)?))),
         chosen: Some(|chosen| Some(chosen.hash_bits.to_string())),
@@ -211,19 +217,18 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "closing-faults",
         value_name: "N",
-        help: "Override how many bits of swift's closing rounds may be spoilt on a link",
+        help: "End with closing rounds, in which this many bits may be spoilt on a link. swift, auto, \
+               the search by lengths and exchanged keys always have them",
         example: "11",
         apply: Some(|scheme, text| Ok(scheme.with_closing_faults(parsed(text)?))),
-        chosen: Some(|chosen| {
-            (chosen.variant == Variant::Swift).then(|| chosen.closing_faults.to_string())
-        }),
-        ..SWIFT
+        chosen: Some(|chosen| chosen.closing.then(|| chosen.closing_faults.to_string())),
+        ..Setting::TUNING
     },
     Setting {
         name: "confirm",
         kind: Kind::Switch,
-        help: "Give no output that later checks have not confirmed. Always so under swift, and where \
-               the tuner chooses the iterations",
+        help: "Give no output that later checks have not confirmed. Always so with closing rounds, and \
+               where the tuner chooses the iterations",
         example: "true",
         apply: Some(|scheme, _| Ok(scheme.confirming())),
         chosen: Some(|chosen| chosen.confirm.then(|| true.to_string())),
@@ -261,6 +266,39 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
                the noise is",
         example: "watching",
         apply: Some(|scheme, text| Ok(scheme.against(ADVERSARIES.value(text)?))),
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "search",
+        kind: Kind::Word(SEARCHES.names),
+        value_name: "SEARCH",
+        help: "How lean mends a link: lengths, whose cost against an adversary is proved, or \
+               meeting-points. Default: lengths if the tuner chooses the iterations for an adversary, \
+               but under a script the search that it was made for",
+        schemes: Schemes::Only(&["auto", "lean"]),
+        example: "lengths",
+        apply: Some(|scheme, text| Ok(scheme.with_search(SEARCHES.value(text)?))),
+        // Whatever states the chosen values gives the iterations, and so implies meeting points.
+        chosen: Some(|chosen| {
+            SEARCHES.name(chosen.search).filter(|_| chosen.search == Search::Lengths)
+        }),
+        shown: Shown::Never,
+        ..Setting::TUNING
+    },
+    Setting {
+        name: "ending",
+        kind: Kind::Word(ENDINGS.names),
+        value_name: "FORM",
+        help: "The closing rounds and the exchange of keys: proved, unless you repeat a run of an \
+               earlier release with unproved, which aimed noise can forge",
+        released: Some("unproved"),
+        example: "unproved",
+        apply: Some(|scheme, text| Ok(scheme.with_ending(ENDINGS.value(text)?))),
+        chosen: Some(|chosen| {
+            let matters = chosen.closing || chosen.randomness == Randomness::Exchanged;
+            ENDINGS.name(chosen.ending).filter(|_| matters)
+        }),
+        shown: Shown::Never,
         ..Setting::TUNING
     },
 ];

@@ -9,7 +9,10 @@ use backstitch_network::{Network, PartyId};
 use backstitch_protocol::{Chunks, Scheduled};
 
 use crate::public::Public;
-use crate::{Forecast, Layout, Parameters, Randomness, Scheme, SetupError, Timetable, variant};
+use crate::{
+    Against, Ending, Forecast, HashForm, Layout, Parameters, Randomness, Scheme, SetupError,
+    Timetable, key_exchange, variant,
+};
 
 /// The protocol, the network, the parameters and the timetable: what every party and the adversary
 /// know before a run. Clones share their storage.
@@ -28,13 +31,14 @@ impl<P> Setup<P> {
     /// The same set-up after `rounds` silent rounds, to test that a tool allows for an opening.
     #[doc(hidden)]
     pub fn with_silent_opening(self, rounds: u32) -> Self {
-        let Public { parameters, layout, chunks, expected_bits, .. } = &*self.public;
+        let Public { parameters, layout, chunks, expected_bits, proved_errors, .. } = &*self.public;
         let timetable = layout.timetable.with_opening(rounds.into());
         let public = Public {
             parameters: *parameters,
             layout: Layout { timetable, ..layout.clone() },
             chunks: chunks.clone(),
             expected_bits: *expected_bits,
+            proved_errors: *proved_errors,
             coder: crate::wire::Coder::new(parameters.link_code, &self.scheduled),
         };
         Self { public: Arc::new(public), ..self }
@@ -71,6 +75,20 @@ impl<P> Setup<P> {
         self.public.expected_bits.map(|sent_bits| Forecast { sent_bits, rounds })
     }
 
+    /// The errors that the run is proved to bear, wherever its adversary puts them, but for the failure
+    /// aim. It is `None` unless the tuner sized a [search by lengths](crate::Search::Lengths) for one.
+    pub fn proved_errors(&self) -> Option<u64> {
+        let Parameters { against, hash_form, expander, ending, .. } = *self.parameters();
+        let is_solvable = against == Against::Knowing && hash_form == HashForm::TwoLevel;
+        // A small bias makes only a few hash bits at a time as good as independent.
+        let has_random_seeds = expander != Expander::SmallBias;
+        let holds = self.layout().keeps_length_bound()
+            && ending == Ending::Proved
+            && has_random_seeds
+            && !is_solvable;
+        self.public.proved_errors.filter(|_| holds)
+    }
+
     /// The protocol's chunks.
     pub fn chunks(&self) -> &Chunks {
         &self.public.chunks
@@ -82,7 +100,7 @@ impl<P> Setup<P> {
     }
 
     /// The keys of the links of `party`, by port, such that both ends of a link get the same one. If
-    /// keys are exchanged, only the lower end gets it, and the higher an unrelated one.
+    /// keys are exchanged, the two ends get unrelated ones, which are their own.
     ///
     /// This is for reproducible runs: whoever knows `seed` knows every key.
     pub fn keys_from_seed(&self, party: PartyId, seed: u64) -> Vec<Key> {
@@ -112,6 +130,21 @@ impl<P> Setup<P> {
 pub fn keys_from_seed(network: &Network, party: PartyId, seed: u64) -> Vec<Key> {
     let key = |&neighbour: &PartyId| seeded_key(seed, party.min(neighbour), party.max(neighbour));
     network.neighbours(party).iter().map(key).collect()
+}
+
+impl Parameters {
+    /// The key that the link between two parties has in a run whose keys are from `seed`, once any
+    /// exchange has succeeded.
+    #[doc(hidden)]
+    pub fn link_key_from_seed(&self, (a, b): (PartyId, PartyId), seed: u64) -> Key {
+        let lower = seeded_key(seed, a.min(b), a.max(b));
+        match (self.randomness, self.ending) {
+            (Randomness::Exchanged, Ending::Proved) => {
+                key_exchange::joined(&lower, &seeded_key(seed, a.max(b), a.min(b)))
+            }
+            _ => lower,
+        }
+    }
 }
 
 fn seeded_key(seed: u64, owner: PartyId, neighbour: PartyId) -> Key {

@@ -98,6 +98,12 @@ impl Timetable {
         self
     }
 
+    /// `None` if the rounds are then too many to number.
+    pub(crate) fn with_closing(mut self, rounds: u64) -> Option<Self> {
+        self.phases[Phase::Closing as usize] = (0, rounds);
+        (self.iteration_start(self.iterations).checked_add(rounds)? < 1 << 62).then_some(self)
+    }
+
     /// The number of iterations.
     #[inline]
     pub fn iterations(&self) -> u64 {

@@ -127,6 +127,11 @@ impl Tolerance {
         self.adversarial
     }
 
+    /// The errors that it stands for in a run of so many `bits` and `slots`, taken all to be silent.
+    pub(crate) fn budget(&self, bits: f64, slots: f64) -> f64 {
+        self.count as f64 + self.sent * bits + self.silent * slots
+    }
+
     pub(crate) fn highest_rate(&self) -> f64 {
         if self.silent > self.sent { self.silent } else { self.sent }
     }

@@ -4,9 +4,9 @@ use backstitch_hash::Key;
 use backstitch_meeting_points::{End, Exchange};
 use backstitch_network::{DirectedLink, Symbol};
 
-use crate::Hashes;
 use crate::link_end::LinkEnd;
 use crate::public::Public;
+use crate::{Hashes, Search};
 
 /// What happened at one end of a link in one iteration.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,7 +14,7 @@ use crate::public::Public;
 pub struct LinkEvents {
     /// Whether the neighbour's probe matched; `None` if there was no probe or a search was under way.
     pub probe_matched: Option<bool>,
-    /// The exchange of the five hashes; `None` if the probe settled the link.
+    /// The exchange of the five hashes; `None` if the probe settled the link, or the search is by lengths.
     pub exchange: Option<Exchange>,
     /// Whether a chunk was appended.
     pub appended: bool,
@@ -22,6 +22,20 @@ pub struct LinkEvents {
     pub rewound: bool,
     /// Whether the newest chunk, if there was one, was dropped and run again.
     pub retried: bool,
+    /// In a search by lengths, the neighbour's report; `None` unless a whole one came.
+    pub report: Option<Reported>,
+}
+
+/// How a report compares with the transcript of the end that hears it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reported {
+    /// It has the end's own length and hash, and settles it.
+    Same,
+    /// It has a greater length, so the end waits.
+    Longer,
+    /// It has neither, so the end drops a chunk if it has one.
+    Other,
 }
 
 /// One end of a link, as it stands.
@@ -49,7 +63,16 @@ impl<'a> LinkView<'a> {
         self.link.transcript.len()
     }
 
-    /// The state of the meeting-points search.
+    /// Whether a search of either kind is under way. Ask between two iterations.
+    #[inline]
+    pub fn is_searching(&self) -> bool {
+        match self.public.parameters.search {
+            Search::MeetingPoints => !self.link.search.is_idle(),
+            Search::Lengths => !self.link.settled,
+        }
+    }
+
+    /// The state of the meeting-points search, which stays idle if the search is by lengths.
     #[inline]
     pub fn search(&self) -> End {
         self.link.search

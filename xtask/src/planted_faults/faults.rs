@@ -25,6 +25,7 @@ pub(super) enum Check {
     Rise,
     /// The rise of φ, but not with [`LOOSE_CONSTANTS`].
     TightRise,
+    Lengths,
     Traffic(&'static str),
 }
 
@@ -39,12 +40,15 @@ pub(super) const LOOSE_CONSTANTS: Patch = Patch {
 
 const END: &str = "backstitch-meeting-points/src/end.rs";
 const EXCHANGE: &str = "backstitch/src/party/exchange.rs";
+const LENGTHS: &str = "backstitch/src/party/lengths.rs";
 const REWIND: &str = "backstitch/src/party/rewind.rs";
 const FIVE_PHASES: &str = "backstitch/src/variant/five_phases/steps.rs";
 const SWIFT: &str = "backstitch/src/variant/swift/steps.rs";
 
 const PAPER_RUN: &str = "--scheme paper --hash-bits 32 --iterations 1000 --noise flip:0.003/m";
 const LEAN_RUN: &str = "--scheme lean --chunk-bits 60 --iterations 1000 --noise flip:0.01/m";
+const LENGTHS_RUN: &str =
+    "--search lengths --chunk-bits 60 --iterations 1000 --noise random:0.003/m";
 const DELETIONS_RUN: &str =
     "--scheme paper --hash-bits 32 --iterations 1000 --noise delete:0.0005/m";
 const RARE_DELETIONS_RUN: &str =
@@ -196,5 +200,25 @@ pub(super) const FAULTS: &[Fault] = &[
         },
         run: SWIFT_RUN,
         check: Check::Traffic("simulate"),
+    },
+    Fault {
+        patch: Patch {
+            name: "report-drops-two-chunks",
+            file: LENGTHS,
+            anchor: "transcript.len().saturating_sub(1",
+            text: "ANCHOR + usize::from(PLANTED)",
+        },
+        run: LENGTHS_RUN,
+        check: Check::Lengths,
+    },
+    Fault {
+        patch: Patch {
+            name: "shorter-end-drops-too",
+            file: LENGTHS,
+            anchor: "Ordering::Greater",
+            text: "ANCHOR if !PLANTED",
+        },
+        run: LENGTHS_RUN,
+        check: Check::Lengths,
     },
 ];

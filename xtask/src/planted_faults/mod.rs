@@ -60,6 +60,7 @@ impl Check {
             Self::Prefix => "not the noiseless run's".to_owned(),
             Self::LinkPotential => "below B".to_owned(),
             Self::Rise | Self::TightRise => "must rise by".to_owned(),
+            Self::Lengths => "must change by at least".to_owned(),
             Self::Traffic(phase) => format!("the {phase} phase sent"),
         }
     }

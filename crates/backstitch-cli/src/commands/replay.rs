@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use anyhow::Context;
-use backstitch_scenario::{Record, Scenario, Shrunk, script_to_csv};
+use backstitch_scenario::{Record, Scenario, Shrunk};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::run::{Extras, UNNAMED_SCRIPT};
@@ -72,7 +72,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
 
 fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyhow::Result<Status> {
     let Shrunk { script, minimal, corruptions, tried, .. } = search(args, scenario, seed)?;
-    let (csv, left) = (script_to_csv(&script), script.rows().len());
+    let (csv, left) = (scenario.script_text(&script), script.rows().len());
     let (mut finished, command) =
         args.extras.perform_script(scenario, &script, args.out.as_deref(), seed, started)?;
 

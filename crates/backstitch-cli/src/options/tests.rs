@@ -32,7 +32,7 @@ fn values(scheme: &str, setting: &'static Setting, value: Option<&str>) -> Value
     let protocol = if scheme == "paper" { "mix:2" } else { "mix:300" };
     let base = [("topology", "line:3"), ("protocol", protocol), ("scheme", scheme)];
     let needed = match (setting.name, scheme) {
-        ("exchange-errors", _) => Some(("randomness", "exchanged")),
+        ("exchange-errors" | "ending", _) => Some(("randomness", "exchanged")),
         ("against", "swift") => Some(("iterations", "400")),
         _ => None,
     };

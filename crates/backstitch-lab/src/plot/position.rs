@@ -89,7 +89,7 @@ fn unit(family: &str) -> Unit {
         Some("flip" | "delete" | "insert" | "random" | "burst") => Unit::Probability,
         Some(
             "link" | "hashes" | "flags" | "rewinds" | "tail" | "first-slot" | "exchange" | "stalk"
-            | "forge",
+            | "forge" | "doubling" | "empty-prefix",
         ) => Unit::Errors,
         _ => Unit::Unknown,
     }

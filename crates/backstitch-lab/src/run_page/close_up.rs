@@ -119,7 +119,7 @@ fn entry(cell: Cell) -> Entry {
         Step::Rewound => "rewound",
         Step::Strayed => "strayed",
         Step::Searched => "searched",
-        Step::Jumped => "jumped",
+        Step::Dropped | Step::Jumped => "jumped",
     };
     let error = cell.first_error.map(|change| story::errors(change, "", cell.errors.into()));
     Entry { length: cell.length, class, error }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use backstitch::{
-    DirectedLink, LinkView, Network, Party, Phase, Protocol, Symbol, Symbols, Timetable,
+    DirectedLink, LinkView, Network, Party, Phase, Protocol, Reported, Symbol, Symbols, Timetable,
 };
 use backstitch_sim::{Agreement, Arena};
 
@@ -42,6 +42,8 @@ pub(super) enum Step {
     /// Added a chunk, and has some that the other end does not share.
     Strayed,
     Searched,
+    /// Dropped a chunk in a search by lengths.
+    Dropped,
     Jumped,
 }
 
@@ -206,6 +208,8 @@ fn step(end: &LinkView<'_>, shared: usize) -> Step {
     match events.exchange.filter(|exchange| !exchange.is_settled()) {
         Some(exchange) if exchange.truncate_to().is_some() => Step::Jumped,
         Some(_) => Step::Searched,
+        None if events.report == Some(Reported::Other) => Step::Dropped,
+        None if end.is_searching() && end.search().is_idle() => Step::Searched,
         None if events.rewound => Step::Rewound,
         None if !events.appended => Step::Waited,
         None if end.length() > shared => Step::Strayed,

@@ -63,6 +63,7 @@ fn steps(run: &WatchedRun<'_>, column: &Column) -> impl Iterator<Item = String> 
     let phrases = [
         (Step::Strayed, "the two ends now hold different transcripts"),
         (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
+        (Step::Dropped, "the reports differ, and an end that is not the shorter drops a chunk"),
         (Step::Searched, "the hashes differ, and the search goes on"),
         (Step::Rewound, "a rewind drops a chunk"),
         (Step::Retried, "the newest chunk is dropped and run again"),

@@ -85,7 +85,13 @@ impl Record {
 
     /// The scenario, whose run with [`seed`](Self::seed) is the recorded one. It reads no file.
     pub fn scenario(&self) -> Result<Scenario, ScenarioError> {
-        Scenario::assemble(&self.request, self.contents.clone())
+        let mut request = self.request.clone();
+        for row in settings::all().filter(|row| row.schemes.include(&self.request.scheme)) {
+            if let (Some(released), None) = (row.released, request.get(row.name)) {
+                request.set(row.name, released)?;
+            }
+        }
+        Scenario::assemble(&request, self.contents.clone())
     }
 
     /// The run's seed.

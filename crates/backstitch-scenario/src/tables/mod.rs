@@ -11,8 +11,8 @@ use backstitch_input::{InputError, Row, Rows, excerpt};
 
 pub(crate) use links::parse_links;
 pub use links::read_link_noise;
-pub(crate) use script::parse_script;
 pub use script::script_to_csv;
+pub(crate) use script::{parse_script, script_for_search_to_csv};
 pub use trace::read_trace;
 pub(crate) use trace::{parse_trace, trace_to_csv};
 

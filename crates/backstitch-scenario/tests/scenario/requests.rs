@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use backstitch::Search::{Lengths, MeetingPoints};
 use backstitch::{Expander, HashForm, Parameters, PartyId};
 use backstitch_scenario::Scenario;
 use backstitch_sim::Outcome;
@@ -51,7 +52,38 @@ fn lean_is_tuned_for_the_noise_unless_told_otherwise() {
     assert_ne!(tuned(""), tuned("adversarial=true"));
     assert_eq!(tuned("noise=link:3 tolerate=0.001/m"), tuned("adversarial=true"));
     let scripted = load_with("ring:5 mix:5000 noise=script:s", &[("s", HEADER.as_bytes())]);
-    assert_eq!(chosen(&scripted.unwrap()), tuned("adversarial=true"));
+    assert_eq!(chosen(&scripted.unwrap()), tuned("adversarial=true search=meeting-points"));
+}
+
+#[test]
+fn the_search_is_by_lengths_where_the_tuner_serves_an_adversary_and_the_rest_has_a_note() {
+    let marked = "iteration,phase,from,to,round,op,for_search\n0,hold,0,1,0,insert,Lengths\n";
+    let files = [("old", HEADER.as_bytes()), ("new", marked.as_bytes())];
+    for (options, search, closes, notes) in [
+        ("noise=flip:1e-3", MeetingPoints, false, 0),
+        ("noise=flip:1e-3 closing-faults=2", MeetingPoints, true, 0),
+        ("noise=flip:1e-3 scheme=auto", MeetingPoints, true, 0),
+        ("noise=flip:1e-3 randomness=exchanged", MeetingPoints, true, 0),
+        ("noise=flip:1e-3 search=lengths", Lengths, true, 0),
+        ("noise=link:3", Lengths, true, 0),
+        ("against=watching scheme=auto", Lengths, true, 0),
+        ("noise=link:3 iterations=99", MeetingPoints, false, 0),
+        ("noise=link:3 search=meeting-points", MeetingPoints, false, 2),
+        ("noise=link:3 scheme=swift", MeetingPoints, true, 1),
+        ("noise=script:old", MeetingPoints, false, 2),
+        ("noise=script:old scheme=auto", MeetingPoints, true, 1),
+        ("noise=script:old search=lengths", Lengths, true, 0),
+        ("noise=script:new", Lengths, true, 0),
+    ] {
+        let scenario = load_with(&format!("ring:5 mix:500 {options}"), &files).unwrap();
+        let (chosen, said) = (chosen(&scenario), scenario.notes());
+        assert_eq!(
+            (chosen.search, chosen.closing, said.len()),
+            (search, closes, notes),
+            "{options}"
+        );
+        assert!(said.first().is_none_or(|note| note.starts_with("stronger attacks are known")));
+    }
 }
 
 #[test]

@@ -21,15 +21,31 @@ fn row(iteration: u64, phase: Phase, (from, to): (usize, usize), round: u64, op:
     ScriptRow { moment: Moment { iteration, phase, round }, from, to, op }
 }
 
-#[test]
-fn a_script_is_written_with_its_header() {
+fn two_rows() -> Script {
     let rows = [
         row(3, Phase::Simulate, (0, 1), 1, Op::Flip),
         row(7, Phase::Rewind, (2, 1), 0, Op::Insert),
     ];
+    rows.into_iter().collect()
+}
+
+#[test]
+fn a_script_is_written_with_its_header() {
     let stored = include_str!("../fixtures/script.csv");
-    assert_eq!(script_to_csv(&rows.into_iter().collect()), stored);
+    assert_eq!(script_to_csv(&two_rows()), stored);
     assert_eq!(scripted(stored).unwrap().run(0).unwrap().corruptions, 2);
+}
+
+#[test]
+fn a_script_for_the_search_by_lengths_says_so_in_every_row() {
+    let stored = include_str!("../fixtures/script-2.csv");
+    for heading in ["for_search", "For Search", "for-search"] {
+        let text = stored.replace("for_search", heading);
+        let files = [("s.csv", text.as_bytes())];
+        let scenario = load_with("line:3 mix:200 noise=script:s.csv", &files).unwrap();
+        assert_eq!(scenario.script_text(&two_rows()), stored);
+    }
+    check_refusal(&format!("{stored}9,hold,0,1,0,zero,meeting-points\n"), 4, "differs from");
 }
 
 #[test]

@@ -76,7 +76,7 @@ impl<P: Protocol> Observer<P> for UntilRecovered<'_> {
             let (party, port) = self.network.destination(incoming);
             parties[party.index()].link(port)
         };
-        let level = |link| end(link).search().is_idle() && end(link).length() == length;
+        let level = |link| !end(link).is_searching() && end(link).length() == length;
         let equal = |link| {
             let [near, far] = [link, self.network.reverse(link)].map(end);
             near.shares_key(&far) && near.common_prefix(&far, 0) == length

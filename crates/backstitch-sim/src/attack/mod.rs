@@ -1,6 +1,7 @@
 //! The search for the oblivious errors that cost most.
 
 mod climb;
+pub(crate) mod doubling;
 mod judge;
 pub(crate) mod model;
 mod motif;
@@ -172,7 +173,7 @@ impl<P: Protocol> Search<'_, P> {
         }
     }
 
-    /// Plans, stalls and random single errors, each scored.
+    /// Plans, stalls, the doubling attack and random single errors, each scored.
     fn motifs(&mut self) -> Vec<Motif> {
         let (iterations, chunks) =
             (self.setup.timetable().iterations(), self.setup.chunks().count());
@@ -182,6 +183,8 @@ impl<P: Protocol> Search<'_, P> {
         let (planned, width) = (self.errors.min(MOST_PLANNED), 4 * self.effort as usize);
         let mut plans = plan::worst_plans(self.rules(), start, planned, width);
         plans.extend(self.stalls());
+        let doubling = doubling::largest(self.setup.parameters(), self.rules(), self.errors as u64);
+        plans.extend(Some(doubling).filter(|plan| !plan.is_empty()));
         let mut proposals: Vec<_> = plans.iter().map(|plan| self.slots.aim(plan)).collect();
         proposals.extend(self.slots.deceptions(start.min(4) - 1));
         proposals.retain(|rows| rows.len() <= self.errors);

@@ -18,6 +18,10 @@ pub(crate) const SAME_NEAR: u16 = 1 << 1;
 pub(crate) const SAME_FAR: u16 = 1 << 4;
 /// The field in which an end finds that its far point is the other's near one.
 pub(crate) const CROSSED: u16 = 1 << 2;
+/// The field that tells whether the ends are in step.
+pub(crate) const COUNTER: u16 = 1;
+/// All the fields that can give a vote.
+pub(crate) const VOTES: u16 = 0b11110;
 
 /// Errors, each with its iteration.
 pub(crate) type ErrorPlan = Vec<(u64, Errors)>;

@@ -65,9 +65,12 @@ impl<'a> Slots<'a> {
         rows
     }
 
-    /// Errors from `iteration` on that only a variant with quick checks and silent flags has to fear:
-    /// damage that a parity misses, and orders that nobody gave.
+    /// Errors from `iteration` on that the model of meeting points does not know. Against quick checks
+    /// and silent flags they are damage that a parity misses, and orders that nobody gave.
     pub(crate) fn deceptions(&self, iteration: u64) -> Vec<Rows> {
+        if !self.layout.part(Part::Report).is_empty() {
+            return self.against_lengths(iteration);
+        }
         let Some(quick) = self.layout.part(Part::Quick).next() else { return Vec::new() };
         let row = |iteration, (round, link), op| ScriptRow {
             op,
@@ -84,6 +87,39 @@ impl<'a> Slots<'a> {
             deceptions.extend(spread.map(|&slot| vec![row(iteration, slot, op)]));
         }
         deceptions
+    }
+
+    /// Errors that set the lengths of a link's ends apart, alone and with a second that keeps them so.
+    ///
+    /// A false hold does most where the link lies on a cycle, as the rewind wave then comes round to
+    /// it. So links all over the network are tried.
+    fn against_lengths(&self, iteration: u64) -> Vec<Rows> {
+        let first = |part| self.layout.part(part).next();
+        let last_rewind =
+            self.layout.part(Part::Rewind).end.checked_sub(self.layout.symbol_rounds());
+        let row = |later, round, link, op| ScriptRow {
+            op,
+            ..self.row(self.moment(iteration + later, round), link)
+        };
+        let spread =
+            self.network.directed_links().step_by(self.network.directed_link_count().div_ceil(8));
+        let holds = spread.map(|link| vec![row(0, first(Part::Hold), link, Op::Insert)]);
+        let (forth, back) = (self.target, self.network.reverse(self.target));
+        let openings = [
+            row(0, first(Part::Hold), forth, Op::Insert),
+            row(0, first(Part::Chunk), forth, Op::Flip),
+            row(0, last_rewind, forth, Op::Insert),
+        ];
+        let sequels = [
+            None,
+            Some(row(1, first(Part::Field(0)), back, Op::Flip)),
+            Some(row(1, first(Part::Field(0)), forth, Op::Flip)),
+            Some(row(0, last_rewind, back, Op::Insert)),
+        ];
+        let pairs = openings.into_iter().flat_map(|opening| {
+            sequels.map(|sequel| [opening].into_iter().chain(sequel).collect())
+        });
+        holds.chain(pairs).collect()
     }
 
     /// Flips of what the target's lower end sends in these `rounds` of the opening.

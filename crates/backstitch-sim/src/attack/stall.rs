@@ -66,7 +66,7 @@ impl Stall {
     }
 
     /// The votes for one point that are let through.
-    fn allowed(self, scale: u64) -> u64 {
+    pub(super) fn allowed(self, scale: u64) -> u64 {
         self.harmless(scale).saturating_sub(self.spare(scale))
     }
 

@@ -1,7 +1,7 @@
 //! One link's part in the potential: what its two ends believed, against what was true. The
 //! link's own potential is that of the paper's Appendix A.3.
 
-use backstitch::{DirectedLink, LinkEvents, Network, Party, PartyId, Protocol};
+use backstitch::{DirectedLink, LinkEvents, Network, Party, PartyId, Protocol, Reported};
 use backstitch_meeting_points::{End, FIELDS, Point};
 
 use super::constants::Constants;
@@ -14,6 +14,8 @@ pub(super) struct Trouble {
     pub(super) errors: u64,
     pub(super) errors_outside_hashes: u64,
     pub(super) collisions: u64,
+    /// Those of the collisions that are a probe's.
+    pub(super) probe_collisions: u64,
     pub(super) probe_damaged: bool,
     /// Whether any came early enough to change a party's verdict.
     pub(super) may_mislead: bool,
@@ -23,6 +25,15 @@ impl Trouble {
     pub(super) fn any(&self) -> bool {
         self.errors + self.collisions > 0
     }
+
+    /// The least change in 2G − H that it allows, in a search by lengths.
+    pub(super) fn least_change(&self) -> i128 {
+        match (self.errors, self.collisions, self.probe_collisions) {
+            (0, 0, _) => 1,
+            (0, 1, 1) => 0,
+            _ => -3,
+        }
+    }
 }
 
 /// One end between two iterations.
@@ -30,6 +41,7 @@ impl Trouble {
 struct Side {
     length: usize,
     search: End,
+    is_searching: bool,
     /// The paper's WM: the votes of the current search that differed from the true ones.
     wrong_votes: u64,
     /// Whether the last iteration had an exchange that neither settled nor jumped.
@@ -87,7 +99,9 @@ impl LinkWatch {
                 continue;
             };
             let (truth, events) = (self.before.truth(end), view.last_events());
-            let collisions = truth.collisions(&events, damage);
+            let in_probe = u64::from(truth.probe_collided(&events, damage));
+            let collisions = in_probe + truth.other_collisions(&events, damage);
+            self.trouble.probe_collisions += in_probe;
             self.trouble.errors += damage.errors();
             self.trouble.errors_outside_hashes += damage.errors_outside_hashes();
             self.trouble.collisions += collisions;
@@ -100,7 +114,8 @@ impl LinkWatch {
             let wrong_votes = if search.is_idle() { 0 } else { wrong_votes };
             let left_open =
                 events.exchange.is_some_and(|it| !it.is_settled() && it.truncate_to().is_none());
-            self.now.sides[end] = Side { length, search, wrong_votes, left_open };
+            self.now.sides[end] =
+                Side { length, search, is_searching: view.is_searching(), wrong_votes, left_open };
         }
     }
 
@@ -132,7 +147,13 @@ impl LinkWatch {
 
     /// Whether the last iteration started with a search, or with ends that differ.
     pub(super) fn started_in_doubt(&self) -> bool {
-        self.before.gap() > 0 || self.before.sides.iter().any(|side| !side.search.is_idle())
+        self.before.gap() > 0 || self.before.sides.iter().any(|side| side.is_searching)
+    }
+
+    /// Whether it started with meeting points under way. A search by lengths between ends that agree
+    /// delays nobody.
+    pub(super) fn started_voting(&self) -> bool {
+        self.before.sides.iter().any(|side| !side.search.is_idle())
     }
 
     pub(super) fn started_open(&self) -> bool {
@@ -183,10 +204,16 @@ impl Truth {
     }
 
     /// A damaged hash is an error already, whatever it matches.
-    fn collisions(&self, events: &LinkEvents, damage: Damage) -> u64 {
-        let probe = events.probe_matched == Some(true) && !(self.0[0] && self.0[1]);
-        let matched = events.exchange.map_or([false; FIELDS], |exchange| exchange.matched());
-        let fields = (0..FIELDS).filter(|&field| matched[field] && !self.0[field]);
-        fields.chain(probe.then_some(PROBE)).filter(|&hash| damage.spared(hash)).count() as u64
+    fn probe_collided(&self, events: &LinkEvents, damage: Damage) -> bool {
+        events.probe_matched == Some(true) && !(self.0[0] && self.0[1]) && damage.spared(PROBE)
+    }
+
+    /// Those of the five hashes, or of a report, whose length and hash are fields 0 and 1.
+    fn other_collisions(&self, events: &LinkEvents, damage: Damage) -> u64 {
+        let mut matched = events.exchange.map_or([false; FIELDS], |exchange| exchange.matched());
+        matched[1] |= events.report == Some(Reported::Same) && damage.spared(0);
+        (0..FIELDS)
+            .filter(|&field| matched[field] && !self.0[field] && damage.spared(field))
+            .count() as u64
     }
 }

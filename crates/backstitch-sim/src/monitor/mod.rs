@@ -1,5 +1,5 @@
 //! The paper's analysis, checked on a real run: the potential φ of its Section 4.1, Lemma 4.2 and
-//! Proposition A.2.
+//! Proposition A.2. A search by lengths is held to its own bound instead.
 
 mod constants;
 mod link;
@@ -12,7 +12,9 @@ mod witnesses;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use backstitch::{Conditions, DirectedLink, Network, Party, Phase, Protocol, Setup, Symbols};
+use backstitch::{
+    Conditions, DirectedLink, Network, Party, Phase, Protocol, Search, Setup, Symbols,
+};
 
 use crate::{Agreement, Observer};
 use constants::Constants;
@@ -35,7 +37,7 @@ pub struct Reading {
     pub errors: u64,
     /// The hashes so far that arrived intact and matched although their subjects differ.
     pub collisions: u64,
-    /// φ.
+    /// φ. In a search by lengths it is 2G* − H*.
     pub potential: i128,
     /// ℓ: the links with an error or a collision in this iteration.
     pub troubled_links: u64,
@@ -143,6 +145,10 @@ impl<P: Protocol> Monitor<P> {
             reading.collisions += link.trouble().collisions;
             reading.troubled_links += u64::from(link.trouble().any());
         }
+        if self.setup.parameters().search == Search::Lengths {
+            let potential = 2 * i128::from(reading.agreed) - i128::from(reading.longest);
+            return Reading { potential, search_potential: 0, ..reading };
+        }
         let (unit, Constants { c1, c7, .. }) = (i128::from(self.unit()), self.constants);
         let lead = i128::from(reading.longest - reading.agreed);
         let errors_and_collisions = i128::from(reading.errors + reading.collisions);
@@ -171,6 +177,9 @@ impl<P: Protocol> Monitor<P> {
             self.judge_links()?;
             self.judge_rise(self.reading.potential - before.potential)?;
         }
+        if self.setup.layout().keeps_length_bound() {
+            self.judge_lengths(self.reading.potential - before.potential)?;
+        }
         Ok(())
     }
 
@@ -181,7 +190,7 @@ impl<P: Protocol> Monitor<P> {
         conditions.troubled_links = self.reading.troubled_links;
         for link in &self.links {
             let (in_doubt, trouble) = (link.started_in_doubt(), link.trouble());
-            conditions.starts_level &= !in_doubt;
+            conditions.starts_level &= !link.started_voting();
             conditions.follows_open_exchange |= link.started_open();
             conditions.links_in_doubt += u64::from(in_doubt || trouble.probe_damaged);
             conditions.misled_links += u64::from(trouble.may_mislead);
@@ -197,6 +206,18 @@ impl<P: Protocol> Monitor<P> {
             }
         }
         Ok(())
+    }
+
+    fn judge_lengths(&self, change: i128) -> Result<(), (DirectedLink, Invariant)> {
+        let worst =
+            self.links.iter().min_by_key(|link| (link.trouble().least_change(), link.common()));
+        let worst = worst.expect("a set-up has a link");
+        let least = worst.trouble().least_change();
+        if change >= least {
+            Ok(())
+        } else {
+            Err((worst.id(), Invariant::Lengths { change, least }))
+        }
     }
 
     fn judge_rise(&self, rise: i128) -> Result<(), (DirectedLink, Invariant)> {

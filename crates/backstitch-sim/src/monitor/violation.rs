@@ -4,7 +4,7 @@ use std::fmt;
 
 use backstitch::{PartyId, Phase};
 
-/// Something that the paper proves of every iteration, with the figures that broke it.
+/// Something that is proved of every iteration, with the figures that broke it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Invariant {
@@ -41,6 +41,15 @@ pub enum Invariant {
         /// Its bound.
         most: u64,
     },
+    /// In a search by lengths, 2G* − H* rises by at least 1 in an iteration without errors and
+    /// collisions, and falls by at most 3 in any other. It does not fall if only lone probes collide.
+    #[non_exhaustive]
+    Lengths {
+        /// The change in 2G* − H*.
+        change: i128,
+        /// The least change: 1, 0 or −3.
+        least: i128,
+    },
 }
 
 impl fmt::Display for Invariant {
@@ -54,6 +63,9 @@ impl fmt::Display for Invariant {
             }
             Self::Rise { rise, least } => {
                 write!(f, "the potential changed by {rise}, and must rise by {least}")
+            }
+            Self::Lengths { change, least } => {
+                write!(f, "2G* - H* changed by {change}, and must change by at least {least}")
             }
             Self::Traffic { phase, bits, most } => {
                 write!(f, "the {phase} phase sent {bits} bits, and may send {most}")

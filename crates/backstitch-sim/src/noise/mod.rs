@@ -14,6 +14,7 @@ use backstitch::{Against, Network, Target, Tolerance};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::attack::doubling;
 use crate::{Adversary, Arena, NoiseError, Pattern, spies};
 pub use by_link::{LinkNoise, Rates};
 pub use mixture::Mixture;
@@ -51,8 +52,8 @@ impl Probability {
 /// Random and placed noise. It is parsed from, and shown as, the text in each variant's description.
 ///
 /// Placed errors are spread evenly over the iterations, except for `Tail`. The baselines have no
-/// phases: there `Link`, `Stalk`, `Forge` and `Tail` flip consecutive bits of the busiest link, in the middle or at
-/// the end, and the other placed noises are refused.
+/// phases: there `Link`, `Stalk`, `Forge`, `Doubling`, `EmptyPrefix` and `Tail` flip consecutive bits
+/// of the busiest link, in the middle or at the end, and the other placed noises are refused.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Noise {
@@ -93,6 +94,12 @@ pub enum Noise {
     Forge(u64),
     /// `flip:1e-4,delete:1e-3` is several random noises at once.
     Mixed(Mixture),
+    /// `doubling:E` is up to E errors on the busiest link that make each search by meeting points
+    /// need twice the scale of the last. It sees nothing of the run.
+    Doubling(u64),
+    /// `empty-prefix:E` is up to E errors by an adversary who [watches](crate::Watching). He uses up
+    /// the spare iterations with forged votes for the empty prefix, and then aims at a wrong output.
+    EmptyPrefix(u64),
 }
 
 impl Noise {
@@ -114,6 +121,8 @@ impl Noise {
             | Self::Exchange(count)
             | Self::Stalk(count)
             | Self::Forge(count)
+            | Self::Doubling(count)
+            | Self::EmptyPrefix(count)
             | Self::Tail(count) => Tolerance::errors(count).placed_by(self.against()),
         }))
     }
@@ -121,7 +130,7 @@ impl Noise {
     /// The kind of adversary that it is.
     pub fn against(&self) -> Against {
         match self {
-            Self::Stalk(_) => Against::Watching,
+            Self::Stalk(_) | Self::EmptyPrefix(_) => Against::Watching,
             Self::Forge(_) => Against::Knowing,
             _ => Against::Oblivious,
         }
@@ -165,6 +174,11 @@ impl Adversary for Noise {
             Self::Forge(count) => {
                 spies::forge(arena, count, seed).map_or_else(|| placed(Placement::Link, count), Ok)
             }
+            Self::Doubling(count) => {
+                doubling::pattern(arena, count).map_or_else(|| placed(Placement::Link, count), Ok)
+            }
+            Self::EmptyPrefix(count) => spies::empty_prefix(arena, count, seed)
+                .map_or_else(|| placed(Placement::Link, count), Ok),
         }
     }
 }

@@ -6,7 +6,8 @@ use std::str::FromStr;
 use crate::{Noise, NoiseError, Probability};
 
 const NOISES: &str = "none, flip:P, delete:P, insert:P, random:P, burst:P:LEN, link:E, hashes:E, \
-                      flags:E, rewinds:E, tail:E, exchange:E, stalk:E, forge:E";
+                      flags:E, rewinds:E, tail:E, exchange:E, stalk:E, forge:E, doubling:E, \
+                      empty-prefix:E";
 
 impl FromStr for Probability {
     type Err = NoiseError;
@@ -73,6 +74,8 @@ impl FromStr for Noise {
             ["exchange", errors] => Self::Exchange(count(errors)?),
             ["stalk", errors] => Self::Stalk(count(errors)?),
             ["forge", errors] => Self::Forge(count(errors)?),
+            ["doubling", errors] => Self::Doubling(count(errors)?),
+            ["empty-prefix", errors] => Self::EmptyPrefix(count(errors)?),
             _ => return Err(NoiseError::new(format!("`{text}` is none of {NOISES}"))),
         })
     }
@@ -94,6 +97,8 @@ impl fmt::Display for Noise {
             Self::Exchange(count) => write!(f, "exchange:{count}"),
             Self::Stalk(count) => write!(f, "stalk:{count}"),
             Self::Forge(count) => write!(f, "forge:{count}"),
+            Self::Doubling(count) => write!(f, "doubling:{count}"),
+            Self::EmptyPrefix(count) => write!(f, "empty-prefix:{count}"),
             Self::FirstSlot(count) => write!(f, "first-slot:{count}"),
             Self::Hashes(count) => write!(f, "hashes:{count}"),
             Self::Flags(count) => write!(f, "flags:{count}"),

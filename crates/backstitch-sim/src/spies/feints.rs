@@ -1,5 +1,5 @@
-//! Against `swift`: try each of the deceptions that the attack search knows, whenever the network is
-//! in order, and then repeat the one that has lost most.
+//! Against `swift` and the search by lengths: try each of the deceptions that the attack search knows,
+//! whenever the network is in order, and then repeat the one that has lost most.
 
 use backstitch::DirectedLink;
 
@@ -9,6 +9,9 @@ use super::{Ground, Now, Tactic};
 use crate::attack::slots::Slots;
 use crate::{Op, Scene};
 
+/// With fewer errors, trying the feints of several errors would use up too many.
+const MANY_ERRORS: u64 = 200;
+
 pub(super) struct Feints {
     links: Vec<Sight>,
     feints: Vec<Feint>,
@@ -16,6 +19,8 @@ pub(super) struct Feints {
     current: Option<(usize, u64)>,
     /// The length of all links at the last iteration's start, if they were in order and left alone.
     calm_at: Option<usize>,
+    /// The length from which he strikes whenever the links are in order, without waiting for calm.
+    relentless_from: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -55,7 +60,23 @@ impl Feints {
             feints: possible.flat_map(|it| [Feint { parity: 1, ..it.clone() }, it]).collect(),
             current: None,
             calm_at: None,
+            relentless_from: None,
         }
+    }
+
+    /// For a search to which neither the length's parity nor an earlier repair matters. He starts early
+    /// enough to try each feint before the protocol ends.
+    pub(super) fn at_the_end(ground: Ground<'_>, errors: u64) -> Self {
+        let mut all = Self::new(ground);
+        all.feints.retain(|feint| {
+            feint.parity == 0 && (feint.errors.len() == 1 || errors >= MANY_ERRORS)
+        });
+        let from = ground.chunks.count().saturating_sub(all.feints.len() + 2).max(1);
+        Self { relentless_from: Some(from), ..all }
+    }
+
+    pub(super) fn waits_at(&self, length: usize) -> bool {
+        self.relentless_from.is_some_and(|from| length < from)
     }
 }
 
@@ -69,7 +90,9 @@ impl Tactic for Feints {
         let is_in_order = links.iter().all(|link| link.is_whole() && link.lengths[0] == length);
         // A link that is in order may still be waiting for a repair, so he waits for a chunk.
         let before = std::mem::replace(&mut self.calm_at, is_in_order.then_some(length));
-        if !is_in_order || before.map(|before| before + 1) != Some(length) {
+        let is_relentless = self.relentless_from.is_some();
+        let is_calm = before.map(|before| before + 1) == Some(length);
+        if !is_in_order || !(is_calm || is_relentless) {
             return;
         }
         let lost = now.iteration - length as u64;
@@ -77,9 +100,12 @@ impl Tactic for Feints {
             self.feints[index].tries += 1;
             self.feints[index].lost += lost - lost_before;
         }
+        let suits = |feint: &Feint| {
+            if is_relentless { !self.waits_at(length) } else { feint.parity == length % 2 }
+        };
         let feints = self.feints.iter().enumerate();
         let best = feints.max_by(|a, b| a.1.gain().total_cmp(&b.1.gain()));
-        if let Some((index, feint)) = best.filter(|(_, feint)| feint.parity == length % 2) {
+        if let Some((index, feint)) = best.filter(|(_, feint)| suits(feint)) {
             for &(offset, link, op) in &feint.errors {
                 purse.hit_symbol(scene.round() + offset, link, op);
             }

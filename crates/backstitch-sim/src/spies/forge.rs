@@ -5,12 +5,16 @@
 //!    end, which makes them wrong too;
 //! 3. as many lost iterations as he can get: by errors that [hide](super::hiding) while the protocol
 //!    runs, and at its end by a [stall](super::stall) with [forged votes](super::lure).
+//!
+//! Against the search by lengths he has the first, then errors that hide, and then what one who
+//! [only watches](super::lengths) has.
 
 use backstitch::{HashForm, Part};
 
 use super::collision::{self, Collision};
 use super::feints::Feints;
-use super::hiding::Hiding;
+use super::hiding::{Hideout, Hiding};
+use super::lengths::AgainstLengths;
 use super::purse::Purse;
 use super::sight::Sight;
 use super::stall::Stall;
@@ -23,6 +27,8 @@ use crate::{Op, Scene};
 const SHORT_SCALE: usize = 8;
 const SHORT_RECOVERY: u64 = 120;
 const LAST_ITERATIONS: u64 = 16;
+/// The iterations that a false hold loses in a search by lengths, which a hidden error must beat.
+const FALSE_HOLD: f64 = 3.0;
 
 pub(super) struct Forge<'a> {
     ground: Ground<'a>,
@@ -47,6 +53,7 @@ enum Aim<'a> {
         stall_gain: f64,
     },
     Feinting(Feints),
+    Lengths(AgainstLengths, Hiding<'a>),
     Done,
 }
 
@@ -72,6 +79,9 @@ impl<'a> Forge<'a> {
         if let Some(collision) = collision.filter(|collision| collision.cost <= self.errors) {
             self.covered_until = collision.flips.last().map_or(0, |&(chunk, _)| chunk as u64 + 1);
             return Aim::Colliding(collision);
+        } else if ground.searches_by_lengths() {
+            let hiding = Hiding::new(ground, self.stall.rules(scene));
+            return Aim::Lengths(AgainstLengths::new(ground, self.errors), hiding);
         } else if !ground.always_exchanges() {
             return Aim::Feinting(Feints::new(ground));
         }
@@ -169,7 +179,7 @@ impl<'a> Forge<'a> {
                     self.stall.erase(scene, &link, now.iteration, purse);
                 }
             }
-            Aim::Solving(_) | Aim::Feinting(_) | Aim::Done => {}
+            Aim::Solving(_) | Aim::Feinting(_) | Aim::Lengths(..) | Aim::Done => {}
         }
     }
 
@@ -186,16 +196,25 @@ impl<'a> Forge<'a> {
             Aim::Delay { hiding, bar, .. } => {
                 let may_hide = self.ground.can_flip() && !self.stall.has_opened;
                 let best = may_hide.then(|| hiding.best(scene, &self.tap, now, chunk)).flatten();
-                if let Some(hideout) = best.filter(|hideout| hideout.gain > *bar) {
-                    self.tap.flip(hideout.link, chunk, hideout.place);
-                    self.stall.follow(hideout.link);
-                    self.covered_until = now.iteration + hideout.iterations;
-                } else {
-                    self.stall.open(scene, now, purse);
+                match best.filter(|hideout| hideout.gain > *bar) {
+                    Some(hideout) => self.hide(hideout, chunk, now),
+                    None => self.stall.open(scene, now, purse),
+                }
+            }
+            Aim::Lengths(later, hiding) if self.ground.can_flip() && later.is_waiting(chunk) => {
+                let best = hiding.best(scene, &self.tap, now, chunk);
+                if let Some(hideout) = best.filter(|hideout| hideout.gain > FALSE_HOLD) {
+                    self.hide(hideout, chunk, now);
                 }
             }
             _ => {}
         }
+    }
+
+    fn hide(&mut self, hideout: Hideout, chunk: usize, now: Now) {
+        self.tap.flip(hideout.link, chunk, hideout.place);
+        self.stall.follow(hideout.link);
+        self.covered_until = now.iteration + hideout.iterations;
     }
 }
 
@@ -205,8 +224,10 @@ impl Tactic for Forge<'_> {
         if now.offset == 0 {
             self.start_iteration(scene, now, purse);
         }
-        if let Aim::Feinting(feints) = &mut self.aim {
-            return feints.plan(scene, now, purse);
+        match &mut self.aim {
+            Aim::Feinting(feints) => return feints.plan(scene, now, purse),
+            Aim::Lengths(tactic, _) => tactic.plan(scene, now, purse),
+            _ => {}
         }
         self.in_chunk(scene, now, purse);
         self.tap.strike(scene, purse);

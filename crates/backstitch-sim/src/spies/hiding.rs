@@ -113,6 +113,10 @@ impl<'a> Hiding<'a> {
     }
 
     fn loss(&mut self, chunk: usize, gap: usize) -> f64 {
+        if self.ground.searches_by_lengths() {
+            // Each chunk of the gap takes an iteration to add, and one to drop.
+            return 2.0 * gap as f64;
+        }
         let (rules, chunk) = (self.rules, chunk.min(chunk % ALIGNMENT + ALIGNMENT));
         *self.losses.entry((chunk, gap)).or_insert_with(|| {
             let mut link = LinkModel::seen([rules.idle; 2], [chunk + gap; 2], chunk);

@@ -1,10 +1,12 @@
-//! The strongest adaptive adversaries that we have: `stalk`, who watches, and `forge`, who has the
-//! keys. What they achieve is a lower bound on the worst case.
+//! The strongest adaptive adversaries that we have: `stalk` and `empty-prefix`, who watch, and
+//! `forge`, who has the keys. What they achieve is a lower bound on the worst case.
 
 mod collision;
+mod empty_prefix;
 mod feints;
 mod forge;
 mod hiding;
+mod lengths;
 mod lure;
 mod purse;
 mod sight;
@@ -12,13 +14,15 @@ mod stall;
 mod stall_plan;
 mod tap;
 
-use backstitch::{DirectedLink, Layout, LinkCode, Parameters, Part};
+use backstitch::{DirectedLink, Layout, LinkCode, Parameters, Part, Search};
 use backstitch_protocol::Chunks;
 
 use crate::adaptive::Spy;
 use crate::{Adaptive, Arena, Pattern, Scene};
+use empty_prefix::EmptyPrefix;
 use feints::Feints;
 use forge::Forge;
+use lengths::AgainstLengths;
 use purse::Purse;
 use stall::Stall;
 
@@ -59,9 +63,13 @@ impl<'a> Ground<'a> {
         self.layout.timetable().iteration_start(iteration) + self.layout.part(part).start
     }
 
-    /// Whether every iteration has an exchange of meeting points, as in the paper.
+    /// Whether every iteration has a probe or an exchange on every link, as in the paper.
     fn always_exchanges(&self) -> bool {
         self.layout.part(Part::Quick).is_empty()
+    }
+
+    fn searches_by_lengths(&self) -> bool {
+        self.parameters.search == Search::Lengths
     }
 
     /// Whether one flip damages a chunk, as no code lies under it.
@@ -129,9 +137,21 @@ impl<'a, T> Agent<'a, T> {
 pub(crate) fn stalk<'a>(arena: &Arena<'a>, errors: u64, seed: u64) -> Option<Pattern<'a>> {
     let ground = Ground::new(arena)?;
     Some(match ground.always_exchanges() {
+        _ if ground.searches_by_lengths() => {
+            Spy::watching(Agent::new(ground, AgainstLengths::new(ground, errors), errors), seed)
+        }
         true => Spy::watching(Agent::new(ground, Stall::new(ground), errors), seed),
         false => Spy::watching(Agent::new(ground, Feints::new(ground), errors), seed),
     })
+}
+
+/// `empty-prefix:E`, or `stalk:E` where there are not votes in every iteration; `None` for a baseline.
+pub(crate) fn empty_prefix<'a>(arena: &Arena<'a>, errors: u64, seed: u64) -> Option<Pattern<'a>> {
+    let ground = Ground::new(arena)?;
+    match ground.always_exchanges() && !ground.searches_by_lengths() {
+        true => Some(Spy::watching(Agent::new(ground, EmptyPrefix::new(ground), errors), seed)),
+        false => stalk(arena, errors, seed),
+    }
 }
 
 /// `forge:E`; `None` for a baseline.

@@ -117,7 +117,8 @@ fn forge_makes_a_run_wrong_unless_it_is_set_up_against_him() {
 
 #[test]
 fn with_more_errors_than_were_allowed_for_forge_covers_a_wrong_last_chunk() {
-    let simulation = coded("line:3", 1000, oblivious(Scheme::lean, 100).against(Against::Knowing));
+    let scheme = oblivious(Scheme::lean, 100).with_search(backstitch::Search::MeetingPoints);
+    let simulation = coded("line:3", 1000, scheme.against(Against::Knowing));
     assert_eq!(report(&simulation, Noise::Forge(600), 0).outcome, Outcome::Wrong);
 }
 

@@ -1,6 +1,6 @@
 //! Under more noise than it was tuned for, a run ends incomplete and not wrong.
 
-use backstitch::{Scheduled, Scheme, Tolerance};
+use backstitch::{Scheduled, Scheme, Search, Tolerance};
 use backstitch_sim::{Noise, Outcome, Report, Simulation};
 use backstitch_workloads::{Output, Workload};
 
@@ -32,7 +32,7 @@ fn tuned_lean_withholds_what_it_would_get_wrong_with_the_iterations_given() {
         (sum("line:2", 8), Tolerance::errors(300), "flip:0.5"),
     ];
     for (scheduled, tolerance, noise) in cases {
-        let tuned = Scheme::lean(tolerance);
+        let tuned = Scheme::lean(tolerance).with_search(Search::MeetingPoints);
         let confirmed = reports(&scheduled, tuned, noise, 200);
         assert_eq!(wrong(&confirmed).count(), 0, "{noise}");
         assert!(confirmed.iter().all(|report| report.unconfirmed == 0));

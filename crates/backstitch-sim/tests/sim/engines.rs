@@ -95,10 +95,18 @@ fn schemes(base: Scheme) -> impl Strategy<Value = Scheme> {
 fn codings() -> impl Strategy<Value = Coding> {
     // From 26 units on, a padding chunk has more than 64 rounds of filler.
     let paper = (schemes(Scheme::paper()), prop_oneof![3 => 1..5u64, 1 => 24..56u64]);
-    let lean = (schemes(Scheme::lean(Tolerance::rate(0.001))), prop_oneof![1..60u64, 60..2000u64]);
+    let lean =
+        || (schemes(Scheme::lean(Tolerance::rate(0.001))), prop_oneof![1..60u64, 60..2000u64]);
+    let by_lengths = (lean(), select(&[0, 2, 2, 520][..])).prop_map(|((scheme, size), faults)| {
+        Coding::Lean(
+            scheme.with_search(backstitch::Search::Lengths).with_closing_faults(faults),
+            size,
+        )
+    });
     prop_oneof![
+        2 => by_lengths,
         2 => paper.prop_map(|(scheme, size)| Coding::Paper(scheme, size)),
-        3 => lean.prop_map(|(scheme, size)| Coding::Lean(scheme, size)),
+        3 => lean().prop_map(|(scheme, size)| Coding::Lean(scheme, size)),
         1 => select(&[1, 1, 2, 3, 7, 63, 64, 65, 130][..]).prop_map(Coding::Repeat),
     ]
 }

@@ -42,14 +42,15 @@ fn every_variant_exchanges_its_keys_through_noise_on_either_engine() {
     }
 }
 
-/// Ten errors need 20 check bytes.
+/// Ten errors need 20 check bytes, in both directions.
 #[test]
 fn the_exchange_counts_in_the_bits_and_the_rounds() {
-    let scheme = Scheme::paper().with_iterations(20).with_exchange_errors(10);
+    let scheme =
+        Scheme::paper().with_iterations(20).with_exchange_errors(10).with_closing_faults(0);
     let [shared, exchanged] =
         [coded, exchanging].map(|it| run(&it("ring:5", 4, scheme), "none", 0).0);
     assert_eq!(exchanged.rounds - shared.rounds, 52 * 8);
-    assert_eq!(exchanged.sent_bits - shared.sent_bits, 5 * 52 * 8);
+    assert_eq!(exchanged.sent_bits - shared.sent_bits, 2 * 5 * 52 * 8);
 }
 
 #[test]

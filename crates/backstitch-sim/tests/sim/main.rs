@@ -7,11 +7,14 @@ mod adversaries;
 mod agreement;
 mod auto;
 mod baselines;
+mod budget;
 #[path = "../common/mod.rs"]
 mod common;
 mod confirmation;
+mod ending;
 mod engines;
 mod key_exchange;
+mod known_attacks;
 mod link_codes;
 mod measured_noise;
 mod opening;

@@ -42,12 +42,13 @@ fn after(simulation: &Simulation<Workload>, errors: &[PlacedError]) -> Report<Ou
 fn an_undisturbed_run_sends_only_chunks_checks_and_closing_bits() {
     let simulation = line(5, 12);
     let (report, _) = run(&simulation, "none", 1);
-    // On 4 links: 10 quick bits, 6 deep bits, and 36 + 2 * 4 closing bits each way.
-    assert_eq!((report.outcome, report.sent_bits), (Outcome::Correct, 320 + 4 * (10 + 6 + 2 * 44)));
+    // On 4 links: 10 quick bits, 6 deep bits, and a closing word each way. At a tilt of 0.55, two heads
+    // take a stride of 7 bits, and 7 hops at 2^-30 take 42 more.
+    assert_eq!((report.outcome, report.sent_bits), (Outcome::Correct, 320 + 4 * (10 + 6 + 2 * 49)));
     // The middle party is the root. The body holds a repair: 6 hashes and a wave of 5 rounds.
     let timetable = simulation.arena().timetable().unwrap();
     assert_eq!(timetable.phase(Phase::Flag), 1..5);
-    assert_eq!(report.rounds, 12 * (1 + 4 + 6 * 32 + 5) + 44);
+    assert_eq!(report.rounds, 12 * (1 + 4 + 6 * 32 + 5) + 3 * 7 + 49);
 }
 
 #[test]

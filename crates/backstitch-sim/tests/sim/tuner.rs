@@ -25,6 +25,20 @@ fn tuned_runs_hardly_ever_fail() {
     assert!(failed.sum::<usize>() < 3);
 }
 
+/// A burst that spoils a chunk often spoils the order to run it again too. A tuner that takes the two
+/// for independent fails about 13 of these runs.
+#[test]
+fn long_rare_bursts_keep_to_the_aim() {
+    let noise: Noise = "burst:1e-3:200".parse().unwrap();
+    let scheme =
+        Scheme::auto(Tolerance::bursts(1e-3, 200)).minimising(backstitch::Minimise::Rounds);
+    let simulation = Simulation::coded(mix("line:2", 4000), &scheme).unwrap();
+    let outcome =
+        |seed| simulation.trial(&inputs(&simulation, seed), &noise, seed).run().unwrap().outcome;
+    let failed = (0..3000).filter(|&seed| outcome(seed) != Outcome::Correct).count();
+    assert!(failed <= 6, "{failed}");
+}
+
 #[test]
 fn a_long_line_must_be_told_about_insertions() {
     let noise = "insert:0.01/m";

@@ -1,11 +1,19 @@
 //! The quick exhaustive cases. `cargo xtask exhaustive` has the longer ones.
 
+use backstitch::Search;
 use backstitch::Variant::{self, Lean, Paper, Swift};
 
 use crate::sweep::{Hashes, Sweep, Swept};
 
 fn sweep(topology: &'static str, variant: Variant, hashes: Hashes, errors: usize) -> Swept {
-    let sweep = Sweep { topology, variant, hashes, errors, window: errors as u64 };
+    let sweep = Sweep {
+        topology,
+        variant,
+        search: Search::MeetingPoints,
+        hashes,
+        errors,
+        window: errors as u64,
+    };
     sweep.run().unwrap_or_else(|cause| panic!("{sweep:?}: {cause}"))
 }
 

@@ -61,7 +61,9 @@ fn no_symbols_make_a_party_panic_or_leave_its_timetable() {
             rewound.update(|n| n + u32::from(events.rewound));
             finished.update(|n| n + u32::from(party.output().is_some()));
         }
-        prop_assert_eq!(previous, Some(setup.timetable().rounds()));
+        // In the closing rounds a party may fall silent.
+        let timetable = setup.timetable();
+        prop_assert!(previous >= Some(timetable.iteration_start(timetable.iterations())));
         Ok(())
     });
     result.unwrap();

@@ -7,8 +7,10 @@ mod conformance;
 mod corrections;
 mod exhaustive;
 mod hostile;
+mod lengths;
 mod monitor;
 mod properties;
+mod puppets;
 mod sweep;
 mod traffic;
 

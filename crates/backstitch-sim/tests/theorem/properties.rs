@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use backstitch::{Expander, HashForm, Repetition, Scheme, Tolerance};
+use backstitch::{Expander, HashForm, Repetition, Scheme, Search, Tolerance};
 use backstitch_sim::{Noise, Outcome, Probability};
 use backstitch_workloads::Workload;
 use proptest::prelude::*;
@@ -22,9 +22,12 @@ fn topologies() -> impl Strategy<Value = String> {
 }
 
 fn schemes(hash_bits: Range<u32>) -> impl Strategy<Value = Scheme> {
-    let lean = (0..hash_bits.end, 1..200u64).prop_map(|(probe, chunk)| {
-        Scheme::lean(Tolerance::errors(1)).with_probe_bits(probe).with_chunk_bits(chunk)
-    });
+    let lean =
+        (0..hash_bits.end, 1..200u64, any::<bool>()).prop_map(|(probe, chunk, by_lengths)| {
+            let search = if by_lengths { Search::Lengths } else { Search::MeetingPoints };
+            let scheme = Scheme::lean(Tolerance::errors(1)).with_search(search);
+            scheme.with_probe_bits(probe).with_chunk_bits(chunk)
+        });
     let forms = select(&[HashForm::TwoLevel, HashForm::Literal][..]);
     let expanders = select(&[Expander::Xoshiro, Expander::ChaCha][..]);
     let choices = (prop_oneof![Just(Scheme::paper()), lean], hash_bits, forms, expanders, 0..12);

@@ -3,7 +3,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use backstitch::{DirectedLink, Part, Party, Scheduled, Scheme, Symbols, Tolerance, Variant};
+use backstitch::{
+    DirectedLink, Part, Party, Scheduled, Scheme, Search, Symbols, Tolerance, Variant,
+};
 use backstitch_network::Generator;
 use backstitch_sim::{Monitor, Observer, Op, Outcome, Script, ScriptRow, Simulation};
 use backstitch_workloads::{Input, Output, Workload};
@@ -31,6 +33,7 @@ pub(crate) enum Hashes {
 pub(crate) struct Sweep {
     pub(crate) topology: &'static str,
     pub(crate) variant: Variant,
+    pub(crate) search: Search,
     pub(crate) hashes: Hashes,
     pub(crate) errors: usize,
     /// The errors lie within this many iterations, and at least one in the first.
@@ -66,7 +69,7 @@ impl Sweep {
         let (probe, hash) = if self.hashes == Hashes::Short { (2, 3) } else { (32, 32) };
         let scheme = match self.variant {
             Variant::Paper => Scheme::paper(),
-            Variant::Lean => Scheme::lean(Tolerance::errors(1)),
+            Variant::Lean => Scheme::lean(Tolerance::errors(1)).with_search(self.search),
             _ => Scheme::swift(Tolerance::errors(1))
                 .with_quick_bits(1)
                 .with_deep_every(1)

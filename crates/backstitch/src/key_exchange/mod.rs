@@ -1,8 +1,8 @@
 //! Keys that cross the noisy links, in the rounds before iteration 0.
 //!
-//! The lower end of each link sends a key of its own under the [code](code::KeyCode). Nothing later
-//! can mend a link whose ends hold different keys, so the code is [sized](sizing) to bear all the
-//! errors that the whole run is meant to.
+//! Each end of a link sends a key of its own under the [code](code::KeyCode), and the link's key is
+//! [`joined`] from both. Nothing later can mend a link whose ends hold different keys, so the code is
+//! [sized](sizing) to bear all the errors that the whole run is meant to.
 
 mod code;
 mod reception;
@@ -10,8 +10,8 @@ mod sizing;
 mod steps;
 
 pub(crate) use code::KeyCode;
-pub(crate) use sizing::set_up;
-pub(crate) use steps::KeyExchange;
+pub(crate) use sizing::{keys_sent, set_up};
+pub(crate) use steps::{KeyExchange, joined};
 
 /// Where the link keys come from.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

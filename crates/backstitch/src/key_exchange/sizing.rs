@@ -5,7 +5,7 @@ use backstitch_protocol::Scheduled;
 use super::KeyCode;
 use crate::public::Public;
 use crate::tuning::{self, SymbolNoise, binomial_tail};
-use crate::{Repetition, Scheme, SetupError, Tolerance};
+use crate::{Ending, Repetition, Scheme, SetupError, Tolerance};
 
 /// The share of the failure aim that spoilt exchanges may take.
 const SHARE_OF_FAILURES: f64 = 0.1;
@@ -23,20 +23,23 @@ pub(crate) fn set_up<P>(
     iterations: impl Fn(&Scheme) -> Result<Public, SetupError>,
 ) -> Result<Public, SetupError> {
     let (links, noise) = (scheduled.network().link_count(), scheme.tolerance);
+    let keys = keys_sent(scheme, links);
     let refusal = || {
         let name = scheme.variant.map_or("auto", |variant| variant.name());
-        let serves = |less| against_chance(less, links, scheme.failure).is_some();
+        let serves = |less| against_chance(less, keys, scheme.failure).is_some();
         tuning::refusal((name, links), noise, 10, serves)
     };
     let mut code = KeyCode::bearing(scheme.exchange_errors.unwrap_or(0));
-    // The exchange's own bits add to an adversary's budget, which lengthens the exchange.
+    // The exchange's own bits add to an adversary's budget, which lengthens the exchange. The bound
+    // counts them all by itself. The unproved tuners keep their timetables, and count one key a link.
     for _ in 0..MOST_TRIES {
         let earned = (noise.sent + noise.silent) * links as f64 * code.bits() as f64;
         let count = noise.count.saturating_add(if noise.adversarial { earned as u64 } else { 0 });
         let public = iterations(&Scheme { tolerance: Tolerance { count, ..noise }, ..*scheme })?;
-        let random = || against_chance(noise, links, scheme.failure);
+        let random = || against_chance(noise, keys, scheme.failure);
         let errors = match (scheme.exchange_errors, public.expected_bits) {
             (Some(errors), _) => errors,
+            _ if let Some(errors) = public.proved_errors => errors,
             (None, Some(_)) if !noise.adversarial => random().ok_or_else(refusal)?,
             (None, Some(bits)) => {
                 let slots = 2.0 * links as f64 * public.layout.timetable.rounds() as f64;
@@ -54,15 +57,20 @@ pub(crate) fn set_up<P>(
         };
         let is_settled = errors <= code.errors() || !noise.adversarial;
         code = KeyCode::bearing(errors.max(code.errors()));
-        if is_settled || public.expected_bits.is_none() {
-            return with_exchange(public, code, links);
+        if is_settled || public.expected_bits.is_none() || public.proved_errors.is_some() {
+            return with_exchange(public, code, keys);
         }
     }
     Err(refusal())
 }
 
-/// The errors of the shortest code that random `noise` rarely defeats on any of the `links`.
-fn against_chance(noise: Tolerance, links: usize, failure: f64) -> Option<u64> {
+/// The keys that cross a network of so many `links`.
+pub(crate) fn keys_sent(scheme: &Scheme, links: usize) -> usize {
+    if scheme.ending == Ending::Proved { 2 * links } else { links }
+}
+
+/// The errors of the shortest code with which random `noise` rarely spoils any of the `keys`.
+fn against_chance(noise: Tolerance, keys: usize, failure: f64) -> Option<u64> {
     let fails = |code: KeyCode| match noise.packets {
         // A lost packet erases 64 bits, or 8 bytes.
         true => {
@@ -74,18 +82,18 @@ fn against_chance(noise: Tolerance, links: usize, failure: f64) -> Option<u64> {
     let longer = |code: &KeyCode| Some(KeyCode::bearing(code.errors() + 1 + code.errors() / 16));
     std::iter::successors(Some(KeyCode::bearing(1)), longer)
         .take_while(|code| code.errors() <= MOST_RANDOM_ERRORS)
-        .find(|&code| links as f64 * fails(code) <= SHARE_OF_FAILURES * failure)
+        .find(|&code| keys as f64 * fails(code) <= SHARE_OF_FAILURES * failure)
         .map(KeyCode::errors)
 }
 
-fn with_exchange(mut public: Public, code: KeyCode, links: usize) -> Result<Public, SetupError> {
+fn with_exchange(mut public: Public, code: KeyCode, keys: usize) -> Result<Public, SetupError> {
     let timetable = public.layout.timetable;
     if timetable.rounds() + code.bits() >= 1 << 62 {
         return Err(SetupError::TooLong(timetable.iterations()));
     }
     public.layout.timetable = timetable.with_opening(code.bits());
     public.parameters.exchange_errors = code.errors();
-    public.expected_bits =
-        public.expected_bits.map(|bits| bits + links as f64 * code.bits() as f64);
+    public.expected_bits = public.expected_bits.map(|bits| bits + keys as f64 * code.bits() as f64);
+    public.proved_errors = public.proved_errors.map(|errors| errors.min(code.errors()));
     Ok(public)
 }

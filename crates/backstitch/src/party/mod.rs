@@ -1,7 +1,8 @@
-//! One participant, and the steps that the variants share: an exchange of meeting points, a chunk
-//! and a rewind wave. A step reports that it has [ended](Step), and the variant says what follows.
+//! One participant, and the steps that the variants share: a check by meeting points or by lengths,
+//! a chunk and a rewind wave. A step reports that it has [ended](Step), and the variant says what follows.
 
 mod exchange;
+pub(crate) mod lengths;
 mod rewind;
 mod simulate;
 mod together;
@@ -14,7 +15,8 @@ use backstitch_link_codes::Repetition;
 use backstitch_network::{PartyId, Symbols};
 use backstitch_protocol::{Lockstep, Piece, Protocol, Rewindable, Runner};
 
-use crate::key_exchange::{KeyCode, KeyExchange};
+use crate::closing::Closing;
+use crate::key_exchange::KeyExchange;
 use crate::link_end::LinkEnd;
 use crate::public::Public;
 use crate::record_buffer::RecordBuffer;
@@ -53,6 +55,7 @@ pub struct Party<P: Protocol> {
     pub(crate) own: OwnState,
     pub(crate) public: Arc<Public>,
     pub(crate) key_exchange: Option<Box<KeyExchange>>,
+    pub(crate) closing: Closing,
     id: PartyId,
 }
 
@@ -67,6 +70,7 @@ pub(crate) enum Stage {
     Fields {
         first: usize,
     },
+    Lengths(lengths::Due),
     BeginChunk,
     Speak(Piece),
     Listen(Piece),
@@ -81,6 +85,10 @@ pub(crate) enum Stage {
     Rewind {
         start: u64,
         end: u64,
+    },
+    /// `done` symbols of the closing rounds are over.
+    Close {
+        done: u64,
     },
     Over,
 }
@@ -125,13 +133,14 @@ impl<P: Protocol> Party<P> {
             own: OwnState::new(public, me),
             public: public.clone(),
             key_exchange: None,
+            closing: Closing::default(),
             id: me,
         };
         match public.parameters.randomness {
             Randomness::Shared => party.enter_iteration(0),
             Randomness::Exchanged => {
-                let code = KeyCode::bearing(public.parameters.exchange_errors);
-                party.key_exchange = Some(KeyExchange::new(code, &party.links, keys).into());
+                let exchange = KeyExchange::new(&public.parameters, &party.links, keys);
+                party.key_exchange = Some(exchange.into());
                 party.due(Stage::ExchangeKeys, 0);
             }
         }
@@ -187,6 +196,7 @@ impl<P: Protocol> Party<P> {
                 Stage::BeginExchange => self.begin_exchange(send),
                 Stage::CompareProbes => self.compare_probes(send),
                 Stage::Fields { first } => self.collect_fields(first, send),
+                Stage::Lengths(due) => self.check_lengths(due, send),
                 Stage::BeginChunk => self.begin_chunk(),
                 Stage::Speak(piece) => self.speak(piece, send),
                 Stage::Listen(piece) => self.listen(piece),
@@ -194,6 +204,7 @@ impl<P: Protocol> Party<P> {
                 Stage::ReceiveBlock(block) => self.receive_block(block),
                 Stage::Filler { done, unread } => self.fill(done, unread, send),
                 Stage::Rewind { start, end } => self.rewind(start..end, send),
+                Stage::Close { done } => self.close(done, send),
                 Stage::Over => return,
             }
         }
@@ -221,7 +232,8 @@ impl<P: Protocol> Party<P> {
 
     /// The party's output, or `None` for "incomplete": some transcript does not cover the protocol,
     /// or the output is not [confirmed](Self::is_confirmed). Only `paper`, and `lean` with its
-    /// iterations given, give outputs that are not, unless [told](crate::Scheme::confirming).
+    /// iterations given, give outputs that are not, unless they have closing rounds or are
+    /// [told](crate::Scheme::confirming).
     ///
     /// Before the run is over, an output may still be withdrawn or change.
     pub fn output(&self) -> Option<P::Output> {
@@ -250,7 +262,13 @@ impl<P: Protocol> Party<P> {
 
     pub(crate) fn enter_iteration(&mut self, iteration: u64) {
         self.iteration = iteration;
-        let stage = self.first_stage();
+        let stage = if iteration < self.public.parameters.iterations {
+            self.first_stage()
+        } else if self.public.parameters.closing {
+            Stage::Close { done: 0 }
+        } else {
+            Stage::Over
+        };
         let start = if let Stage::Over = stage { u64::MAX } else { self.iteration_start() };
         self.due(stage, start);
         self.wire.received.forget_before(start);

@@ -73,6 +73,9 @@ pub struct Setting {
     /// The value that leaving it out gives under every variant. A value that a variant's tuner
     /// chooses has none, since records and printed commands leave a default out.
     pub default: Option<&'static str>,
+    /// The value that releases without this setting had, if it is no longer the default. A record, a
+    /// hello or a trial's key that does not name the setting means this value.
+    pub released: Option<&'static str>,
     /// A value other than the default, with which the tests try the row.
     pub example: &'static str,
     /// Puts a value, as [`parse`](Self::parse) spells it, into a scheme, or says what is wrong.
@@ -101,6 +104,7 @@ impl Setting {
         schemes: Schemes::All,
         required: false,
         default: None,
+        released: None,
         example: "",
         apply: None,
         chosen: None,
@@ -130,6 +134,12 @@ impl Setting {
     pub fn is_default(&self, text: &str) -> bool {
         let value = self.parse(text);
         value == Ok(None) || self.default.is_some_and(|default| value == self.parse(default))
+    }
+
+    /// Whether a hello and a trial's key name it, if it has this `value`.
+    pub fn is_agreed_by_name(&self, value: &str) -> bool {
+        let is_implied = self.is_default(value) || self.released == Some(value);
+        self.is_newer() && self.changes_symbols && !is_implied
     }
 
     /// Whether it came after the [first release](FIRST_RELEASE).

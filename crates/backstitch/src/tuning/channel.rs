@@ -24,33 +24,54 @@ pub(crate) struct SymbolNoise {
 
 impl SymbolNoise {
     pub(crate) fn under(code: Repetition, noise: Tolerance) -> Self {
-        let (times, quorum) = (u64::from(code.times()), u64::from(code.quorum()));
-        let forged = binomial_tail(times, noise.silent, quorum);
-        let (flips, deletions) = noise.flips_and_deletions();
-        if times == 1 || noise.packets {
-            return Self { flipped: flips, erased: deletions, forged };
-        }
-        if noise.burst > 1.0 {
-            let erased = binomial_tail(times, deletions, times - quorum + 1);
-            return Self { flipped: under_bursts(times, noise, times.div_ceil(2)), erased, forged };
-        }
-        let too_few = |deletions| binomial_tail(times, deletions, times - quorum + 1);
-        let mut symbol = Self { flipped: 0.0, erased: too_few(deletions), forged };
-        let flips = (flips / (1.0 - deletions)).min(1.0);
+        Self::by_quorum(code.times(), noise)(code.quorum())
+    }
+
+    /// The same for `times` copies, as a function of the quorum. What the quorums share is done once.
+    pub(super) fn by_quorum(times: u32, noise: Tolerance) -> impl Fn(u32) -> Self {
+        let (times, (flips, deletions)) = (u64::from(times), noise.flips_and_deletions());
+        let is_plain = times == 1 || noise.packets;
         // Many deletions are rare, but then few flips suffice, so every count is taken in turn.
-        let most = if deletions > 0.0 && flips > 0.0 { times - quorum } else { 0 };
-        for deleted in 0..=most {
+        let counts = match deletions > 0.0 && flips > 0.0 {
+            _ if is_plain || noise.burst > 1.0 => 0,
+            true => times,
+            false => 1,
+        };
+        let flips_if_heard = (flips / (1.0 - deletions)).min(1.0);
+        let flipped_and_tied = |deleted| {
             let share = binomial_terms(times, deletions, deleted).next();
             let share = share.filter(|&(count, _)| count == deleted).map_or(0.0, |(_, term)| term);
             let heard = times - deleted;
-            let outvoted = binomial_tail(heard, flips, heard / 2 + 1);
-            symbol.flipped += share * outvoted;
-            symbol.erased += share * (binomial_tail(heard, flips, heard.div_ceil(2)) - outvoted);
+            let outvoted = binomial_tail(heard, flips_if_heard, heard / 2 + 1);
+            (
+                share * outvoted,
+                share * (binomial_tail(heard, flips_if_heard, heard.div_ceil(2)) - outvoted),
+            )
+        };
+        let by_deletions: Vec<_> = (0..counts).map(flipped_and_tied).collect();
+        let in_bursts =
+            (!is_plain && noise.burst > 1.0).then(|| under_bursts(times, noise, times.div_ceil(2)));
+        move |quorum| {
+            let forged = binomial_tail(times, noise.silent, quorum.into());
+            if is_plain {
+                return Self { flipped: flips, erased: deletions, forged };
+            }
+            let too_many = times - u64::from(quorum) + 1;
+            let mut symbol =
+                Self { flipped: 0.0, erased: binomial_tail(times, deletions, too_many), forged };
+            if let Some(flipped) = in_bursts {
+                return Self { flipped, ..symbol };
+            }
+            for (flipped, tied) in by_deletions.iter().take(too_many as usize) {
+                symbol.flipped += flipped;
+                symbol.erased += tied;
+            }
+            if noise.harm == Harm::Either {
+                symbol.erased =
+                    symbol.erased.max(binomial_tail(times, noise.sent, too_many) - symbol.flipped);
+            }
+            symbol
         }
-        if noise.harm == Harm::Either {
-            symbol.erased = symbol.erased.max(too_few(noise.sent) - symbol.flipped);
-        }
-        symbol
     }
 
     /// A bit is not read as it was sent.

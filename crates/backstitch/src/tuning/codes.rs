@@ -80,11 +80,12 @@ pub(crate) fn data_codes(
     profile: &Profile,
     noise: Tolerance,
     harm: f64,
+    with_bch: bool,
 ) -> Vec<(LinkCode, DataNoise)> {
     let left = |code| (code, DataNoise::under(code, noise, profile));
     let in_whole = |(_, left): &(LinkCode, DataNoise)| left.in_whole(profile);
     let mut codes = worthwhile(repetitions(most_copies(noise)).map(left), in_whole, 0.6, harm);
-    if profile.longest_message() > 1 && !noise.packets {
+    if with_bch && profile.longest_message() > 1 && !noise.packets {
         codes.extend(
             bch_families(profile)
                 .flat_map(|family| worthwhile(family.map(left), in_whole, 0.6, harm)),
@@ -97,7 +98,7 @@ pub(crate) fn data_codes(
 /// `harm` of the symbols.
 pub(crate) fn control_codes(noise: Tolerance, harm: f64) -> Vec<Repetition> {
     let codes = ladder(most_copies(noise)).map(|times| control_code(times, noise));
-    worthwhile(codes, |&code| total(code, noise), 0.4, harm)
+    worthwhile(codes, |&code| total(SymbolNoise::under(code, noise)), 0.4, harm)
 }
 
 /// `times` copies, with the quorum that best tells them from silence.
@@ -111,11 +112,17 @@ pub(crate) fn control_code(times: u32, noise: Tolerance) -> Repetition {
         return code(times.div_ceil(2));
     }
     let quorums = 1..=if noise.silent > 0.0 { times } else { 1 };
-    let weighed = quorums.map(code).map(|code| (total(code, noise), code));
+    let left = SymbolNoise::by_quorum(times, noise);
+    let weighed = quorums.map(|quorum| (total(left(quorum)), code(quorum)));
     weighed.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there is a quorum of 1").1
 }
 
-fn total(code: Repetition, noise: Tolerance) -> f64 {
-    let symbol = SymbolNoise::under(code, noise);
+/// The fewest errors that change what a symbol reads as: by forging, erasing or outvoting its copies.
+pub(crate) fn errors_to_spoil(code: Repetition) -> u64 {
+    let (times, quorum) = (code.times(), code.quorum());
+    quorum.min(times - quorum + 1).min(times.div_ceil(2)).into()
+}
+
+fn total(symbol: SymbolNoise) -> f64 {
     symbol.spoilt() + symbol.forged
 }

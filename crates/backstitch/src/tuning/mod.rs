@@ -13,6 +13,6 @@ mod tails;
 pub(crate) use aim::refusal;
 pub use aim::{Forecast, Minimise};
 pub(crate) use channel::{DataNoise, SymbolNoise};
-pub(crate) use codes::{control_code, control_codes, data_codes};
+pub(crate) use codes::{control_code, control_codes, data_codes, errors_to_spoil};
 pub(crate) use profile::Profile;
 pub(crate) use tails::binomial_tail;

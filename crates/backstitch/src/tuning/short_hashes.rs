@@ -1,7 +1,7 @@
 //! Hashes shorter than the tuners' own. False votes then lengthen the tail of a repair's cost, which
 //! the models leave out.
 
-use crate::{Scheme, SetupError, Variant};
+use crate::{Scheme, Search, SetupError, Variant};
 
 /// With shorter hashes, false votes make searches drop more than they gain.
 pub(crate) const LEAST_HASH_BITS: u32 = 4;
@@ -17,6 +17,9 @@ pub(crate) fn allow_for(scheme: &Scheme) -> Result<Scheme, SetupError> {
     let lacking = USUAL_HASH_BITS.saturating_sub(bits);
     if bits < LEAST_HASH_BITS {
         Err(SetupError::ShortHash { least: LEAST_HASH_BITS })
+    } else if scheme.search() == Search::Lengths {
+        // Its bound holds for hashes of any length.
+        Ok(*scheme)
     } else if scheme.probe_bits == Some(1) && (lacking > 0 || scheme.variant != Some(Variant::Lean))
     {
         // The ends then start every other search out of step.

@@ -5,7 +5,7 @@ use backstitch_protocol::Scheduled;
 use super::{lean, swift};
 use crate::public::Public;
 use crate::tuning::Profile;
-use crate::{Minimise, Scheme, SetupError};
+use crate::{Minimise, Scheme, Search, SetupError, closing};
 
 /// Both forecasts of bits are estimates, so `swift` must add no more than this share of what `lean`
 /// adds to the protocol's bits, under the link code if one is given.
@@ -13,13 +13,13 @@ const CLEAR_GAIN: f64 = 0.8;
 
 pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
     // One false order costs `swift` far more than any error costs `lean`.
-    if scheme.tolerance.adversarial {
+    if scheme.tolerance.adversarial || scheme.search() == Search::Lengths {
         return lean::set_up(scheduled, scheme).map_err(|error| error.of_scheme("auto"));
     }
     let tuned = &Scheme { iterations: None, ..*scheme };
     let lean = match lean::set_up(scheduled, tuned) {
         Err(SetupError::TooNoisy { .. }) => None,
-        other => Some(other?),
+        other => Some(closing::add(other?, tuned)?),
     };
     let coded_bits = match scheme.link_code {
         Some(code) => Profile::new(scheduled).coded(code).0,

@@ -17,7 +17,7 @@ use crate::link_end::LinkEnd;
 use crate::party::{Party, Stage, Step};
 use crate::public::Public;
 use crate::tuning::short_hashes;
-use crate::{Against, Part, Randomness, Scheme, SetupError, Tolerance, Variant};
+use crate::{Against, Part, Randomness, Scheme, SetupError, Tolerance, Variant, closing};
 
 /// Chooses what `scheme` leaves open, and lays out the run.
 pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
@@ -32,6 +32,13 @@ pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
         _ if !scheme.tolerance.is_valid() => Err(SetupError::BadRate),
         _ if !Scheme::FAILURES.contains(&scheme.failure) => Err(SetupError::BadFailure),
         _ if let Err(error) = swift::validate(scheme) => Err(error),
+        Scheme { closing_faults: Some(faults), .. } if u64::from(faults) > closing::MOST_FAULTS => {
+            Err(SetupError::OutOfRange {
+                name: "closing-faults",
+                least: 0,
+                most: closing::MOST_FAULTS,
+            })
+        }
         Scheme { exchange_errors: Some(errors), .. } if errors > KeyCode::MOST_ERRORS => {
             Err(SetupError::OutOfRange {
                 name: "exchange-errors",
@@ -40,19 +47,20 @@ pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
             })
         }
         _ => {
-            let scheme = &short_hashes::allow_for(scheme)?;
             let scheme = &match scheme.adversary() {
                 against @ Against::Oblivious => {
                     Scheme { tolerance: Tolerance { against, ..scheme.tolerance }, ..*scheme }
                 }
                 adaptive => Scheme { tolerance: scheme.tolerance.placed_by(adaptive), ..*scheme },
             };
-            match scheme.randomness {
+            let scheme = &short_hashes::allow_for(scheme)?;
+            let public = match scheme.randomness {
                 Randomness::Shared => set_up_iterations(scheduled, scheme),
                 Randomness::Exchanged => {
                     key_exchange::set_up(scheduled, scheme, |it| set_up_iterations(scheduled, it))
                 }
-            }
+            };
+            closing::add(public?, scheme)
         }
     }
 }
@@ -114,12 +122,12 @@ impl OwnState {
 }
 
 impl<P: Protocol> Party<P> {
-    /// The stage with which the current iteration starts, or what follows the last.
+    /// The stage with which the current iteration starts.
     #[inline]
     pub(crate) fn first_stage(&self) -> Stage {
         match self.own {
             OwnState::FivePhases(_) => five_phases::first_stage(self),
-            OwnState::Swift(_) => swift::first_stage(self),
+            OwnState::Swift(_) => swift::Stage::SendCheck.into(),
         }
     }
 
@@ -161,14 +169,14 @@ impl<P: Protocol> Party<P> {
     /// party's output can be trusted, even if the run is cut short here.
     pub fn is_confirmed(&self) -> bool {
         match &self.own {
-            OwnState::FivePhases(state) => state.is_confirmed(),
-            OwnState::Swift(state) => state.is_confirmed(),
+            OwnState::FivePhases(state) if !self.public.parameters.closing => state.is_confirmed(),
+            _ => self.closing.passed,
         }
     }
 
     /// Whether transcripts that cover the protocol give an output.
     pub(crate) fn may_output(&self) -> bool {
-        let always = matches!(self.own, OwnState::FivePhases(_)) && !self.public.parameters.confirm;
-        always || self.is_confirmed()
+        let chosen = &self.public.parameters;
+        !(chosen.confirm || chosen.closing) || self.is_confirmed()
     }
 }

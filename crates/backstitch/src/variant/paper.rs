@@ -47,5 +47,5 @@ pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
         potential_unit: chunk_bits / UNITS_PER_CHUNK,
     };
     let layout = five_phases::lay_out(network, &parameters, &sizes)?;
-    Ok(Public { parameters, layout, chunks, coder, expected_bits: None })
+    Ok(Public { parameters, layout, chunks, coder, expected_bits: None, proved_errors: None })
 }

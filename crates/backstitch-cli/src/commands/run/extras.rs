@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use backstitch_lab::RunPage;
 use backstitch_scenario::memory::Purpose;
-use backstitch_scenario::{Record, Scenario, script_to_csv};
+use backstitch_scenario::{Record, Scenario};
 use backstitch_sim::{Report, Script};
 use backstitch_workloads::Output;
 
@@ -97,7 +97,8 @@ impl Extras {
         seed: u64,
         started: Instant,
     ) -> anyhow::Result<(Finished, String)> {
-        let written = out.map_or(Ok(()), |path| output_file::write(path, script_to_csv(script)));
+        let written =
+            out.map_or(Ok(()), |path| output_file::write(path, scenario.script_text(script)));
         let file = out.map_or(UNNAMED_SCRIPT.into(), Path::to_string_lossy);
         if out.is_some_and(|path| path.to_str().is_none()) {
             terminal::note("--noise takes only names in UTF-8: rename the script to run it again");

@@ -38,6 +38,7 @@ impl Inspector {
         })?;
         let layout = setup.layout();
         let checked = match (layout.keeps_potential(), layout.bounds_traffic()) {
+            _ if layout.keeps_length_bound() => "the prefix, the bound by lengths and the traffic",
             (true, _) => "the prefix, the potential and the traffic",
             (false, true) => "the prefix and the traffic",
             (false, false) => "the prefix only",

@@ -4,11 +4,11 @@
 
 use serde_json::Value;
 
-use super::{RELEASES, Sandbox};
+use super::{RELEASES, Sandbox, undoing_options};
 
 /// These keys must stay, with any value: they follow the clock or the monitor's constants.
-const UNPINNED: [&str; 6] =
-    ["seconds", "datagrams", "sent_bytes", "ignored", "phi", "search_potential"];
+const UNPINNED: [&str; 7] =
+    ["seconds", "datagrams", "sent_bytes", "wire_bytes", "ignored", "phi", "search_potential"];
 
 fn check(fixture: &str) {
     Sandbox::of_each_release().for_each(|sandbox| check_in(&sandbox, fixture));
@@ -17,9 +17,24 @@ fn check(fixture: &str) {
 fn check_in(sandbox: &Sandbox, fixture: &str) {
     for case in sandbox.json_lines(fixture) {
         let line = case["command"].as_str().unwrap();
-        let output = sandbox.run(line, case["status"].as_i64().unwrap());
+        let (status, undoing) = (case["status"].as_i64().unwrap(), undoing_options(line));
+        if let Some(options) = undoing {
+            let now: Value =
+                serde_json::from_slice(&sandbox.command(line).output().unwrap().stdout)
+                    .expect(line);
+            assert!(
+                case["json"].as_object().unwrap().keys().all(|key| now.get(key).is_some()),
+                "{line}"
+            );
+            if options.is_empty() {
+                continue;
+            }
+        }
+        let output = sandbox.run(&[line, undoing.unwrap_or("")].concat(), status);
+        // A printed command must name the released ending, now that there are two.
+        let output = String::from_utf8(output).unwrap().replace(" --ending unproved", "");
         if let Some(old) = case.get("json") {
-            assert_keeps(old, &serde_json::from_slice(&output).expect(line), line);
+            assert_keeps(old, &serde_json::from_str(&output).expect(line), line);
         }
         for (name, old) in case["files"].as_object().into_iter().flatten() {
             let lines: Value = match name.ends_with(".jsonl") {
@@ -57,7 +72,7 @@ fn runs_give_the_same_json_and_traces() {
 }
 
 #[test]
-fn advice_is_the_same() {
+fn advice_has_the_same_keys() {
     check_in(&Sandbox::new(RELEASES[1]), "advise.jsonl");
 }
 

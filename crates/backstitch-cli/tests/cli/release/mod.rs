@@ -1,6 +1,7 @@
 //! What the releases promised. Each one's own binary and libraries made its fixtures.
 //!
-//! Neither these tests nor their fixtures follow the code: a failure here is a broken promise.
+//! Neither these tests nor their fixtures follow the code: a failure here is a broken promise. The
+//! only exceptions are the wrong results that `corrected.txt` lists.
 
 mod commands;
 mod folders;
@@ -17,6 +18,13 @@ use tempfile::TempDir;
 
 /// The folders of fixtures, from commits c792256 and 2fdf690.
 const RELEASES: [&str; 2] = ["fixtures", "fixtures-2fdf690"];
+
+/// If the result of `line` has been corrected, the options that undo that, each after a space.
+fn undoing_options(line: &str) -> Option<&'static str> {
+    include_str!("corrected.txt")
+        .lines()
+        .find_map(|row| row.strip_prefix(line)?.strip_prefix(" =>"))
+}
 
 /// A copy of one release's fixtures, which commands may change.
 struct Sandbox(TempDir);

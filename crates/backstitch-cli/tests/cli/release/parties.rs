@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use super::Sandbox;
+use super::{Sandbox, undoing_options};
 
 /// A party of `line:2`, and the socket that it takes for its neighbour.
 struct Tapped {
@@ -57,6 +57,7 @@ fn a_hello_states_the_set_up_in_the_same_words() {
 fn check_hellos(sandbox: Sandbox) {
     for case in sandbox.json_lines("hellos.jsonl") {
         let options = case["options"].as_str().unwrap();
+        let options = &[options, undoing_options(options).unwrap_or("")].concat();
         let (_party, hello) = Tapped::start(&sandbox, 0, options);
         assert!(hello.starts_with(b"bsud\x01\x00"), "{options}: not a hello of version 1");
         // The text lies between the fixed fields and the checksum.

@@ -1,8 +1,8 @@
 //! The timetables of the variants, and every symbol that they send.
 
 use backstitch::{
-    DirectedLink, Expander, Generator, HashForm, Phase, Protocol, Randomness, Scheduled, Scheme,
-    Symbol, Symbols, Tolerance,
+    DirectedLink, Ending, Expander, Generator, HashForm, Phase, Protocol, Randomness, Scheduled,
+    Scheme, Symbol, Symbols, Tolerance,
 };
 use backstitch_sim::{Noise, Observer, Simulation};
 use backstitch_workloads::Workload;
@@ -68,7 +68,7 @@ fn describe(case: &str) -> String {
     let [topology, protocol, name, noise] = case.split(' ').collect::<Vec<_>>()[..] else {
         panic!("{case} is not a case")
     };
-    let simulation = simulation(topology, protocol, &scheme(name));
+    let simulation = simulation(topology, protocol, &scheme(name).with_ending(Ending::Unproved));
     let timetable = simulation.setup().unwrap().timetable();
     let phases = [Phase::Check, Phase::Flag, Phase::Hold, Phase::Simulate, Phase::Rewind];
     let phases = phases.map(|phase| timetable.phase(phase));

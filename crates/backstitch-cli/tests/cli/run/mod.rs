@@ -82,6 +82,7 @@ fn the_json_keys_have_the_values_worked_out_by_hand() {
         "protocol_bits": 8, "sent_bits": 17_400, "corruptions": 0, "errors": 0, "seed": 12,
         "protocol_rounds": 4, "slowdown": 2500.0, "link_code": "none", "exchange_rounds": 0,
         "unconfirmed": 0, "randomness": "shared", "against": "oblivious",
+        "search": "meeting-points", "closing_rounds": 0, "proved_errors": null,
     });
     assert_eq!(result, expected);
 }

@@ -1,8 +1,9 @@
-//! When a party of `paper` or `lean` can trust its output.
+//! When a party of `paper` or `lean` can trust its output, in a run without closing rounds.
 //!
 //! The protocol's last chunks may hold damage that is yet to be found. A party appends a chunk of
 //! padding only if both ends of every link have passed a check under a fresh seed, so each such
-//! iteration is evidence that there is none. No symbol is sent for this.
+//! iteration is evidence that there is none. No symbol is sent for this. It relies on flags of one
+//! bit, which aimed noise can forge.
 
 use libm::{ceil, exp2, log2};
 

@@ -4,8 +4,10 @@ use backstitch_flag_passing::SpanningTree;
 use backstitch_meeting_points::FIELDS;
 use backstitch_network::Symbol;
 
-use crate::layout::{Carriers, Layout, Part, Spot, TrafficBound, coded_chunk_bits, exchange_parts};
-use crate::{Conditions, Network, Parameters, Phase, SetupError, Timetable};
+use crate::layout::{
+    Carriers, Layout, Part, Spot, TrafficBound, coded_chunk_bits, exchange_parts, report_parts,
+};
+use crate::{Conditions, Network, Parameters, Phase, Search, SetupError, Timetable};
 
 /// What `paper` and `lean` choose differently, beyond their parameters.
 pub(crate) struct Sizes {
@@ -23,8 +25,12 @@ pub(crate) fn lay_out(
 ) -> Result<Layout, SetupError> {
     let Parameters { probe_bits, hash_bits, iterations, flags, rewind, .. } = *parameters;
     let (tree, symbol) = (SpanningTree::new(network), u64::from(parameters.control_code.times()));
-    let (mut parts, check_rounds) =
-        exchange_parts(0, u64::from(probe_bits) * symbol, u64::from(hash_bits) * symbol);
+    let (mut parts, check_rounds) = match parameters.search {
+        Search::MeetingPoints => {
+            exchange_parts(0, u64::from(probe_bits) * symbol, u64::from(hash_bits) * symbol)
+        }
+        Search::Lengths => report_parts(parameters),
+    };
     let phases = [
         (Phase::Check, check_rounds),
         (Phase::Flag, if flags { tree.rounds() as u64 * symbol } else { 0 }),
@@ -50,8 +56,18 @@ pub(crate) fn lay_out(
         ],
         traffic: is_whole.then_some(TrafficBound { parameters: *parameters, most_bits }),
         potential_unit: sizes.potential_unit,
-        keeps_potential: is_whole,
+        keeps_potential: is_whole && parameters.search == Search::MeetingPoints,
+        keeps_length_bound: is_whole && parameters.search == Search::Lengths,
+        closing: None,
     })
+}
+
+/// What an end sends after its probe, if that has not settled its link.
+pub(crate) fn search_bits(parameters: &Parameters) -> u32 {
+    match parameters.search {
+        Search::MeetingPoints => FIELDS as u32 * parameters.hash_bits,
+        Search::Lengths => parameters.length_bits() + parameters.hash_bits,
+    }
 }
 
 /// The paper's Proposition 4.3 and, for the chunks, its Claim 4.9, less what `now` rules out.
@@ -65,7 +81,7 @@ fn most_bits(
         (network.directed_link_count() as u64, u64::from(parameters.control_code.times()));
     match phase {
         Phase::Check if parameters.probe_bits > 0 => {
-            let fields = 2 * now.links_in_doubt * FIELDS as u64 * u64::from(parameters.hash_bits);
+            let fields = 2 * now.links_in_doubt * u64::from(search_bits(parameters));
             Some((ends * u64::from(parameters.probe_bits) + fields) * symbol)
         }
         Phase::Flag => Some(2 * (network.party_count() as u64 - 1) * symbol),

@@ -6,10 +6,10 @@ use backstitch_network::{PartyId, Symbol, Symbols};
 use backstitch_protocol::Protocol;
 
 use super::confirmation::{Confirmation, confirming_passes};
-use crate::Phase;
 use crate::party::{self, Party, Step};
 use crate::public::Public;
 use crate::variant::{OwnStage, OwnState};
+use crate::{Phase, Search};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Stage {
@@ -49,9 +49,9 @@ impl State {
 
 #[inline]
 pub(crate) fn first_stage<P: Protocol>(party: &Party<P>) -> party::Stage {
-    match party.iteration < party.public.parameters.iterations {
-        true => party::Stage::BeginExchange,
-        false => party::Stage::Over,
+    match party.public.parameters.search {
+        Search::MeetingPoints => party::Stage::BeginExchange,
+        Search::Lengths => party::Stage::Lengths(party::lengths::Due::Probes),
     }
 }
 

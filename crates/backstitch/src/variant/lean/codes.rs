@@ -2,7 +2,7 @@
 
 use backstitch_protocol::Scheduled;
 
-use crate::tuning::{DataNoise, Profile, SymbolNoise};
+use crate::tuning::{DataNoise, Profile, SymbolNoise, errors_to_spoil};
 use crate::{LinkCode, Parameters, Repetition, Tolerance};
 
 /// The codes under a run. The model sees only what lies above them.
@@ -24,15 +24,18 @@ impl Codes {
         Self { data, control, profile, stretch }
     }
 
+    /// The fewest errors that change anything above the codes.
+    pub(super) fn price(&self) -> f64 {
+        let in_data = self.data.lone_bit().times().div_ceil(2);
+        errors_to_spoil(self.control).min(in_data.into()) as f64
+    }
+
     pub(super) fn leave(&self, noise: Tolerance) -> Tolerance {
         let Some(profile) = &self.profile else { return noise };
         if noise.adversarial {
             // His budget grows with the bits sent, and a code's weakest symbol sets his price.
-            let (times, quorum) = (self.control.times(), self.control.quorum());
-            let copies = self.data.lone_bit().times();
-            let price =
-                quorum.min(times - quorum + 1).min(times.div_ceil(2)).min(copies.div_ceil(2));
-            return noise.scaled(f64::from(times.max(copies)) / f64::from(price));
+            let copies = self.control.times().max(self.data.lone_bit().times());
+            return noise.scaled(f64::from(copies) / self.price());
         }
         let symbol = SymbolNoise::under(self.control, noise);
         let data =

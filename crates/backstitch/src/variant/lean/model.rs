@@ -1,8 +1,9 @@
-//! What noise costs the lean scheme. The forms follow from how it recovers; the constants are
-//! measured, and rounded to the safe side.
+//! What noise costs `lean` with meeting points. The forms follow from how it recovers; the constants
+//! are measured, and rounded to the safe side.
 
 use libm::{exp, exp2, expm1, sqrt};
 
+use super::bound::Proof;
 use super::prices::{Price, steering_variance};
 use crate::Tolerance;
 use crate::variant::five_phases::confirming_passes;
@@ -49,17 +50,20 @@ pub(super) struct Design {
     pub(super) chunk_bits: u64,
 }
 
-/// The number of chunks, and the rounds of the longest.
+/// The number of chunks, the rounds of the longest and the bits of the largest.
 #[derive(Clone, Copy)]
 pub(super) struct Cut {
     pub(super) chunks: f64,
     pub(super) longest: f64,
+    pub(super) largest: f64,
 }
 
 /// The iterations to run, and about how many bits they will send.
 pub(super) struct Budget {
     pub(super) iterations: f64,
     pub(super) sent_bits: f64,
+    /// `None` unless it comes from the bound.
+    pub(super) proof: Option<Proof>,
 }
 
 /// What one design costs on one job.
@@ -87,7 +91,7 @@ impl Job {
     /// The cut, if every chunk is full and they are equally long.
     pub(super) fn even_cut(&self, design: Design) -> Cut {
         let chunks = self.chunks(design);
-        Cut { chunks, longest: self.rounds / chunks.max(1.0) }
+        Cut { chunks, longest: self.rounds / chunks.max(1.0), largest: self.bits / chunks.max(1.0) }
     }
 
     /// `None` if the design cannot keep up with the noise.
@@ -95,7 +99,11 @@ impl Job {
         let costs = self.costs(design, cut.chunks);
         if cut.chunks == 0.0 || (noise.highest_rate() == 0.0 && noise.count == 0) {
             let iterations = cut.chunks + if cut.chunks > 0.0 { costs.confirming } else { 0.0 };
-            Some(Budget { iterations, sent_bits: self.bits + iterations * costs.overhead })
+            Some(Budget {
+                iterations,
+                sent_bits: self.bits + iterations * costs.overhead,
+                proof: None,
+            })
         } else if noise.adversarial {
             // The flags take at most twice the diameter.
             let check = f64::from(design.probe_bits + 5 * design.hash_bits);
@@ -215,6 +223,7 @@ impl Job {
         Some(Budget {
             iterations,
             sent_bits: self.bits + iterations * costs.overhead + repair_bits,
+            proof: None,
         })
     }
 
@@ -238,7 +247,7 @@ impl Job {
         // Only collisions are left to chance, and they add all of a repair beyond 2 iterations.
         let variance = 2.0 * SPREAD * costs.repair * (costs.repair - 2.0)
             + steering_variance(noise.against, design);
-        let mut budget = Budget { iterations: 0.0, sent_bits: 0.0 };
+        let mut budget = Budget { iterations: 0.0, sent_bits: 0.0, proof: None };
         // The errors allowed and the bits sent depend on each other; this converges from below.
         for _ in 0..100 {
             let silent_slots = (budget.iterations * slots - self.bits).max(0.0);

@@ -1,4 +1,7 @@
-//! What one well-placed error can cost `lean`, by each attack that we know.
+//! What `lean` allows for one well-placed error if it searches by meeting points.
+//!
+//! Stronger attacks than these are known. The prices stay because stored scripts name the iterations
+//! that they give. The search by lengths has a [bound](super::bound) instead.
 
 use libm::{exp2, log2, sqrt};
 

@@ -1,25 +1,19 @@
-//! The lean scheme's parameters: the cheapest that the model expects to survive the noise.
+//! The lean scheme's parameters: the cheapest that survive the noise, by the model of meeting points
+//! or by the bound of the search by lengths.
 
 use backstitch_flag_passing::SpanningTree;
-use backstitch_meeting_points::FIELDS;
 use backstitch_protocol::{Chunks, Scheduled};
 
+use super::bound::Bound;
+use super::candidates::candidates;
 use super::codes::Codes;
 use super::model::{Budget, Cut, Design, Job};
 use crate::tuning::{self, Profile};
+use crate::variant::five_phases::search_bits;
 use crate::wire::Coder;
 use crate::{
-    Against, Forecast, LinkCode, Minimise, Parameters, Scheme, SetupError, Tolerance, Variant,
+    Forecast, LinkCode, Minimise, Parameters, Scheme, Search, SetupError, Tolerance, Variant,
 };
-
-/// The five hashes are sent only after an error, so their length matters little.
-const HASH_BITS: u32 = 6;
-const PROBE_BITS: std::ops::RangeInclusive<u32> = 2..=6;
-/// Against one who knows the keys, longer ones make hiding and forging dear.
-const KNOWN_PROBE_BITS: std::ops::RangeInclusive<u32> = 4..=16;
-const KNOWN_HASH_BITS: &[u32] = &[16, 20, 24, 28, 32, 40];
-/// Each chunk takes memory and time to cut, before anyone can see how long the run would be.
-const MOST_CHUNKS: u64 = 1 << 24;
 
 /// For fewest rounds, this many sizes of chunk are cut to find their longest.
 const SIZES_CUT: usize = 8;
@@ -29,22 +23,49 @@ pub(super) struct Tuned {
     pub(super) chunks: Chunks,
     pub(super) coder: Coder,
     pub(super) expected_bits: Option<f64>,
+    pub(super) proved_errors: Option<u64>,
+}
+
+/// Works out what a design needs.
+struct Costing {
+    job: Job,
+    codes: Codes,
+    /// `None` under meeting points.
+    bound: Option<Bound>,
+}
+
+impl Costing {
+    fn new<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Self {
+        let codes = Codes::new(scheduled, &scheme.untuned(Variant::Lean));
+        let bound =
+            (scheme.search() == Search::Lengths).then(|| Bound::new(scheduled, scheme, &codes));
+        Self { job: job(scheduled, scheme), codes, bound }
+    }
+
+    fn under(&self, noise: Tolerance) -> impl Fn(Design, Cut) -> Option<Budget> {
+        let left = self.codes.leave(noise);
+        move |design, cut| match &self.bound {
+            Some(bound) => bound.budget(design, cut, noise),
+            None => self.job.budget(design, cut, left),
+        }
+    }
 }
 
 pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
-    let (job, base) = (job(scheduled, scheme), scheme.untuned(Variant::Lean));
-    let (codes, coder) = (Codes::new(scheduled, &base), Coder::new(base.link_code, scheduled));
-    let (tolerance, candidates) = (codes.leave(scheme.tolerance), candidates(&job, scheme));
+    let (costing, base) = (Costing::new(scheduled, scheme), scheme.untuned(Variant::Lean));
+    let (Costing { job, codes, .. }, coder) = (&costing, Coder::new(base.link_code, scheduled));
+    let (budget, candidates) = (costing.under(scheme.tolerance), candidates(job, scheme));
     let mut served: Vec<_> = candidates
         .iter()
-        .filter_map(|&design| Some((design, job.budget(design, job.even_cut(design), tolerance)?)))
+        .filter_map(|&design| Some((design, budget(design, job.even_cut(design))?)))
         .collect();
     served.sort_by(|(_, a), (_, b)| a.sent_bits.total_cmp(&b.sent_bits));
     let cut = |design: Design| -> Result<_, SetupError> {
         // Chunks hold whole rounds, so there may be more of them than was estimated.
         let chunks = coder.cut_by_bits(scheduled, design.chunk_bits)?;
-        let cut = Cut { chunks: chunks.count() as f64, longest: chunks.longest() as f64 };
-        Ok((design, job.budget(design, cut, tolerance), chunks))
+        let (longest, largest) = (chunks.longest() as f64, chunks.largest() as f64);
+        let cut = Cut { chunks: chunks.count() as f64, longest, largest };
+        Ok((design, budget(design, cut), chunks))
     };
     let mut feasible = served.iter().map(|&(design, _)| cut(design));
     let mut chosen = match scheme.iterations {
@@ -55,13 +76,10 @@ pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
             feasible.next().unwrap_or_else(|| cut(fallback))?
         }
         None => feasible.find(|it| !matches!(it, Ok((_, None, _)))).unwrap_or_else(|| {
-            let links = scheduled.network().link_count();
-            Err(tuning::refusal(
-                (Variant::Lean.name(), links),
-                scheme.tolerance,
-                50,
-                serves(scheduled, scheme),
-            ))
+            let refused = (Variant::Lean.name(), scheduled.network().link_count());
+            // The bound takes longer to work out, and two digits of the limit are named.
+            let halvings = if costing.bound.is_some() { 10 } else { 50 };
+            Err(tuning::refusal(refused, scheme.tolerance, halvings, serves(scheduled, scheme)))
         })?,
     };
     if scheme.minimise == Minimise::Rounds && scheme.iterations.is_none() {
@@ -84,18 +102,22 @@ pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     let (design @ Design { probe_bits, hash_bits, chunk_bits }, budget, chunks) = chosen;
     let expansion =
         if base.link_code == LinkCode::None { 1.0 } else { coder.expansion(scheduled, &chunks) };
+    let tolerance = codes.leave(scheme.tolerance);
     let runs = if tolerance.burst > 1.0 { Profile::new(scheduled).runs } else { 0.0 };
     let budget = budget.filter(|_| scheme.iterations.is_none());
     let tuned = budget.as_ref().map(|budget| libm::ceil(budget.iterations) as u64);
     let iterations = scheme.iterations.or(tuned).expect("a choice without a budget was refused");
     let confirm = base.confirm || tuned.is_some();
+    let proof = budget.as_ref().and_then(|budget| budget.proof);
     Ok(Tuned {
         parameters: Parameters { probe_bits, hash_bits, chunk_bits, iterations, confirm, ..base },
-        expected_bits: budget.map(|budget| {
-            codes.sent_bits(
+        proved_errors: proof.map(|proof| proof.errors).filter(|_| scheme.tolerance.adversarial),
+        expected_bits: budget.map(|budget| match proof {
+            Some(proof) => budget.sent_bits - proof.outer_bits,
+            None => codes.sent_bits(
                 expansion,
                 job.forecast(design, chunks.count() as f64, &budget, (tolerance, runs)),
-            )
+            ),
         }),
         chunks,
         coder,
@@ -107,12 +129,11 @@ pub(crate) fn serves<P>(
     scheduled: &Scheduled<P>,
     scheme: &Scheme,
 ) -> impl Fn(Tolerance) -> bool + use<P> {
-    let (job, codes) =
-        (job(scheduled, scheme), Codes::new(scheduled, &scheme.untuned(Variant::Lean)));
-    let candidates = candidates(&job, scheme);
+    let costing = Costing::new(scheduled, scheme);
+    let candidates = candidates(&costing.job, scheme);
     move |noise| {
-        let left = codes.leave(noise);
-        candidates.iter().any(|&design| job.budget(design, job.even_cut(design), left).is_some())
+        let budget = costing.under(noise);
+        candidates.iter().any(|&design| budget(design, costing.job.even_cut(design)).is_some())
     }
 }
 
@@ -143,35 +164,12 @@ fn rounds<P>(
     let (network, symbol) = (scheduled.network(), f64::from(base.control_code.times()));
     let flags_hold_and_rewind =
         (SpanningTree::new(network).rounds() + network.diameter_at_most() + 2) as f64;
-    move |design, budget, longest| {
-        let check = f64::from(design.probe_bits + FIELDS as u32 * design.hash_bits);
-        libm::ceil(budget.iterations) * ((check + flags_hold_and_rewind) * symbol + longest)
+    let base = *base;
+    move |Design { probe_bits, hash_bits, .. }, budget, longest| {
+        let iterations = libm::ceil(budget.iterations);
+        let chosen = Parameters { hash_bits, iterations: iterations as u64, ..base };
+        let check = f64::from(probe_bits + search_bits(&chosen));
+        iterations * ((check + flags_hold_and_rewind) * symbol + longest)
+            + budget.proof.map_or(0.0, |proof| proof.outer_rounds)
     }
-}
-
-/// Every design that the overrides allow, with the smallest chunks first.
-fn candidates(job: &Job, scheme: &Scheme) -> Vec<Design> {
-    // Multiples of 2m waste nothing when every link is busy in every round.
-    let round = 2 * job.links as u64;
-    let larger = |&bits: &u64| {
-        ((bits as f64) < job.bits && bits < Chunks::MAX_BITS / 2)
-            .then(|| bits + (bits / 16).next_multiple_of(round).max(round))
-    };
-    let smallest = (job.bits as u64 / MOST_CHUNKS).clamp(1, Chunks::MAX_BITS / 2);
-    let sizes: Vec<_> = match scheme.chunk_bits {
-        Some(bits) => vec![bits],
-        None => std::iter::successors(Some(smallest.next_multiple_of(round)), larger).collect(),
-    };
-    let (probes, hashes) = match scheme.adversary() {
-        Against::Knowing => (KNOWN_PROBE_BITS, KNOWN_HASH_BITS),
-        _ => (PROBE_BITS, &[HASH_BITS][..]),
-    };
-    let probes = scheme.probe_bits.map_or(probes, |bits| bits..=bits);
-    let hashes = scheme.hash_bits.as_ref().map_or(hashes, std::slice::from_ref);
-    let designs = |chunk_bits| {
-        let design =
-            move |probe_bits| move |&hash_bits| Design { probe_bits, hash_bits, chunk_bits };
-        probes.clone().flat_map(move |probe_bits| hashes.iter().map(design(probe_bits)))
-    };
-    sizes.into_iter().flat_map(designs).collect()
 }

@@ -5,11 +5,7 @@ use backstitch_meeting_points::FIELDS;
 use backstitch_network::Symbol;
 
 use crate::layout::{Carriers, Layout, Part, Spot, TrafficBound, coded_chunk_bits, exchange_parts};
-use crate::tuning::binomial_tail;
 use crate::{Conditions, Network, Parameters, Phase, SetupError, Timetable};
-
-/// Two transcripts that differ pass the closing rounds with probability at most 2 to the minus this.
-const CLOSING_BITS: i32 = 30;
 
 /// The symbols in each part of a run, apart from the chunks.
 #[derive(Clone, Copy)]
@@ -45,22 +41,6 @@ impl Symbols {
     }
 }
 
-/// The bits that each link carries in the closing rounds, if `faults` of them may be spoilt.
-///
-/// After the first term the ends of a damaged link have fallen silent, and the second lets that
-/// silence reach everyone.
-pub(super) fn closing_bits(faults: u64, diameter: u64) -> u64 {
-    let passes = |bits: u64| {
-        binomial_tail(bits, 0.5, bits - faults) > libm::ldexp(1.0 + 1e-9, -CLOSING_BITS)
-    };
-    let (mut passing, mut failing) = (faults, 4 * faults + 64);
-    while failing - passing > 1 {
-        let middle = passing.midpoint(failing);
-        *(if passes(middle) { &mut passing } else { &mut failing }) = middle;
-    }
-    failing + (faults + 1) * diameter
-}
-
 pub(super) fn lay_out(
     tree: SpanningTree,
     parameters: &Parameters,
@@ -70,12 +50,10 @@ pub(super) fn lay_out(
     let (network, symbol) = (tree.network(), u64::from(parameters.control_code.times()));
     let diameter = network.diameter_at_most() as u64;
     let symbols = Symbols::new(parameters, tree.height() as u64, diameter);
-    let closing = closing_bits(parameters.closing_faults.into(), diameter);
     let phases = [
         (Phase::Check, symbols.check * symbol),
         (Phase::Flag, symbols.flags * symbol),
         (Phase::Simulate, symbols.body(symbol, longest_chunk, repair_span.into())),
-        (Phase::Closing, closing.saturating_mul(symbol)),
     ];
     let timetable = Timetable::new(&phases, iterations).ok_or(SetupError::TooLong(iterations))?;
     let body = timetable.phase(Phase::Simulate);
@@ -103,6 +81,8 @@ pub(super) fn lay_out(
         traffic: (repair_span == 1).then_some(TrafficBound { parameters: *parameters, most_bits }),
         potential_unit: links,
         keeps_potential: false,
+        keeps_length_bound: false,
+        closing: None,
         tree,
     })
 }
@@ -125,17 +105,5 @@ fn most_bits(
         Phase::Flag => Some(2 * (network.party_count() as u64 - 1) * symbol),
         Phase::Simulate if all_go => Some(coded_chunk_bits(network, parameters)),
         _ => None,
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// For one fault, 37/2^36 is below 2^-30 and 36/2^35 is not.
-    #[test]
-    fn the_closing_rounds_are_the_fewest_that_a_damaged_link_cannot_pass() {
-        assert_eq!([0, 1, 2, 3].map(|faults| closing_bits(faults, 0)), [30, 36, 40, 44]);
-        assert_eq!(closing_bits(2, 29), 40 + 3 * 29);
     }
 }

@@ -4,12 +4,11 @@
 //! paper's meeting points and rewind run in the body instead of a chunk, and only when ordered. The
 //! closing rounds confirm the outputs. `docs/swift.md` has the rules.
 
-mod closing;
 mod layout;
 mod model;
 mod steps;
 mod tuner;
 
 pub(crate) use steps::{Stage, State};
-pub(super) use steps::{after, decide_quietly, expected, first_stage, run};
+pub(super) use steps::{after, decide_quietly, expected, run};
 pub(super) use tuner::{choose, refuse, set_up, validate};

@@ -3,7 +3,8 @@
 
 use libm::{exp, exp2, expm1, log, sqrt};
 
-use super::layout::{Symbols, closing_bits};
+use super::layout::Symbols;
+use crate::closing::{self, Shape, Windows};
 use crate::tuning::{DataNoise, Forecast, Profile, SymbolNoise};
 use crate::{LinkCode, Parameters, Repetition, Tolerance};
 
@@ -15,6 +16,8 @@ const SPLIT_CHUNKS: f64 = 2.0;
 /// Hidden damage takes this many repairs, and more for each chunk that was added on top of it.
 const HIDDEN_REPAIRS: f64 = 1.5;
 const REPAIRS_PER_CHUNK: f64 = 2.2;
+/// Of the bursts that damage a chunk and last into its orders, the share that leaves older damage behind.
+const STRANDING_BURSTS: f64 = 0.2;
 /// Each error in a repair makes e to this power as many of them: at most, and on average.
 const SAFE_RELAPSE: f64 = 1.2;
 const MEAN_RELAPSE: f64 = 0.4;
@@ -30,13 +33,15 @@ const ADVERSARY_CHUNKS: f64 = 3.0;
 const MOST_FEEDBACK: f64 = 0.7;
 /// The failure aim is shared among retries, false alarms, deeper damage and the closing rounds.
 const SOURCES: f64 = 4.0;
-pub(super) const MOST_CLOSING_FAULTS: u32 = 1_000_000;
+/// The most errors of an adversary that are served.
+const MOST_ERRORS: f64 = 1e6;
 
 /// A network and a schedule, with the noise and the aim.
 pub(super) struct Job<'a> {
     pub(super) profile: &'a Profile,
     pub(super) height: u64,
     pub(super) diameter: u64,
+    pub(super) closing: Shape,
     pub(super) noise: Tolerance,
     pub(super) failure: f64,
 }
@@ -55,8 +60,7 @@ pub(super) struct Data {
 pub(super) struct Control {
     pub(super) code: Repetition,
     pub(super) left: SymbolNoise,
-    pub(super) closing_faults: u32,
-    pub(super) closing_bits: f64,
+    pub(super) closing: Windows,
 }
 
 /// How the protocol is cut.
@@ -75,7 +79,7 @@ pub(super) struct Cut {
 #[derive(Clone, Copy)]
 pub(super) struct Budget {
     pub(super) iterations: f64,
-    pub(super) closing_faults: u32,
+    pub(super) closing: Windows,
     pub(super) forecast: Forecast,
 }
 
@@ -90,26 +94,21 @@ struct Setbacks {
     spread: f64,
     /// The mean iterations that make it e times rarer to exceed a margin, in such setbacks.
     tail: f64,
+    /// How many of them one long burst causes in a row.
+    clump: f64,
 }
 
 impl Job<'_> {
     /// `None` if the closing rounds cannot be passed under this code. `faults` overrides their choice.
     pub(super) fn control(&self, code: Repetition, faults: Option<u32>) -> Option<Control> {
-        let passes = |&faults: &u32| {
-            let bits = closing_bits(faults.into(), self.diameter);
-            let each = SymbolNoise::more_than(code, self.noise, faults.into(), bits);
-            self.noise.adversarial || 2.0 * self.profile.links * each <= self.failure / SOURCES
+        let closing = match faults {
+            Some(faults) => self.closing.bearing(faults.into()),
+            None if self.noise.adversarial => self.closing.bearing(0),
+            None => {
+                closing::against_chance(self.closing, code, self.noise, self.failure / SOURCES)?
+            }
         };
-        let more = |&faults: &u32| Some(faults + 1 + faults / 8).filter(|&faults| faults < 1 << 14);
-        let closing_faults =
-            faults.or_else(|| std::iter::successors(Some(0), more).find(passes))?;
-        let closing_bits = closing_bits(closing_faults.into(), self.diameter) as f64;
-        Some(Control {
-            code,
-            left: SymbolNoise::under(code, self.noise),
-            closing_faults,
-            closing_bits,
-        })
+        Some(Control { code, left: SymbolNoise::under(code, self.noise), closing })
     }
 
     /// `None` if the design cannot keep up with the noise. Of `design`, only the checks, the hashes
@@ -135,27 +134,24 @@ impl Job<'_> {
                 * (2.0 * links * probe_or_fields(design) + parties + symbols.exchange as f64 * 2.0),
             wave: symbol * links,
         };
-        let (iterations, extra_bits, closing_faults) = match self.noise.adversarial {
-            true => self.against_adversary(design, (&bits, rounds), cut, symbol)?,
-            false => {
-                let (iterations, extra) =
-                    self.against_chance(design, (data, control), (&bits, rounds), cut)?;
-                (iterations, extra, control.closing_faults)
-            }
+        let (iterations, extra_bits, closing) = if self.noise.adversarial {
+            let (iterations, extra, errors) =
+                self.against_adversary(design, (&bits, rounds), cut, symbol)?;
+            (iterations, extra, self.closing.bearing(errors))
+        } else {
+            let (iterations, extra) =
+                self.against_chance(design, (data, control), (&bits, rounds), cut)?;
+            (iterations, extra, control.closing)
         };
-        let closing = match closing_faults == control.closing_faults {
-            true => control.closing_bits,
-            false => closing_bits(closing_faults.into(), self.diameter) as f64,
-        } * symbol;
         let iterations = libm::ceil(iterations);
         let forecast = Forecast {
             sent_bits: cut.chunks * bits.chunk
                 + iterations * bits.check
                 + extra_bits
-                + 2.0 * links * closing,
-            rounds: iterations * rounds + closing,
+                + closing.bits() * symbol,
+            rounds: iterations * rounds + closing.symbols() as f64 * symbol,
         };
-        Some(Budget { iterations, closing_faults, forecast })
+        Some(Budget { iterations, closing, forecast })
     }
 
     /// The iterations, and the bits beyond the protocol and the checks.
@@ -230,6 +226,7 @@ impl Job<'_> {
                 + (waiting + redone(chunks)) * bits.chunk,
             spread: 2.0,
             tail: 1.0,
+            clump,
         };
         let kinds = [
             Setbacks {
@@ -238,6 +235,7 @@ impl Job<'_> {
                 bits: (bits.chunk + bits.orders) / (1.0 - retries),
                 spread: 1.0,
                 tail: 0.4,
+                clump,
             },
             Setbacks { spread: 1.3, tail: 0.5, ..heavy(alarms, 0.0, ALARM_REPAIRS, 0.0) },
             heavy(
@@ -247,6 +245,10 @@ impl Job<'_> {
                 SPLIT_CHUNKS,
             ),
             heavy(hidden, delay, hidden_repairs, 0.5 * on_top),
+            Setbacks {
+                clump: 1.0,
+                ..heavy(clusters * self.stranding(control, rounds), delay, ALARM_REPAIRS, 0.0)
+            },
         ];
         let total =
             |of: fn(&Setbacks) -> f64| kinds.iter().map(|kind| kind.count * of(kind)).sum::<f64>();
@@ -255,24 +257,40 @@ impl Job<'_> {
             return None;
         }
         // The margin is mostly padding, in which only false alarms and forged orders cost bits.
-        let margin = self.margin(&kinds, clump);
+        let margin = self.margin(&kinds);
         let idle = alarms * ALARM_REPAIRS + (parties - 1.0) * forged * SPLIT_REPAIRS;
         let idle = idle * exp(MEAN_RELAPSE * relapses);
         let in_padding = margin * idle / (1.0 + span * idle) * bits.repair;
         Some((chunks + lost + margin, total(|kind| kind.bits) + in_padding))
     }
 
+    /// The chance that a burst which damages a chunk also spoils the order to run it again. The damage
+    /// then waits for the deep bit. Independent errors would hardly ever do both.
+    fn stranding(&self, control: &Control, iteration_rounds: f64) -> f64 {
+        if self.noise.burst <= 1.0 || self.noise.in_bursts() == 0.0 {
+            return 0.0;
+        }
+        let lasts = self.noise.burst / iteration_rounds;
+        let carries_order =
+            (self.profile.parties - 1.0 + self.height as f64) / (2.0 * self.profile.links);
+        let beats_code = control.left.spoilt() / self.noise.in_bursts();
+        STRANDING_BURSTS * lasts.min(1.0) * carries_order.min(1.0) * beats_code.min(1.0)
+    }
+
     /// The iterations beyond the mean loss. A kind that is rarer than the aim gets none for its tail.
-    fn margin(&self, kinds: &[Setbacks], clump: f64) -> f64 {
+    fn margin(&self, kinds: &[Setbacks]) -> f64 {
         let (aim, rarity) = (self.failure / SOURCES, -log(self.failure));
-        let variance =
-            |kind: &Setbacks| kind.count * kind.spread * kind.iterations * kind.iterations;
+        let variance = |kind: &Setbacks| {
+            kind.count * kind.spread * kind.iterations * kind.iterations * kind.clump
+        };
         let tail = |kind: &Setbacks| match kind.count > aim {
-            true => kind.iterations * clump * (0.7 + kind.tail * log(kind.count / aim).min(rarity)),
+            true => {
+                kind.iterations * kind.clump * (0.7 + kind.tail * log(kind.count / aim).min(rarity))
+            }
             false => 0.0,
         };
         let longest_tail = kinds.iter().map(tail).fold(0.0, f64::max);
-        let variance = clump * kinds.iter().map(variance).sum::<f64>();
+        let variance = kinds.iter().map(variance).sum::<f64>();
         if longest_tail == 0.0 { 0.0 } else { sqrt(1.6 * rarity * variance) + longest_tail }
     }
 
@@ -283,7 +301,7 @@ impl Job<'_> {
         (bits, rounds): (&Bits, f64),
         cut: Cut,
         symbol: f64,
-    ) -> Option<(f64, f64, u32)> {
+    ) -> Option<(f64, f64, u64)> {
         let unseen = ADVERSARY_CHUNKS * f64::from(design.deep_every);
         let repairs = ADVERSARY_REPAIRS + REPAIRS_PER_CHUNK * (unseen - ADVERSARY_CHUNKS) / 2.0;
         let iterations = repairs * f64::from(design.repair_span) + unseen;
@@ -298,14 +316,14 @@ impl Job<'_> {
         };
         let feedback = earned(iterations, extra, self.diameter as f64 + 3.0);
         let calm =
-            earned(cut.chunks, cut.chunks * bits.chunk, closing_bits(0, self.diameter) as f64);
+            earned(cut.chunks, cut.chunks * bits.chunk, self.closing.bearing(0).word_bits as f64);
         let errors = libm::ceil((self.noise.count as f64 + calm) / (1.0 - feedback));
-        if feedback > MOST_FEEDBACK || errors > MOST_CLOSING_FAULTS.into() {
+        if feedback > MOST_FEEDBACK || errors > MOST_ERRORS {
             return None;
         }
         // Collisions are left to chance.
         let spare = if errors > 0.0 { -log(self.failure) + sqrt(errors) } else { 0.0 };
-        Some((cut.chunks + (errors + spare) * iterations, errors * extra, errors as u32))
+        Some((cut.chunks + (errors + spare) * iterations, errors * extra, errors as u64))
     }
 }
 

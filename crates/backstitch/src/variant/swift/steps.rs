@@ -4,7 +4,6 @@ use backstitch_flag_passing::{Order, Orders, SpanningTree};
 use backstitch_network::{PartyId, Symbol, Symbols};
 use backstitch_protocol::Protocol;
 
-use super::closing::{self, Closing};
 use crate::link_end::{LinkEnd, SwiftHash};
 use crate::party::{self, Party, Step};
 use crate::public::Public;
@@ -20,10 +19,6 @@ pub(crate) enum Stage {
     Relay,
     /// The body starts. A party without children hears its order only now.
     Obey,
-    /// `done` bits of the closing rounds have been sent.
-    Close {
-        done: u64,
-    },
 }
 
 impl From<Stage> for party::Stage {
@@ -38,33 +33,19 @@ pub(crate) struct State {
     is_leaf: bool,
     /// Whether a repair was ordered in an iteration in which none may start.
     awaits_repair: bool,
-    pub(super) closing: Closing,
 }
 
 impl State {
     pub(crate) fn new(tree: &SpanningTree, me: PartyId) -> Self {
         let (orders, is_leaf) = (Orders::new(tree, me), tree.children(me).next().is_none());
-        Self { orders, is_leaf, awaits_repair: false, closing: Closing::default() }
-    }
-
-    /// Whether the closing rounds have confirmed the party's output.
-    pub(crate) fn is_confirmed(&self) -> bool {
-        self.closing.passed
+        Self { orders, is_leaf, awaits_repair: false }
     }
 }
 
 #[inline]
-pub(super) fn state(own: &mut OwnState) -> &mut State {
+fn state(own: &mut OwnState) -> &mut State {
     let OwnState::Swift(state) = own else { unreachable!("a party runs only its variant's steps") };
     state
-}
-
-#[inline]
-pub(crate) fn first_stage<P: Protocol>(party: &Party<P>) -> party::Stage {
-    match party.iteration < party.public.parameters.iterations {
-        true => Stage::SendCheck.into(),
-        false => Stage::Close { done: 0 }.into(),
-    }
 }
 
 #[inline]
@@ -82,7 +63,6 @@ pub(crate) fn run<P: Protocol>(
         }
         Stage::Relay => pass_orders(party, send),
         Stage::Obey => obey(party),
-        Stage::Close { done } => closing::step(party, done, send),
     }
 }
 

@@ -7,11 +7,12 @@ use backstitch_flag_passing::SpanningTree;
 use backstitch_protocol::{ChunkError, Chunks, Scheduled};
 
 use super::layout::{Symbols, lay_out};
-use super::model::{Budget, Control, Cut, Data, Job, MOST_CLOSING_FAULTS};
+use super::model::{Budget, Control, Cut, Data, Job};
+use crate::closing::{self, Shape};
 use crate::public::Public;
 use crate::tuning::{self, DataNoise, Minimise, Profile};
 use crate::wire::Coder;
-use crate::{LinkCode, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant};
+use crate::{Ending, LinkCode, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant};
 
 const HASH_BITS: u32 = 6;
 const PROBE_BITS: u32 = 3;
@@ -40,6 +41,7 @@ struct Search<'a> {
     scheme: &'a Scheme,
     /// What the scheme fixes, with the hashes filled in.
     base: Parameters,
+    tries_bch: bool,
 }
 
 /// Refuses settings of `swift`'s own that are out of range.
@@ -49,7 +51,6 @@ pub(crate) fn validate(scheme: &Scheme) -> Result<(), SetupError> {
         ("quick-bits", scheme.quick_bits.map(u64::from), 1, 64),
         ("deep-every", scheme.deep_every.map(u64::from), 1, 1024),
         ("repair-span", scheme.repair_span.map(u64::from), 1, 1024),
-        ("closing-faults", scheme.closing_faults.map(u64::from), 0, MOST_CLOSING_FAULTS.into()),
     ];
     ranges.into_iter().try_for_each(|(name, value, least, most)| match value {
         Some(value) if !(least..=most).contains(&value) => {
@@ -100,10 +101,11 @@ pub(crate) fn choose<P>(
     }
     let Some((_, mut parameters, budget, chunks, coder)) = best else { return Ok(None) };
     parameters.iterations = scheme.iterations.unwrap_or(budget.iterations as u64);
-    parameters.closing_faults = scheme.closing_faults.unwrap_or(budget.closing_faults);
+    let given = scheme.closing_faults.map(|faults| search.job.closing.bearing(faults.into()));
     let layout = lay_out(tree, &parameters, coder.longest(&chunks, parameters.control_code))?;
     let expected_bits = scheme.iterations.is_none().then_some(budget.forecast.sent_bits);
-    Ok(Some(Public { parameters, layout, chunks, coder, expected_bits }))
+    let public = Public { parameters, layout, chunks, coder, expected_bits, proved_errors: None };
+    closing::lay_out(public, given.unwrap_or(budget.closing)).map(Some)
 }
 
 /// The refusal of the scheme's noise, where `also` tells what some other variant would serve.
@@ -114,7 +116,9 @@ pub(crate) fn refuse<P>(
     also: impl Fn(Tolerance) -> bool,
 ) -> SetupError {
     let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
-    let serves = |less| also(less) || !Search::new(&profile, &tree, scheme, less).grid().is_empty();
+    // BCH takes long to weigh, and repetition bears the heaviest noise.
+    let search = |less| Search { tries_bch: false, ..Search::new(&profile, &tree, scheme, less) };
+    let serves = |less| also(less) || !search(less).grid().is_empty();
     // The chunks as really cut may serve a little less than the estimate.
     let surely_serves = |less: Tolerance| also(less) || serves(less.scaled(1.1));
     tuning::refusal((name, scheduled.network().link_count()), scheme.tolerance, 6, surely_serves)
@@ -141,10 +145,15 @@ impl<'a> Search<'a> {
             hash_bits: scheme.hash_bits.unwrap_or(HASH_BITS),
             ..scheme.untuned(Variant::Swift)
         };
+        // Scripts name the iterations of an adversary's timetable, so those stay as they were released.
+        // The closing rounds that the scheme asks for take the place of these afterwards.
+        let ending = if noise.adversarial { Ending::Unproved } else { scheme.ending };
+        let closing = Shape::new(tree, &Scheme { ending, ..*scheme });
         Self {
-            job: Job { profile, height, diameter, noise, failure: scheme.failure },
+            job: Job { profile, height, diameter, closing, noise, failure: scheme.failure },
             scheme,
             base,
+            tries_bch: true,
         }
     }
 
@@ -152,7 +161,7 @@ impl<'a> Search<'a> {
         let Job { profile, noise, failure, .. } = self.job;
         let codes = match self.scheme.link_code {
             Some(code) => vec![(code, DataNoise::under(code, noise, profile))],
-            None => tuning::data_codes(profile, noise, failure / 10.0),
+            None => tuning::data_codes(profile, noise, failure / 10.0, self.tries_bch),
         };
         let data = |(code, left)| {
             let (bits, rounds) = profile.coded(code);

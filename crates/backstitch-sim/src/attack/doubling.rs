@@ -1,0 +1,88 @@
+//! The doubling attack, which needs no key and no view of the traffic.
+//!
+//! End 1 is made to miss a jump that end 0 takes. While end 1 searches on in vain, an inserted rewind
+//! knocks one more chunk off end 0. The ends then have no point in common below twice the scale, and
+//! there it all repeats. After the last miss, the deepest search and its jump come for free.
+
+use backstitch::{Parameters, Variant};
+use backstitch_meeting_points::End;
+
+use super::model::{COUNTER, CROSSED, ErrorPlan, PROBE, REWIND, Rules, VOTES};
+use super::slots::Slots;
+use super::stall::Stall;
+use crate::{Arena, Hit, Pattern};
+
+/// Below this scale, erasing both ends' votes is cheaper than a miss with its rewinds.
+const FIRST_SCALE: u64 = 256;
+/// A rewind is obeyed only behind a probe that collides. He inserts enough for so many collisions.
+const KNOCKS: u64 = 8;
+
+/// `doubling:E`; `None` for a baseline.
+pub(crate) fn pattern<'a>(arena: &Arena<'a>, errors: u64) -> Option<Pattern<'a>> {
+    let ((parameters, layout), network) = (arena.scheme?, arena.network());
+    let idle = if parameters.variant == Variant::Paper { End::new() } else { End::eager() };
+    let rules = Rules { idle, probe: parameters.probe_bits > 0, alone: network.link_count() == 1 };
+    let rows = Slots::new(arena, layout).aim(&largest(parameters, rules, errors));
+    let hits = rows.into_iter().filter_map(|row| {
+        let round = layout.timetable().round(row.moment)?;
+        Some(Hit::new(round, network.link(row.from, row.to)?, row.op))
+    });
+    let mut hits: Vec<_> = hits.collect();
+    hits.sort_unstable();
+    hits.dedup_by_key(|hit| (hit.round, hit.link));
+    Some(Pattern::hits(hits.into_iter().take(errors.try_into().unwrap_or(usize::MAX))))
+}
+
+/// The plan with the largest scale that `errors` pay for and the run has time for. It may be empty.
+pub(super) fn largest(parameters: &Parameters, rules: Rules, errors: u64) -> ErrorPlan {
+    let scales = (1..20).map(|power| 1 << power).take_while(|it| 8 * it <= parameters.iterations);
+    let cost = |plan: &ErrorPlan| -> u64 {
+        plan.iter().flat_map(|(_, ends)| ends).map(|end| u64::from(end.count_ones())).sum()
+    };
+    let plans = scales.map(|scale| up_to(scale, parameters, rules));
+    plans.take_while(|plan| cost(plan) <= errors).last().unwrap_or_default()
+}
+
+/// The plan whose last missed jump is at the scale `last`.
+fn up_to(last: u64, parameters: &Parameters, rules: Rules) -> ErrorPlan {
+    let Parameters { probe_bits, hash_bits, .. } = *parameters;
+    let allowed = |scale| Stall { rules, scale, hash_bits, careful: true }.allowed(scale);
+    let probe = if rules.probe { PROBE } else { 0 };
+    let knocks = if rules.probe { KNOCKS.saturating_mul(1 << probe_bits.min(32)) } else { 0 };
+    // Without rewinds that are obeyed in time, nothing doubles.
+    let first = if rules.probe { FIRST_SCALE.max(2 * knocks).next_power_of_two() } else { last };
+    let first = first.min(last);
+    // Just below a round length, every jump drops twice its scale, and the last one drops all.
+    let mut start = 4 * last - first;
+    let mut plan = vec![(start - 1, [REWIND, 0])];
+    for missed in (first.ilog2()..=last.ilog2()).map(|power| 1u64 << power) {
+        for scale in (0..=missed.ilog2()).map(|power| 1 << power) {
+            let [near, far] = match scale {
+                // At first one or two collisions are enough for a jump.
+                1 => [probe | VOTES; 2],
+                2..=8 => [VOTES; 2],
+                _ if missed == first || scale == missed => [CROSSED << 1, CROSSED],
+                _ => continue,
+            };
+            // In the middle of the votes, it does no harm if the search is a little late.
+            let (erased, spared) = ([if scale < missed { near } else { 0 }, far], allowed(scale));
+            let votes = scale / 2 + spared / 2..scale - spared.div_ceil(2);
+            plan.extend(votes.map(|exchange| (start + exchange, erased)));
+        }
+        // Until it is knocked, end 0 offers a point that end 1 votes for.
+        let waiting = start + missed + missed / 16;
+        plan.extend((0..knocks.min(missed / 2)).map(|knock| (waiting + knock, [REWIND, 0])));
+        if missed < last {
+            // End 1 gives up after as long again, and two iterations later for each counter that
+            // collides. Erased counters hold it back until the latest such time, so that he knows
+            // when the next search starts. The first time, it must not lose a chunk meanwhile.
+            let collisions = missed.unbounded_shr(hash_bits);
+            let (mean, doubt) = (start + 2 * (missed + collisions), 6 * collisions.isqrt().max(1));
+            let held = COUNTER | if missed == first { probe } else { 0 };
+            start = mean + doubt + 1;
+            plan.extend((mean - doubt..start - 1).map(|iteration| (iteration, [0, held])));
+            plan.push((start - 1, [COUNTER, held]));
+        }
+    }
+    plan
+}
