@@ -7,7 +7,7 @@ mod model;
 
 use std::num::NonZeroUsize;
 
-use backstitch::{Generator, LinkCode, Variant};
+use backstitch::{Generator, LinkCode, Phase, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
 use backstitch_sim::Simulation;
@@ -179,7 +179,7 @@ impl Sizes {
                     iterations,
                     cut_bytes: 16.0 * (chunks + ends),
                     recorded_bits: padded.unwrap_or(bits),
-                    check_rounds: 0.0,
+                    ..Coded::default()
                 },
                 false => Coded::default(),
             }
@@ -215,6 +215,7 @@ impl Sizes {
         let (parameters, iterations) = (setup.parameters(), setup.timetable().iterations() as f64);
         self.block_rounds = block_rounds(parameters.link_code, &self.protocol);
         let check_bits = (5 * parameters.hash_bits).max(parameters.quick_bits).min(64);
+        let words = setup.network().directed_links().map(|it| setup.layout().closing_word(it));
         self.coded = Some(Coded {
             chunks: setup.chunks().count() as f64,
             iterations,
@@ -224,6 +225,8 @@ impl Sizes {
                 _ => scheduled.bits() as f64,
             },
             check_rounds: f64::from(check_bits * parameters.control_code.times()),
+            opening_rounds: setup.timetable().phase(Phase::Opening).end,
+            closing_words: words.filter(|word| !word.is_empty()).count() as f64,
         });
         self
     }

@@ -43,6 +43,10 @@ pub(super) struct Coded {
     pub(super) recorded_bits: f64,
     /// The most rounds of a check that go out on a link in one go.
     pub(super) check_rounds: f64,
+    /// The rounds of the key exchange.
+    pub(super) opening_rounds: u64,
+    /// The words of the closing rounds, in the whole network.
+    pub(super) closing_words: f64,
 }
 
 impl Sizes {
@@ -106,7 +110,10 @@ impl Sizes {
     fn participants(&self) -> f64 {
         let Self { parties, ends, protocol, .. } = *self;
         // BCH keeps where each step starts.
-        let shared = self.runners() + self.in_flight() + 16.0 * protocol.steps as f64;
+        let shared = self.runners()
+            + self.in_flight()
+            + self.outside_iterations()
+            + 16.0 * protocol.steps as f64;
         let Some(Coded { chunks, iterations, recorded_bits, .. }) = self.coded else {
             let party = size_of::<BaselineParty<Workload>>() as f64 + 16.0;
             return shared + parties * party + 24.0 * ends;
@@ -120,6 +127,15 @@ impl Sizes {
         // A mark of 24 bytes for every 32 chunks.
         let logs = 2.0 * recorded_bits / 8.0 + ends * 24.0 * (iterations / 32.0).floor();
         shared + parties * party + ends * (PORT_BYTES as f64 + ALLOCATION) + GROWN * logs
+    }
+
+    /// The key exchange or the closing rounds, which are never held at once.
+    fn outside_iterations(&self) -> f64 {
+        let Coded { opening_rounds, closing_words, .. } = self.coded.unwrap_or_default();
+        // An end keeps each byte of a codeword as sent and as heard, and its doubt about it.
+        let codeword = (opening_rounds / 8).min(256).next_power_of_two() as f64;
+        let exchange = if opening_rounds > 0 { 250.0 + 10.0 * codeword } else { 0.0 };
+        (self.ends * exchange).max(2.0 * 96.0 * closing_words)
     }
 
     /// Coded strings of more than a word, which wait at their senders and pile up at their receivers.

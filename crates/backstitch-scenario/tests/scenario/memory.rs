@@ -66,6 +66,15 @@ fn the_estimate_covers_what_a_run_cannot_do_without() {
     assert!(scenario.memory(watched).peak - scenario.memory(plain).peak > 48_000_000);
 }
 
+/// Measured, the exchange adds 232 MB of resident memory to this run, and the closing rounds 5 MB.
+#[test]
+fn the_estimate_covers_the_key_exchange_and_the_closing_rounds() {
+    let peak =
+        |options| load(&format!("clique:300 mix:20 {options}")).memory(Purpose::default()).peak;
+    assert!(peak("randomness=exchanged exchange-errors=100") > peak("") + 232_000_000);
+    assert!(peak("closing-faults=1") > peak("") + 5_000_000);
+}
+
 #[test]
 fn small_chunks_on_a_large_network_are_refused_while_they_are_cut() {
     // Each of 3,998 chunks has its own table of 3,998 directed links, at 8 bytes each.
