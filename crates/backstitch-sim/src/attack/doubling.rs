@@ -21,7 +21,7 @@ const KNOCKS: u64 = 8;
 pub(crate) fn pattern<'a>(arena: &Arena<'a>, errors: u64) -> Option<Pattern<'a>> {
     let ((parameters, layout), network) = (arena.scheme?, arena.network());
     let idle = if parameters.variant == Variant::Paper { End::new() } else { End::eager() };
-    let rules = Rules { idle, probe: parameters.probe_bits > 0, alone: network.link_count() == 1 };
+    let rules = Rules::new(idle, parameters, network);
     let rows = Slots::new(arena, layout).aim(&largest(parameters, rules, errors));
     let hits = rows.into_iter().filter_map(|row| {
         let round = layout.timetable().round(row.moment)?;

@@ -226,10 +226,7 @@ impl<P: Protocol> Search<'_, P> {
         let first = PartyId::new(0);
         let keys = self.setup.keys_from_seed(first, 0);
         let party = Party::new(self.setup, first, &self.judge.inputs[0], &keys);
-        Rules {
-            idle: party.expect("each link has its key").link(0).search(),
-            probe: self.setup.parameters().probe_bits > 0,
-            alone: self.setup.network().link_count() == 1,
-        }
+        let idle = party.expect("each link has its key").link(0).search();
+        Rules::new(idle, self.setup.parameters(), self.setup.network())
     }
 }

@@ -1,6 +1,7 @@
 //! One link under attack, with hashes that collide only when told to. It is cheap enough to plan on, and only
 //! proposes: every script is scored on real runs.
 
+use backstitch::{Network, Parameters};
 use backstitch_meeting_points::{End, FIELDS};
 
 use crate::agreement::true_matches;
@@ -33,6 +34,12 @@ pub(crate) struct Rules {
     pub(crate) probe: bool,
     /// Whether the link is the whole network.
     pub(crate) alone: bool,
+}
+
+impl Rules {
+    pub(crate) fn new(idle: End, parameters: &Parameters, network: &Network) -> Self {
+        Self { idle, probe: parameters.probe_bits > 0, alone: network.link_count() == 1 }
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

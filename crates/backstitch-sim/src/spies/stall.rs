@@ -67,11 +67,8 @@ impl<'a> Stall<'a> {
 
     /// It is first asked before any search.
     pub(super) fn rules(&mut self, scene: &Scene<'_>) -> Rules {
-        *self.rules.get_or_insert(Rules {
-            idle: self.sight.ends(scene)[0].search(),
-            probe: self.ground.parameters.probe_bits > 0,
-            alone: self.ground.arena.network().link_count() == 1,
-        })
+        let (idle, ground) = (self.sight.ends(scene)[0].search(), self.ground);
+        *self.rules.get_or_insert(Rules::new(idle, ground.parameters, ground.arena.network()))
     }
 
     /// Plans the erasures of an iteration at whose start the link is as in `link`.

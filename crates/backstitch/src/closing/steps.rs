@@ -33,10 +33,8 @@ impl<P: Protocol> Party<P> {
     /// Judges the step that has just ended, `done` symbols into the closing rounds, and sends the next.
     pub(crate) fn close(&mut self, done: u64, send: &mut impl FnMut(usize, Symbols)) {
         let windows = self.public.layout.closing.expect("only a layout with them leads here");
-        if !self.covers_protocol() {
-            return self.due(Stage::Over, u64::MAX);
-        }
         let mut words = match done {
+            0 if !self.covers_protocol() => return self.due(Stage::Over, u64::MAX),
             0 => self.words(&windows),
             _ => std::mem::take(&mut self.closing.words),
         };

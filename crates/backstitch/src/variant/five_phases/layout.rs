@@ -62,6 +62,11 @@ pub(crate) fn lay_out(
     })
 }
 
+/// The most symbols of flags, hold and rewind that follow each other in an iteration of `lean`.
+pub(crate) fn flags_hold_and_rewind(tree: &SpanningTree) -> f64 {
+    (tree.rounds() + tree.network().diameter_at_most() + 2) as f64
+}
+
 /// What an end sends after its probe, if that has not settled its link.
 pub(crate) fn search_bits(parameters: &Parameters) -> u32 {
     match parameters.search {

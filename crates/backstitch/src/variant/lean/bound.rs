@@ -12,6 +12,7 @@ use crate::closing::{self, Shape};
 use crate::key_exchange::{KeyCode, keys_sent};
 use crate::parameters::length_bits;
 use crate::tuning::errors_to_spoil;
+use crate::variant::five_phases::flags_hold_and_rewind;
 use crate::{Against, Ending, Randomness, Repetition, Scheme, Tolerance, Variant};
 
 /// A bad iteration takes 3 from 2G − H in place of adding 1.
@@ -67,7 +68,7 @@ impl Bound {
             parties: network.party_count() as f64,
             links: network.link_count(),
             protocol_bits: scheduled.bits() as f64,
-            other_symbols: (tree.rounds() + network.diameter_at_most() + 2) as f64,
+            other_symbols: flags_hold_and_rewind(&tree),
             closing: Shape::new(&tree, &scheme.with_ending(Ending::Proved)),
             control: base.control_code,
             data_copies: base.link_code.lone_bit().times().into(),

@@ -9,7 +9,7 @@ use super::candidates::candidates;
 use super::codes::Codes;
 use super::model::{Budget, Cut, Design, Job};
 use crate::tuning::{self, Profile};
-use crate::variant::five_phases::search_bits;
+use crate::variant::five_phases::{flags_hold_and_rewind, search_bits};
 use crate::wire::Coder;
 use crate::{
     Forecast, LinkCode, Minimise, Parameters, Scheme, Search, SetupError, Tolerance, Variant,
@@ -162,14 +162,13 @@ fn rounds<P>(
     base: &Parameters,
 ) -> impl Fn(Design, &Budget, f64) -> f64 + use<P> {
     let (network, symbol) = (scheduled.network(), f64::from(base.control_code.times()));
-    let flags_hold_and_rewind =
-        (SpanningTree::new(network).rounds() + network.diameter_at_most() + 2) as f64;
+    let other_symbols = flags_hold_and_rewind(&SpanningTree::new(network));
     let base = *base;
     move |Design { probe_bits, hash_bits, .. }, budget, longest| {
         let iterations = libm::ceil(budget.iterations);
         let chosen = Parameters { hash_bits, iterations: iterations as u64, ..base };
         let check = f64::from(probe_bits + search_bits(&chosen));
-        iterations * ((check + flags_hold_and_rewind) * symbol + longest)
+        iterations * ((check + other_symbols) * symbol + longest)
             + budget.proof.map_or(0.0, |proof| proof.outer_rounds)
     }
 }
