@@ -14,6 +14,8 @@
 //!   own status, as the root has no parent.
 //! - The paper does not say how to read a deleted flag. We read it as stop.
 
+use alloc::boxed::Box;
+
 use backstitch_network::{PartyId, Symbol};
 
 use crate::SpanningTree;

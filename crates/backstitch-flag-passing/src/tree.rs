@@ -4,12 +4,13 @@
 //! any spanning tree; a breadth-first one has the least height for its root. petgraph's `Bfs` gives
 //! neither parents nor depths.
 
-use std::collections::VecDeque;
+use alloc::{collections::VecDeque, vec::Vec};
 
 use backstitch_network::{Network, PartyId};
 
-/// The visits to links, and the least searches, after which the search for a centre gives up.
-const CENTRE_EFFORT: (usize, usize) = (50_000_000, 8);
+/// The search for a centre gives up after so many visits to links, but not before so many trees.
+const MOST_VISITS: usize = 50_000_000;
+const LEAST_TREES: usize = 8;
 
 /// A breadth-first tree. A party's parent is the first to reach it.
 #[derive(Clone, Debug)]
@@ -38,9 +39,8 @@ impl SpanningTree {
         let mut least_heights = vec![0; network.party_count()];
         let mut best = Self::new(network);
         let mut latest = best.clone();
-        for _ in
-            0..(CENTRE_EFFORT.0 / network.directed_link_count().max(1)).max(CENTRE_EFFORT.1) / 2
-        {
+        let trees = (MOST_VISITS / network.directed_link_count().max(1)).max(LEAST_TREES);
+        for _ in 0..trees / 2 {
             let farthest = network.parties().max_by_key(|&party| latest.depth(party));
             for tree in [&latest, &Self::from_root(network, farthest.unwrap_or(Self::ROOT))] {
                 for (least, &depth) in least_heights.iter_mut().zip(&tree.depth) {

@@ -4,8 +4,9 @@
 //! two parties is at most their mean distance by way of any weighted set of *landmarks*. If half the
 //! weight is on one party and half on those farthest from it, that is close to the diameter.
 
-use std::collections::HashSet;
+use alloc::vec::Vec;
 
+use hashbrown::HashSet;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

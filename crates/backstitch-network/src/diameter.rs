@@ -4,8 +4,10 @@
 //! within `longest` of every other. So a longer shortest path would join two unsettled parties, and
 //! if none of those is farther than r from some party w, all within `longest - r` of w are settled.
 
-use std::cmp::Reverse;
-use std::ops::RangeInclusive;
+use alloc::vec::Vec;
+use core::cmp::Reverse;
+use core::ops::RangeInclusive;
+use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use crate::distances::{Wave, distances};
 use crate::{Network, PartyId, antipodes};
@@ -15,16 +17,43 @@ const SWEEPS: usize = 6;
 
 /// The visits to links that a set-up spends on the diameter: in any network, and for each directed
 /// link. Timetables depend on them.
-const SET_UP_EFFORT: (u64, u64) = (300_000_000, 100);
+const LEAST_EFFORT: u64 = 300_000_000;
+const EFFORT_PER_LINK: u64 = 100;
 
-/// The diameter, or an upper bound if that would take more than linear time.
-pub(crate) fn at_most(network: &Network) -> usize {
-    let effort = SET_UP_EFFORT.0.max(SET_UP_EFFORT.1 * network.directed_link_count() as u64);
-    *bounds(network, effort).end()
+impl Network {
+    /// The greatest distance between two parties, in links. Computed on first use.
+    ///
+    /// Most networks take a few searches. One whose parties are all about equally central, such as
+    /// a random graph, can take time in proportion to n·m: for a huge one, see
+    /// [`diameter_bounds`](Self::diameter_bounds).
+    pub fn diameter(&self) -> usize {
+        cached(&self.0.diameter, || *bounds(self, u64::MAX).start())
+    }
+
+    /// The diameter if a search of linear cost finds it, and otherwise a bound of at most twice as
+    /// much. The same network always gives the same number. Computed on first use.
+    pub fn diameter_at_most(&self) -> usize {
+        let effort = LEAST_EFFORT.max(EFFORT_PER_LINK * self.directed_link_count() as u64);
+        cached(&self.0.diameter_at_most, || *bounds(self, effort).end())
+    }
+
+    /// A range that holds the diameter, after a few searches and about `effort` further visits to
+    /// links. It is a single value if that was enough.
+    pub fn diameter_bounds(&self, effort: u64) -> RangeInclusive<usize> {
+        bounds(self, effort)
+    }
+}
+
+/// Threads that ask at once may each compute it, and get the same number.
+fn cached(cache: &AtomicUsize, compute: impl FnOnce() -> usize) -> usize {
+    if cache.load(Relaxed) == 0 {
+        cache.store(compute(), Relaxed);
+    }
+    cache.load(Relaxed)
 }
 
 /// Bounds on the diameter, which meet unless about `effort` visits to links did not suffice.
-pub(crate) fn bounds(network: &Network, effort: u64) -> RangeInclusive<usize> {
+fn bounds(network: &Network, effort: u64) -> RangeInclusive<usize> {
     let n = network.party_count();
     let degrees = || network.parties().map(|party| network.neighbours(party).len());
     // In a clique or a ring all parties are alike, so none would settle another.
@@ -116,7 +145,7 @@ impl Search<'_> {
     /// Searches from many unsettled parties at once, and returns the work done.
     fn wave(&mut self, from_centre: &[u32]) -> u64 {
         // Those far from the centre may raise `longest`; those with many links settle many others.
-        let mut sources = std::mem::take(&mut self.unsettled);
+        let mut sources = core::mem::take(&mut self.unsettled);
         let half = Wave::WIDTH / 2;
         if sources.len() > Wave::WIDTH {
             sources.select_nth_unstable_by_key(half, |&p| {
@@ -147,7 +176,8 @@ impl Search<'_> {
             let starting = balls.split_off(balls.partition_point(|ball| ball.0 < radius));
             let neighbours = front.iter().flat_map(|&party| self.network.neighbours(party));
             let reached = neighbours.copied().chain(starting.into_iter().map(|ball| ball.1));
-            front = reached.filter(|p| !std::mem::replace(&mut visited[p.index()], true)).collect();
+            front =
+                reached.filter(|p| !core::mem::replace(&mut visited[p.index()], true)).collect();
             front.iter().for_each(|party| self.settled[party.index()] = true);
         }
         self.unsettled.retain(|party| !self.settled[party.index()]);

@@ -2,13 +2,15 @@
 //!
 //! petgraph's `Bfs` gives no distances, and its `dijkstra` is many times slower.
 
+use alloc::{collections::VecDeque, vec::Vec};
+
 use crate::{Network, PartyId};
 
 /// The distance of every party from `source`.
 pub(crate) fn distances(network: &Network, source: PartyId) -> Vec<u32> {
     let mut distance = vec![u32::MAX; network.party_count()];
     distance[source.index()] = 0;
-    let mut queue = std::collections::VecDeque::from([source]);
+    let mut queue = VecDeque::from([source]);
     while let Some(party) = queue.pop_front() {
         for &next in network.neighbours(party) {
             if distance[next.index()] == u32::MAX {
@@ -87,7 +89,7 @@ impl<'a> Wave<'a> {
             }
         }
         self.front.clear();
-        let arrived = |party: PartyId| (party, std::mem::take(&mut self.arriving[party.index()]));
+        let arrived = |party: PartyId| (party, core::mem::take(&mut self.arriving[party.index()]));
         self.front.extend(reached.into_iter().map(arrived));
     }
 

@@ -1,8 +1,8 @@
 //! Named families of networks.
 
-use std::collections::BTreeSet;
-use std::fmt;
-use std::str::FromStr;
+use alloc::{borrow::ToOwned, collections::BTreeSet, string::String, vec::Vec};
+use core::fmt;
+use core::str::FromStr;
 
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;

@@ -1,6 +1,6 @@
 //! Indices that must not be mixed up.
 
-use std::fmt;
+use core::fmt;
 
 /// A party, numbered from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

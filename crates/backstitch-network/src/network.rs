@@ -1,11 +1,11 @@
 //! The connected simple graph.
 
-use std::ops::RangeInclusive;
-use std::sync::{Arc, OnceLock};
+use alloc::{sync::Arc, vec::Vec};
+use core::sync::atomic::AtomicUsize;
 
 use petgraph::visit::Bfs;
 
-use crate::{DirectedLink, PartyId, diameter};
+use crate::{DirectedLink, PartyId};
 
 /// Why some links do not make a [`Network`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,16 +36,17 @@ pub enum NetworkError {
 /// A party's neighbours are in ascending order, and a neighbour's position in that order is its
 /// *port*. Methods panic when given a party, port or link of another network.
 #[derive(Clone, Debug)]
-pub struct Network(Arc<Adjacency>);
+pub struct Network(pub(crate) Arc<Adjacency>);
 
 #[derive(Debug)]
-struct Adjacency {
+pub(crate) struct Adjacency {
     /// Party `p` sends on the directed links `first_link[p]..first_link[p + 1]`.
     first_link: Vec<u32>,
     receiver: Vec<PartyId>,
     reverse: Vec<DirectedLink>,
-    diameter: OnceLock<usize>,
-    diameter_at_most: OnceLock<usize>,
+    /// These two are 0 until they are first asked for.
+    pub(crate) diameter: AtomicUsize,
+    pub(crate) diameter_at_most: AtomicUsize,
 }
 
 impl Network {
@@ -72,8 +73,8 @@ impl Network {
             reverse: reverse.collect(),
             receiver: directed.iter().map(|&(_, to)| to).collect(),
             first_link,
-            diameter: OnceLock::new(),
-            diameter_at_most: OnceLock::new(),
+            diameter: AtomicUsize::new(0),
+            diameter_at_most: AtomicUsize::new(0),
         }));
         let mut search = Bfs::new(&network, PartyId::new(0));
         while search.next(&network).is_some() {}
@@ -160,27 +161,6 @@ impl Network {
     pub fn destination(&self, link: DirectedLink) -> (PartyId, usize) {
         let to = self.0.receiver[link.index()];
         (to, self.reverse(link).index() - self.0.first_link[to.index()] as usize)
-    }
-
-    /// The greatest distance between two parties, in links. Computed on first use.
-    ///
-    /// Most networks take a few searches. One whose parties are all about equally central, such as
-    /// a random graph, can take time in proportion to n·m: for a huge one, see
-    /// [`diameter_bounds`](Self::diameter_bounds).
-    pub fn diameter(&self) -> usize {
-        *self.0.diameter.get_or_init(|| *self.diameter_bounds(u64::MAX).start())
-    }
-
-    /// The diameter if a search of linear cost finds it, and otherwise a bound of at most twice as
-    /// much. The same network always gives the same number. Computed on first use.
-    pub fn diameter_at_most(&self) -> usize {
-        *self.0.diameter_at_most.get_or_init(|| diameter::at_most(self))
-    }
-
-    /// A range that holds the diameter, after a few searches and about `effort` further visits to
-    /// links. It is a single value if that was enough.
-    pub fn diameter_bounds(&self, effort: u64) -> RangeInclusive<usize> {
-        diameter::bounds(self, effort)
     }
 }
 

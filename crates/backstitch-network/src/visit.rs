@@ -1,7 +1,8 @@
 //! What petgraph's traversals, such as `Bfs` and `Dfs`, need to walk a network without a copy.
 
-use std::iter::Copied;
-use std::{mem, slice};
+use alloc::vec::Vec;
+use core::iter::Copied;
+use core::{mem, slice};
 
 use petgraph::visit::{GraphBase, IntoNeighbors, VisitMap, Visitable};
 

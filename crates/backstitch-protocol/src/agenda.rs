@@ -1,22 +1,26 @@
 //! A validated schedule, arranged by step and by party.
 
-use std::cmp::Reverse;
-use std::ops::Range;
-use std::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
+use core::cmp::Reverse;
+use core::ops::Range;
 
 use backstitch_network::{DirectedLink, Network, PartyId};
 
 use crate::{Schedule, ScheduleError};
 
-/// One lap of a schedule, and how often it runs.
+/// One lap of a schedule, how often it runs, and the appended steps. Those are numbered as if the last
+/// lap went on.
 #[derive(Debug)]
 pub(crate) struct Agenda {
     pub(crate) laps: u64,
     pub(crate) lap_steps: u64,
     pub(crate) lap_rounds: u64,
-    pub(crate) lap_bits: u64,
-    /// The steps in which somebody speaks.
+    /// The rounds and the bits of the whole run.
+    pub(crate) rounds: u64,
+    pub(crate) bits: u64,
+    /// The steps in which somebody speaks. The first `lap_len` are those of the lap.
     pub(crate) steps: Vec<Step>,
+    pub(crate) lap_len: usize,
     /// Each step's messages, longest first.
     pub(crate) messages: Vec<(DirectedLink, u32)>,
     participants: Vec<PartyId>,
@@ -31,19 +35,20 @@ pub(crate) struct Step {
     participants: Range<u32>,
 }
 
-/// One party's turns in one lap.
+/// One party's turns: the `lap_turns` of one lap, and then those in appended steps.
 #[derive(Clone, Debug)]
 pub(crate) struct Part {
     pub(crate) turns: Arc<[Turn]>,
+    pub(crate) lap_turns: u32,
     envelopes: Arc<[Envelope]>,
     /// The most words that one turn's outgoing or incoming messages fill.
-    pub(crate) box_words: usize,
+    pub(crate) box_words: u32,
 }
 
 struct PartBuilder {
     turns: Vec<Turn>,
     envelopes: Vec<Envelope>,
-    box_words: usize,
+    box_words: u32,
 }
 
 /// What one party does in one step.
@@ -93,7 +98,7 @@ impl PartBuilder {
         for (step, messages) in schedule.steps().enumerate() {
             for party in messages.iter().flat_map(|&(from, to, _)| [from, to]) {
                 if let Some((last_step, turns, envelopes)) = counts.get_mut(party.index()) {
-                    *turns += usize::from(std::mem::replace(last_step, step) != step);
+                    *turns += usize::from(core::mem::replace(last_step, step) != step);
                     *envelopes += 1;
                 }
             }
@@ -106,9 +111,10 @@ impl PartBuilder {
         counts.iter().map(builder).collect()
     }
 
-    fn build(self) -> Part {
+    fn build(self, lap_rounds: u64) -> Part {
         let Self { turns, envelopes, box_words } = self;
-        Part { turns: turns.into(), envelopes: envelopes.into(), box_words }
+        let lap_turns = turns.partition_point(|turn| turn.first_round < lap_rounds) as u32;
+        Part { turns: turns.into(), lap_turns, envelopes: envelopes.into(), box_words }
     }
 
     /// Adds a turn from its ends, sorted with the outgoing ones first.
@@ -122,7 +128,7 @@ impl PartBuilder {
                 first_word =
                     first_word.checked_add(bits.div_ceil(64)).ok_or(ScheduleError::TooLong)?;
             }
-            self.box_words = self.box_words.max(first_word as usize);
+            self.box_words = self.box_words.max(first_word);
             *bound = self.envelopes.len() as u32;
         }
         let rounds = ends.iter().map(|end| end.bits).max().unwrap_or(0);
@@ -148,26 +154,27 @@ impl Agenda {
         let busy_steps = || schedule.steps().filter(|messages| !messages.is_empty());
         let mut agenda = Self {
             laps: schedule.laps(),
-            lap_steps: 0,
+            lap_steps: schedule.lap_steps(),
             lap_rounds: 0,
-            lap_bits: 0,
+            rounds: 0,
+            bits: 0,
+            lap_len: 0,
             steps: Vec::with_capacity(busy_steps().count()),
             messages: Vec::with_capacity(busy_steps().map(<[_]>::len).sum()),
             participants: Vec::with_capacity(parts.iter().map(|part| part.turns.capacity()).sum()),
             parts: Vec::new(),
         };
         for (step, messages) in schedule.steps().enumerate() {
-            agenda.lap_steps += 1;
             if !messages.is_empty() {
                 agenda.push(step, messages, network, &mut parts)?;
             }
         }
-        drop(schedule);
-        agenda.parts = parts.into_iter().map(PartBuilder::build).collect();
-        match agenda.lap_bits.max(agenda.lap_steps).checked_mul(agenda.laps) {
-            Some(total) if total < 1 << 60 => Ok(agenda),
-            _ => Err(ScheduleError::TooLong),
+        if agenda.bits.max(schedule.step_count()) >= 1 << 60 {
+            return Err(ScheduleError::TooLong);
         }
+        drop(schedule);
+        agenda.parts = parts.into_iter().map(|part| part.build(agenda.lap_rounds)).collect();
+        Ok(agenda)
     }
 
     fn push(
@@ -181,6 +188,9 @@ impl Agenda {
             return Err(ScheduleError::TooLong);
         }
         let (first_message, first_participant) = (self.messages.len(), self.participants.len());
+        let first_round = self.steps.last().map_or(0, |it| it.first_round + u64::from(it.rounds));
+        let is_in_lap = (step as u64) < self.lap_steps;
+        let times = if is_in_lap { self.laps } else { 1 };
         let mut ends = Vec::with_capacity(2 * messages.len());
         for &(from, to, bits) in messages {
             let port =
@@ -191,7 +201,7 @@ impl Agenda {
             ends.push(End { party: from, incoming: false, port: port as u32, peer: to, bits });
             ends.push(End { party: to, incoming: true, port: far_port, peer: from, bits });
             self.messages.push((link, bits));
-            self.lap_bits += u64::from(bits);
+            self.bits = self.bits.saturating_add(times.saturating_mul(bits.into()));
         }
         ends.sort_unstable();
         for ends in ends.chunk_by(|a, b| a.party == b.party) {
@@ -200,21 +210,25 @@ impl Agenda {
                 return Err(ScheduleError::RepeatedMessage { step, from: end.party, to: end.peer });
             }
             self.participants.push(ends[0].party);
-            parts[ends[0].party.index()].push(step, self.lap_rounds, ends)?;
+            parts[ends[0].party.index()].push(step, first_round, ends)?;
         }
         self.messages[first_message..].sort_by_key(|&(_, bits)| Reverse(bits));
         let rounds = self.messages[first_message].1;
         self.steps.push(Step {
-            first_round: self.lap_rounds,
+            first_round,
             rounds,
             messages: first_message as u32..self.messages.len() as u32,
             participants: first_participant as u32..self.participants.len() as u32,
         });
-        self.lap_rounds += u64::from(rounds);
+        self.rounds = self.rounds.saturating_add(times.saturating_mul(rounds.into()));
+        if is_in_lap {
+            (self.lap_len, self.lap_rounds) = (self.steps.len(), first_round + u64::from(rounds));
+        }
         Ok(())
     }
 
-    pub(crate) fn rounds(&self) -> u64 {
+    /// The round after the last lap.
+    pub(crate) fn laps_end(&self) -> u64 {
         self.lap_rounds * self.laps
     }
 
@@ -226,23 +240,30 @@ impl Agenda {
         &self.messages[step.messages.start as usize..step.messages.end as usize]
     }
 
-    /// The place in the lap of the step with `round`, and that step's rounds before it.
+    /// The place in `steps` of the step with `round`, and that step's rounds before it.
     pub(crate) fn locate(&self, round: u64) -> (usize, u32) {
-        let in_lap = round % self.lap_rounds;
-        let index = self.steps.partition_point(|step| step.first_round <= in_lap) - 1;
-        (index, (in_lap - self.steps[index].first_round) as u32)
+        let appended = round.checked_sub(self.laps_end());
+        let listed = appended.map_or_else(|| round % self.lap_rounds, |it| self.lap_rounds + it);
+        let index = self.steps.partition_point(|step| step.first_round <= listed) - 1;
+        (index, (listed - self.steps[index].first_round) as u32)
     }
 
-    /// The links that carry a bit, for each round from `round` to the end of the last lap.
+    /// The place of the step that starts in `round`, right after the step at `index`.
+    #[inline]
+    pub(crate) fn step_after(&self, index: usize, round: u64) -> usize {
+        if index + 1 == self.lap_len && round < self.laps_end() { 0 } else { index + 1 }
+    }
+
+    /// The links that carry a bit, for each round from `round` to the end.
     pub(crate) fn busy_links(&self, round: u64) -> impl Iterator<Item = &[(DirectedLink, u32)]> {
         let (mut index, mut offset) = self.locate(round);
-        (round..self.rounds()).map(move |_| {
+        (round..self.rounds).map(move |round| {
             let step = &self.steps[index];
             let messages = self.messages(step);
             let busy = &messages[..messages.partition_point(|&(_, bits)| bits > offset)];
             offset += 1;
             if offset == step.rounds {
-                (index, offset) = ((index + 1) % self.steps.len(), 0);
+                (index, offset) = (self.step_after(index, round + 1), 0);
             }
             busy
         })

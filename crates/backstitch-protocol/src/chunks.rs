@@ -1,8 +1,7 @@
 //! A protocol's rounds, cut into chunks as in the paper's Section 3.2.
 
-use std::collections::HashMap;
-use std::ops::Range;
-use std::sync::Arc;
+use alloc::{collections::BTreeMap, sync::Arc, vec::Vec};
+use core::ops::Range;
 
 use backstitch_network::{DirectedLink, Network};
 
@@ -36,15 +35,31 @@ pub enum ChunkError {
 }
 
 /// A protocol cut between rounds, and followed by padding without end. Clones share their storage.
+///
+/// The chunks of a repeated schedule come to repeat too. They are then worked out as they are reached,
+/// so their memory does not grow with the laps.
 #[derive(Clone, Debug)]
 pub struct Chunks {
-    /// Each chunk's first round and shape, and last those of the padding.
+    /// Each listed chunk's first round and shape, and last those of the padding.
     entries: Arc<[(u64, u32)]>,
     shapes: Arc<[Shape]>,
+    cycle: Cycle,
+}
+
+/// Looking a chunk up is quicker than working it out, so this many are listed even if they repeat.
+const ALWAYS_LISTED: usize = 1024;
+
+/// The listed chunks `start..end` repeat right after their end, as `unlisted` further chunks.
+#[derive(Clone, Copy, Debug, Default)]
+struct Cycle {
+    start: usize,
+    end: usize,
+    rounds: u64,
+    unlisted: usize,
 }
 
 /// How many slots a chunk has on each link. Most protocols have few different shapes.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Shape {
     rounds: u32,
     /// By directed link: the protocol's own bits, and the filler after them.
@@ -110,41 +125,67 @@ impl Chunks {
         let agenda = &*scheduled.agenda;
         let cutter = Cutter { agenda, links, bits: bits as usize, fill, ends };
         let mut shapes = Shapes::default();
-        // In a repeated schedule, a chunk's place in the lap decides its shape, except at the end.
-        let mut by_place: HashMap<u64, u32> = HashMap::new();
-        let mut entries = Vec::new();
+        // Within the laps, a chunk's place in its lap decides its shape. This has each place's first.
+        let mut first_at: BTreeMap<u64, usize> = BTreeMap::new();
+        let (mut entries, mut cycle) = (Vec::<(u64, u32)>::new(), Cycle::default());
         let mut round = 0;
-        while round < agenda.rounds() {
-            let place = round % agenda.lap_rounds;
-            let fits = |id: &u32| round + shapes.rounds(*id) <= agenda.rounds();
-            let known = by_place.get(&place).copied().filter(fits);
-            let id = known.unwrap_or_else(|| shapes.intern(cutter.chunk_from(round)));
-            if known.is_none() && agenda.laps > 1 {
-                by_place.insert(place, id);
+        while round < agenda.rounds {
+            let place = round.checked_rem(agenda.lap_rounds).unwrap_or(0);
+            let fits =
+                |&first: &usize| round + shapes.rounds(entries[first].1) <= agenda.laps_end();
+            let alike = first_at.get(&place).copied().filter(fits);
+            if let Some(start) = alike.filter(|_| entries.len() >= ALWAYS_LISTED && cycle.end == 0)
+            {
+                let (end, rounds) = (entries.len(), round - entries[start].0);
+                let most_repeats = (usize::MAX / 2 / (end - start)) as u64;
+                let repeats = ((agenda.laps_end() - round) / rounds).min(most_repeats);
+                cycle = Cycle { start, end, rounds, unlisted: repeats as usize * (end - start) };
+                round += repeats * rounds;
+                continue;
+            }
+            let id =
+                alike.map_or_else(|| shapes.intern(cutter.chunk_from(round)), |it| entries[it].1);
+            if alike.is_none() && agenda.laps > 1 {
+                first_at.insert(place, entries.len());
             }
             entries.push((round, id));
             round += shapes.rounds(id);
-            if known.is_none() || entries.len() % 4096 == 0 {
+            if alike.is_none() || entries.len() % 4096 == 0 {
                 let lists = size_of::<(u64, u32)>()
-                    * (entries.capacity() + entries.len() + 2 * by_place.capacity());
+                    * (entries.capacity() + entries.len() + 3 * first_at.len());
                 cutter.check_memory(lists, shapes.list.len(), round, scheduled.cut_bytes)?;
             }
         }
         entries.push((round, shapes.intern(cutter.shape(0, vec![(0, 0); links], 0))));
-        Ok(Self { entries: entries.into(), shapes: shapes.list.into() })
+        Ok(Self { entries: entries.into(), shapes: shapes.list.into(), cycle })
     }
 
     /// The number of chunks before the padding: the paper's |Π|.
     #[inline]
     pub fn count(&self) -> usize {
-        self.entries.len() - 1
+        self.entries.len() - 1 + self.cycle.unlisted
     }
 
     /// The chunk at `index`, from 0. From [`count`](Self::count) on, it is padding.
     #[inline]
     pub fn get(&self, index: usize) -> Chunk<'_> {
-        let (first_round, id) = self.entries[index.min(self.count())];
-        Chunk { first_round, shape: &self.shapes[id as usize] }
+        let (index, Cycle { start, end, rounds, unlisted }) = (index.min(self.count()), self.cycle);
+        let (listed, later) = match index.checked_sub(end) {
+            None => (index, 0),
+            Some(past) if past >= unlisted => (index - unlisted, 0),
+            Some(past) => {
+                (start + past % (end - start), (past / (end - start) + 1) as u64 * rounds)
+            }
+        };
+        let (first_round, id) = self.entries[listed];
+        Chunk { first_round: first_round + later, shape: &self.shapes[id as usize] }
+    }
+
+    /// The padding and all other chunks, but for some that repeat earlier ones a few laps later.
+    #[doc(hidden)]
+    pub fn listed(&self) -> impl Iterator<Item = Chunk<'_>> {
+        let shape = |id: u32| &self.shapes[id as usize];
+        self.entries.iter().map(move |&(first_round, id)| Chunk { first_round, shape: shape(id) })
     }
 
     /// The memory that the chunks take.
@@ -171,7 +212,12 @@ impl Chunks {
                 as u64
         };
         let by_shape: Vec<_> = self.shapes.iter().map(busy).collect();
-        self.entries[..self.count()].iter().map(|&(_, id)| by_shape[id as usize]).sum()
+        let sum = |listed: Range<usize>| -> u64 {
+            self.entries[listed].iter().map(|&(_, id)| by_shape[id as usize]).sum()
+        };
+        let Cycle { start, end, unlisted, .. } = self.cycle;
+        let repeats = unlisted.checked_div(end - start).unwrap_or(0) as u64;
+        sum(0..self.entries.len() - 1) + repeats * sum(start..end)
     }
 
     /// The most rounds that any chunk takes, filler included.
@@ -218,7 +264,7 @@ impl Chunk<'_> {
 #[derive(Default)]
 struct Shapes {
     list: Vec<Shape>,
-    ids: HashMap<Shape, u32>,
+    ids: BTreeMap<Shape, u32>,
 }
 
 impl Shapes {
@@ -265,7 +311,7 @@ impl Cutter<'_> {
             (bytes as f64 * (rounds as f64 / round as f64).max(1.0)) as u64
         };
         let bytes = scaled(shapes, self.agenda.lap_rounds)
-            .saturating_add(scaled(lists as u64, self.agenda.rounds()));
+            .saturating_add(scaled(lists as u64, self.agenda.rounds));
         let taken = shapes + lists as u64;
         match taken > allowed || taken > allowed / 32 && bytes / 4 > allowed {
             true => Err(ChunkError::Memory { bytes, allowed }),
@@ -278,7 +324,8 @@ impl Cutter<'_> {
             return self.at_most(round, most_rounds(round).max(1));
         }
         let shape = self.at_most(round, u64::MAX);
-        let (_, into_step) = self.agenda.locate(round + u64::from(shape.rounds));
+        let end = round + u64::from(shape.rounds);
+        let into_step = if end < self.agenda.rounds { self.agenda.locate(end).1 } else { 0 };
         match self.ends {
             Ends::BetweenSteps if (1..shape.rounds).contains(&into_step) => {
                 self.at_most(round, (shape.rounds - into_step).into())

@@ -94,7 +94,7 @@ impl Cursor {
         let (start, end) = (self.position, self.position + bits.min(self.remaining()));
         self.position = end;
         let mut next = start;
-        std::iter::from_fn(move || {
+        core::iter::from_fn(move || {
             let (at, count) = (next, (end - next).min(64 - next % 64));
             next += count;
             (count > 0).then(|| Span {

@@ -1,8 +1,10 @@
 //! All parties at once, for protocols that send a bit on every link in every round.
 
+use alloc::{boxed::Box, vec::Vec};
+
 use backstitch_network::{DirectedLink, Symbols};
 
-use crate::agenda::Envelope;
+use crate::runner::Lane;
 use crate::{Inbox, Outbox, Protocol, Runner, Scheduled};
 
 /// Runs all parties over perfect links, if each step is one bit each way on every link.
@@ -20,24 +22,16 @@ pub struct Lockstep {
     rounds: u32,
 }
 
-/// What one party needs during a run.
-pub(crate) struct Lane<'a, P: Protocol> {
-    pub(crate) protocol: &'a P,
-    pub(crate) state: &'a mut P::State,
-    /// The same for both directions.
-    pub(crate) envelopes: &'a [Envelope],
-    pub(crate) step: u64,
-}
-
 impl Lockstep {
     /// `None` unless each step of the schedule is one bit each way on every link.
     pub fn new<P>(scheduled: &Scheduled<P>) -> Option<Self> {
         let (agenda, network) = (&scheduled.agenda, scheduled.network());
         let links = network.directed_link_count();
-        let suits = agenda.lap_bits > 0
+        let suits = agenda.lap_rounds > 0
             && agenda.lap_steps == agenda.steps.len() as u64
             && agenda.lap_steps == agenda.lap_rounds
-            && agenda.lap_bits == agenda.lap_rounds * links as u64;
+            && agenda.rounds == agenda.laps_end()
+            && agenda.messages.len() as u64 == agenda.lap_rounds * links as u64;
         let reverse = network.directed_links().map(|link| network.reverse(link).index() as u32);
         let words = || vec![0; links].into();
         suits.then(|| Self {
@@ -108,7 +102,7 @@ impl Lockstep {
             *heard = self.outboxes[from as usize] & 1;
         }
         for (carried, word) in self.carried.iter_mut().zip(&mut self.outboxes) {
-            *carried = *carried >> 1 | std::mem::take(word) << 63;
+            *carried = *carried >> 1 | core::mem::take(word) << 63;
         }
     }
 }

@@ -35,7 +35,7 @@ impl<'a> Outbox<'a> {
         self.envelopes.iter().map(move |envelope| {
             let words;
             let len = if a_word_each { 1 } else { envelope.words().len() };
-            (words, rest) = std::mem::take(&mut rest).split_at_mut(len);
+            (words, rest) = core::mem::take(&mut rest).split_at_mut(len);
             Outgoing { envelope, words }
         })
     }

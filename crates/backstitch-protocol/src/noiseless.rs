@@ -1,8 +1,21 @@
 //! All parties over perfect links.
 
+use alloc::vec::Vec;
+
 use backstitch_network::{DirectedLink, Symbols};
 
 use crate::{Lockstep, Protocol, Runner, Scheduled};
+
+impl<P: Protocol> Scheduled<P> {
+    /// Every party's output over perfect links. If the protocol [aborts](Protocol::abort_cause),
+    /// they are those of the states in which the parties stopped.
+    ///
+    /// # Panics
+    /// Unless there is one input for each party.
+    pub fn run_noiseless(&self, inputs: &[P::Input]) -> Vec<P::Output> {
+        Noiseless::new(self, inputs).finish()
+    }
+}
 
 /// A run over perfect links that can be paused and watched.
 pub struct Noiseless<P: Protocol> {
@@ -40,8 +53,9 @@ impl<P: Protocol> Noiseless<P> {
     /// Runs the rounds before `end`, and shows `watch` each link's bits in the order sent.
     pub fn run_until(&mut self, end: u64, mut watch: impl FnMut(DirectedLink, Symbols)) {
         let (agenda, network) = (&*self.scheduled.agenda, self.scheduled.network());
-        let end = end.min(agenda.rounds());
-        while self.round < end
+        let end = end.min(agenda.rounds);
+        let goes_on = |round| round < end && self.scheduled.protocol.abort_cause().is_none();
+        while goes_on(self.round)
             && let Some(lockstep) = &mut self.lockstep
         {
             let rounds = (end - self.round).min(Symbols::ROUNDS.into());
@@ -49,7 +63,7 @@ impl<P: Protocol> Noiseless<P> {
             network.directed_links().for_each(|link| watch(link, lockstep.carried(link)));
             self.round += rounds;
         }
-        while self.round < end {
+        while goes_on(self.round) {
             let step = &agenda.steps[self.step];
             let rounds = (step.rounds - self.offset).min(64 - self.offset % 64);
             let until = end.min(self.round + u64::from(rounds));
@@ -72,7 +86,7 @@ impl<P: Protocol> Noiseless<P> {
             self.offset += (until - self.round) as u32;
             self.round = until;
             if self.offset == step.rounds {
-                (self.step, self.offset) = ((self.step + 1) % agenda.steps.len(), 0);
+                (self.step, self.offset) = (agenda.step_after(self.step, until), 0);
             }
         }
     }
@@ -80,6 +94,6 @@ impl<P: Protocol> Noiseless<P> {
     /// Runs to the end, and returns every party's output.
     pub fn finish(mut self) -> Vec<P::Output> {
         self.run_until(u64::MAX, |_, _| {});
-        self.runners.iter().map(|runner| runner.output().expect("all rounds have run")).collect()
+        self.runners.iter().map(Runner::output_so_far).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The trait that users implement.
 
-use std::fmt::Debug;
+use core::fmt::Debug;
 
 use backstitch_network::{Network, PartyId};
 
@@ -74,4 +74,14 @@ pub trait Protocol {
 
     /// The party's result after its last step.
     fn output(&self, state: &Self::State) -> Self::Output;
+
+    /// Why every run of this protocol must stop now, if it must. By default none ever does.
+    ///
+    /// A protocol whose other methods can fail keeps the failure, say in a `OnceLock`, and names it
+    /// here from then on. Its parties then stop without an output, and the simulator returns an
+    /// error. The other methods may still be called a few times. This one is called very often.
+    #[inline(always)]
+    fn abort_cause(&self) -> Option<&str> {
+        None
+    }
 }

@@ -1,5 +1,7 @@
 //! Rollback by checkpoint and replay.
 
+use alloc::boxed::Box;
+
 use crate::runner::{Snapshot, TurnNumber};
 use crate::{Chunks, Protocol, Runner};
 
@@ -86,6 +88,12 @@ impl<P: Protocol> Rewindable<P> {
         &mut self.runner
     }
 
+    /// As [`Runner::is_aborted`].
+    #[inline(always)]
+    pub fn is_aborted(&self) -> bool {
+        self.runner.is_aborted()
+    }
+
     /// The party's output, given a history that covers the whole protocol.
     pub fn output(&self, history: &mut impl History) -> P::Output {
         let end = self.chunks.count();
@@ -131,7 +139,7 @@ impl<P: Protocol> Rewindable<P> {
             }
             // Numbers rise by one, so this is the next slot.
             None => {
-                let mut slots = std::mem::take(&mut self.checkpoints).into_vec();
+                let mut slots = core::mem::take(&mut self.checkpoints).into_vec();
                 slots.reserve_exact(1);
                 slots.push(Checkpoint { chunk, number, snapshot: self.runner.snapshot() });
                 self.checkpoints = slots.into();

@@ -1,11 +1,10 @@
 //! One party's run of a protocol, a few rounds at a time.
 
-use std::sync::Arc;
+use alloc::{boxed::Box, sync::Arc, vec::Vec};
 
 use backstitch_network::{PartyId, Symbols};
 
-use crate::agenda::{Part, Turn};
-use crate::lockstep::Lane;
+use crate::agenda::{Envelope, Part, Turn};
 use crate::{Inbox, Outbox, Protocol, Scheduled};
 
 /// Zeroing a fixed number of words is much quicker than a call that zeroes as many as needed.
@@ -64,7 +63,7 @@ struct Progress<State> {
     inbox: Box<[u64]>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Place {
     /// The next round in which the party sends or hears; `u64::MAX` after the last.
     round: u64,
@@ -73,6 +72,15 @@ struct Place {
     turn: Turn,
     /// The rounds of the turn that are done.
     offset: u32,
+}
+
+/// What one party needs during a run of a `Lockstep`.
+pub(crate) struct Lane<'a, P: Protocol> {
+    pub(crate) protocol: &'a P,
+    pub(crate) state: &'a mut P::State,
+    /// The same for both directions.
+    pub(crate) envelopes: &'a [Envelope],
+    pub(crate) step: u64,
 }
 
 /// One of a party's turns, counted through the laps. Its state changes only from one to the next.
@@ -114,21 +122,25 @@ impl<P: Protocol> Runner<P> {
     pub fn new(scheduled: &Scheduled<P>, me: PartyId, input: &P::Input) -> Self {
         let agenda = &scheduled.agenda;
         let part = agenda.parts[me.index()].clone();
-        let first = part.turns.first().filter(|_| agenda.laps > 0).copied();
-        let round = first.map_or(u64::MAX, |turn| turn.first_round);
-        let place = Place { round, lap: 0, index: 0, turn: first.unwrap_or_default(), offset: 0 };
-        let empty_box = |least| vec![0; part.box_words.max(least)].into_boxed_slice();
+        let (lap, index) = match (agenda.laps, part.lap_turns) {
+            (0, _) => (0, part.turns.len()),
+            (laps, 0) => (laps - 1, 0),
+            _ => (0, 0),
+        };
+        let empty_box = |least| vec![0; (part.box_words as usize).max(least)].into_boxed_slice();
         let state = scheduled.protocol.start_in(scheduled.network(), me, input);
-        Self {
+        let mut runner = Self {
             protocol: scheduled.protocol.clone(),
             lap_steps: agenda.lap_steps,
             lap_rounds: agenda.lap_rounds,
             laps: agenda.laps,
-            progress: Progress { state, place, inbox: empty_box(0) },
+            progress: Progress { state, place: Place::default(), inbox: empty_box(0) },
             outbox: empty_box(SMALL_BOX),
             written: false,
             part,
-        }
+        };
+        runner.go_to_turn(lap, index);
+        runner
     }
 
     /// The party's next piece, cut short at round `end`, if it starts before that round.
@@ -244,33 +256,33 @@ impl<P: Protocol> Runner<P> {
 
     #[inline]
     fn next_turn(&mut self) {
+        let Place { lap, index, .. } = self.progress.place;
+        match index + 1 == self.part.lap_turns as usize && lap + 1 < self.laps {
+            true => self.go_to_turn(lap + 1, 0),
+            false => self.go_to_turn(lap, index + 1),
+        }
+    }
+
+    /// Moves to the start of a turn, or to the end if the last lap has no such turn.
+    #[inline]
+    fn go_to_turn(&mut self, lap: u64, index: usize) {
         let place = &mut self.progress.place;
-        place.index += 1;
-        if place.index == self.part.turns.len() {
-            (place.lap, place.index) = (place.lap + 1, 0);
+        (place.lap, place.index, place.offset, place.round) = (lap, index, 0, u64::MAX);
+        if let Some(&turn) = self.part.turns.get(index) {
+            (place.turn, place.round) = (turn, lap * self.lap_rounds + turn.first_round);
         }
-        if self.part.turns.len() > 1 {
-            place.turn = self.part.turns[place.index];
-        }
-        place.offset = 0;
-        place.round = match place.lap < self.laps {
-            true => place.lap * self.lap_rounds + place.turn.first_round,
-            false => u64::MAX,
-        };
         self.written = false;
     }
 
     /// Hands the next `rounds` rounds to a `Lockstep`, in whose schedules a round is a turn.
     #[inline]
     pub(crate) fn lane(&mut self, rounds: u32) -> Lane<'_, P> {
-        let Progress { state, place, .. } = &mut self.progress;
-        let (step, last) = (place.round, self.laps * self.lap_rounds);
+        let step = self.progress.place.round;
         let next = step.saturating_add(rounds.into());
-        assert!(next <= last, "the protocol has fewer than {rounds} rounds left");
-        (place.lap, place.index) = (next / self.lap_rounds, (next % self.lap_rounds) as usize);
-        place.turn = self.part.turns[place.index];
-        place.round = if next < last { next } else { u64::MAX };
-        self.written = false;
+        assert!(next <= self.laps * self.lap_rounds, "fewer than {rounds} rounds are left");
+        let lap = (next / self.lap_rounds).min(self.laps - 1);
+        self.go_to_turn(lap, (next - lap * self.lap_rounds) as usize);
+        let Progress { state, place, .. } = &mut self.progress;
         Lane { protocol: &self.protocol, state, envelopes: self.part.outgoing(&place.turn), step }
     }
 
@@ -298,24 +310,22 @@ impl<P: Protocol> Runner<P> {
 
     pub(crate) fn restore(&mut self, snapshot: &Snapshot<P::State>) {
         let Snapshot { lap, index, offset, .. } = *snapshot;
+        self.go_to_turn(lap, index as usize);
         let Progress { state, place, inbox } = &mut self.progress;
         state.clone_from(&snapshot.state);
         if offset > 0 {
+            (place.offset, place.round) = (offset, place.round + u64::from(offset));
             inbox.copy_from_slice(&snapshot.inbox);
         }
-        let turn = self.part.turns.get(index as usize).filter(|_| lap < self.laps).copied();
-        let first = turn.map(|turn| lap * self.lap_rounds + turn.first_round);
-        let round = first.map_or(u64::MAX, |first| first + u64::from(offset));
-        *place =
-            Place { round, lap, index: index as usize, turn: turn.unwrap_or_default(), offset };
-        self.written = false;
     }
 
     /// Undoes the rounds from `round` on, unless a turn has ended since. All before it must have run.
     pub(crate) fn back_within_turn(&mut self, round: u64) -> bool {
         let Progress { place, inbox, .. } = &mut self.progress;
         let before = match place.index {
-            0 => place.lap.checked_sub(1).zip(self.part.turns.last()),
+            0 => {
+                place.lap.checked_sub(1).zip(self.part.turns[..self.part.lap_turns as usize].last())
+            }
             index => Some((place.lap, &self.part.turns[index - 1])),
         };
         let end = |(lap, turn): (u64, &Turn)| {
@@ -339,7 +349,16 @@ impl<P: Protocol> Runner<P> {
 
     /// The party's output, once it has no pieces left.
     pub fn output(&self) -> Option<P::Output> {
-        let Progress { state, place, .. } = &self.progress;
-        (place.round == u64::MAX).then(|| self.protocol.output(state))
+        (self.progress.place.round == u64::MAX).then(|| self.output_so_far())
+    }
+
+    pub(crate) fn output_so_far(&self) -> P::Output {
+        self.protocol.output(&self.progress.state)
+    }
+
+    /// Whether the protocol has [aborted](Protocol::abort_cause) its runs.
+    #[inline(always)]
+    pub fn is_aborted(&self) -> bool {
+        self.protocol.abort_cause().is_some()
     }
 }

@@ -1,5 +1,8 @@
 //! A speaking order as its author writes it.
 
+use alloc::vec::Vec;
+use core::ops::Range;
+
 use backstitch_network::PartyId;
 
 /// Who sends how many bits to whom, step by step.
@@ -11,12 +14,14 @@ pub struct Schedule {
     /// Where each step ends in `messages`.
     step_ends: Vec<usize>,
     laps: u64,
+    /// The first of the steps that run once, after the last lap, if any may.
+    appended_from: Option<usize>,
 }
 
 impl Schedule {
     /// A schedule without steps.
     pub fn new() -> Self {
-        Self { messages: Vec::new(), step_ends: Vec::new(), laps: 1 }
+        Self { messages: Vec::new(), step_ends: Vec::new(), laps: 1, appended_from: None }
     }
 
     /// Appends a step with these `(sender, receiver, bits)` messages. Those of 0 bits are left out.
@@ -29,10 +34,54 @@ impl Schedule {
         self
     }
 
-    /// Runs all the steps, also those added later, `laps` times over. This takes no extra memory.
+    /// Runs all the steps, also those added later, `laps` times over. This takes no extra memory,
+    /// except that a [slice](Self::slice) or the result of [`then`](Self::then) is first written out.
     #[must_use]
-    pub fn repeat(mut self, laps: u64) -> Self {
-        self.laps = self.laps.saturating_mul(laps);
+    pub fn repeat(self, laps: u64) -> Self {
+        match self.appended_from {
+            Some(_) => Self::new().with_steps_of(&self, 0..self.step_count()).repeat(laps),
+            None => Self { laps: self.laps.saturating_mul(laps), ..self },
+        }
+    }
+
+    /// Runs the steps of `next` once, after the last lap. So do any steps that are added later.
+    #[must_use]
+    pub fn then(self, next: &Self) -> Self {
+        self.closed().with_steps_of(next, 0..next.step_count())
+    }
+
+    /// Those of its `steps`, counted through the laps, that it has. In the slice they count from 0.
+    ///
+    /// The slice takes no more memory than two laps do, however long it is.
+    #[must_use]
+    pub fn slice(&self, steps: Range<u64>) -> Self {
+        let (start, end, lap) = (steps.start, steps.end.min(self.step_count()), self.lap_steps());
+        let repeating = end.min(lap.saturating_mul(self.laps)).saturating_sub(start);
+        let laps = repeating.checked_div(lap).unwrap_or(0);
+        let whole_laps = Self::new().with_steps_of(self, start..start + lap.min(laps * lap));
+        whole_laps.repeat(laps).closed().with_steps_of(self, start + laps * lap..end)
+    }
+
+    /// The number of its steps, counted through the laps.
+    pub fn step_count(&self) -> u64 {
+        let lap = self.lap_steps();
+        lap.saturating_mul(self.laps).saturating_add(self.step_ends.len() as u64 - lap)
+    }
+
+    /// The same schedule, to which steps are from now on appended after the last lap.
+    fn closed(self) -> Self {
+        let mut schedule = if self.laps == 0 { Self::new() } else { self };
+        schedule.appended_from.get_or_insert(schedule.step_ends.len());
+        schedule
+    }
+
+    fn with_steps_of(mut self, other: &Self, steps: Range<u64>) -> Self {
+        let lap = other.lap_steps();
+        for step in steps {
+            let appended = step.checked_sub(lap.saturating_mul(other.laps));
+            let listed = appended.map_or_else(|| step % lap, |appended| lap + appended);
+            self.step(other.messages_of(listed as usize).iter().copied());
+        }
         self
     }
 
@@ -40,9 +89,18 @@ impl Schedule {
         self.laps
     }
 
+    pub(crate) fn lap_steps(&self) -> u64 {
+        self.appended_from.unwrap_or(self.step_ends.len()) as u64
+    }
+
+    /// The steps of one lap, and then the appended ones.
     pub(crate) fn steps(&self) -> impl Iterator<Item = &[(PartyId, PartyId, usize)]> {
-        let starts = std::iter::once(&0).chain(&self.step_ends);
-        starts.zip(&self.step_ends).map(|(&start, &end)| &self.messages[start..end])
+        (0..self.step_ends.len()).map(|listed| self.messages_of(listed))
+    }
+
+    fn messages_of(&self, listed: usize) -> &[(PartyId, PartyId, usize)] {
+        let start = listed.checked_sub(1).map_or(0, |before| self.step_ends[before]);
+        &self.messages[start..self.step_ends[listed]]
     }
 }
 

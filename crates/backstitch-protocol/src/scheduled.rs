@@ -1,13 +1,13 @@
 //! A protocol bound to a network.
 
-use std::fmt;
-use std::ops::Range;
-use std::sync::Arc;
+use alloc::{sync::Arc, vec::Vec};
+use core::fmt;
+use core::ops::Range;
 
 use backstitch_network::{DirectedLink, Network};
 
 use crate::agenda::{Agenda, Turn};
-use crate::{Noiseless, Protocol, ScheduleError};
+use crate::{Protocol, ScheduleError};
 
 /// A protocol whose schedule has been checked against a network. Clones share their storage.
 ///
@@ -27,14 +27,6 @@ impl<P: Protocol> Scheduled<P> {
         let agenda = Agenda::new(protocol.schedule(network), network)?;
         let (protocol, agenda) = (protocol.into(), agenda.into());
         Ok(Self { protocol, agenda, network: network.clone(), cut_bytes: u64::MAX })
-    }
-
-    /// Every party's output over perfect links.
-    ///
-    /// # Panics
-    /// Unless there is one input for each party.
-    pub fn run_noiseless(&self, inputs: &[P::Input]) -> Vec<P::Output> {
-        Noiseless::new(self, inputs).finish()
     }
 }
 
@@ -58,18 +50,17 @@ impl<P> Scheduled<P> {
 
     /// The bits that all parties together send.
     pub fn bits(&self) -> u64 {
-        self.agenda.lap_bits * self.agenda.laps
+        self.agenda.bits
     }
 
     /// The 64-bit words that all messages fill, each message starting a new one.
     pub fn words(&self) -> u64 {
-        let words = self.agenda.messages.iter().map(|&(_, bits)| u64::from(bits.div_ceil(64)));
-        words.sum::<u64>() * self.agenda.laps
+        self.messages().map(|(_, bits, times)| bits.div_ceil(64) * times).sum()
     }
 
     /// The rounds that the protocol takes over perfect links.
     pub fn rounds(&self) -> u64 {
-        self.agenda.rounds()
+        self.agenda.rounds
     }
 
     /// The rounds in which `link` carries a bit, as one range for each message, in order.
@@ -80,19 +71,35 @@ impl<P> Scheduled<P> {
             let envelope = part.outgoing(turn).iter().find(|envelope| envelope.peer == to)?;
             Some((turn.first_round, u64::from(envelope.bits)))
         };
-        let lap: Vec<_> = part.turns.iter().filter_map(message).collect();
-        let (count, lap_rounds) = (lap.len() as u64, self.agenda.lap_rounds);
-        (0..count * self.agenda.laps).map(move |index| {
-            let (first, bits) = lap[(index % count) as usize];
-            let first = first + index / count * lap_rounds;
-            first..first + bits
+        let (lap, appended) = part.turns.split_at(part.lap_turns as usize);
+        let [lap, appended] =
+            [lap, appended].map(|it| Vec::from_iter(it.iter().filter_map(message)));
+        let Agenda { laps, lap_rounds, .. } = *self.agenda;
+        let count = lap.len() as u64;
+        let in_laps = (0..count * laps).map(move |it| (it / count, lap[(it % count) as usize]));
+        let all = in_laps.chain(appended.into_iter().map(move |message| (laps - 1, message)));
+        all.map(move |(lap, (first, bits))| {
+            lap * lap_rounds + first..lap * lap_rounds + first + bits
         })
     }
 
-    /// The messages of each step of a lap in which somebody speaks: link and bits, longest first.
+    /// The steps in which somebody speaks: those of one lap, and then the appended ones. Each is its
+    /// messages, as link and bits with the longest first, and how often it runs.
     #[doc(hidden)]
-    pub fn lap(&self) -> impl Iterator<Item = &[(DirectedLink, u32)]> {
-        self.agenda.steps.iter().map(|step| self.agenda.messages(step))
+    pub fn steps(&self) -> impl Iterator<Item = (&[(DirectedLink, u32)], u64)> + Clone {
+        let agenda = &*self.agenda;
+        let times = |index| if index < agenda.lap_len { agenda.laps } else { 1 };
+        agenda
+            .steps
+            .iter()
+            .enumerate()
+            .map(move |(index, step)| (agenda.messages(step), times(index)))
+    }
+
+    /// Those of the [`steps`](Self::steps) that make a lap.
+    #[doc(hidden)]
+    pub fn lap(&self) -> impl ExactSizeIterator<Item = &[(DirectedLink, u32)]> + Clone {
+        self.agenda.steps[..self.agenda.lap_len].iter().map(|step| self.agenda.messages(step))
     }
 
     /// How often the lap runs.
@@ -103,11 +110,16 @@ impl<P> Scheduled<P> {
 
     /// The bits that each directed link carries, in the links' order.
     pub fn bits_by_link(&self) -> Vec<u64> {
-        let mut bits = vec![0; self.network.directed_link_count()];
-        for &(link, message_bits) in &self.agenda.messages {
-            bits[link.index()] += u64::from(message_bits) * self.agenda.laps;
-        }
-        bits
+        let mut by_link = vec![0; self.network.directed_link_count()];
+        self.messages().for_each(|(link, bits, times)| by_link[link.index()] += bits * times);
+        by_link
+    }
+
+    /// Each message's link and bits, and how often it is sent.
+    fn messages(&self) -> impl Iterator<Item = (DirectedLink, u64, u64)> {
+        self.steps().flat_map(|(messages, times)| {
+            messages.iter().map(move |&(link, bits)| (link, bits.into(), times))
+        })
     }
 }
 

@@ -10,6 +10,7 @@ mod monitor;
 mod noise;
 mod observer;
 mod report;
+mod run;
 mod shrink;
 mod simulation;
 mod spies;

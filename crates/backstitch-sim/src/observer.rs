@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use backstitch::{DirectedLink, Party, Protocol, Symbols};
+use backstitch::{DirectedLink, Gauge, Party, PartyId, Protocol, Symbols};
 
 /// Sees everything in a run and changes nothing. A pair of observers is an observer, and so are an
 /// optional one and `()`.
@@ -24,6 +24,15 @@ pub trait Observer<P: Protocol> {
     /// The run has reached `round`. Called now and then, often enough for a progress bar.
     #[inline]
     fn reached(&mut self, round: u64) {}
+
+    /// A look at the participants of any scheme, once they have acted in `round`: `gauges` gives what
+    /// each [shows](backstitch::Participant::gauges). It returns the round of the next look, if any.
+    ///
+    /// The first is in round 0. There may be more than were asked for, if another observer asks.
+    #[inline]
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        None
+    }
 }
 
 impl<P: Protocol> Observer<P> for () {}
@@ -41,6 +50,10 @@ impl<P: Protocol, O: Observer<P> + ?Sized> Observer<P> for &mut O {
     fn reached(&mut self, round: u64) {
         (**self).reached(round);
     }
+
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        (**self).look(round, gauges)
+    }
 }
 
 impl<P: Protocol, O: Observer<P>> Observer<P> for Option<O> {
@@ -52,16 +65,17 @@ impl<P: Protocol, O: Observer<P>> Observer<P> for Option<O> {
     }
 
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
-        match self {
-            Some(observer) => observer.iteration_ended(iteration, parties),
-            None => ControlFlow::Continue(()),
-        }
+        self.as_mut().map_or(ControlFlow::Continue(()), |it| it.iteration_ended(iteration, parties))
     }
 
     fn reached(&mut self, round: u64) {
         if let Some(observer) = self {
             observer.reached(round);
         }
+    }
+
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        self.as_mut()?.look(round, gauges)
     }
 }
 
@@ -82,5 +96,9 @@ impl<P: Protocol, A: Observer<P>, B: Observer<P>> Observer<P> for (A, B) {
     fn reached(&mut self, round: u64) {
         self.0.reached(round);
         self.1.reached(round);
+    }
+
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        self.0.look(round, gauges).into_iter().chain(self.1.look(round, gauges)).min()
     }
 }

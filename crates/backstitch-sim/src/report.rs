@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use backstitch::{NoOutput, PartyId};
 use serde::Serialize;
 
 /// How a run ended.
@@ -56,6 +57,9 @@ pub struct Report<O> {
     pub outcome: Outcome,
     /// Each party's output; `None` if it ended incomplete.
     pub outputs: Vec<Option<O>>,
+    /// The parties that have none and know why, in ascending order. It is not serialized.
+    #[serde(skip)]
+    pub why_no_output: Vec<(PartyId, NoOutput)>,
     /// How many of those outputs were not [confirmed](backstitch::Party::is_confirmed), and so may
     /// be wrong for all that their parties know. A baseline confirms none.
     pub unconfirmed: u64,
@@ -128,6 +132,7 @@ mod tests {
         Report {
             outcome,
             outputs: outputs.into(),
+            why_no_output: Vec::new(),
             unconfirmed: 0,
             chunks: 5,
             iterations: 7,

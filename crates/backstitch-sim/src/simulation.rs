@@ -11,9 +11,9 @@ use backstitch::{
 };
 use backstitch_protocol::Lockstep;
 
+use crate::Arena;
 use crate::arena::AnySchedule;
-use crate::trial::OwnScheme;
-use crate::{Adversary, Arena, Trial};
+use crate::run::OwnScheme;
 
 /// A protocol on a network, and the way in which it is protected.
 pub struct Simulation<P>(pub(crate) Coding<P>);
@@ -76,28 +76,13 @@ impl<P: Protocol> Simulation<P> {
     ///
     /// `party(me, input, keys)` makes one participant, with a key for each of its links by port. The
     /// simulator treats it as a baseline: it has no phases for placed noise or a script to name.
-    /// A run panics if a participant breaks the rules of [`Participant`].
+    /// A run ends sooner if all participants [leave](Participant::has_left). It panics if a participant breaks the rules of [`Participant`].
     pub fn own<T: Participant<Output = P::Output>>(
         scheduled: Scheduled<P>,
         rounds: u64,
         party: impl Fn(PartyId, &P::Input, &[Key]) -> T + Send + Sync + 'static,
     ) -> Self {
         Self(Coding::Own { scheduled, rounds, scheme: AssertUnwindSafe(Box::new(party)) })
-    }
-
-    /// One run. The link keys and the adversary's own seed follow from `seed`, independently.
-    ///
-    /// # Panics
-    /// Unless there is one input for each party.
-    pub fn trial<'a>(
-        &'a self,
-        inputs: &'a [P::Input],
-        adversary: &'a dyn Adversary,
-        seed: u64,
-    ) -> Trial<'a, P> {
-        let parties = self.scheduled().network().party_count();
-        assert_eq!(inputs.len(), parties, "there must be one input for each party");
-        Trial::new(self, inputs, adversary, seed)
     }
 }
 

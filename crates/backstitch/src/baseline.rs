@@ -1,14 +1,14 @@
 //! The scheme's rivals: a protocol under a link code, and nothing else.
 
-use std::fmt;
-use std::ops::Range;
-use std::sync::Arc;
+use alloc::sync::Arc;
+use core::fmt;
+use core::ops::Range;
 
 use backstitch_network::{DirectedLink, PartyId, Symbols};
 use backstitch_protocol::{Protocol, Runner, Scheduled};
 
-use crate::wire::{Block, Coder, Recorder, Transceiver};
-use crate::{LinkCode, Participant, PartyError};
+use crate::link::{BlockRun, Coder, Recorder, Wire};
+use crate::{LinkCode, NoOutput, Participant, PartyError, Repetition};
 
 /// Symbols that come earlier than this many rounds before a party's next act count as deleted.
 const MOST_EARLY: u64 = 1 << 16;
@@ -44,18 +44,19 @@ impl<P> Baseline<P> {
 
     /// The bits that all parties together send.
     pub fn sent_bits(&self) -> u64 {
-        let step = |messages: &[(DirectedLink, u32)]| {
+        let step = |(messages, times): (&[(DirectedLink, u32)], u64)| {
             let data = self.code.block_data(messages[0].1.into());
-            messages.iter().map(|&(_, bits)| self.code.rounds_in_blocks(bits.into(), data)).sum()
+            let bits =
+                messages.iter().map(|&(_, bits)| self.code.rounds_in_blocks(bits.into(), data));
+            times.saturating_mul(bits.sum())
         };
-        let lap = self.scheduled.lap().map(step).fold(0, u64::saturating_add);
-        lap.saturating_mul(self.scheduled.laps())
+        self.scheduled.steps().map(step).fold(0, u64::saturating_add)
     }
 
     /// The rounds of a run in which `link` carries a bit, as ranges in ascending order.
     pub fn busy_rounds(&self, link: DirectedLink) -> impl Iterator<Item = Range<u64>> + '_ {
         self.scheduled.messages_on(link).flat_map(move |mut message| {
-            std::iter::from_fn(move || {
+            core::iter::from_fn(move || {
                 let (start, block) = self.coder.block_around(message.clone().next()?);
                 let bits = block.end.min(message.end) - block.start;
                 message.start = block.end;
@@ -82,11 +83,8 @@ impl<P> fmt::Debug for Baseline<P> {
 /// It cannot tell whether its output is right. A bit that it cannot decode reads as it arrived, or
 /// else as 0.
 pub struct BaselineParty<P: Protocol> {
-    /// The round in which the party next speaks or listens; `u64::MAX` after the last.
-    wake: u64,
-    /// The block under way. Its `speaks` is cleared once it has been started.
-    block: Option<Block>,
-    wire: Transceiver,
+    wire: Wire,
+    run: BlockRun,
     runner: Runner<P>,
     coder: Arc<Coder>,
 }
@@ -113,25 +111,14 @@ impl<P: Protocol> BaselineParty<P> {
         if me.index() >= scheduled.network().party_count() {
             return Err(PartyError::UnknownParty(me));
         }
-        let mut party = Self {
-            wake: 0,
-            block: None,
-            wire: Transceiver::new(scheduled.network().neighbours(me).len()),
-            runner: Runner::new(scheduled, me, input),
-            coder: coder.clone(),
+        let mut wire =
+            Wire::new(scheduled.network().neighbours(me).len(), Repetition::ONCE, MOST_EARLY);
+        let (mut run, runner) = (BlockRun::new(0, 0..u64::MAX), Runner::new(scheduled, me, input));
+        let _ = match runner.next_piece(u64::MAX) {
+            Some(_) => run.await_block(coder, &mut wire, &runner),
+            None => wire.wait_until(u64::MAX),
         };
-        party.await_block();
-        Ok(party)
-    }
-
-    #[inline]
-    fn await_block(&mut self) {
-        let next = self.coder.next_block(&self.runner, 0..u64::MAX);
-        self.block = next.map(|(_, block)| block);
-        self.wake = next.map_or(u64::MAX, |(start, block)| {
-            self.wire.received.forget_before(start);
-            if block.speaks { start } else { start + u64::from(block.rounds) }
-        });
+        Ok(Self { wire, run, runner, coder: coder.clone() })
     }
 }
 
@@ -140,41 +127,39 @@ impl<P: Protocol> Participant for BaselineParty<P> {
 
     #[inline]
     fn next_round(&self) -> Option<u64> {
-        self.block.map(|_| self.wake.min(self.wire.backlog_due()))
+        self.wire.next_round().filter(|_| !self.runner.is_aborted())
     }
 
     #[inline]
     fn act(&mut self, mut send: impl FnMut(usize, Symbols)) {
-        let now = self.wake;
-        if self.wire.backlog_due() < now {
-            return self.wire.send_backlog(&mut send);
-        }
-        while let Some(block) = self.block.filter(|_| self.wake == now) {
-            let place = (&*self.coder, block, now);
-            if block.speaks {
-                self.wire.send_block(place, &mut self.runner, &mut Forgetful, &mut send);
-                self.block.iter_mut().for_each(|block| block.speaks = false);
-                self.wake = now + u64::from(block.rounds);
-            } else {
-                self.wire.receive_block(place, &mut self.runner, &mut Forgetful);
-                self.await_block();
-            }
+        let Self { wire, run, runner, coder } = self;
+        if wire.wake(&mut send).is_ready()
+            && run.poll(coder, wire, runner, &mut Forgetful, &mut send).is_ready()
+        {
+            let _ = wire.wait_until(u64::MAX);
         }
     }
 
     #[inline]
     fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
-        if self.block.is_some() && round.saturating_sub(self.wake) <= MOST_EARLY {
-            self.wire.received.hear(port, round, symbols);
-        }
+        self.wire.hear(port, round, symbols);
     }
 
     fn output(&self) -> Option<P::Output> {
-        self.runner.output()
+        (!self.runner.is_aborted()).then(|| self.runner.output())?
     }
 
     fn earliest_answer(&self, _: u64) -> u64 {
         u64::MAX
+    }
+
+    fn why_no_output(&self) -> Option<NoOutput> {
+        self.runner.is_aborted().then_some(NoOutput::Aborted)
+    }
+
+    #[inline(always)]
+    fn has_left(&self) -> bool {
+        self.runner.is_aborted()
     }
 }
 

@@ -1,5 +1,7 @@
 //! Why a set-up or a party cannot be made.
 
+use alloc::string::String;
+
 use backstitch_hash::Key;
 use backstitch_network::{Network, PartyId};
 use backstitch_protocol::ChunkError;
@@ -86,6 +88,9 @@ pub enum SetupError {
     /// The run has too many rounds to number.
     #[error("{0} iterations have more rounds than can be numbered")]
     TooLong(u64),
+    /// The text is not what [`Setup::to_stored`](crate::Setup::to_stored) gives for this protocol.
+    #[error("the stored set-up cannot be used: {0}")]
+    Stored(String),
 }
 
 impl SetupError {

@@ -1,14 +1,14 @@
 //! What a variant tells the tools that watch, attack and carry it, so that they hold no rules of it.
 
-use std::collections::BTreeSet;
-use std::ops::Range;
+use alloc::{collections::BTreeSet, vec::Vec};
+use core::ops::Range;
 
 use backstitch_flag_passing::SpanningTree;
 use backstitch_meeting_points::FIELDS;
 use backstitch_network::{DirectedLink, Network, Symbol};
 
 use crate::Parameters;
-use crate::closing::Windows;
+use crate::link::Windows;
 use crate::timetable::{Phase, Timetable};
 
 /// Rounds with one purpose, within a phase.
@@ -67,8 +67,9 @@ pub(crate) enum Carriers {
     Tree,
 }
 
+/// Where a variant has a [`Target`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Spot {
+pub(crate) struct TargetPlace {
     pub(crate) part: Part,
     pub(crate) carriers: Carriers,
     pub(crate) forged: Option<Symbol>,
@@ -108,7 +109,7 @@ pub struct Layout {
     pub(crate) symbol_rounds: u64,
     pub(crate) repair_span: u64,
     /// By [`Target`].
-    pub(crate) spots: [Spot; 3],
+    pub(crate) target_places: [TargetPlace; 3],
     pub(crate) traffic: Option<TrafficBound>,
     pub(crate) potential_unit: u64,
     pub(crate) keeps_potential: bool,
@@ -157,7 +158,7 @@ impl Layout {
 
     /// Where errors at `target` go.
     pub fn slots(&self, target: Target) -> TargetSlots {
-        let Spot { part, carriers, forged } = self.spots[target as usize];
+        let TargetPlace { part, carriers, forged } = self.target_places[target as usize];
         let (network, rounds) = (self.tree.network(), self.part(part));
         let first_round = |link| (rounds.start, link);
         let slots = match carriers {

@@ -1,32 +1,34 @@
 #![doc = include_str!("../README.md")]
+#![cfg_attr(not(test), no_std)]
+
+#[macro_use]
+extern crate alloc;
 
 mod against;
 mod baseline;
-mod bit_log;
-mod closing;
+mod blueprint;
 mod error;
 mod hashes;
 mod key_exchange;
 mod layout;
-mod link_code;
+#[doc(hidden)]
+pub mod link;
 mod link_end;
 mod parameters;
 mod participant;
 mod party;
-mod public;
-mod record_buffer;
 mod scheme;
 #[doc(hidden)]
 pub mod settings;
 mod setup;
-mod silences;
+mod steps;
+mod stored;
+mod tails;
 mod timetable;
 mod tolerance;
-mod transcript;
 mod tuning;
 mod variant;
 mod view;
-mod wire;
 
 pub use against::Against;
 pub use backstitch_hash::{Expander, Key};
@@ -40,19 +42,21 @@ pub use backstitch_protocol::{
     ScheduleError, Scheduled,
 };
 pub use baseline::{Baseline, BaselineParty};
-pub use closing::Ending;
 pub use error::{PartyError, SetupError};
-pub use hashes::{Draft, Hashes};
+pub use hashes::Hashes;
 pub use key_exchange::Randomness;
 pub use layout::{Conditions, Layout, Part, Target, TargetSlots};
-pub use link_code::{LinkCode, LinkCodeError};
-pub use link_end::PORT_BYTES;
-pub use parameters::{HashForm, Parameters, Search, Variant};
-pub use participant::Participant;
+#[doc(hidden)]
+pub use link::Draft;
+#[doc(inline)]
+pub use link::{Ending, HashForm, LinkCode, LinkCodeError};
+pub use link_end::{LinkEvents, PORT_BYTES, Reported};
+pub use parameters::{Parameters, Search, Variant};
+pub use participant::{Gauge, NoOutput, Participant};
 pub use party::Party;
-pub use scheme::Scheme;
+pub use scheme::{Minimise, Scheme};
 pub use setup::{Setup, keys_from_seed};
 pub use timetable::{Moment, Phase, Timetable};
 pub use tolerance::Tolerance;
-pub use tuning::{Forecast, Minimise};
-pub use view::{LinkEvents, LinkView, Reported};
+pub use tuning::Forecast;
+pub use view::LinkView;

@@ -1,14 +1,12 @@
-//! One end of one link: its transcript, its search and its hashes, which are the inner products of
-//! the paper's Definition 2.1.
+//! One end of one link: its transcript, its search, and the labels of the seeds of its hashes.
 
-use backstitch_hash::{Fingerprint, Fingerprinter, Key, MAX_HASH_BITS, Seeds};
-use backstitch_meeting_points::{End, FIELDS, Point, Subject};
+use backstitch_hash::{Key, MAX_HASH_BITS, Seeds};
+use backstitch_meeting_points::{End, Exchange, FIELDS, Point, Subject};
 use backstitch_network::{DirectedLink, Symbols};
 
-use crate::public::Public;
-use crate::record_buffer::RecordBuffer;
-use crate::transcript::Transcript;
-use crate::{HashForm, LinkEvents, Search};
+use crate::blueprint::Blueprint;
+use crate::link::{Draft, RecordBuffer, Transcript};
+use crate::{Search, Variant};
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.
@@ -17,6 +15,36 @@ const FINGERPRINT_KEY: usize = FIELDS + 1;
 const SWIFT: usize = FIELDS + 2;
 /// A report's hash takes the place of the first field that hashes a transcript.
 const REPORT: usize = 1;
+
+/// What happened at one end of a link in one iteration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LinkEvents {
+    /// Whether the neighbour's probe matched; `None` if there was no probe or a search was under way.
+    pub probe_matched: Option<bool>,
+    /// The exchange of the five hashes; `None` if the probe settled the link, or the search is by lengths.
+    pub exchange: Option<Exchange>,
+    /// Whether a chunk was appended.
+    pub appended: bool,
+    /// Whether the link was rewound, which drops a chunk if there is one.
+    pub rewound: bool,
+    /// Whether the newest chunk, if there was one, was dropped and run again.
+    pub retried: bool,
+    /// In a search by lengths, the neighbour's report; `None` unless a whole one came.
+    pub report: Option<Reported>,
+}
+
+/// How a report compares with the transcript of the end that hears it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reported {
+    /// It has the end's own length and hash, and settles it.
+    Same,
+    /// It has a greater length, so the end waits.
+    Longer,
+    /// It has neither, so the end drops a chunk if it has one.
+    Other,
+}
 
 #[derive(Clone, Debug)]
 // In this order, what every iteration touches is in few cache lines.
@@ -31,7 +59,6 @@ pub(crate) struct LinkEnd {
     pub(crate) expected: u64,
     pub(crate) last_events: LinkEvents,
     pub(crate) search: End,
-    pub(crate) seeds: Seeds,
     pub(crate) transcript: Transcript,
 }
 
@@ -47,61 +74,47 @@ pub(crate) enum Sender {
     Neighbour,
 }
 
-/// Which end sends a hash of `swift`'s checks, or of the unproved closing rounds.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum SwiftHash {
-    FromLowerEnd,
-    FromHigherEnd,
-}
-
 impl LinkEnd {
-    pub(crate) fn new(public: &Public, outgoing: DirectedLink, key: &Key, search: End) -> Self {
-        let seeds = Seeds::new(public.parameters.expander, key);
-        let fingerprinter = match public.parameters.hash_form {
-            HashForm::Sha256 => Fingerprinter::sha256(&seeds, FINGERPRINT_KEY as u64),
-            _ => Fingerprinter::new(&seeds, FINGERPRINT_KEY as u64),
-        };
-        let incoming = public.layout.tree.network().reverse(outgoing);
+    pub(crate) fn new(blueprint: &Blueprint, outgoing: DirectedLink, key: &Key) -> Self {
+        let (chosen, network) = (&blueprint.parameters, blueprint.layout.tree.network());
+        let (seeds, key_label) = (Seeds::new(chosen.expander, key), FINGERPRINT_KEY as u64);
         Self {
-            transcript: Transcript::new(outgoing, incoming, fingerprinter),
-            search,
+            transcript: Transcript::new(network, outgoing, seeds, chosen.hash_form, key_label),
+            search: if chosen.variant == Variant::Paper { End::new() } else { End::eager() },
             settled: true,
             expected: 0,
             events: LinkEvents::default(),
             last_events: LinkEvents::default(),
             matched_early: [false; FIELDS],
-            seeds,
         }
     }
 
     /// This end's probe and the neighbour's: hashes of the counter and the near point of the coming
     /// exchange, under independent seeds.
     #[inline]
-    pub(crate) fn probes(&self, public: &Public, iteration: u64) -> [u64; 2] {
-        let hash = |label, bits| self.probe(public, label, bits);
-        let [lower, higher] = both_probes(iteration, public.parameters.probe_bits, hash);
+    pub(crate) fn probes(&self, blueprint: &Blueprint, iteration: u64) -> [u64; 2] {
+        let hash = |label, bits| self.probe(blueprint, label, bits);
+        let [lower, higher] = both_probes(iteration, blueprint.parameters.probe_bits, hash);
         if self.transcript.is_lower_end() { [lower, higher] } else { [higher, lower] }
     }
 
     #[inline]
-    fn probe(&self, public: &Public, label: u64, bits: u32) -> u64 {
-        let counter = self.search.exchanges() + 1;
+    fn probe(&self, blueprint: &Blueprint, label: u64, bits: u32) -> u64 {
+        let counter = Some(self.search.exchanges() + 1);
         let near = self.search.point(Point::Near, self.transcript.len());
-        match public.parameters.hash_form {
-            HashForm::TwoLevel | HashForm::Sha256 => {
-                // Two fingerprints are no likelier to differ by a given number than to be equal.
-                let [low, high] = self.transcript.fingerprint(near, &public.chunks).words();
-                self.seeds.hash_fixed(label, [low ^ counter, high], bits)
-            }
-            HashForm::Literal => self.literal_hash(public, label, Some(counter), near, bits),
-        }
+        self.transcript.hash(label, bits, counter, near, &blueprint.chunks)
     }
 
     /// The hash in a report. Like a probe it covers the counter, which stays 1 here, so that not even
     /// an empty transcript has a hash that can be foreseen.
-    pub(crate) fn report_hash(&self, public: &Public, iteration: u64, sender: Sender) -> Symbols {
-        let (label, bits) = (self.label(iteration, sender, REPORT), public.parameters.hash_bits);
-        Symbols::bits(self.probe(public, label, bits), bits)
+    pub(crate) fn report_hash(
+        &self,
+        blueprint: &Blueprint,
+        iteration: u64,
+        sender: Sender,
+    ) -> Symbols {
+        let (label, bits) = (self.label(iteration, sender, REPORT), blueprint.parameters.hash_bits);
+        Symbols::bits(self.probe(blueprint, label, bits), bits)
     }
 
     #[inline]
@@ -109,23 +122,16 @@ impl LinkEnd {
         label(iteration, self.transcript.is_lower_end() == (sender == Sender::Me), purpose)
     }
 
-    /// The probes, or else both fields 1, of idle ends whose transcripts have this `fingerprint`, or
-    /// for literal hashes this `encoding`.
+    /// The probes, or else both fields 1, of idle ends that both hold `draft`.
     pub(crate) fn first_check(
         &self,
-        public: &Public,
+        blueprint: &Blueprint,
         iteration: u64,
-        fingerprint: Fingerprint,
-        encoding: &[u64],
+        draft: &Draft,
     ) -> [u64; 2] {
-        let (chosen, [low, high]) = (&public.parameters, fingerprint.words());
+        let chosen = &blueprint.parameters;
         let counter = (chosen.probe_bits > 0 || chosen.search == Search::Lengths).then_some(1);
-        let hash = |label, bits| match chosen.hash_form {
-            HashForm::Literal => {
-                self.seeds.hash(label, &[counter.as_slice(), encoding].concat(), bits)
-            }
-            _ => self.seeds.hash_fixed(label, [low ^ counter.unwrap_or(0), high], bits),
-        };
+        let hash = |label, bits| self.transcript.hash_draft(label, bits, counter, draft);
         match chosen.probe_bits {
             0 => [true, false].map(|lower| hash(label(iteration, lower, 1), chosen.hash_bits)),
             bits => both_probes(iteration, bits, hash),
@@ -136,60 +142,24 @@ impl LinkEnd {
     #[inline]
     pub(crate) fn field(
         &self,
-        public: &Public,
+        blueprint: &Blueprint,
         iteration: u64,
         sender: Sender,
         field: usize,
         subject: Subject,
     ) -> u64 {
-        let (label, bits) = (self.label(iteration, sender, field), public.parameters.hash_bits);
+        let (label, bits) = (self.label(iteration, sender, field), blueprint.parameters.hash_bits);
         match subject {
-            Subject::Counter(counter) => self.seeds.hash_fixed(label, [counter], bits),
-            Subject::Prefix(len) => self.prefix_hash(public, label, len, bits),
+            Subject::Counter(counter) => self.transcript.seeds.hash_fixed(label, [counter], bits),
+            Subject::Prefix(len) => self.transcript.hash(label, bits, None, len, &blueprint.chunks),
         }
     }
+}
 
-    /// The hash of the first `len` chunks that is sent `from` one end in `iteration`.
-    #[inline]
-    pub(crate) fn swift_hash(
-        &self,
-        public: &Public,
-        iteration: u64,
-        from: SwiftHash,
-        len: usize,
-        bits: u32,
-    ) -> u64 {
-        self.prefix_hash(
-            public,
-            label(iteration, from == SwiftHash::FromLowerEnd, SWIFT),
-            len,
-            bits,
-        )
-    }
-
-    #[inline]
-    fn prefix_hash(&self, public: &Public, label: u64, len: usize, bits: u32) -> u64 {
-        match public.parameters.hash_form {
-            HashForm::TwoLevel | HashForm::Sha256 => {
-                let fingerprint = self.transcript.fingerprint(len, &public.chunks);
-                self.seeds.hash_fixed(label, fingerprint.words(), bits)
-            }
-            HashForm::Literal => self.literal_hash(public, label, None, len, bits),
-        }
-    }
-
-    #[cold]
-    fn literal_hash(
-        &self,
-        public: &Public,
-        label: u64,
-        counter: Option<u64>,
-        len: usize,
-        bits: u32,
-    ) -> u64 {
-        let input = counter.into_iter().chain(self.transcript.encode(len, &public.chunks));
-        self.seeds.hash(label, &input.collect::<Vec<_>>(), bits)
-    }
+/// The label of a hash in `swift`'s checks. The unproved closing rounds count on past the last iteration.
+#[inline]
+pub(crate) fn swift_label(iteration: u64, from_lower_end: bool) -> u64 {
+    label(iteration, from_lower_end, SWIFT)
 }
 
 /// The probes from the lower end and from the higher, given `hash(label, bits)`.

@@ -4,7 +4,7 @@ use backstitch_hash::Expander;
 use backstitch_link_codes::Repetition;
 
 use crate::key_exchange::KeyCode;
-use crate::{Against, Ending, LinkCode, Randomness};
+use crate::{Against, Ending, HashForm, LinkCode, Randomness};
 
 /// The forms of the one machine.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,23 +40,10 @@ impl Search {
     }
 }
 
-impl std::fmt::Display for Search {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Display for Search {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         f.pad(self.name())
     }
-}
-
-/// How a transcript is hashed.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum HashForm {
-    /// The inner product of a fresh seed with a 128-bit fingerprint of the transcript.
-    #[default]
-    TwoLevel,
-    /// The inner product of a fresh seed with the whole transcript. A run takes quadratic time.
-    Literal,
-    /// As `TwoLevel`, but the fingerprint is by SHA-256, so that it holds against one who knows the key.
-    Sha256,
 }
 
 /// Every choice that shapes a run. All parties must have the same.
@@ -110,6 +97,7 @@ pub struct Parameters {
     pub search: Search,
     /// The form of the closing rounds and of the exchange of keys, where there are any.
     pub ending: Ending,
+    pub(crate) closing_risk_bits: u32,
 }
 
 /// The bits in which a report can state any length of up to so many `iterations`.

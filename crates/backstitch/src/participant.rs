@@ -1,7 +1,47 @@
 //! What a driver needs of one participant in a run.
 
-use backstitch_network::Symbols;
+use alloc::vec::Vec;
+
+use backstitch_network::{PartyId, Symbols};
 use backstitch_protocol::Lockstep;
+
+/// Why a party has no output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoOutput {
+    /// The iterations have not brought it to the protocol's end.
+    #[error("it has come through only {chunks} of the protocol's {needed} chunks")]
+    Unfinished {
+        /// The chunks that it has on all its links.
+        chunks: usize,
+        /// The chunks of the protocol.
+        needed: usize,
+    },
+    /// It has reached the protocol's end, but too few checks have followed to confirm that.
+    #[error("it has reached the protocol's end, but no checks have confirmed its output")]
+    Unconfirmed,
+    /// In the closing rounds, too much of a neighbour's word was wrong or missing. Their transcripts
+    /// differ, or noise spoilt the word, or the neighbour fell silent for a reason of its own.
+    #[error("in the closing rounds, party {neighbour} did not confirm its output")]
+    ClosingFailed {
+        /// The first such neighbour.
+        neighbour: PartyId,
+    },
+    /// The protocol has [aborted](crate::Protocol::abort_cause) its runs.
+    #[error("the protocol aborted the run")]
+    Aborted,
+}
+
+/// A named number that a participant shows to displays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Gauge {
+    /// What it measures.
+    pub name: &'static str,
+    /// The link that it is about, unless it is about the whole party.
+    pub port: Option<usize>,
+    /// Its value.
+    pub value: u64,
+}
 
 /// One party's side of a run, without I/O or a clock. The scheme's [`Party`](crate::Party) and the
 /// [`BaselineParty`](crate::BaselineParty) implement it, and so can a scheme of your own. The
@@ -47,6 +87,26 @@ pub trait Participant {
     /// The default is always safe. A later answer lets a transport skip silent rounds.
     fn earliest_answer(&self, round: u64) -> u64 {
         round.saturating_add(1)
+    }
+
+    /// Why the party has no output, if it has none and knows why.
+    fn why_no_output(&self) -> Option<NoOutput> {
+        None
+    }
+
+    /// Whether the party has left the run for good, and all that it sent is over.
+    ///
+    /// The simulator ends a run in the round in which the last party leaves. By default a party stays
+    /// for all the run's rounds, even with nothing left to do.
+    #[inline(always)]
+    fn has_left(&self) -> bool {
+        false
+    }
+
+    /// What a display may show of the party as it stands. The scheme's party shows the `length` of
+    /// each link's transcript, and 1 for `searching` while the link is being mended.
+    fn gauges(&self) -> Vec<Gauge> {
+        Vec::new()
     }
 
     /// The simulator's shortcut: see `Party::act_together`.

@@ -1,13 +1,26 @@
 //! What a user asks for.
 
-use backstitch_hash::Expander;
+use backstitch_hash::{Expander, MAX_HASH_BITS};
 use backstitch_link_codes::Repetition;
 
-use crate::tuning;
+use crate::key_exchange::KeyCode;
 use crate::{
-    Against, Ending, HashForm, LinkCode, Minimise, Parameters, Randomness, Search, Tolerance,
+    Against, Ending, HashForm, LinkCode, Parameters, Randomness, Search, SetupError, Tolerance,
     Variant,
 };
+
+const TOO_MANY_BITS: u32 = MAX_HASH_BITS + 1;
+
+/// What the tuner saves. Either can be bought with the other.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Minimise {
+    /// The bits sent, for the highest rate.
+    #[default]
+    Bits,
+    /// The rounds of the run, for the lowest slowdown.
+    Rounds,
+}
 
 /// A variant of the scheme, with any of its choices overridden.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,7 +59,9 @@ impl Scheme {
     /// The share of runs that the tuner may let fail, unless it is told another.
     pub const DEFAULT_FAILURE: f64 = 1e-3;
     /// The shares that it can be told.
-    pub const FAILURES: std::ops::RangeInclusive<f64> = 1e-15..=0.5;
+    pub const FAILURES: core::ops::RangeInclusive<f64> = 1e-15..=0.5;
+
+    pub(crate) const MOST_CLOSING_FAULTS: u64 = 1_000_000_000;
 
     /// The scheme with the paper's constants. It sends thousands of bits per useful bit.
     pub fn paper() -> Self {
@@ -223,6 +238,35 @@ impl Scheme {
         Self { rewind: false, ..self }
     }
 
+    /// Refuses settings that are out of range.
+    pub(crate) fn validate(&self) -> Result<(), SetupError> {
+        match *self {
+            Self { hash_bits: Some(bits @ (0 | TOO_MANY_BITS..)), .. } => {
+                return Err(SetupError::HashBits(bits));
+            }
+            Self { probe_bits: Some(bits @ TOO_MANY_BITS..), .. } => {
+                return Err(SetupError::ProbeBits(bits));
+            }
+            _ if !self.tolerance.is_valid() => return Err(SetupError::BadRate),
+            _ if !Self::FAILURES.contains(&self.failure) => return Err(SetupError::BadFailure),
+            _ => {}
+        }
+        let ranges = [
+            ("chunk-rounds", self.chunk_rounds, 1, 1 << 40),
+            ("quick-bits", self.quick_bits.map(u64::from), 1, 64),
+            ("deep-every", self.deep_every.map(u64::from), 1, 1024),
+            ("repair-span", self.repair_span.map(u64::from), 1, 1024),
+            ("closing-faults", self.closing_faults.map(u64::from), 0, Self::MOST_CLOSING_FAULTS),
+            ("exchange-errors", self.exchange_errors, 0, KeyCode::MOST_ERRORS),
+        ];
+        ranges.into_iter().try_for_each(|(name, value, least, most)| match value {
+            Some(value) if !(least..=most).contains(&value) => {
+                Err(SetupError::OutOfRange { name, least, most })
+            }
+            _ => Ok(()),
+        })
+    }
+
     /// The adversary that it must bear. Keys cross the wire in the clear.
     pub(crate) fn adversary(&self) -> Against {
         match (self.against.unwrap_or(self.tolerance.against), self.randomness) {
@@ -250,8 +294,6 @@ impl Scheme {
         });
         // Ends with different keys pass a check now and then, by chance.
         let confirm = self.confirm || randomness == Randomness::Exchanged;
-        let link_code = self.link_code.unwrap_or_default();
-        let like_lone_bits = || tuning::control_code(link_code.lone_bit().times(), self.tolerance);
         Parameters {
             variant,
             probe_bits: 0,
@@ -262,8 +304,8 @@ impl Scheme {
             rewind,
             hash_form,
             expander,
-            link_code,
-            control_code: self.control_code.unwrap_or_else(like_lone_bits),
+            link_code: self.link_code.unwrap_or_default(),
+            control_code: self.control_code.unwrap_or(Repetition::ONCE),
             chunk_rounds: 0,
             quick_bits: 0,
             deep_every: 0,
@@ -276,6 +318,7 @@ impl Scheme {
             against,
             search: self.search(),
             ending: self.ending,
+            closing_risk_bits: self.closing_risk_bits,
         }
     }
 }

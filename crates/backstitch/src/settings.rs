@@ -8,6 +8,8 @@ mod kind;
 mod row;
 mod schemes;
 
+use alloc::string::ToString;
+
 pub use kind::Kind;
 use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};

@@ -1,47 +1,56 @@
 //! Everything public about a run.
 
-use std::fmt;
-use std::sync::Arc;
+use alloc::{string::String, sync::Arc, vec::Vec};
+use core::fmt;
 
 use backstitch_flag_passing::SpanningTree;
 use backstitch_hash::{Expander, Key, Seeds};
 use backstitch_network::{Network, PartyId};
 use backstitch_protocol::{Chunks, Scheduled};
 
-use crate::public::Public;
+use crate::blueprint::Blueprint;
+use crate::tuning::Tuned;
 use crate::{
     Against, Ending, Forecast, HashForm, Layout, Parameters, Randomness, Scheme, SetupError,
-    Timetable, key_exchange, variant,
+    Timetable, key_exchange, stored, variant,
 };
 
 /// The protocol, the network, the parameters and the timetable: what every party and the adversary
 /// know before a run. Clones share their storage.
 pub struct Setup<P> {
     scheduled: Scheduled<P>,
-    pub(crate) public: Arc<Public>,
+    pub(crate) blueprint: Arc<Blueprint>,
+    expected_bits: Option<f64>,
+    proved_errors: Option<u64>,
 }
 
 impl<P> Setup<P> {
     /// Chooses what `scheme` leaves open, and fixes the timetable.
     pub fn new(scheduled: Scheduled<P>, scheme: &Scheme) -> Result<Self, SetupError> {
-        let public = Arc::new(variant::set_up(&scheduled, scheme)?);
-        Ok(Self { scheduled, public })
+        let Tuned { blueprint, expected_bits, proved_errors } = variant::tune(&scheduled, scheme)?;
+        Ok(Self { scheduled, blueprint: blueprint.into(), expected_bits, proved_errors })
+    }
+
+    /// The set-up that [`to_stored`](Self::to_stored) gave `text` for. No tuner runs, so a program
+    /// that never calls [`new`](Self::new) contains none. It has no forecast and no proved errors.
+    ///
+    /// It refuses a text that is cut short, or is for a network or a protocol of another size.
+    pub fn from_stored(scheduled: Scheduled<P>, text: &str) -> Result<Self, SetupError> {
+        let blueprint = stored::read(&scheduled, text)?.into();
+        Ok(Self { scheduled, blueprint, expected_bits: None, proved_errors: None })
+    }
+
+    /// Its parameters as one line of text, which every later release reads. It holds no secret.
+    pub fn to_stored(&self) -> String {
+        stored::write(&self.scheduled, &self.blueprint)
     }
 
     /// The same set-up after `rounds` silent rounds, to test that a tool allows for an opening.
     #[doc(hidden)]
-    pub fn with_silent_opening(self, rounds: u32) -> Self {
-        let Public { parameters, layout, chunks, expected_bits, proved_errors, .. } = &*self.public;
-        let timetable = layout.timetable.with_opening(rounds.into());
-        let public = Public {
-            parameters: *parameters,
-            layout: Layout { timetable, ..layout.clone() },
-            chunks: chunks.clone(),
-            expected_bits: *expected_bits,
-            proved_errors: *proved_errors,
-            coder: crate::wire::Coder::new(parameters.link_code, &self.scheduled),
-        };
-        Self { public: Arc::new(public), ..self }
+    pub fn with_silent_opening(mut self, rounds: u32) -> Self {
+        let layout = &mut Arc::make_mut(&mut self.blueprint).layout;
+        layout.timetable = layout.timetable.with_opening(rounds.into());
+        self
     }
 
     /// The protocol with its schedule.
@@ -56,23 +65,23 @@ impl<P> Setup<P> {
 
     /// The parameters, as chosen or overridden.
     pub fn parameters(&self) -> &Parameters {
-        &self.public.parameters
+        &self.blueprint.parameters
     }
 
     /// The timetable.
     pub fn timetable(&self) -> &Timetable {
-        &self.public.layout.timetable
+        &self.blueprint.layout.timetable
     }
 
     /// What the variant uses the timetable's rounds for.
     pub fn layout(&self) -> &Layout {
-        &self.public.layout
+        &self.blueprint.layout
     }
 
     /// What the tuner expects a run to cost; `None` unless a tuner chose the iterations.
     pub fn forecast(&self) -> Option<Forecast> {
         let rounds = self.timetable().rounds() as f64;
-        self.public.expected_bits.map(|sent_bits| Forecast { sent_bits, rounds })
+        self.expected_bits.map(|sent_bits| Forecast { sent_bits, rounds })
     }
 
     /// The errors that the run is proved to bear, wherever its adversary puts them, but for the failure
@@ -86,17 +95,17 @@ impl<P> Setup<P> {
             && ending == Ending::Proved
             && has_random_seeds
             && !is_solvable;
-        self.public.proved_errors.filter(|_| holds)
+        self.proved_errors.filter(|_| holds)
     }
 
     /// The protocol's chunks.
     pub fn chunks(&self) -> &Chunks {
-        &self.public.chunks
+        &self.blueprint.chunks
     }
 
     /// The tree that flags travel on.
     pub fn tree(&self) -> &SpanningTree {
-        &self.public.layout.tree
+        &self.blueprint.layout.tree
     }
 
     /// The keys of the links of `party`, by port, such that both ends of a link get the same one. If
@@ -120,7 +129,7 @@ impl<P> Setup<P> {
         let key = |port: usize| {
             let mut words = [0; 4];
             seeds.fill(port as u64, &mut words);
-            Key::from_bytes(std::array::from_fn(|byte| words[byte / 8].to_le_bytes()[byte % 8]))
+            Key::from_bytes(core::array::from_fn(|byte| words[byte / 8].to_le_bytes()[byte % 8]))
         };
         (0..self.network().neighbours(party).len()).map(key).collect()
     }
@@ -136,11 +145,12 @@ impl Parameters {
     /// The key that the link between two parties has in a run whose keys are from `seed`, once any
     /// exchange has succeeded.
     #[doc(hidden)]
-    pub fn link_key_from_seed(&self, (a, b): (PartyId, PartyId), seed: u64) -> Key {
-        let lower = seeded_key(seed, a.min(b), a.max(b));
+    pub fn link_key_from_seed(&self, ends: (PartyId, PartyId), seed: u64) -> Key {
+        let (low, high) = (ends.0.min(ends.1), ends.0.max(ends.1));
+        let lower = seeded_key(seed, low, high);
         match (self.randomness, self.ending) {
             (Randomness::Exchanged, Ending::Proved) => {
-                key_exchange::joined(&lower, &seeded_key(seed, a.max(b), a.min(b)))
+                key_exchange::joined(&lower, &seeded_key(seed, high, low))
             }
             _ => lower,
         }
@@ -153,7 +163,7 @@ fn seeded_key(seed: u64, owner: PartyId, neighbour: PartyId) -> Key {
 
 impl<P> Clone for Setup<P> {
     fn clone(&self) -> Self {
-        Self { scheduled: self.scheduled.clone(), public: self.public.clone() }
+        Self { scheduled: self.scheduled.clone(), blueprint: self.blueprint.clone(), ..*self }
     }
 }
 

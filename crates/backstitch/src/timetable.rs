@@ -1,7 +1,7 @@
 //! Which round belongs to which phase.
 
-use std::fmt;
-use std::ops::Range;
+use core::fmt;
+use core::ops::Range;
 
 /// A part of an iteration, or the rounds before or after all iterations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,53 +1,23 @@
 //! A read-only look inside a party, for monitors and displays.
 
 use backstitch_hash::Key;
-use backstitch_meeting_points::{End, Exchange};
+use backstitch_meeting_points::End;
 use backstitch_network::{DirectedLink, Symbol};
 
+use crate::blueprint::Blueprint;
 use crate::link_end::LinkEnd;
-use crate::public::Public;
-use crate::{Hashes, Search};
-
-/// What happened at one end of a link in one iteration.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct LinkEvents {
-    /// Whether the neighbour's probe matched; `None` if there was no probe or a search was under way.
-    pub probe_matched: Option<bool>,
-    /// The exchange of the five hashes; `None` if the probe settled the link, or the search is by lengths.
-    pub exchange: Option<Exchange>,
-    /// Whether a chunk was appended.
-    pub appended: bool,
-    /// Whether the link was rewound, which drops a chunk if there is one.
-    pub rewound: bool,
-    /// Whether the newest chunk, if there was one, was dropped and run again.
-    pub retried: bool,
-    /// In a search by lengths, the neighbour's report; `None` unless a whole one came.
-    pub report: Option<Reported>,
-}
-
-/// How a report compares with the transcript of the end that hears it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reported {
-    /// It has the end's own length and hash, and settles it.
-    Same,
-    /// It has a greater length, so the end waits.
-    Longer,
-    /// It has neither, so the end drops a chunk if it has one.
-    Other,
-}
+use crate::{Hashes, LinkEvents, Search};
 
 /// One end of a link, as it stands.
 #[derive(Clone, Copy)]
 pub struct LinkView<'a> {
     pub(crate) link: &'a LinkEnd,
-    pub(crate) public: &'a Public,
+    pub(crate) blueprint: &'a Blueprint,
 }
 
 /// It shows nothing that follows from the key.
-impl std::fmt::Debug for LinkView<'_> {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl core::fmt::Debug for LinkView<'_> {
+    fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
         let mut fields = f.debug_struct("LinkView");
         fields
             .field("length", &self.length())
@@ -66,7 +36,7 @@ impl<'a> LinkView<'a> {
     /// Whether a search of either kind is under way. Ask between two iterations.
     #[inline]
     pub fn is_searching(&self) -> bool {
-        match self.public.parameters.search {
+        match self.blueprint.parameters.search {
             Search::MeetingPoints => !self.link.search.is_idle(),
             Search::Lengths => !self.link.settled,
         }
@@ -97,21 +67,29 @@ impl<'a> LinkView<'a> {
     /// The number of leading chunks that this end truly shares with `other_end` of the same link:
     /// the paper's G. The first `known` are taken to be shared without a look.
     pub fn common_prefix(&self, other_end: &LinkView<'_>, known: usize) -> usize {
-        self.link.transcript.common_prefix(&other_end.link.transcript, known, &self.public.chunks)
+        self.link.transcript.common_prefix(
+            &other_end.link.transcript,
+            known,
+            &self.blueprint.chunks,
+        )
     }
 
     /// Whether this end and `other_end` of the same link hold the same key.
     pub fn shares_key(&self, other_end: &LinkView<'_>) -> bool {
-        self.link.seeds.share_key(&other_end.link.seeds)
+        self.link.transcript.seeds.share_key(&other_end.link.transcript.seeds)
     }
 
     /// This end's hashes, if `key` is the one that it holds.
     pub fn hashes(&self, key: &Key) -> Option<Hashes<'a>> {
-        self.link.seeds.are_from(key).then_some(Hashes { link: self.link, public: self.public })
+        self.link
+            .transcript
+            .seeds
+            .are_from(key)
+            .then_some(Hashes { link: self.link, blueprint: self.blueprint })
     }
 
     fn symbols(&self, chunk: usize, link: DirectedLink) -> impl Iterator<Item = Symbol> + use<'a> {
-        let (transcript, chunks) = (&self.link.transcript, &self.public.chunks);
+        let (transcript, chunks) = (&self.link.transcript, &self.blueprint.chunks);
         let record = transcript.records(chunk, chunks).next();
         record.into_iter().flat_map(move |record| transcript.symbols(record, link, chunks))
     }

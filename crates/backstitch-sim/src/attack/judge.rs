@@ -11,6 +11,8 @@ pub(super) const TRAINING: Range<u64> = 0..32;
 pub(super) const TESTING: Range<u64> = 32..132;
 /// What making a party's link costs, in bits sent.
 const LINK_WORK: u64 = 300;
+/// More than any stage of a search may do, so that each ends at once.
+const ABORTED_WORK: u64 = 1 << 42;
 
 pub(super) struct Judge<'a, P: Protocol> {
     pub(super) simulation: &'a Simulation<P>,
@@ -54,8 +56,11 @@ impl<P: Protocol> Judge<'_, P> {
         let last = rows.iter().map(|row| row.moment.iteration).max().unwrap_or(0);
         let script: Script = rows.iter().copied().collect();
         let trial = self.simulation.trial(self.inputs, &script, seed).expecting(&self.expected);
-        let report = trial.run_observed(UntilRecovered { network, last });
-        let report = report.expect("only the run's own slots are tried");
+        // Only the run's own slots are tried, so an error means that the protocol has aborted.
+        let Ok(report) = trial.run_observed(UntilRecovered { network, last }) else {
+            self.work += ABORTED_WORK;
+            return 0;
+        };
         self.work += report.sent_bits + LINK_WORK * network.directed_link_count() as u64;
         self.runs += 1;
         report.lost()

@@ -117,6 +117,7 @@ impl Attack {
             None => search.run(),
         };
         let losses = search.judge.losses(&rows, TESTING, search.effort * STAGE_WORK / 2);
+        crate::run::check_not_aborted(setup.scheduled())?;
         Ok(Found {
             script: rows.into_iter().collect(),
             mean_lost: losses.iter().sum::<u64>() as f64 / losses.len() as f64,

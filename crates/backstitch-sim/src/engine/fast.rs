@@ -1,14 +1,15 @@
 //! The engine whose cost follows the schedule: it visits only rounds in which something happens.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
-use backstitch::{DirectedLink, Network, Participant, PartyId, Symbol, Symbols};
+use backstitch::{DirectedLink, Network, Participant, PartyId, Protocol, Symbol, Symbols};
 
 use super::calendar::Calendar;
-use super::hits::Hits;
+use super::hits::{Hits, Tally};
 use super::interceptor::Interceptor;
-use super::{Tally, Watcher};
-use crate::{Arena, Hit, NoiseError, Transmission};
+use super::watcher::Watcher;
+use crate::{Arena, Hit, NoiseError, Observer, Transmission};
 
 /// A directed link, with all that a delivery looks up.
 struct Wire {
@@ -97,19 +98,20 @@ impl Noise<'_> {
         Ok(())
     }
 
-    /// Applies and removes the link's hits in the `rounds` rounds from `round`.
+    /// Applies and removes the link's hits in these `rounds`.
     #[cold]
     fn strike(
         &mut self,
-        (link, wire): (DirectedLink, &mut Wire),
-        (round, rounds): (u64, u32),
+        link: DirectedLink,
+        wire: &mut Wire,
+        rounds: Range<u64>,
         mut symbols: Symbols,
         tally: &mut Tally,
     ) -> Symbols {
-        while wire.next_hit < round + u64::from(rounds) {
+        while wire.next_hit < rounds.end {
             let number = self.by_link[link.index()].0;
             let (hit, next) = *self.numbered(number);
-            let offset = (hit.round - round) as u32;
+            let offset = (hit.round - rounds.start) as u32;
             symbols = symbols.with(offset, tally.strike(&hit, symbols.get(offset)));
             self.by_link[link.index()].0 = next;
             wire.next_hit = if next == number { u64::MAX } else { self.numbered(next).0.round };
@@ -119,11 +121,11 @@ impl Noise<'_> {
 }
 
 #[inline(never)]
-pub(super) fn run<M: Participant>(
+pub(super) fn run<M: Participant, P: Protocol>(
     arena: &Arena<'_>,
     parties: &mut [M],
     hits: Hits<'_>,
-    watcher: &mut impl Watcher<M>,
+    watcher: &mut Watcher<'_, M, P, impl Observer<P>>,
 ) -> Result<Tally, NoiseError> {
     let network = arena.network();
     let mut wires = Wire::all(network);
@@ -142,8 +144,8 @@ pub(super) fn run<M: Participant>(
         calendar.take(round, &mut due);
         if let Some(lockstep) = &mut lockstep
             && due.len() >= parties.len()
-            && round < stop
-            && let rounds @ 1.. = M::act_together(parties, lockstep, round, noise.next_round())
+            && let rounds @ 1.. =
+                M::act_together(parties, lockstep, round, noise.next_round().min(stop))
         {
             sent_bits += u64::from(rounds) * wires.len() as u64;
             for link in network.directed_links() {
@@ -152,7 +154,7 @@ pub(super) fn run<M: Participant>(
             calendar.push_all(parties);
             continue;
         }
-        act(network, parties, (round, &due), &mut calendar, &mut sent);
+        act(network, parties, round, &due, &mut calendar, &mut sent);
         if watcher.acted(round, parties).is_break() || round == arena.rounds() {
             return Ok(Tally { rounds: round, sent_bits, ..tally });
         }
@@ -165,7 +167,9 @@ pub(super) fn run<M: Participant>(
             let has_gaps = symbols.present() & symbols.present().wrapping_add(1) != 0;
             sent_bits += u64::from(if has_gaps { symbols.present().count_ones() } else { bits });
             let heard = match wire.next_hit < round + u64::from(bits) {
-                true => noise.strike((link, wire), (round, bits), symbols, &mut tally),
+                true => {
+                    noise.strike(link, wire, round..round + u64::from(bits), symbols, &mut tally)
+                }
                 false => symbols,
             };
             watcher.carried(link, round, symbols, heard);
@@ -176,7 +180,7 @@ pub(super) fn run<M: Participant>(
             noise.in_order.front().filter(|it| it.0.round == round)
         {
             let wire = &mut wires[link.index()];
-            let heard = noise.strike((link, wire), (round, 1), Symbols::SILENCE, &mut tally);
+            let heard = noise.strike(link, wire, round..round + 1, Symbols::SILENCE, &mut tally);
             noise.in_order.pop_front();
             noise.first = noise.first.wrapping_add(1);
             if heard.get(0) != Symbol::Silence {
@@ -189,11 +193,11 @@ pub(super) fn run<M: Participant>(
 
 /// The same, with an adversary who decides as the run goes.
 #[inline(never)]
-pub(super) fn run_intercepted<M: Participant, W: Watcher<M>>(
+pub(super) fn run_intercepted<M: Participant, P: Protocol>(
     arena: &Arena<'_>,
     parties: &mut [M],
     mut interceptor: Interceptor<'_>,
-    watcher: &mut W,
+    watcher: &mut Watcher<'_, M, P, impl Observer<P>>,
 ) -> Tally {
     let (wires, mut calendar) = (Wire::all(arena.network()), Calendar::new());
     calendar.push_all(parties);
@@ -202,11 +206,12 @@ pub(super) fn run_intercepted<M: Participant, W: Watcher<M>>(
         let stop = watcher.next_stop().min(arena.rounds());
         let round = calendar.next_round().min(interceptor.next_round()).min(stop);
         calendar.take(round, &mut due);
-        act(arena.network(), parties, (round, &due), &mut calendar, &mut sent);
+        act(arena.network(), parties, round, &due, &mut calendar, &mut sent);
         if watcher.acted(round, parties).is_break() || round == arena.rounds() {
             return Tally { rounds: round, ..tally };
         }
-        let passed = interceptor.pass::<M, W>((arena, parties), round, &sent, &mut tally);
+        let passed =
+            interceptor.pass(arena, (watcher.as_parties)(parties), round, &sent, &mut tally);
         for &Transmission { link, sent, heard } in passed {
             tally.sent_bits += u64::from(sent.present().count_ones());
             if !(sent.is_silent() && heard.is_silent()) {
@@ -222,7 +227,8 @@ pub(super) fn run_intercepted<M: Participant, W: Watcher<M>>(
 fn act(
     network: &Network,
     parties: &mut [impl Participant],
-    (round, due): (u64, &[u32]),
+    round: u64,
+    due: &[u32],
     calendar: &mut Calendar,
     sent: &mut Vec<(u32, Symbols)>,
 ) {

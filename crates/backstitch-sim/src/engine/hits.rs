@@ -1,6 +1,27 @@
-//! An adversary's hits, checked as they are drawn.
+//! An adversary's hits, checked as they are drawn and counted as they strike.
+
+use backstitch::Symbol;
 
 use crate::{Arena, Hit, NoiseError};
+
+/// The counts of a run.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub(crate) rounds: u64,
+    pub(crate) sent_bits: u64,
+    pub(crate) corruptions: u64,
+    pub(crate) errors: u64,
+}
+
+impl Tally {
+    /// Applies `hit` to `sent`, and counts it.
+    pub(super) fn strike(&mut self, hit: &Hit, sent: Symbol) -> Symbol {
+        let Some(heard) = hit.strike(sent) else { return sent };
+        self.errors += 1;
+        self.corruptions += u64::from(heard != sent);
+        heard
+    }
+}
 
 pub(super) struct Hits<'a> {
     source: Box<dyn Iterator<Item = Hit> + 'a>,

@@ -1,8 +1,8 @@
 //! An adaptive adversary's place between the senders and the receivers, in either engine.
 
-use backstitch::{DirectedLink, Symbols};
+use backstitch::{DirectedLink, Party, Protocol, Symbols};
 
-use super::{Tally, Watcher};
+use super::hits::Tally;
 use crate::adaptive::Spy;
 use crate::{Arena, Scene, Transmission};
 
@@ -27,9 +27,10 @@ impl<'a> Interceptor<'a> {
 
     /// What becomes of all that is `sent` from `round` on, and what he inserts. It counts the
     /// errors, but not the bits sent.
-    pub(super) fn pass<M, W: Watcher<M>>(
+    pub(super) fn pass<P: Protocol>(
         &mut self,
-        (arena, parties): (&Arena<'_>, &[M]),
+        arena: &Arena<'_>,
+        parties: Option<&[Party<P>]>,
         round: u64,
         sent: &[(u32, Symbols)],
         tally: &mut Tally,
@@ -50,7 +51,7 @@ impl<'a> Interceptor<'a> {
         let network = arena.network();
         let senders = |link| {
             let (party, port) = network.destination(network.reverse(link));
-            W::end_of_link(&parties[party.index()], port)
+            Some(parties?[party.index()].link(port))
         };
         self.spy.mind.intercept(&mut Scene {
             arena: *arena,

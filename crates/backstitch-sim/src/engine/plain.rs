@@ -1,86 +1,63 @@
 //! The reference engine: every round, every party, every link, one symbol at a time.
 
-use backstitch::{DirectedLink, Participant, Symbol, Symbols};
+use backstitch::{Participant, Protocol, Symbol, Symbols};
 
-use super::hits::Hits;
+use super::hits::{Hits, Tally};
 use super::interceptor::Interceptor;
-use super::{Tally, Watcher};
+use super::watcher::Watcher;
 use crate::adversary::SlotFunction;
-use crate::{Arena, Hit, NoiseError, Op};
+use crate::{Arena, Hit, NoiseError, Observer, Op};
 
 pub(super) enum Channel<'a> {
     Hits(Hits<'a>),
     Function(SlotFunction<'a>),
+    Spy(Interceptor<'a>),
 }
 
-impl Channel<'_> {
-    fn hit(
-        &mut self,
-        round: u64,
-        link: DirectedLink,
-        sent: Symbol,
-    ) -> Result<Option<Hit>, NoiseError> {
-        match self {
-            Self::Hits(hits) => {
-                let hit = hits.peek().filter(|hit| (hit.round, hit.link) == (round, link));
-                if hit.is_some() {
-                    hits.advance()?;
-                }
-                Ok(hit)
-            }
-            Self::Function(function) => {
-                let heard = function(round, link, sent);
-                Ok((heard != sent).then(|| Hit::new(round, link, Op::fixing(heard))))
-            }
-        }
-    }
-}
-
-pub(super) fn run<M: Participant>(
+pub(super) fn run<M: Participant, P: Protocol>(
     arena: &Arena<'_>,
     parties: &mut [M],
     mut channel: Channel<'_>,
-    watcher: &mut impl Watcher<M>,
+    watcher: &mut Watcher<'_, M, P, impl Observer<P>>,
 ) -> Result<Tally, NoiseError> {
     let mut waiting = vec![Symbols::SILENCE; arena.network().directed_link_count()];
-    let mut tally = Tally::default();
-    loop {
-        let round = tally.rounds;
-        act(arena, parties, round, &mut waiting);
-        if watcher.acted(round, parties).is_break() || round == arena.rounds() {
-            return Ok(tally);
-        }
-        for (link, waiting) in arena.network().directed_links().zip(&mut waiting) {
-            let sent = take_first(waiting);
-            let heard =
-                channel.hit(round, link, sent)?.map_or(sent, |hit| tally.strike(&hit, sent));
-            carry((arena, parties), link, [sent, heard], watcher, &mut tally);
-        }
-        tally.rounds += 1;
-    }
-}
-
-/// The same, with an adversary who decides as the run goes.
-pub(super) fn run_intercepted<M: Participant, W: Watcher<M>>(
-    arena: &Arena<'_>,
-    parties: &mut [M],
-    mut interceptor: Interceptor<'_>,
-    watcher: &mut W,
-) -> Tally {
-    let mut waiting = vec![Symbols::SILENCE; arena.network().directed_link_count()];
-    let (mut arriving, mut tally) = (waiting.clone(), Tally::default());
+    // A spy decides on symbols when they start, so what he lets through waits too.
+    let (mut let_through, mut tally) = (waiting.clone(), Tally::default());
     loop {
         let round = tally.rounds;
         let started = act(arena, parties, round, &mut waiting);
         if watcher.acted(round, parties).is_break() || round == arena.rounds() {
-            return tally;
+            return Ok(tally);
         }
-        for passed in interceptor.pass::<M, W>((arena, parties), round, &started, &mut tally) {
-            arriving[passed.link.index()] = passed.heard;
+        if let Channel::Spy(spy) = &mut channel {
+            for passed in
+                spy.pass(arena, (watcher.as_parties)(parties), round, &started, &mut tally)
+            {
+                let_through[passed.link.index()] = passed.heard;
+            }
         }
         for link in arena.network().directed_links() {
-            let symbols = [&mut waiting, &mut arriving].map(|it| take_first(&mut it[link.index()]));
-            carry((arena, parties), link, symbols, watcher, &mut tally);
+            let sent = take_first(&mut waiting[link.index()]);
+            let heard = match &mut channel {
+                Channel::Hits(hits) => match hits.peek() {
+                    Some(hit) if (hit.round, hit.link) == (round, link) => {
+                        hits.advance()?;
+                        tally.strike(&hit, sent)
+                    }
+                    _ => sent,
+                },
+                Channel::Function(function) => match function(round, link, sent) {
+                    heard if heard == sent => sent,
+                    heard => tally.strike(&Hit::new(round, link, Op::fixing(heard)), sent),
+                },
+                Channel::Spy(_) => take_first(&mut let_through[link.index()]),
+            };
+            tally.sent_bits += u64::from(sent != Symbol::Silence);
+            if (sent, heard) != (Symbol::Silence, Symbol::Silence) {
+                watcher.carried(link, round, sent.into(), heard.into());
+                let (party, port) = arena.network().destination(link);
+                parties[party.index()].hear(port, round, heard.into());
+            }
         }
         tally.rounds += 1;
     }
@@ -109,19 +86,4 @@ fn act(
 
 fn take_first(symbols: &mut Symbols) -> Symbol {
     std::mem::replace(symbols, symbols.skip(1)).get(0)
-}
-
-fn carry<M: Participant>(
-    (arena, parties): (&Arena<'_>, &mut [M]),
-    link: DirectedLink,
-    [sent, heard]: [Symbol; 2],
-    watcher: &mut impl Watcher<M>,
-    tally: &mut Tally,
-) {
-    tally.sent_bits += u64::from(sent != Symbol::Silence);
-    if (sent, heard) != (Symbol::Silence, Symbol::Silence) {
-        watcher.carried(link, tally.rounds, sent.into(), heard.into());
-        let (party, port) = arena.network().destination(link);
-        parties[party.index()].hear(port, tally.rounds, heard.into());
-    }
 }

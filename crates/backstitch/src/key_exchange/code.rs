@@ -3,6 +3,8 @@
 //! Any two codewords differ in a constant share of their bits, up to 44%. Repeating each bit would
 //! not do, as an adversary would spend all his errors on one.
 
+use alloc::boxed::Box;
+
 use backstitch_hash::Key;
 use backstitch_link_codes::ReedSolomon;
 
@@ -45,7 +47,7 @@ impl KeyCode {
         self.bytes as u64 * self.bits_per_byte()
     }
 
-    pub(super) fn bits_per_byte(self) -> u64 {
+    pub(crate) fn bits_per_byte(self) -> u64 {
         if self.copies == 0 { 8 } else { BLOCK_BITS * self.copies }
     }
 
@@ -86,7 +88,7 @@ impl KeyCode {
     pub(crate) fn weakest_rounds(self) -> impl Iterator<Item = u64> {
         // One byte of the key and all the checks differ. No byte may be the block of all ones.
         let neighbours = (1..=u8::MAX).map(|last| {
-            let key = std::array::from_fn(|index| if index == KEY_BYTES - 1 { last } else { 0 });
+            let key = core::array::from_fn(|index| if index == KEY_BYTES - 1 { last } else { 0 });
             self.codeword(&Key::from_bytes(key))
         });
         let difference = neighbours.into_iter().find(|codeword| !codeword.contains(&0x80));

@@ -2,15 +2,13 @@
 //!
 //! Each end of a link sends a key of its own under the [code](code::KeyCode), and the link's key is
 //! [`joined`] from both. Nothing later can mend a link whose ends hold different keys, so the code is
-//! [sized](sizing) to bear all the errors that the whole run is meant to.
+//! sized to bear all the errors that the whole run is meant to.
 
 mod code;
 mod reception;
-mod sizing;
 mod steps;
 
 pub(crate) use code::KeyCode;
-pub(crate) use sizing::{keys_sent, set_up};
 pub(crate) use steps::{KeyExchange, joined};
 
 /// Where the link keys come from.

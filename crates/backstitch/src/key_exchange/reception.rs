@@ -3,6 +3,8 @@
 //! Each byte is read on its own, with a *doubt*: twice the flips, plus the erasures, that the reading
 //! assumes. Reed–Solomon decoding is then tried with ever more of the most doubtful bytes erased.
 
+use alloc::vec::Vec;
+
 use backstitch_hash::Key;
 use backstitch_network::Symbols;
 
@@ -63,13 +65,13 @@ impl Reception {
     /// Beyond that it is the likeliest that was found, if any was.
     pub(super) fn key(&self) -> Option<Key> {
         let mut by_doubt: Vec<_> = (0..self.code.bytes).collect();
-        by_doubt.sort_by_key(|&index| std::cmp::Reverse(self.doubts[index]));
+        by_doubt.sort_by_key(|&index| core::cmp::Reverse(self.doubts[index]));
         let (outer, checks) = (self.code.outer(), self.code.checks());
         let mut best: Option<(u64, Key)> = None;
         // An error takes two checks and an erasure one, so every other count would waste a check.
         for erased in [0].into_iter().chain((2 - checks % 2..=checks).step_by(2)) {
             let Some(word) = outer.decode(&self.bytes, &by_doubt[..erased]) else { continue };
-            let key = Key::from_bytes(std::array::from_fn(|index| word[index]));
+            let key = Key::from_bytes(core::array::from_fn(|index| word[index]));
             let distance = self.distance_from(&key);
             if distance < self.code.distance() {
                 return Some(key);

@@ -1,5 +1,7 @@
 //! The code under checks and flags, as text.
 
+use alloc::{borrow::ToOwned, string::String, string::ToString, vec::Vec};
+
 use crate::{LinkCode, Parameters, Repetition, Variant};
 
 pub(super) fn parse(text: &str) -> Result<Repetition, String> {

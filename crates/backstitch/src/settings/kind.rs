@@ -1,7 +1,8 @@
 //! How values are written, on the command line and in plans alike.
 
-use std::fmt::Display;
-use std::str::FromStr;
+use alloc::{borrow::ToOwned, string::String, string::ToString, vec::Vec};
+use core::fmt::Display;
+use core::str::FromStr;
 
 /// The shape of a setting's values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +69,7 @@ fn spec(text: &str, files: &[&str]) -> String {
 
 fn count(text: &str) -> Option<u64> {
     // Above 2^53 a float is no longer exact.
-    let is_exact = |number: &f64| number.fract() == 0.0 && (0.0..9e15).contains(number);
+    let is_exact = |number: &f64| libm::trunc(*number) == *number && (0.0..9e15).contains(number);
     text.parse().ok().or_else(|| text.parse().ok().filter(is_exact).map(|number| number as u64))
 }
 

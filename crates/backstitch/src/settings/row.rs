@@ -1,5 +1,7 @@
 //! What a row of a table of settings says.
 
+use alloc::{borrow::ToOwned, string::String};
+
 use super::{Kind, SchemeName, Schemes};
 use crate::{Parameters, Scheme};
 

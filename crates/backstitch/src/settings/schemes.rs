@@ -1,5 +1,7 @@
 //! The names that `--scheme` takes.
 
+use alloc::{string::String, vec::Vec};
+
 use super::kind::alternatives;
 use crate::Variant;
 

@@ -1,16 +1,28 @@
 //! What a tuner strives for, and what it expects.
 
-use crate::{SetupError, Tolerance};
+use crate::blueprint::Blueprint;
+use crate::{Minimise, SetupError, Tolerance};
 
-/// What the tuner saves. Either can be bought with the other.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Minimise {
-    /// The bits sent, for the highest rate.
-    #[default]
-    Bits,
-    /// The rounds of the run, for the lowest slowdown.
-    Rounds,
+/// When saving bits, the tuner still avoids very slow designs. Past a slowdown of about this much,
+/// tripling the time must save 3% of the bits.
+const TOLERATED_SLOWDOWN: f64 = 30.0;
+const WEIGHT_OF_ROUNDS: f64 = 0.03;
+/// When saving rounds, tripling the bits must save 1% of the time.
+const WEIGHT_OF_BITS: f64 = 0.01;
+
+/// What a tuner has chosen.
+pub(crate) struct Tuned {
+    pub(crate) blueprint: Blueprint,
+    /// The bits that it expects a run to send, if it chose the iterations.
+    pub(crate) expected_bits: Option<f64>,
+    /// The errors that the bound allows an adversary, if that chose the iterations.
+    pub(crate) proved_errors: Option<u64>,
+}
+
+impl Tuned {
+    pub(crate) fn without_forecast(blueprint: Blueprint) -> Self {
+        Self { blueprint, expected_bits: None, proved_errors: None }
+    }
 }
 
 /// What a run is expected to cost under the noise that it is tuned for.
@@ -24,20 +36,22 @@ pub struct Forecast {
 }
 
 impl Minimise {
-    /// Lower is better. The other cost counts a little, so that none is spent for next to nothing:
-    /// a run of far more than `least_rounds` must save 3% of its bits to be e times as long.
-    pub(crate) fn score(self, Forecast { sent_bits, rounds }: Forecast, least_rounds: f64) -> f64 {
-        let bits = libm::log1p(sent_bits);
+    /// Lower is better. The other cost counts a little, so that none is spent for next to nothing.
+    /// `least_rounds` are those of the protocol under its link code alone.
+    pub(crate) fn score(self, cost: Forecast, least_rounds: f64) -> f64 {
+        let (bits, tolerated) =
+            (libm::log1p(cost.sent_bits), TOLERATED_SLOWDOWN * least_rounds.max(1.0));
         match self {
-            Self::Bits => bits + 0.03 * libm::log1p(rounds / (30.0 * least_rounds.max(1.0))),
-            Self::Rounds => libm::log1p(rounds) + 0.01 * bits,
+            Self::Bits => bits + WEIGHT_OF_ROUNDS * libm::log1p(cost.rounds / tolerated),
+            Self::Rounds => libm::log1p(cost.rounds) + WEIGHT_OF_BITS * bits,
         }
     }
 }
 
 /// The refusal of `tolerance`, with the largest share of it that `serves`, found in `halvings` steps.
 pub(crate) fn refusal(
-    (scheme, links): (&'static str, usize),
+    scheme: &'static str,
+    links: usize,
     tolerance: Tolerance,
     halvings: u32,
     serves: impl Fn(Tolerance) -> bool,

@@ -1,10 +1,12 @@
 //! The noise that is left above a code.
 
+use alloc::vec::Vec;
+
 use backstitch_link_codes::{Bch, Repetition};
 use libm::exp;
 
 use super::profile::{Cutting, Profile};
-use super::tails::{binomial_tail, binomial_terms, burst_starts, burst_tail, log_choose};
+use crate::tails::{Bursts, binomial_tail, binomial_terms, burst_starts, log_choose};
 use crate::tolerance::Harm;
 use crate::{LinkCode, Tolerance};
 
@@ -38,6 +40,7 @@ impl SymbolNoise {
             false => 1,
         };
         let flips_if_heard = (flips / (1.0 - deletions)).min(1.0);
+        // The chance that so many copies are deleted and the flips among the rest win, or tie.
         let flipped_and_tied = |deleted| {
             let share = binomial_terms(times, deletions, deleted).next();
             let share = share.filter(|&(count, _)| count == deleted).map_or(0.0, |(_, term)| term);
@@ -56,6 +59,7 @@ impl SymbolNoise {
             if is_plain {
                 return Self { flipped: flips, erased: deletions, forged };
             }
+            // So many deletions leave fewer copies than the quorum.
             let too_many = times - u64::from(quorum) + 1;
             let mut symbol =
                 Self { flipped: 0.0, erased: binomial_tail(times, deletions, too_many), forged };
@@ -66,6 +70,7 @@ impl SymbolNoise {
                 symbol.flipped += flipped;
                 symbol.erased += tied;
             }
+            // Errors of an unknown kind may all be deletions instead.
             if noise.harm == Harm::Either {
                 symbol.erased =
                     symbol.erased.max(binomial_tail(times, noise.sent, too_many) - symbol.flipped);
@@ -88,7 +93,8 @@ impl SymbolNoise {
         // To the bits above the code, what is left of a burst is a shorter burst.
         let lone = Self::under(code, noise.outside_bursts()).spoilt().min(spoilt);
         let rounds = (noise.burst / times as f64).max(1.0) + 1.0;
-        burst_tail(count, (spoilt - lone, rounds), (lone, 0.0), faults + 1)
+        Bursts { covered: spoilt - lone, rounds, flips: lone, deletions: 0.0 }
+            .tail(count, faults + 1)
     }
 }
 
@@ -138,13 +144,14 @@ impl DataNoise {
     fn repeated(code: Repetition, noise: Tolerance, profile: &Profile) -> Self {
         let (symbol, times) = (SymbolNoise::under(code, noise), f64::from(code.times()));
         if noise.packets {
-            let packets = (profile.words / profile.bits.max(1.0)).max(times / 64.0) + times / 64.0;
-            let per_bit =
-                if times == 1.0 { profile.words / profile.bits.max(1.0) } else { packets };
+            // A packet holds a word of a message, or 64 copies. Copies do not line up with words.
+            let (words, copies) = (profile.words / profile.bits.max(1.0), times / 64.0);
+            let per_bit = if times == 1.0 { words } else { words.max(copies) + copies };
             Self { erasures: noise.sent * per_bit, ..Self::default() }
         } else if noise.burst > 1.0 {
             let lone = Self::repeated(code, noise.outside_bursts(), profile);
             let in_bursts = (symbol.spoilt() - lone.erasures - lone.flips).max(0.0);
+            // A burst does its harm once, where it starts or else where it meets a run of bits.
             let clusters = in_bursts.min(burst_starts(noise.in_bursts(), noise.burst) * times);
             Self { clusters, per_run: in_bursts - clusters, ..lone }
         } else {
@@ -160,8 +167,8 @@ impl DataNoise {
 
 /// The probability that `noise`, which has bursts, does `least` errors' harm to `bits` in a row.
 fn under_bursts(bits: u64, noise: Tolerance, least: u64) -> f64 {
-    let lone = noise.outside_bursts().flips_and_deletions();
-    burst_tail(bits, (noise.in_bursts(), noise.burst), lone, least)
+    let (flips, deletions) = noise.outside_bursts().flips_and_deletions();
+    Bursts { covered: noise.in_bursts(), rounds: noise.burst, flips, deletions }.tail(bits, least)
 }
 
 /// The share of the misread blocks in which the parity of the data is as good as random.
@@ -173,8 +180,11 @@ fn unseen_by_parity(errors: u32, bits: u64, noise: Tolerance) -> f64 {
         return 1.0;
     }
     let (len, weight) = (Bch::block_bits(errors, bits as usize) as f64, f64::from(2 * errors + 1));
+    // Each wrong place is a data bit with probability q, so their parity has a bias of (2q − 1)^weight.
+    let bias = libm::pow((2.0 * bits as f64 / len - 1.0).max(0.0), weight);
+    // Twice the odds of T + 2 flips against T + 1. Such a block may be wrong in an even number of places.
     let heavier = 2.0 * len * noise.sent / f64::from(errors + 2);
-    (1.0 - libm::pow((2.0 * bits as f64 / len - 1.0).max(0.0), weight) + heavier).min(1.0)
+    (1.0 - bias + heavier).min(1.0)
 }
 
 /// The probability that a block of `bits` data bits is lost, and that it is also taken for another.
@@ -183,15 +193,15 @@ fn bch_block(errors: u32, bits: u64, noise: Tolerance) -> (f64, f64) {
     if noise.packets {
         return ((noise.sent * len.div_ceil(64) as f64).min(1.0), 0.0);
     }
+    // A block this short is sent by repetition.
     if len == bits * (2 * errors + 1) && noise.burst <= 1.0 {
         let copies = Repetition::new(2 * errors as u32 + 1).expect("T is at most 255");
         let (symbol, bits) = (SymbolNoise::under(copies, noise), bits as f64);
         return ((bits * symbol.spoilt()).min(1.0), (bits * symbol.flipped).min(1.0));
     }
     // A word is taken for a codeword about as often as such balls around codewords fill the space.
-    let log_checks = (len - bits) as f64 * std::f64::consts::LN_2;
-    let words = |of: u64, weight: u64| exp(log_choose(of, weight) - log_checks);
-    let misread = (2.0 * words(len, errors)).min(1.0);
+    let log_checks = (len - bits) as f64 * core::f64::consts::LN_2;
+    let misread = (2.0 * exp(log_choose(len, errors) - log_checks)).min(1.0);
     let lost = match noise.flips_and_deletions() {
         _ if noise.burst > 1.0 => under_bursts(len, noise, errors + 1),
         (0.0, 0.0) => 0.0,
@@ -200,7 +210,7 @@ fn bch_block(errors: u32, bits: u64, noise: Tolerance) -> (f64, f64) {
             // Solving the parity equations fails if a codeword lies within the erased places.
             let within = |erased: u64| {
                 let share = binomial_tail(erased, 0.5, 2 * errors + 1);
-                (ERASURE_SAFETY * share * exp(erased as f64 * std::f64::consts::LN_2 - log_checks))
+                (ERASURE_SAFETY * share * exp(erased as f64 * core::f64::consts::LN_2 - log_checks))
                     .min(1.0)
             };
             let terms = binomial_terms(len, deletions, 2 * errors + 1);
@@ -209,6 +219,7 @@ fn bch_block(errors: u32, bits: u64, noise: Tolerance) -> (f64, f64) {
             return (lost + binomial_tail(len, deletions, last + 1), 0.0);
         }
         (flips, deletions) => {
+            // A block is lost once twice its flips and its erasures come to more than 2T.
             let beyond =
                 |erased: u64| binomial_tail(len - erased, flips, errors + 1 - erased.div_ceil(2));
             let terms =

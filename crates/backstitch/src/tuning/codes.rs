@@ -1,22 +1,27 @@
 //! The codes that are worth trying under some noise.
 
-use std::num::NonZeroU16;
+use alloc::vec::Vec;
+use core::num::NonZeroU16;
 
 use backstitch_link_codes::{Bch, Repetition};
 
 use super::channel::{DataNoise, SymbolNoise};
 use super::profile::Profile;
-use crate::{LinkCode, Tolerance};
+use crate::{LinkCode, Parameters, Scheme, Tolerance, Variant};
 
 /// Without bursts, noise that needs more copies than this is too high for a scheme to gain anything.
 const MOST_COPIES: u32 = 255;
 /// The lengths of BCH blocks that are tried, as far as the messages can fill them.
 const DATA_BITS: [u32; 2] = [LinkCode::DEFAULT_DATA_BITS, Bch::MAX_DATA_BITS as u32];
 
-/// 1, 2, 3 and so on, in ever larger steps, and last `most`.
+/// A heavier code is worth trying if it leaves at most this share of the harm that a lighter one does.
+const DATA_GAIN: f64 = 0.6;
+const CONTROL_GAIN: f64 = 0.4;
+
+/// 1, 2, 3 and so on, from 64 on in steps of about 3%, and last `most`.
 fn ladder(most: u32) -> impl Iterator<Item = u32> {
     let next = move |&rung: &u32| (rung < most).then(|| most.min(rung + 1 + rung / 64 * 2));
-    std::iter::successors(Some(1), next)
+    core::iter::successors(Some(1), next)
 }
 
 /// The most copies to try under a scheme.
@@ -84,11 +89,12 @@ pub(crate) fn data_codes(
 ) -> Vec<(LinkCode, DataNoise)> {
     let left = |code| (code, DataNoise::under(code, noise, profile));
     let in_whole = |(_, left): &(LinkCode, DataNoise)| left.in_whole(profile);
-    let mut codes = worthwhile(repetitions(most_copies(noise)).map(left), in_whole, 0.6, harm);
+    let mut codes =
+        worthwhile(repetitions(most_copies(noise)).map(left), in_whole, DATA_GAIN, harm);
     if with_bch && profile.longest_message() > 1 && !noise.packets {
         codes.extend(
             bch_families(profile)
-                .flat_map(|family| worthwhile(family.map(left), in_whole, 0.6, harm)),
+                .flat_map(|family| worthwhile(family.map(left), in_whole, DATA_GAIN, harm)),
         );
     }
     codes
@@ -98,11 +104,19 @@ pub(crate) fn data_codes(
 /// `harm` of the symbols.
 pub(crate) fn control_codes(noise: Tolerance, harm: f64) -> Vec<Repetition> {
     let codes = ladder(most_copies(noise)).map(|times| control_code(times, noise));
-    worthwhile(codes, |&code| total(SymbolNoise::under(code, noise)), 0.4, harm)
+    worthwhile(codes, |&code| total(SymbolNoise::under(code, noise)), CONTROL_GAIN, harm)
+}
+
+/// The parameters that a tuner starts from. Unless `scheme` names a control code, signals are repeated
+/// as often as the link code repeats a lone bit.
+pub(crate) fn base_parameters(scheme: &Scheme, variant: Variant) -> Parameters {
+    let untuned = scheme.untuned(variant);
+    let like_lone_bits = || control_code(untuned.link_code.lone_bit().times(), scheme.tolerance);
+    Parameters { control_code: scheme.control_code.unwrap_or_else(like_lone_bits), ..untuned }
 }
 
 /// `times` copies, with the quorum that best tells them from silence.
-pub(crate) fn control_code(times: u32, noise: Tolerance) -> Repetition {
+fn control_code(times: u32, noise: Tolerance) -> Repetition {
     let code = |quorum| {
         let code = Repetition::new(times).and_then(|code| code.with_quorum(quorum));
         code.expect("the quorum is from 1 to the copies, which a link code has bounded")

@@ -1,18 +1,18 @@
 //! What the tuners share: the aim, the shape of a schedule, and what noise is left under a code.
 //!
-//! All of it is calculation. Nothing here simulates.
+//! All of it is calculation. Nothing here simulates, and no party needs any of it.
 
 mod aim;
 mod channel;
+pub(crate) mod closing;
 mod codes;
+pub(crate) mod key_exchange;
 mod profile;
 mod rivals;
 pub(crate) mod short_hashes;
-mod tails;
 
-pub(crate) use aim::refusal;
-pub use aim::{Forecast, Minimise};
+pub use aim::Forecast;
+pub(crate) use aim::{Tuned, refusal};
 pub(crate) use channel::{DataNoise, SymbolNoise};
-pub(crate) use codes::{control_code, control_codes, data_codes, errors_to_spoil};
+pub(crate) use codes::{base_parameters, control_codes, data_codes, errors_to_spoil};
 pub(crate) use profile::Profile;
-pub(crate) use tails::binomial_tail;

@@ -1,6 +1,6 @@
 //! The sizes of a network and a schedule.
 
-use std::collections::BTreeMap;
+use alloc::collections::BTreeMap;
 
 use backstitch_protocol::Scheduled;
 
@@ -35,19 +35,20 @@ pub(crate) struct Profile {
 
 impl Profile {
     pub(crate) fn new<P>(scheduled: &Scheduled<P>) -> Self {
-        let (network, laps) = (scheduled.network(), scheduled.laps() as f64);
+        let network = scheduled.network();
         let (mut messages, mut steps) = (BTreeMap::new(), BTreeMap::new());
         let (mut last_used, mut visits) = (vec![None; network.directed_link_count()], 0.0);
-        for (index, step) in scheduled.lap().enumerate() {
+        for (index, (step, times)) in scheduled.steps().enumerate() {
+            let times = times as f64;
             for &(link, _) in step {
                 let last = last_used[link.min(network.reverse(link)).index()].replace(index);
-                visits += if last.is_none_or(|last| last + 1 < index) { laps } else { 0.0 };
+                visits += if last.is_none_or(|last| last + 1 < index) { times } else { 0.0 };
             }
             let rounds = u64::from(step[0].1);
-            *steps.entry(rounds).or_default() += laps;
+            *steps.entry(rounds).or_default() += times;
             for alike in step.chunk_by(|a, b| a.1 == b.1) {
                 *messages.entry((rounds, alike[0].1.into())).or_default() +=
-                    laps * alike.len() as f64;
+                    times * alike.len() as f64;
             }
         }
         let (bits, rounds) = (scheduled.bits() as f64, scheduled.rounds() as f64);

@@ -1,6 +1,6 @@
 //! The baselines at their best: the lightest link code that carries a run alone.
 
-use std::num::NonZeroU16;
+use core::num::NonZeroU16;
 
 use backstitch_protocol::Scheduled;
 

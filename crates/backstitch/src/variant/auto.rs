@@ -3,47 +3,50 @@
 use backstitch_protocol::Scheduled;
 
 use super::{lean, swift};
-use crate::public::Public;
-use crate::tuning::Profile;
-use crate::{Minimise, Scheme, Search, SetupError, closing};
+use crate::tuning::{Profile, Tuned, closing};
+use crate::{Minimise, Scheme, Search, SetupError};
 
 /// Both forecasts of bits are estimates, so `swift` must add no more than this share of what `lean`
 /// adds to the protocol's bits, under the link code if one is given.
 const CLEAR_GAIN: f64 = 0.8;
 
-pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     // One false order costs `swift` far more than any error costs `lean`.
     if scheme.tolerance.adversarial || scheme.search() == Search::Lengths {
-        return lean::set_up(scheduled, scheme).map_err(|error| error.of_scheme("auto"));
+        return lean::tune(scheduled, scheme).map_err(|error| error.of_scheme("auto"));
     }
-    let tuned = &Scheme { iterations: None, ..*scheme };
-    let lean = match lean::set_up(scheduled, tuned) {
+    let open = &Scheme { iterations: None, ..*scheme };
+    let lean = match lean::tune(scheduled, open) {
         Err(SetupError::TooNoisy { .. }) => None,
-        other => Some(closing::add(other?, tuned)?),
+        other => Some(closing::add(other?, open)?),
     };
     let coded_bits = match scheme.link_code {
         Some(code) => Profile::new(scheduled).coded(code).0,
         None => scheduled.bits() as f64,
     };
-    let swift = swift::choose(scheduled, tuned)?.filter(|swift| {
+    let swift = swift::choose(scheduled, open)?.filter(|swift| {
         lean.as_ref().is_none_or(|lean| is_better(swift, lean, scheme, coded_bits))
     });
     match (swift, lean, scheme.iterations) {
-        (Some(public), _, None) | (None, Some(public), None) => Ok(public),
+        (Some(tuned), _, None) | (None, Some(tuned), None) => Ok(tuned),
         (None, None, None) => {
             let lean_serves = lean::serves(scheduled, scheme);
             Err(swift::refuse(scheduled, scheme, "auto", lean_serves))
         }
-        (Some(_), _, Some(_)) => Ok(swift::choose(scheduled, scheme)?
-            .map_or_else(|| lean::set_up(scheduled, scheme), Ok)?),
-        (None, _, Some(_)) => lean::set_up(scheduled, scheme),
+        (Some(_), _, Some(_)) => {
+            Ok(swift::choose(scheduled, scheme)?
+                .map_or_else(|| lean::tune(scheduled, scheme), Ok)?)
+        }
+        (None, _, Some(_)) => lean::tune(scheduled, scheme),
     }
 }
 
-fn is_better(swift: &Public, lean: &Public, scheme: &Scheme, coded_bits: f64) -> bool {
-    let added = |public: &Public| public.expected_bits.unwrap_or(f64::INFINITY) - coded_bits;
+fn is_better(swift: &Tuned, lean: &Tuned, scheme: &Scheme, coded_bits: f64) -> bool {
+    let added = |tuned: &Tuned| tuned.expected_bits.unwrap_or(f64::INFINITY) - coded_bits;
     match scheme.minimise {
         Minimise::Bits => added(swift) < CLEAR_GAIN * added(lean),
-        Minimise::Rounds => swift.layout.timetable.rounds() < lean.layout.timetable.rounds(),
+        Minimise::Rounds => {
+            swift.blueprint.layout.timetable.rounds() < lean.blueprint.layout.timetable.rounds()
+        }
     }
 }

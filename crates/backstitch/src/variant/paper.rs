@@ -4,13 +4,11 @@
 use backstitch_hash::MAX_HASH_BITS;
 use backstitch_protocol::{Chunks, Scheduled};
 
-use super::five_phases::{self, Sizes};
-use crate::public::Public;
-use crate::wire::Coder;
+use super::five_phases::{self, UNITS_PER_CHUNK};
+use crate::link::Coder;
+use crate::tuning::{Tuned, base_parameters};
 use crate::{Against, Parameters, Scheme, SetupError, Variant};
 
-/// A chunk has 5K bits.
-const UNITS_PER_CHUNK: u64 = 5;
 const ITERATIONS_PER_CHUNK: u64 = 100;
 
 /// K over m: 1, log log m or log m, to base 2, rounded up and at least 1. τ grows with it, which
@@ -24,7 +22,7 @@ fn factor(adversary: Against, links: usize) -> u32 {
     }
 }
 
-pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let network = scheduled.network();
     let unit = UNITS_PER_CHUNK * network.link_count() as u64;
     let factor = factor(scheme.adversary(), network.link_count());
@@ -35,17 +33,12 @@ pub(super) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
     let chunks = Chunks::exact(scheduled, chunk_bits)?;
     let parameters = Parameters {
         probe_bits: scheme.probe_bits.unwrap_or(0),
+        // 8 bits against an oblivious adversary, and 4 more each time that K grows by m.
         hash_bits: scheme.hash_bits.unwrap_or((4 * factor + 4).min(MAX_HASH_BITS)),
         chunk_bits,
         iterations: scheme.iterations.unwrap_or(ITERATIONS_PER_CHUNK * chunks.count() as u64),
-        ..scheme.untuned(Variant::Paper)
+        ..base_parameters(scheme, Variant::Paper)
     };
     let coder = Coder::new(parameters.link_code, scheduled);
-    let sizes = Sizes {
-        simulate_rounds: chunk_bits.max(coder.longest(&chunks, parameters.control_code)),
-        rewind_hops: network.party_count() as u64,
-        potential_unit: chunk_bits / UNITS_PER_CHUNK,
-    };
-    let layout = five_phases::lay_out(network, &parameters, &sizes)?;
-    Ok(Public { parameters, layout, chunks, coder, expected_bits: None, proved_errors: None })
+    five_phases::lay_out(network, parameters, chunks, coder).map(Tuned::without_forecast)
 }

@@ -5,7 +5,11 @@
 //! iteration is evidence that there is none. No symbol is sent for this. It relies on flags of one
 //! bit, which aimed noise can forge.
 
+use backstitch_protocol::Protocol;
 use libm::{ceil, exp2, log2};
+
+use crate::blueprint::Blueprint;
+use crate::steps::PartyState;
 
 /// A damaged link passes the checks that confirm an output with probability 2 to the minus this.
 const CONFIRMING_BITS: f64 = 30.0;
@@ -39,22 +43,45 @@ pub(crate) struct Confirmation {
 }
 
 impl Confirmation {
-    pub(crate) fn new(probe_bits: u32, hash_bits: u32, passes: u32) -> Self {
+    pub(super) fn of(blueprint: &Blueprint) -> Self {
+        let (chosen, network) = (&blueprint.parameters, blueprint.layout.tree.network());
+        // Without flags, news of damage moves one link in each iteration.
+        let delay = if chosen.flags { 0 } else { network.diameter_at_most() };
+        let passes = confirming_passes(chosen.probe_bits, chosen.hash_bits, delay);
+        // A protocol that sends nothing cannot be damaged.
+        let passes = if blueprint.chunks.count() == 0 { 0 } else { passes };
+        Self::new(chosen.probe_bits, chosen.hash_bits, passes)
+    }
+
+    fn new(probe_bits: u32, hash_bits: u32, passes: u32) -> Self {
         let chance = chance_to_pass(probe_bits, hash_bits);
         let stall = ceil(LEAST_DRIFT * f64::from(PASS) * chance / (1.0 - chance)) as u8;
         Self { score: 0, needed: passes.saturating_mul(PASS), stall: stall.max(1), passed: false }
     }
 
-    /// The party has appended a chunk of padding on every link.
+    /// A chunk is a pass if it is padding, and has been appended on every link.
     #[inline]
-    pub(crate) fn pass(&mut self) {
-        self.passed = true;
+    pub(super) fn count_chunk<P: Protocol>(&mut self, party: &PartyState<P>) {
+        self.passed = party.is_in_padding() && party.links.iter().all(|link| link.events.appended);
+    }
+
+    #[inline]
+    pub(super) fn count_iteration<P: Protocol>(&mut self, party: &PartyState<P>) {
+        // Without flags, a party far from any damage can be rewound and run on again and again. Only its
+        // length then shows how far the others have come.
+        let most_passes = || match party.blueprint.parameters.flags {
+            true => u32::MAX,
+            false => {
+                u32::try_from(party.shortest() - party.blueprint.chunks.count()).unwrap_or(u32::MAX)
+            }
+        };
+        self.end_iteration((party.is_in_padding() && party.covers_protocol()).then(most_passes));
     }
 
     /// No more than `most_passes` count now. It is `None` unless every transcript covers the protocol.
     #[inline]
-    pub(crate) fn end_iteration(&mut self, most_passes: Option<u32>) {
-        self.score = match (std::mem::take(&mut self.passed), most_passes) {
+    fn end_iteration(&mut self, most_passes: Option<u32>) {
+        self.score = match (core::mem::take(&mut self.passed), most_passes) {
             (_, None) => 0,
             _ if self.is_complete() => self.score,
             (true, Some(most)) => (self.score + PASS).min(most.saturating_mul(PASS)),
@@ -86,9 +113,7 @@ mod tests {
     fn confirms_with(probe_bits: u32, iterations: &str) -> bool {
         let mut confirmation = Confirmation::new(probe_bits, 6, 3);
         for iteration in iterations.chars() {
-            if iteration == '+' {
-                confirmation.pass();
-            }
+            confirmation.passed = iteration == '+';
             confirmation.end_iteration((iteration != 'x').then_some(u32::MAX));
         }
         confirmation.is_complete()

@@ -7,11 +7,12 @@ use libm::{ceil, exp2, log};
 
 use super::codes::Codes;
 use super::collisions::Collisions;
-use super::model::{Budget, Cut, Design};
-use crate::closing::{self, Shape};
-use crate::key_exchange::{KeyCode, keys_sent};
+use super::design::{Budget, Cut, Design, Proof};
+use crate::key_exchange::KeyCode;
+use crate::link::ClosingShape;
 use crate::parameters::length_bits;
-use crate::tuning::errors_to_spoil;
+use crate::tuning::key_exchange::keys_sent;
+use crate::tuning::{base_parameters, errors_to_spoil};
 use crate::variant::five_phases::flags_hold_and_rewind;
 use crate::{Against, Ending, Randomness, Repetition, Scheme, Tolerance, Variant};
 
@@ -24,15 +25,6 @@ const OVERSHOOT: f64 = 1.002;
 /// The tilt t of Chernoff's bound on random errors: they exceed (e^t − 1)/t times their mean, plus
 /// ln(1/f)/t, with a probability under f.
 const RANDOM_TILT: f64 = 0.35;
-
-/// What the bound adds to a budget.
-#[derive(Clone, Copy)]
-pub(super) struct Proof {
-    pub(super) errors: u64,
-    /// The bits and the rounds outside the iterations.
-    pub(super) outer_bits: f64,
-    pub(super) outer_rounds: f64,
-}
 
 /// A design, with errors and iterations that may yet be too few.
 #[derive(Clone, Copy)]
@@ -51,7 +43,7 @@ pub(super) struct Bound {
     protocol_bits: f64,
     /// The symbols of flags, hold and rewind that follow each other in an iteration.
     other_symbols: f64,
-    closing: Shape,
+    closing: ClosingShape,
     control: Repetition,
     /// The most bits on the wire for one of the protocol's.
     data_copies: f64,
@@ -61,7 +53,7 @@ pub(super) struct Bound {
 
 impl Bound {
     pub(super) fn new<P>(scheduled: &Scheduled<P>, scheme: &Scheme, codes: &Codes) -> Self {
-        let (network, base) = (scheduled.network(), scheme.untuned(Variant::Lean));
+        let (network, base) = (scheduled.network(), base_parameters(scheme, Variant::Lean));
         let tree = SpanningTree::new(network);
         Self {
             scheme: *scheme,
@@ -69,7 +61,7 @@ impl Bound {
             links: network.link_count(),
             protocol_bits: scheduled.bits() as f64,
             other_symbols: flags_hold_and_rewind(&tree),
-            closing: Shape::new(&tree, &scheme.with_ending(Ending::Proved)),
+            closing: ClosingShape::new(&tree, Ending::Proved, scheme.closing_risk_bits),
             control: base.control_code,
             data_copies: base.link_code.lone_bit().times().into(),
             price: if scheme.tolerance.packets { 1.0 } else { codes.price() },
@@ -173,7 +165,7 @@ impl Bound {
         let scheme = &self.scheme;
         let faults =
             scheme.closing_faults.map_or(errors / errors_to_spoil(self.control), u64::from);
-        let windows = self.closing.bearing(faults.min(closing::MOST_FAULTS));
+        let windows = self.closing.bearing(faults.min(Scheme::MOST_CLOSING_FAULTS));
         let key_bits = match scheme.randomness {
             Randomness::Shared => 0,
             Randomness::Exchanged => {
@@ -193,6 +185,7 @@ impl Bound {
 /// collides most.
 fn choices(noise: Tolerance, errors: f64, slots: f64) -> f64 {
     match noise.against {
+        // There are at most (e·N/E)^E ways to pick E of N, and each slot can change in two ways.
         Against::Knowing => errors * (1.0 + log((2.0 * slots / errors).max(2.0))),
         _ => 0.0,
     }
@@ -203,6 +196,7 @@ fn as_adversary(noise: Tolerance, failure: f64) -> (Tolerance, f64) {
     if noise.adversarial || noise.highest_rate() == 0.0 {
         return (noise, failure);
     }
+    // The errors, the collisions and the ending each get a third of the aim.
     let (share, longest_burst) = (failure / 3.0, 1.5 * noise.burst);
     let count = ceil(longest_burst * -log(share) / RANDOM_TILT) as u64;
     let more = noise.scaled(libm::expm1(RANDOM_TILT) / RANDOM_TILT);

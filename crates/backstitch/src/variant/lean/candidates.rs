@@ -1,20 +1,23 @@
 //! The designs among which the tuner of `lean` chooses.
 
+use alloc::vec::Vec;
+
 use backstitch_hash::MAX_HASH_BITS;
 use backstitch_protocol::Chunks;
 
-use super::model::{Design, Job};
+use super::design::Design;
+use super::model::Job;
 use crate::{Against, Scheme, Search};
 
 /// The five hashes are sent only after an error, so their length matters little.
 const HASH_BITS: u32 = 6;
-const PROBE_BITS: std::ops::RangeInclusive<u32> = 2..=6;
+const PROBE_BITS: core::ops::RangeInclusive<u32> = 2..=6;
 /// Against one who knows the keys, longer ones make hiding and forging dear.
-const KNOWN_PROBE_BITS: std::ops::RangeInclusive<u32> = 4..=16;
+const KNOWN_PROBE_BITS: core::ops::RangeInclusive<u32> = 4..=16;
 const KNOWN_HASH_BITS: &[u32] = &[16, 20, 24, 28, 32, 40];
 /// The bound holds for any probe. Each report's hash is long enough to collide far less often than
 /// both probes do.
-const BOUND_PROBE_BITS: std::ops::RangeInclusive<u32> = 1..=6;
+const BOUND_PROBE_BITS: core::ops::RangeInclusive<u32> = 1..=6;
 const LEAST_REPORT_HASH_BITS: u32 = 10;
 /// Each chunk takes memory and time to cut, before anyone can see how long the run would be.
 const MOST_CHUNKS: u64 = 1 << 24;
@@ -30,7 +33,7 @@ pub(super) fn candidates(job: &Job, scheme: &Scheme) -> Vec<Design> {
     let smallest = (job.bits as u64 / MOST_CHUNKS).clamp(1, Chunks::MAX_BITS / 2);
     let sizes: Vec<_> = match scheme.chunk_bits {
         Some(bits) => vec![bits],
-        None => std::iter::successors(Some(smallest.next_multiple_of(round)), larger).collect(),
+        None => core::iter::successors(Some(smallest.next_multiple_of(round)), larger).collect(),
     };
     let (is_knowing, search) = (scheme.adversary() == Against::Knowing, scheme.search());
     let probes = match (scheme.probe_bits, search) {

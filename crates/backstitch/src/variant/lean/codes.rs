@@ -30,6 +30,7 @@ impl Codes {
         errors_to_spoil(self.control).min(in_data.into()) as f64
     }
 
+    /// What is left of `noise` above the codes.
     pub(super) fn leave(&self, noise: Tolerance) -> Tolerance {
         let Some(profile) = &self.profile else { return noise };
         if noise.adversarial {
@@ -41,10 +42,5 @@ impl Codes {
         let data =
             DataNoise::under(self.data, noise, profile).in_whole(profile) / profile.bits.max(1.0);
         Tolerance::mixture(data.max(symbol.spoilt()).min(1.0), 0.0, symbol.forged, None)
-    }
-
-    /// The bits on the wire for so many in chunks, each of which takes `expansion`, and so many others.
-    pub(super) fn sent_bits(&self, expansion: f64, [in_chunks, others]: [f64; 2]) -> f64 {
-        in_chunks * expansion + others * f64::from(self.control.times())
     }
 }

@@ -5,6 +5,8 @@
 //! makes the ends of a link differ, and it exposes them to at most one comparison of probes and five
 //! of reports. So the faults form a branching process, whose size Chernoff's bound limits.
 
+use alloc::vec::Vec;
+
 use libm::{exp, exp2, log};
 
 /// Two iterations in which both ends report, and the one report of a pause.
@@ -32,7 +34,7 @@ impl Collisions {
             let probes = 1.0 + both * (fault - 1.0) + one * (pause - 1.0);
             (x, x - log(probes) - REPORTS_PER_FAULT * log(1.0 + report * (fault - 1.0)))
         };
-        let tilts = std::iter::successors(Some(LEAST_TILT), |x| Some(x * TILT_STEP)).take(TILTS);
+        let tilts = core::iter::successors(Some(LEAST_TILT), |x| Some(x * TILT_STEP)).take(TILTS);
         Self { tilts: tilts.map(with_lambda).filter(|&(_, lambda)| lambda > 0.0).collect() }
     }
 

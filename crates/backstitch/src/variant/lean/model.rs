@@ -3,7 +3,7 @@
 
 use libm::{exp, exp2, expm1, sqrt};
 
-use super::bound::Proof;
+use super::design::{Budget, Cut, Design};
 use super::prices::{Price, steering_variance};
 use crate::Tolerance;
 use crate::variant::five_phases::confirming_passes;
@@ -24,8 +24,16 @@ const MOST_INSERTIONS: f64 = 0.7;
 const MOST_HASH_ERRORS: f64 = 2.0;
 /// The two packets of an exchange are as fragile as this many of its bits.
 const LOST_EXCHANGE: f64 = 10.0;
-/// The chunks that a harmful insertion makes the parties run again.
-const UNDONE_CHUNKS: f64 = 1.0;
+/// The iterations that a repair takes beyond 2 are measured as 2.3x + 4x², where x is the mean number of
+/// times that one end's check misses the damage.
+const PER_MISS: f64 = 2.3;
+const PER_MISS_SQUARED: f64 = 4.0;
+/// Each error in the five hashes makes a repair e to this power as long.
+const PROLONGING: f64 = 0.5;
+/// Of harmful insertions, this share starts a repair. Those in one iteration share their cost, so x of
+/// them count as x/(1 + 1.55x). Both are measured.
+const REPAIRING_INSERTIONS: f64 = 0.72;
+const INSERTION_OVERLAP: f64 = 1.55;
 /// Errors cause traffic, which pays for more errors. Past this gain the total is too sensitive.
 const MOST_FEEDBACK: f64 = 0.85;
 
@@ -43,27 +51,10 @@ pub(super) struct Job {
     pub(super) delay: usize,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Design {
-    pub(super) probe_bits: u32,
-    pub(super) hash_bits: u32,
-    pub(super) chunk_bits: u64,
-}
-
-/// The number of chunks, the rounds of the longest and the bits of the largest.
-#[derive(Clone, Copy)]
-pub(super) struct Cut {
-    pub(super) chunks: f64,
-    pub(super) longest: f64,
-    pub(super) largest: f64,
-}
-
-/// The iterations to run, and about how many bits they will send.
-pub(super) struct Budget {
-    pub(super) iterations: f64,
-    pub(super) sent_bits: f64,
-    /// `None` unless it comes from the bound.
-    pub(super) proof: Option<Proof>,
+/// The bits that a run is expected to send, before any code.
+pub(super) struct Traffic {
+    pub(super) in_chunks: f64,
+    pub(super) signals: f64,
 }
 
 /// What one design costs on one job.
@@ -105,49 +96,60 @@ impl Job {
                 proof: None,
             })
         } else if noise.adversarial {
-            // The flags take at most twice the diameter.
+            // The flags take at most twice the diameter, the hold 1, and the rewind the diameter and 1.
             let check = f64::from(design.probe_bits + 5 * design.hash_bits);
             let slots = 2.0 * self.links * (check + 3.0 * self.diameter + 2.0 + cut.longest);
-            self.against_adversary((design, &costs), noise, slots)
+            self.against_adversary(design, &costs, noise, slots)
         } else {
             self.against_chance(&costs, noise)
         }
     }
 
-    /// The bits that a run is expected to send, in chunks and otherwise. The budget's own figure errs
-    /// on the safe side, and stays as it is because the choice of a design rests on it.
+    /// The mean traffic, if links carry the protocol's bits in so many `runs`. The budget's own figure
+    /// errs on the safe side, and stays as it is because the choice of a design rests on it.
     pub(super) fn forecast(
         &self,
         design: Design,
         chunks: f64,
         budget: &Budget,
-        (noise, runs): (Tolerance, f64),
-    ) -> [f64; 2] {
+        noise: Tolerance,
+        runs: f64,
+    ) -> Traffic {
         let (costs, both_ways) = (self.costs(design, chunks), 2.0 * self.links);
         if noise.adversarial || noise.packets {
             let in_chunks = (budget.sent_bits - budget.iterations * (costs.overhead + both_ways))
                 .max(self.bits);
-            return [in_chunks, budget.sent_bits - in_chunks];
+            return Traffic { in_chunks, signals: budget.sent_bits - in_chunks };
         }
+        // The runs in one chunk: its share, and one for each link that is busy where it starts.
         let runs = runs / chunks.max(1.0) + self.bits / self.rounds.max(1.0);
+        // The errors that meet so many bits. A burst counts once, where it starts or meets a run.
         let once = |bits: f64, runs: f64| {
             let burst = noise.mean_burst();
             noise.sent * bits.min(bits / burst + runs * (1.0 - 1.0 / burst))
         };
+        // With a errors in a chunk on average, it is spoilt e^a − 1 times before it gets through.
         let spoiled = chunks * expm1(once(costs.chunk_bits, runs));
-        let insertions = noise.silent * both_ways * (self.diameter + 2.0);
-        let undone = chunks * insertions * (1.0 + insertions) * UNDONE_CHUNKS;
-        let repair = costs.repair * exp(0.5 * once(costs.exchange, 2.0));
+        // A harmful insertion undoes a chunk, which the next may undo again.
+        let insertions = self.harmful_insertions(noise);
+        let undone = chunks * insertions * (1.0 + insertions);
+        let repair = costs.repair * exp(PROLONGING * once(costs.exchange, 2.0));
         // Errors in the checks and insertions stall iterations in the padding too.
         let stalls = budget.iterations
             * -expm1(-once(costs.overhead, both_ways + 2.0 * self.parties) - insertions);
+        // In an iteration without a chunk everyone holds. One link sends hashes, but in half the stalls.
         let waiting = spoiled * (repair - costs.wasted) + stalls;
-        [
-            self.bits + (spoiled * costs.wasted + undone) * costs.chunk_bits,
-            budget.iterations * costs.overhead
+        Traffic {
+            in_chunks: self.bits + (spoiled * costs.wasted + undone) * costs.chunk_bits,
+            signals: budget.iterations * costs.overhead
                 + waiting * both_ways
                 + (waiting - stalls / 2.0) * costs.exchange,
-        ]
+        }
+    }
+
+    /// Those in one iteration. A silent slot is harmful in the hold and in the diameter + 1 rounds of rewind.
+    fn harmful_insertions(&self, noise: Tolerance) -> f64 {
+        noise.silent * (2.0 * self.links) * (self.diameter + 2.0)
     }
 
     fn costs(&self, design: Design, chunks: f64) -> Costs {
@@ -158,7 +160,8 @@ impl Job {
         };
         // A repair takes the bad chunk and one exchange, once both ends have noticed together.
         let miss = 1.0 / (exp2(detector) - 1.0);
-        let repair = (2.0 + 2.3 * miss + 4.0 * miss * miss) * (1.0 + 2.0 / (exp2(hash) - 1.0));
+        let collisions = 2.0 / (exp2(hash) - 1.0);
+        let repair = (2.0 + PER_MISS * miss + PER_MISS_SQUARED * miss * miss) * (1.0 + collisions);
         Costs {
             chunks,
             chunk_bits: self.bits / chunks.max(1.0),
@@ -166,6 +169,7 @@ impl Job {
             overhead: 2.0 * self.links * check + 2.0 * (self.parties - 1.0),
             exchange: 10.0 * hash,
             repair,
+            // In about a quarter of the iterations beyond 2, both ends have missed, and a chunk runs.
             wasted: 1.0 + (repair - 2.0) / 4.0,
             confirming: confirming_passes(design.probe_bits, design.hash_bits, self.delay).into(),
         }
@@ -197,13 +201,14 @@ impl Job {
                 costs.exchange,
             ),
         };
-        // Errors in the hashes prolong a search.
-        let repair = costs.repair * exp(0.5 * noise.sent * exchange);
+        let repair = costs.repair * exp(PROLONGING * noise.sent * exchange);
+        // For each chunk that gets through: the times it is spoilt, and the tries that a check takes.
         let spoiled = expm1(noise.sent * costs.chunk_bits.min(chunk));
         let stalls = exp(noise.sent * overhead);
-        // A silent slot is harmful in the hold round and in the diameter + 1 rounds of rewind.
-        let insertions = noise.silent * both_ways * (self.diameter + 2.0);
-        let undone = (1.0 + 0.72 * repair) * insertions / (1.0 + 1.55 * insertions);
+        let insertions = self.harmful_insertions(noise);
+        let undone = (1.0 + REPAIRING_INSERTIONS * repair) * insertions
+            / (1.0 + INSERTION_OVERLAP * insertions);
+        // The chunks gained in an iteration, on average.
         let progress = (1.0 - undone) / (stalls * (1.0 + repair * spoiled));
         let overwhelmed = insertions > MOST_INSERTIONS || noise.sent * exchange > MOST_HASH_ERRORS;
         if overwhelmed || progress < LEAST_PROGRESS {
@@ -218,6 +223,7 @@ impl Job {
         let doubt = DEVIATIONS * sqrt(SPREAD * clump * (1.0 - progress) * self.caution);
         let root = (doubt + sqrt(doubt * doubt + 4.0 * progress * needed)) / (2.0 * progress);
         let iterations = root * root;
+        // The iterations that neither gain a chunk nor are stalled belong to repairs.
         let repairs = costs.chunks * (1.0 / (progress * stalls) - 1.0) / repair;
         let repair_bits = repairs * self.repair_bits(costs, repair, costs.wasted);
         Some(Budget {
@@ -230,16 +236,19 @@ impl Job {
     /// An iteration has so many `slots`.
     fn against_adversary(
         &self,
-        (design, costs): (Design, &Costs),
+        design: Design,
+        costs: &Costs,
         noise: Tolerance,
         slots: f64,
     ) -> Option<Budget> {
         // An error is charged the worst of the attacks, in iterations and in bits.
         let places = 1.0 / (noise.sent + noise.silent + noise.count as f64 / self.bits);
-        let prices = Price::of_attacks(noise.against, design, (costs.repair, costs.wasted), places);
+        let random = Price { iterations: costs.repair, chunks: costs.wasted };
+        let prices = Price::of_attacks(noise.against, design, random, places);
         let worst = |cost: &dyn Fn(&Price) -> f64| prices.iter().map(cost).fold(0.0, f64::max);
         let repair = worst(&|price| price.iterations);
         let repair_bits = worst(&|price| self.repair_bits(costs, price.iterations, price.chunks));
+        // The further errors that the traffic of one error pays for.
         let feedback = noise.sent * (repair_bits + repair * costs.overhead);
         if feedback + noise.silent * repair * slots > MOST_FEEDBACK {
             return None;

@@ -5,7 +5,7 @@
 
 use libm::{exp2, log2, sqrt};
 
-use super::model::Design;
+use super::design::Design;
 use crate::Against;
 
 /// The iterations and the chunks that a well-placed error costs beyond a random one.
@@ -34,6 +34,7 @@ pub(super) struct Price {
 
 /// The variance that each error adds to the loss by steering a search through its collisions.
 pub(super) fn steering_variance(adversary: Against, design: Design) -> f64 {
+    // It halves with every two bits that the hashes have beyond 6.
     let halvings = (f64::from(design.hash_bits) - 6.0) / 2.0;
     if adversary == Against::Oblivious { 0.0 } else { STEERING_VARIANCE * exp2(-halvings) }
 }
@@ -41,16 +42,18 @@ pub(super) fn steering_variance(adversary: Against, design: Design) -> f64 {
 impl Price {
     const NONE: Self = Self { iterations: 0.0, chunks: 0.0 };
 
-    /// The price of each attack that is open to `adversary`, if a random error costs `repair`
-    /// iterations and `wasted` chunks, and he can pick each of his among so many `places`.
+    /// The price of each attack that is open to `adversary`, if a `random` error has that price, and he
+    /// can pick each of his among so many `places`.
     pub(super) fn of_attacks(
         adversary: Against,
         design: Design,
-        (repair, wasted): (f64, f64),
+        random: Self,
         places: f64,
     ) -> [Self; 4] {
-        let spoiling =
-            Self { iterations: repair + SPOILING_ITERATIONS, chunks: wasted + SPOILING_CHUNKS };
+        let spoiling = Self {
+            iterations: random.iterations + SPOILING_ITERATIONS,
+            chunks: random.chunks + SPOILING_CHUNKS,
+        };
         let stall = |iterations| Self { iterations, chunks: 0.0 };
         match adversary {
             Against::Oblivious => [spoiling, stall(STALL_ITERATIONS), Self::NONE, Self::NONE],
@@ -65,8 +68,9 @@ impl Price {
     }
 
     /// Among 2^b places there is one that both ends' checks miss for b bits.
-    fn of_hiding(Design { probe_bits, hash_bits, .. }: Design, places: f64) -> Self {
-        let check = if probe_bits > 0 { probe_bits } else { hash_bits };
+    fn of_hiding(design: Design, places: f64) -> Self {
+        let check = if design.probe_bits > 0 { design.probe_bits } else { design.hash_bits };
+        // The iterations for which the best of the places stays hidden. Each adds a chunk to the gap.
         let hidden = log2(2.0 + 2.0 * places) / (2.0 * f64::from(check));
         Self {
             iterations: 1.0 + PER_CHUNK_OF_GAP.iterations * hidden,
@@ -75,8 +79,11 @@ impl Price {
     }
 
     /// He needs an eighth of the hashes, and takes those that are nearest to what he wants.
-    fn of_forging(Design { hash_bits, .. }: Design) -> Self {
-        let bits = (f64::from(hash_bits) / 2.0 - 0.83 * sqrt(hash_bits.into())).max(0.1);
+    fn of_forging(design: Design) -> Self {
+        // Two hashes differ in τ/2 bits, with a deviation of √τ/2. The nearest eighth of them lie about
+        // 1.65 deviations lower.
+        let hash_bits = f64::from(design.hash_bits);
+        let bits = (hash_bits / 2.0 - 0.83 * sqrt(hash_bits)).max(0.1);
         Self {
             iterations: PER_FORGED_VOTE.iterations / bits,
             chunks: PER_FORGED_VOTE.chunks / bits,

@@ -3,20 +3,25 @@
 use backstitch_flag_passing::SpanningTree;
 use backstitch_meeting_points::FIELDS;
 use backstitch_network::Symbol;
+use backstitch_protocol::Chunks;
 
-use crate::layout::{Carriers, Layout, Part, Spot, TrafficBound, coded_chunk_bits, exchange_parts};
+use crate::blueprint::Blueprint;
+use crate::layout::{
+    Carriers, Layout, Part, TargetPlace, TrafficBound, coded_chunk_bits, exchange_parts,
+};
+use crate::link::Coder;
 use crate::{Conditions, Network, Parameters, Phase, SetupError, Timetable};
 
 /// The symbols in each part of a run, apart from the chunks.
 #[derive(Clone, Copy)]
-pub(super) struct Symbols {
+pub(super) struct PartLengths {
     pub(super) check: u64,
     pub(super) flags: u64,
     pub(super) exchange: u64,
     pub(super) rewind: u64,
 }
 
-impl Symbols {
+impl PartLengths {
     pub(super) fn new(parameters: &Parameters, height: u64, diameter: u64) -> Self {
         Self {
             check: parameters.quick_bits.into(),
@@ -41,15 +46,17 @@ impl Symbols {
     }
 }
 
-pub(super) fn lay_out(
+pub(crate) fn lay_out(
     tree: SpanningTree,
-    parameters: &Parameters,
-    longest_chunk: u64,
-) -> Result<Layout, SetupError> {
-    let Parameters { probe_bits, hash_bits, iterations, repair_span, .. } = *parameters;
+    parameters: Parameters,
+    chunks: Chunks,
+    coder: Coder,
+) -> Result<Blueprint, SetupError> {
+    let longest_chunk = coder.longest(&chunks, parameters.control_code);
+    let Parameters { probe_bits, hash_bits, iterations, repair_span, .. } = parameters;
     let (network, symbol) = (tree.network(), u64::from(parameters.control_code.times()));
     let diameter = network.diameter_at_most() as u64;
-    let symbols = Symbols::new(parameters, tree.height() as u64, diameter);
+    let symbols = PartLengths::new(&parameters, tree.height() as u64, diameter);
     let phases = [
         (Phase::Check, symbols.check * symbol),
         (Phase::Flag, symbols.flags * symbol),
@@ -67,24 +74,25 @@ pub(super) fn lay_out(
         (Part::Rewind, exchanged..exchanged + symbols.rewind * symbol),
     ]);
     let links = network.link_count() as u64;
-    Ok(Layout {
+    let layout = Layout {
         timetable,
         parts,
         symbol_rounds: symbol,
         repair_span: repair_span.into(),
-        spots: [
-            Spot { part: Part::Quick, carriers: Carriers::FromLowerEnds, forged: None },
-            Spot { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::One) },
-            Spot { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::Zero) },
+        target_places: [
+            TargetPlace { part: Part::Quick, carriers: Carriers::FromLowerEnds, forged: None },
+            TargetPlace { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::One) },
+            TargetPlace { part: Part::Flags, carriers: Carriers::Tree, forged: Some(Symbol::Zero) },
         ],
         // A longer repair also has the rounds of checks and flags, and parties wait for its start.
-        traffic: (repair_span == 1).then_some(TrafficBound { parameters: *parameters, most_bits }),
+        traffic: (repair_span == 1).then_some(TrafficBound { parameters, most_bits }),
         potential_unit: links,
         keeps_potential: false,
         keeps_length_bound: false,
         closing: None,
         tree,
-    })
+    };
+    Blueprint { parameters, layout, chunks, coder }.with_opening_and_closing()
 }
 
 fn most_bits(

@@ -4,11 +4,13 @@
 //! paper's meeting points and rewind run in the body instead of a chunk, and only when ordered. The
 //! closing rounds confirm the outputs. `docs/swift.md` has the rules.
 
+mod checks;
+mod iteration;
 mod layout;
 mod model;
-mod steps;
 mod tuner;
 
-pub(crate) use steps::{Stage, State};
-pub(super) use steps::{after, decide_quietly, expected, run};
-pub(super) use tuner::{choose, refuse, set_up, validate};
+pub(crate) use checks::check_bits;
+pub(crate) use iteration::Swift;
+pub(crate) use layout::lay_out;
+pub(super) use tuner::{choose, refuse, tune};

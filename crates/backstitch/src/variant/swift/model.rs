@@ -3,9 +3,10 @@
 
 use libm::{exp, exp2, expm1, log, sqrt};
 
-use super::layout::Symbols;
-use crate::closing::{self, Shape, Windows};
-use crate::tuning::{DataNoise, Forecast, Profile, SymbolNoise};
+use super::layout::PartLengths;
+use crate::link::{ClosingShape, Windows};
+use crate::tuning::short_hashes::LEAST_HASH_BITS;
+use crate::tuning::{DataNoise, Forecast, Profile, SymbolNoise, closing};
 use crate::{LinkCode, Parameters, Repetition, Tolerance};
 
 /// The repairs that one false alarm causes.
@@ -33,6 +34,10 @@ const ADVERSARY_CHUNKS: f64 = 3.0;
 const MOST_FEEDBACK: f64 = 0.7;
 /// The failure aim is shared among retries, false alarms, deeper damage and the closing rounds.
 const SOURCES: f64 = 4.0;
+/// The margin has √(1.6·ln(1/F)) standard deviations for the aim F. A normal loss would need less than
+/// √(2·ln(1/F)), and the tail is added apart: at least this many of the worst kind's setbacks.
+const DEVIATIONS_SQUARED: f64 = 1.6;
+const LEAST_TAIL: f64 = 0.7;
 /// The most errors of an adversary that are served.
 const MOST_ERRORS: f64 = 1e6;
 
@@ -41,7 +46,7 @@ pub(super) struct Job<'a> {
     pub(super) profile: &'a Profile,
     pub(super) height: u64,
     pub(super) diameter: u64,
-    pub(super) closing: Shape,
+    pub(super) closing: ClosingShape,
     pub(super) noise: Tolerance,
     pub(super) failure: f64,
 }
@@ -83,6 +88,50 @@ pub(super) struct Budget {
     pub(super) forecast: Forecast,
 }
 
+/// A design's iteration.
+struct Iteration<'a> {
+    /// Of this, only the checks, the hashes and the repair's span count.
+    design: &'a Parameters,
+    control: &'a Control,
+    cut: Cut,
+    rounds: f64,
+    bits: Bits,
+}
+
+/// What the whole network sends for each thing that an iteration can hold.
+struct Bits {
+    /// The deep bits, on average.
+    check: f64,
+    /// With its quick bits.
+    chunk: f64,
+    orders: f64,
+    repair: f64,
+    wave: f64,
+}
+
+/// What noise adds to a run.
+struct Need {
+    /// All the iterations, and the bits beyond the chunks and the checks.
+    iterations: f64,
+    extra_bits: f64,
+    closing: Windows,
+}
+
+/// What random noise does in one iteration, on average.
+struct Hazards {
+    /// The chance that the chunk is run again.
+    retries: f64,
+    /// Repairs that are ordered without cause.
+    alarms: f64,
+    /// Orders that reach only some of the parties.
+    splits: f64,
+    /// Damage that the quick bits miss, and damage of several flips at once.
+    hidden: f64,
+    clusters: f64,
+    /// The errors that a repair meets, if there is one.
+    relapses: f64,
+}
+
 /// Setbacks of one kind, which come independently.
 #[derive(Clone, Copy)]
 struct Setbacks {
@@ -111,8 +160,7 @@ impl Job<'_> {
         Some(Control { code, left: SymbolNoise::under(code, self.noise), closing })
     }
 
-    /// `None` if the design cannot keep up with the noise. Of `design`, only the checks, the hashes
-    /// and the repair's span count.
+    /// `None` if the design cannot keep up with the noise.
     pub(super) fn budget(
         &self,
         design: &Parameters,
@@ -120,54 +168,46 @@ impl Job<'_> {
         control: &Control,
         cut: Cut,
     ) -> Option<Budget> {
-        let (symbols, symbol) =
-            (Symbols::new(design, self.height, self.diameter), u64::from(control.code.times()));
-        let body = symbols.body(symbol, cut.longest, design.repair_span.into());
-        let (rounds, symbol) =
-            (((symbols.check + symbols.flags) * symbol + body) as f64, symbol as f64);
-        let (links, parties) = (self.profile.links, self.profile.parties);
+        let (parts, copies) =
+            (PartLengths::new(design, self.height, self.diameter), control.code.times());
+        let body = parts.body(copies.into(), cut.longest, design.repair_span.into());
+        let rounds = ((parts.check + parts.flags) * u64::from(copies) + body) as f64;
+        let (links, parties, copies) =
+            (self.profile.links, self.profile.parties, f64::from(copies));
         let bits = Bits {
-            check: symbol * links / f64::from(design.deep_every),
-            chunk: (cut.bits + cut.checked * symbols.check as f64 * symbol) / cut.chunks.max(1.0),
-            orders: symbol * (parties - 1.0 + self.height as f64 / 2.0),
-            repair: symbol
-                * (2.0 * links * probe_or_fields(design) + parties + symbols.exchange as f64 * 2.0),
-            wave: symbol * links,
+            check: copies * links / f64::from(design.deep_every),
+            chunk: (cut.bits + cut.checked * parts.check as f64 * copies) / cut.chunks.max(1.0),
+            // A request goes up half the tree's height on average, and the order reaches everyone.
+            orders: copies * (parties - 1.0 + self.height as f64 / 2.0),
+            // Every end probes, the order goes out, and one link exchanges hashes both ways.
+            repair: copies
+                * (2.0 * links * probe_or_fields(design) + parties + parts.exchange as f64 * 2.0),
+            wave: copies * links,
         };
-        let (iterations, extra_bits, closing) = if self.noise.adversarial {
-            let (iterations, extra, errors) =
-                self.against_adversary(design, (&bits, rounds), cut, symbol)?;
-            (iterations, extra, self.closing.bearing(errors))
-        } else {
-            let (iterations, extra) =
-                self.against_chance(design, (data, control), (&bits, rounds), cut)?;
-            (iterations, extra, control.closing)
-        };
-        let iterations = libm::ceil(iterations);
+        let iteration = Iteration { design, control, cut, rounds, bits };
+        let Need { iterations, extra_bits, closing } = match self.noise.adversarial {
+            true => self.against_adversary(&iteration),
+            false => self.against_chance(&iteration, self.hazards(&iteration, data.left)),
+        }?;
+        let (iterations, Bits { chunk, check, .. }) = (libm::ceil(iterations), iteration.bits);
         let forecast = Forecast {
-            sent_bits: cut.chunks * bits.chunk
-                + iterations * bits.check
+            sent_bits: cut.chunks * chunk
+                + iterations * check
                 + extra_bits
-                + closing.bits() * symbol,
-            rounds: iterations * rounds + closing.symbols() as f64 * symbol,
+                + closing.bits() * copies,
+            rounds: iterations * rounds + closing.symbols() as f64 * copies,
         };
         Some(Budget { iterations, closing, forecast })
     }
 
-    /// The iterations, and the bits beyond the protocol and the checks.
-    fn against_chance(
-        &self,
-        design: &Parameters,
-        (data, control): (&Data, &Control),
-        (bits, rounds): (&Bits, f64),
-        cut: Cut,
-    ) -> Option<(f64, f64)> {
-        let Profile { parties, links, .. } = *self.profile;
-        let (quick, deep) = (f64::from(design.quick_bits), f64::from(design.deep_every));
-        let (span, spoilt, forged) =
-            (f64::from(design.repair_span), control.left.spoilt(), control.left.forged);
-        let (chunk, chunks) = (self.profile.bits / cut.chunks.max(1.0), cut.chunks);
-        // A burst or a lost packet does its harm to a few bits in a row once.
+    /// `left` is the noise that the link code leaves.
+    fn hazards(&self, iteration: &Iteration<'_>, left: DataNoise) -> Hazards {
+        let (Iteration { design, control, cut, .. }, profile) = (iteration, self.profile);
+        let (links, tree_links, chunks) =
+            (profile.links, profile.parties - 1.0, cut.chunks.max(1.0));
+        let (quick, hash) = (f64::from(design.quick_bits), f64::from(design.hash_bits));
+        let (spoilt, forged) = (control.left.spoilt(), control.left.forged);
+        // A burst or a lost packet does its harm to a few signals in a row once.
         let once = |bits: f64| match self.noise.packets {
             true => bits.min(1.0),
             false => {
@@ -175,93 +215,121 @@ impl Job<'_> {
             }
         };
 
-        let checked = cut.checked / chunks.max(1.0);
-        let busy_links = (self.profile.bits / self.profile.rounds.max(1.0)).max(1.0);
-        let runs = self.profile.runs / chunks.max(1.0) + busy_links;
-        let (flips, clusters) =
-            (chunk * data.left.flips, chunk * data.left.clusters + runs * data.left.per_run);
-        let damage = chunk * data.left.erasures + flips + clusters;
+        // A chunk has its share of the runs of bits, and one for each link that is busy where it starts.
+        let (bits, busy_links) =
+            (profile.bits / chunks, (profile.bits / profile.rounds.max(1.0)).max(1.0));
+        let runs = profile.runs / chunks + busy_links;
+        let (flips, clusters) = (bits * left.flips, bits * left.clusters + runs * left.per_run);
+        let damage = bits * left.erasures + flips + clusters;
+        // A request that is forged on its way up the tree reads as a retry or a repair, equally often.
+        let forged_requests = tree_links * forged / 2.0;
         let retries =
-            -expm1(-damage - checked * once(quick) * spoilt - (parties - 1.0) * forged / 2.0);
-        let alarms = links * spoilt / deep + (parties - 1.0) * forged / 2.0;
-        let same_link = self.profile.concentration.max(1.0 / busy_links);
+            -expm1(-damage - cut.checked / chunks * once(quick) * spoilt - forged_requests);
+        let alarms = links * spoilt / f64::from(design.deep_every) + forged_requests;
+
+        // The parity misses two flips on one link, a flip along with its own, and half the clusters.
+        let same_link = profile.concentration.max(1.0 / busy_links);
         let even = flips * flips * same_link / 2.0 + flips * control.left.flipped + clusters / 2.0;
-        let missed = exp2(1.0 - quick);
-        let hidden = even * missed * exp(-damage * (1.0 - same_link));
-        let misorders = (parties - 1.0 + self.height as f64) * spoilt;
-        let splits = (parties - 1.0) * forged + (retries + alarms * span) * misorders;
+        // The hash bits must miss it too, and no other link may ask for a retry.
+        let hidden = even * exp2(1.0 - quick) * exp(-damage * (1.0 - same_link));
+
+        // An order is forged on its way down, or a real one is spoilt on its way up or down.
+        let misorders = (tree_links + self.height as f64) * spoilt;
+        let splits =
+            tree_links * forged + (retries + alarms * f64::from(design.repair_span)) * misorders;
+
+        // A repair meets errors in its probes, in its order and its wave, and in the ten hashes of the
+        // damaged link, of which about a quarter matter. Four of its comparisons may also collide.
         let relapses = 2.0 * links * once(probe_or_fields(design)) * spoilt
             + SPLIT_REPAIRS * (misorders + 2.0 * links * (self.diameter + 1) as f64 * forged)
-            + 10.0 * f64::from(design.hash_bits) * spoilt / 4.0
-            + 4.0 / exp2(f64::from(design.hash_bits));
-        let is_noisy = self.noise.highest_rate() > 0.0;
-        if is_noisy
-            && (retries > MOST_RETRIES
-                || relapses > MOST_RELAPSES
-                || design.hash_bits < crate::tuning::short_hashes::LEAST_HASH_BITS)
-        {
+            + 10.0 * hash * spoilt / 4.0
+            + 4.0 / exp2(hash);
+        Hazards { retries, alarms, splits, hidden, clusters, relapses }
+    }
+
+    fn against_chance(&self, iteration: &Iteration<'_>, hazards: Hazards) -> Option<Need> {
+        let Iteration { design, control, cut, bits, .. } = iteration;
+        let Hazards { retries, alarms, relapses, .. } = hazards;
+        let is_past_model = retries > MOST_RETRIES
+            || relapses > MOST_RELAPSES
+            || design.hash_bits < LEAST_HASH_BITS;
+        if is_past_model && self.noise.highest_rate() > 0.0 {
             return None;
         }
+        // The iterations that run a chunk. The last chunk needs one more for its check.
+        let working = (cut.chunks + 1.0) / (1.0 - retries);
+        let kinds = self.setbacks(iteration, &hazards, working);
+        let total =
+            |of: fn(&Setbacks) -> f64| kinds.iter().map(|it| it.count * of(it)).sum::<f64>();
+        let (lost, lost_to_retries) =
+            (total(|kind| kind.iterations), kinds[0].count * kinds[0].iterations);
+        if lost - lost_to_retries > MOST_REPAIRING * working {
+            return None;
+        }
+        // The margin is mostly padding, in which only false alarms and forged orders cost bits.
+        let (margin, span) = (self.margin(&kinds), f64::from(design.repair_span));
+        let forged_orders = (self.profile.parties - 1.0) * control.left.forged;
+        let repairs =
+            (alarms * ALARM_REPAIRS + forged_orders * SPLIT_REPAIRS) * exp(MEAN_RELAPSE * relapses);
+        let in_padding = margin * repairs / (1.0 + span * repairs) * bits.repair;
+        let extra_bits = total(|kind| kind.bits) + in_padding;
+        Some(Need { iterations: cut.chunks + lost + margin, extra_bits, closing: control.closing })
+    }
 
+    /// Retries, false alarms, split orders, hidden damage, and bursts that outlast their chunk.
+    fn setbacks(
+        &self,
+        iteration: &Iteration<'_>,
+        hazards: &Hazards,
+        working: f64,
+    ) -> [Setbacks; 5] {
+        let Iteration { design, control, cut, rounds, bits } = iteration;
+        let Hazards { retries, alarms, splits, hidden, clusters, relapses } = *hazards;
+        let span = f64::from(design.repair_span);
         // A long burst spoils many iterations in a row.
         let clump = 1.0 + (self.noise.burst - 1.0) / rounds;
-        let working = (chunks + 1.0) / (1.0 - retries);
-        let repairs = |count: f64| (span - 1.0) / 2.0 + span * count * exp(SAFE_RELAPSE * relapses);
-        let redone = |chunks: f64| chunks / (1.0 - retries);
-        // Until the deep bit finds hidden damage, chunks are added only if the quick bits miss it too.
-        let passes = 1.0 - (1.0 - missed) * checked / self.profile.used_links.max(1.0);
-        let (delay, on_top) = (1.5 * deep + 0.5, (1.5 * deep + 0.5) * passes + 0.5);
-        let hidden_repairs = HIDDEN_REPAIRS + REPAIRS_PER_CHUNK * on_top;
-        // A party that repairs alone goes on to order repairs, but a retry that some missed shows only
-        // in the deep bit.
-        let unnoticed = if spoilt + forged > 0.0 {
-            (control.left.erased + forged) / (spoilt + forged)
-        } else {
-            0.0
-        } / 2.0;
-        let heavy = |count: f64, waiting: f64, repair_count: f64, chunks: f64| Setbacks {
-            count: working * count,
-            iterations: waiting + repairs(repair_count) + redone(chunks),
-            bits: repair_count * exp(MEAN_RELAPSE * relapses) * (bits.repair + bits.wave / 2.0)
-                + (waiting + redone(chunks)) * bits.chunk,
+        // A setback that `waits` to be noticed, and takes so many `repairs` and `chunks` run again. The
+        // first repair waits for half a span, and each chunk may be retried.
+        let repaired = |hazard: f64, waits: f64, repairs: f64, chunks: f64| Setbacks {
+            count: working * hazard,
+            iterations: waits
+                + ((span - 1.0) / 2.0 + span * repairs * exp(SAFE_RELAPSE * relapses))
+                + chunks / (1.0 - retries),
+            // About every other repair has a rewind wave.
+            bits: repairs * exp(MEAN_RELAPSE * relapses) * (bits.repair + bits.wave / 2.0)
+                + (waits + chunks / (1.0 - retries)) * bits.chunk,
             spread: 2.0,
             tail: 1.0,
             clump,
         };
-        let kinds = [
+        // Each deep bit finds older damage half of the time, and the first comes after half its period.
+        let delay = 1.5 * f64::from(design.deep_every) + 0.5;
+        // Until then chunks are added on top of it, but only if the quick bits miss it too.
+        let (missed, checked) =
+            (exp2(1.0 - f64::from(design.quick_bits)), cut.checked / cut.chunks.max(1.0));
+        let on_top =
+            delay * (1.0 - (1.0 - missed) * checked / self.profile.used_links.max(1.0)) + 0.5;
+        // A party that repairs alone goes on to order repairs, but a retry that some missed shows only
+        // in the deep bit. That is half of the orders that are erased or forged.
+        let (SymbolNoise { erased, forged, .. }, spoilt) = (control.left, control.left.spoilt());
+        let unnoticed =
+            if spoilt + forged > 0.0 { (erased + forged) / (spoilt + forged) / 2.0 } else { 0.0 };
+        let split_repairs = SPLIT_REPAIRS + REPAIRS_PER_CHUNK * unnoticed * on_top;
+        let stranded = clusters * self.stranding(control, *rounds);
+        [
             Setbacks {
-                count: chunks * retries,
+                count: cut.chunks * retries,
                 iterations: 1.0 / (1.0 - retries),
                 bits: (bits.chunk + bits.orders) / (1.0 - retries),
                 spread: 1.0,
                 tail: 0.4,
                 clump,
             },
-            Setbacks { spread: 1.3, tail: 0.5, ..heavy(alarms, 0.0, ALARM_REPAIRS, 0.0) },
-            heavy(
-                splits,
-                unnoticed * delay,
-                SPLIT_REPAIRS + REPAIRS_PER_CHUNK * unnoticed * on_top,
-                SPLIT_CHUNKS,
-            ),
-            heavy(hidden, delay, hidden_repairs, 0.5 * on_top),
-            Setbacks {
-                clump: 1.0,
-                ..heavy(clusters * self.stranding(control, rounds), delay, ALARM_REPAIRS, 0.0)
-            },
-        ];
-        let total =
-            |of: fn(&Setbacks) -> f64| kinds.iter().map(|kind| kind.count * of(kind)).sum::<f64>();
-        let lost = total(|kind| kind.iterations);
-        if lost - kinds[0].count * kinds[0].iterations > MOST_REPAIRING * working {
-            return None;
-        }
-        // The margin is mostly padding, in which only false alarms and forged orders cost bits.
-        let margin = self.margin(&kinds);
-        let idle = alarms * ALARM_REPAIRS + (parties - 1.0) * forged * SPLIT_REPAIRS;
-        let idle = idle * exp(MEAN_RELAPSE * relapses);
-        let in_padding = margin * idle / (1.0 + span * idle) * bits.repair;
-        Some((chunks + lost + margin, total(|kind| kind.bits) + in_padding))
+            Setbacks { spread: 1.3, tail: 0.5, ..repaired(alarms, 0.0, ALARM_REPAIRS, 0.0) },
+            repaired(splits, unnoticed * delay, split_repairs, SPLIT_CHUNKS),
+            repaired(hidden, delay, HIDDEN_REPAIRS + REPAIRS_PER_CHUNK * on_top, 0.5 * on_top),
+            Setbacks { clump: 1.0, ..repaired(stranded, delay, ALARM_REPAIRS, 0.0) },
+        ]
     }
 
     /// The chance that a burst which damages a chunk also spoils the order to run it again. The damage
@@ -285,36 +353,36 @@ impl Job<'_> {
         };
         let tail = |kind: &Setbacks| match kind.count > aim {
             true => {
-                kind.iterations * kind.clump * (0.7 + kind.tail * log(kind.count / aim).min(rarity))
+                kind.iterations
+                    * kind.clump
+                    * (LEAST_TAIL + kind.tail * log(kind.count / aim).min(rarity))
             }
             false => 0.0,
         };
         let longest_tail = kinds.iter().map(tail).fold(0.0, f64::max);
         let variance = kinds.iter().map(variance).sum::<f64>();
-        if longest_tail == 0.0 { 0.0 } else { sqrt(1.6 * rarity * variance) + longest_tail }
+        if longest_tail == 0.0 {
+            0.0
+        } else {
+            sqrt(DEVIATIONS_SQUARED * rarity * variance) + longest_tail
+        }
     }
 
-    /// The iterations, the bits beyond the protocol and the checks, and the errors.
-    fn against_adversary(
-        &self,
-        design: &Parameters,
-        (bits, rounds): (&Bits, f64),
-        cut: Cut,
-        symbol: f64,
-    ) -> Option<(f64, f64, u64)> {
+    fn against_adversary(&self, iteration: &Iteration<'_>) -> Option<Need> {
+        let Iteration { design, control, cut, rounds, bits } = iteration;
+        // What one error costs: chunks until a deep bit finds it, and repairs that grow with them.
         let unseen = ADVERSARY_CHUNKS * f64::from(design.deep_every);
         let repairs = ADVERSARY_REPAIRS + REPAIRS_PER_CHUNK * (unseen - ADVERSARY_CHUNKS) / 2.0;
         let iterations = repairs * f64::from(design.repair_span) + unseen;
-        let extra = repairs * (bits.repair + bits.wave) + unseen * bits.chunk;
-        // All the errors may also fall in the closing rounds.
-        let closing = |bits: f64| 2.0 * self.profile.links * symbol * bits;
-        let slots = 2.0 * self.profile.links * rounds;
-        // The errors that so many iterations, other bits and bits of the closing rounds pay for.
-        let earned = |iterations: f64, other_bits: f64, closing_bits: f64| {
-            self.noise.sent * (iterations * bits.check + other_bits + closing(closing_bits))
-                + self.noise.silent * iterations * slots
+        let extra_bits = repairs * (bits.repair + bits.wave) + unseen * bits.chunk;
+        // The errors that so many iterations, other bits and bits of each closing word pay for.
+        let (ends, copies) = (2.0 * self.profile.links, f64::from(control.code.times()));
+        let earned = |iterations: f64, other_bits: f64, word_bits: f64| {
+            self.noise.sent * (iterations * bits.check + other_bits + ends * copies * word_bits)
+                + self.noise.silent * iterations * (ends * rounds)
         };
-        let feedback = earned(iterations, extra, self.diameter as f64 + 3.0);
+        // All the errors may also fall in the closing rounds, where each adds about diameter + 3 bits.
+        let feedback = earned(iterations, extra_bits, self.diameter as f64 + 3.0);
         let calm =
             earned(cut.chunks, cut.chunks * bits.chunk, self.closing.bearing(0).word_bits as f64);
         let errors = libm::ceil((self.noise.count as f64 + calm) / (1.0 - feedback));
@@ -323,19 +391,12 @@ impl Job<'_> {
         }
         // Collisions are left to chance.
         let spare = if errors > 0.0 { -log(self.failure) + sqrt(errors) } else { 0.0 };
-        Some((cut.chunks + (errors + spare) * iterations, errors * extra, errors as u64))
+        Some(Need {
+            iterations: cut.chunks + (errors + spare) * iterations,
+            extra_bits: errors * extra_bits,
+            closing: self.closing.bearing(errors as u64),
+        })
     }
-}
-
-/// What the whole network sends for each thing that an iteration can hold.
-struct Bits {
-    /// The deep bits, on average.
-    check: f64,
-    /// With its quick bits.
-    chunk: f64,
-    orders: f64,
-    repair: f64,
-    wave: f64,
 }
 
 /// The bits that each end of an undamaged link sends in a repair.

@@ -3,16 +3,18 @@
 //! A coarse grid covers every pair of codes. The best few points are refined one choice at a time,
 //! and judged again on the chunks as they are really cut.
 
+use alloc::vec::Vec;
+
 use backstitch_flag_passing::SpanningTree;
 use backstitch_protocol::{ChunkError, Chunks, Scheduled};
 
-use super::layout::{Symbols, lay_out};
+use super::layout::{PartLengths, lay_out};
 use super::model::{Budget, Control, Cut, Data, Job};
-use crate::closing::{self, Shape};
-use crate::public::Public;
-use crate::tuning::{self, DataNoise, Minimise, Profile};
-use crate::wire::Coder;
-use crate::{Ending, LinkCode, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant};
+use crate::link::{ClosingShape, Coder};
+use crate::tuning::{self, DataNoise, Profile, Tuned};
+use crate::{
+    Ending, LinkCode, Minimise, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant,
+};
 
 const HASH_BITS: u32 = 6;
 const PROBE_BITS: u32 = 3;
@@ -20,6 +22,11 @@ const QUICK_BITS: [u32; 8] = [1, 2, 3, 4, 6, 8, 12, 16];
 const DEEP_EVERY: [u32; 7] = [1, 2, 3, 4, 6, 8, 16];
 /// The points of the grid that are refined.
 const REFINED: usize = 4;
+/// Each size of chunk is so many times the one before: on the grid, and when a point is refined.
+const COARSE_STEP: f64 = 1.6;
+const FINE_STEP: f64 = 1.06;
+/// Cutting takes time, so only designs whose estimate is within about 3% of the best are cut.
+const CLOSE_SCORE: f64 = 0.03;
 /// Each chunk takes memory and time to cut.
 const MOST_CHUNKS: f64 = (1 << 24) as f64;
 
@@ -36,6 +43,14 @@ struct Design {
     spread: bool,
 }
 
+/// A design that serves the noise. A lower score is better.
+#[derive(Clone, Copy)]
+struct Judged {
+    score: f64,
+    design: Design,
+    budget: Budget,
+}
+
 struct Search<'a> {
     job: Job<'a>,
     scheme: &'a Scheme,
@@ -44,29 +59,13 @@ struct Search<'a> {
     tries_bch: bool,
 }
 
-/// Refuses settings of `swift`'s own that are out of range.
-pub(crate) fn validate(scheme: &Scheme) -> Result<(), SetupError> {
-    let ranges = [
-        ("chunk-rounds", scheme.chunk_rounds, 1, 1 << 40),
-        ("quick-bits", scheme.quick_bits.map(u64::from), 1, 64),
-        ("deep-every", scheme.deep_every.map(u64::from), 1, 1024),
-        ("repair-span", scheme.repair_span.map(u64::from), 1, 1024),
-    ];
-    ranges.into_iter().try_for_each(|(name, value, least, most)| match value {
-        Some(value) if !(least..=most).contains(&value) => {
-            Err(SetupError::OutOfRange { name, least, most })
-        }
-        _ => Ok(()),
-    })
-}
-
 /// `swift` with no link code unless the scheme names one.
-pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let scheme = &Scheme { link_code: Some(scheme.link_code.unwrap_or_default()), ..*scheme };
     let uncoded = (scheme.link_code == Some(LinkCode::None)).then_some(Repetition::ONCE);
     let scheme = &Scheme { control_code: scheme.control_code.or(uncoded), ..*scheme };
     match choose(scheduled, scheme)? {
-        Some(public) => Ok(public),
+        Some(tuned) => Ok(tuned),
         None if scheme.iterations.is_some() => unserved(scheduled, scheme),
         None => Err(refuse(scheduled, scheme, Variant::Swift.name(), |_| false)),
     }
@@ -76,36 +75,43 @@ pub(crate) fn set_up<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Pub
 pub(crate) fn choose<P>(
     scheduled: &Scheduled<P>,
     scheme: &Scheme,
-) -> Result<Option<Public>, SetupError> {
+) -> Result<Option<Tuned>, SetupError> {
     let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
     let search = Search::new(&profile, &tree, scheme, scheme.tolerance);
-    let mut best: Option<(f64, Parameters, Budget, Chunks, Coder)> = None;
+    let mut best: Option<(Judged, Parameters, Chunks, Coder)> = None;
     for design in search.shortlist() {
-        let (mut parameters, coder) = (search.base, Coder::new(design.data.code, scheduled));
-        let chunks = search.cut_really(scheduled, &coder, &design, &mut parameters)?;
-        let longest = coder.longest(&chunks, design.control.code);
-        let (count, checked) =
-            (chunks.count() as f64, chunks.busy_links(scheduled.network()) as f64);
-        let bits = match design.data.code {
-            LinkCode::Bch { .. } => profile.bits * coder.expansion(scheduled, &chunks),
-            _ => design.data.bits,
+        let (mut sizes, coder) = (search.base, Coder::new(design.data.code, scheduled));
+        let chunks = search.cut_really(scheduled, &coder, &design, &mut sizes)?;
+        let cut = Cut {
+            chunks: chunks.count() as f64,
+            longest: coder.longest(&chunks, design.control.code),
+            checked: chunks.busy_links(scheduled.network()) as f64,
+            bits: match design.data.code {
+                LinkCode::Bch { .. } => profile.bits * coder.expansion(scheduled, &chunks),
+                _ => design.data.bits,
+            },
         };
-        let cut = Cut { chunks: count, longest, checked, bits };
-        let Some((score, design, budget)) = search.refine(design, Some(cut)) else { continue };
-        if best.as_ref().is_none_or(|best| score < best.0) {
-            let Parameters { chunk_bits, chunk_rounds, .. } = parameters;
+        let Some(judged) = search.refine(design, Some(cut)) else { continue };
+        if best.as_ref().is_none_or(|(best, ..)| judged.score < best.score) {
+            let Parameters { chunk_bits, chunk_rounds, .. } = sizes;
             let parameters =
-                Parameters { chunk_bits, chunk_rounds, ..search.parameters(&design, cut) };
-            best = Some((score, parameters, budget, chunks, coder));
+                Parameters { chunk_bits, chunk_rounds, ..search.parameters(&judged.design, cut) };
+            best = Some((judged, parameters, chunks, coder));
         }
     }
-    let Some((_, mut parameters, budget, chunks, coder)) = best else { return Ok(None) };
-    parameters.iterations = scheme.iterations.unwrap_or(budget.iterations as u64);
-    let given = scheme.closing_faults.map(|faults| search.job.closing.bearing(faults.into()));
-    let layout = lay_out(tree, &parameters, coder.longest(&chunks, parameters.control_code))?;
+    let Some((Judged { budget, .. }, parameters, chunks, coder)) = best else { return Ok(None) };
+    let parameters = Parameters {
+        iterations: scheme.iterations.unwrap_or(budget.iterations as u64),
+        closing: true,
+        closing_faults: scheme.closing_faults.unwrap_or(budget.closing.faults as u32),
+        ..parameters
+    };
     let expected_bits = scheme.iterations.is_none().then_some(budget.forecast.sent_bits);
-    let public = Public { parameters, layout, chunks, coder, expected_bits, proved_errors: None };
-    closing::lay_out(public, given.unwrap_or(budget.closing)).map(Some)
+    Ok(Some(Tuned {
+        blueprint: lay_out(tree, parameters, chunks, coder)?,
+        expected_bits,
+        proved_errors: None,
+    }))
 }
 
 /// The refusal of the scheme's noise, where `also` tells what some other variant would serve.
@@ -121,11 +127,11 @@ pub(crate) fn refuse<P>(
     let serves = |less| also(less) || !search(less).grid().is_empty();
     // The chunks as really cut may serve a little less than the estimate.
     let surely_serves = |less: Tolerance| also(less) || serves(less.scaled(1.1));
-    tuning::refusal((name, scheduled.network().link_count()), scheme.tolerance, 6, surely_serves)
+    tuning::refusal(name, scheduled.network().link_count(), scheme.tolerance, 6, surely_serves)
 }
 
 /// The iterations are given and nothing serves the noise: the choice for as much of it as is served.
-fn unserved<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Public, SetupError> {
+fn unserved<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let shares = (1..40).map(|halvings| libm::ldexp(1.0, -halvings));
     let less = shares.map(|share| scheme.tolerance.scaled(share)).chain([Tolerance::rate(0.0)]);
     let mut chosen = less.map(|tolerance| choose(scheduled, &Scheme { tolerance, ..*scheme }));
@@ -140,15 +146,16 @@ impl<'a> Search<'a> {
         noise: Tolerance,
     ) -> Self {
         let (height, diameter) = (tree.height() as u64, tree.network().diameter_at_most() as u64);
-        let base = Parameters {
-            probe_bits: scheme.probe_bits.unwrap_or(PROBE_BITS),
-            hash_bits: scheme.hash_bits.unwrap_or(HASH_BITS),
-            ..scheme.untuned(Variant::Swift)
-        };
         // Scripts name the iterations of an adversary's timetable, so those stay as they were released.
         // The closing rounds that the scheme asks for take the place of these afterwards.
         let ending = if noise.adversarial { Ending::Unproved } else { scheme.ending };
-        let closing = Shape::new(tree, &Scheme { ending, ..*scheme });
+        let closing = ClosingShape::new(tree, ending, scheme.closing_risk_bits);
+        let base = Parameters {
+            probe_bits: scheme.probe_bits.unwrap_or(PROBE_BITS),
+            hash_bits: scheme.hash_bits.unwrap_or(HASH_BITS),
+            ending,
+            ..scheme.untuned(Variant::Swift)
+        };
         Self {
             job: Job { profile, height, diameter, closing, noise, failure: scheme.failure },
             scheme,
@@ -161,6 +168,7 @@ impl<'a> Search<'a> {
         let Job { profile, noise, failure, .. } = self.job;
         let codes = match self.scheme.link_code {
             Some(code) => vec![(code, DataNoise::under(code, noise, profile))],
+            // No code need be heavier than one that alone would keep a tenth of the aim.
             None => tuning::data_codes(profile, noise, failure / 10.0, self.tries_bch),
         };
         let data = |(code, left)| {
@@ -175,12 +183,13 @@ impl<'a> Search<'a> {
 
     fn control_codes(&self) -> Vec<Control> {
         let Job { profile, noise, failure, .. } = self.job;
+        // The same for signals, of which a link has at most about one in each round and 100 at the end.
         let harm = failure / (10.0 * profile.links * (profile.rounds + 100.0));
         let codes = self
             .scheme
             .control_code
             .map_or_else(|| tuning::control_codes(noise, harm), |code| vec![code]);
-        // Nor one that spoils most checks.
+        // No design bears a code that spoils most checks.
         let usable = |&code: &Repetition| {
             let left = tuning::SymbolNoise::under(code, noise);
             noise.adversarial || profile.links * (left.spoilt() + left.forged) < 1.0
@@ -203,7 +212,7 @@ impl<'a> Search<'a> {
         let most =
             profile.rounds.min(Chunks::MAX_BITS as f64 / 2.0 / (2.0 * profile.links)).max(least);
         let larger = |&size: &f64| (size < most).then(|| libm::ceil(size * step).min(most));
-        std::iter::successors(Some(least), larger).collect()
+        core::iter::successors(Some(least), larger).collect()
     }
 
     /// The best point of the coarse grid for each pair of codes that serves the noise, best first.
@@ -212,7 +221,7 @@ impl<'a> Search<'a> {
         let deep_every = self.scheme.deep_every.unwrap_or(1);
         let (controls, mut found) = (self.control_codes(), Vec::new());
         for data in self.data_codes() {
-            let sizes = self.sizes(&data, 1.6);
+            let sizes = self.sizes(&data, COARSE_STEP);
             for &control in &controls {
                 let designs =
                     sizes.iter().flat_map(|&size| quick.iter().map(move |&bits| (size, bits)));
@@ -229,18 +238,17 @@ impl<'a> Search<'a> {
                 found.extend(self.best(designs, None));
             }
         }
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.into_iter().map(|(_, design, _)| design).collect()
+        found.sort_by(|a, b| a.score.total_cmp(&b.score));
+        found.into_iter().map(|it| it.design).collect()
     }
 
     fn shortlist(&self) -> Vec<Design> {
         let coarse = self.grid().into_iter().take(3 * REFINED);
         let mut refined: Vec<_> = coarse.filter_map(|design| self.refine(design, None)).collect();
-        refined.sort_by(|a, b| a.0.total_cmp(&b.0));
-        // Cutting takes time, so only designs that might yet win are tried.
-        let close = refined.first().map_or(0.0, |best| best.0 + 0.03);
-        let kept = refined.into_iter().take(REFINED).filter(|&(score, ..)| score <= close);
-        let kept: Vec<_> = kept.map(|(_, design, _)| design).collect();
+        refined.sort_by(|a, b| a.score.total_cmp(&b.score));
+        let close = refined.first().map_or(0.0, |best| best.score + CLOSE_SCORE);
+        let kept = refined.into_iter().take(REFINED).filter(|it| it.score <= close);
+        let kept: Vec<_> = kept.map(|it| it.design).collect();
         // If the longest chunk is far above the mean, smaller ones may be all that is served.
         let smaller =
             kept.first().map(|&best| Design { size: libm::ceil(best.size / 2.0), ..best });
@@ -248,8 +256,8 @@ impl<'a> Search<'a> {
     }
 
     /// Improves one choice at a time. With `cut`, the size stays.
-    fn refine(&self, mut design: Design, cut: Option<Cut>) -> Option<(f64, Design, Budget)> {
-        let sizes = if cut.is_some() { Vec::new() } else { self.sizes(&design.data, 1.06) };
+    fn refine(&self, mut design: Design, cut: Option<Cut>) -> Option<Judged> {
+        let sizes = if cut.is_some() { Vec::new() } else { self.sizes(&design.data, FINE_STEP) };
         let quick: &[u32] = &self.scheme.quick_bits.map_or(QUICK_BITS.into(), |bits| vec![bits]);
         let deep: &[u32] = &self.scheme.deep_every.map_or(DEEP_EVERY.into(), |every| vec![every]);
         let either = |design: Design| [false, true].map(|spread| Design { spread, ..design });
@@ -258,40 +266,26 @@ impl<'a> Search<'a> {
             let checks = quick.iter().flat_map(|&quick_bits| {
                 deep.iter().map(move |&deep_every| Design { quick_bits, deep_every, ..design })
             });
-            (_, design, _) = self.best(checks.flat_map(either), cut)?;
+            design = self.best(checks.flat_map(either), cut)?.design;
             let sized = sizes.iter().map(|&size| Design { size, ..design });
             best = self.best(sized.chain([design]).flat_map(either), cut);
-            (_, design, _) = best?;
+            design = best?.design;
         }
         best
     }
 
-    fn best(
-        &self,
-        designs: impl Iterator<Item = Design>,
-        cut: Option<Cut>,
-    ) -> Option<(f64, Design, Budget)> {
+    fn best(&self, designs: impl Iterator<Item = Design>, cut: Option<Cut>) -> Option<Judged> {
         let judged = designs.filter_map(|design| {
             let cut = cut.unwrap_or_else(|| self.cut(&design));
-            let budget = self.job.budget(
-                &self.parameters(&design, cut),
-                &design.data,
-                &design.control,
-                cut,
-            )?;
-            // Given iterations should leave room for repairs.
-            let lacking = self
-                .scheme
-                .iterations
-                .map_or(0.0, |given| (budget.iterations / given as f64 - 1.0).max(0.0));
-            Some((
-                self.scheme.minimise.score(budget.forecast, design.data.rounds)
-                    + 10.0 * lacking.min(1e12),
-                design,
-                budget,
-            ))
+            let parameters = self.parameters(&design, cut);
+            let budget = self.job.budget(&parameters, &design.data, &design.control, cut)?;
+            // Given iterations should leave room for repairs, so lacking 1% of them weighs as 10% of the cost.
+            let beyond = |given: u64| (budget.iterations / given as f64 - 1.0).max(0.0);
+            let lacking = self.scheme.iterations.map_or(0.0, beyond);
+            let cost = self.scheme.minimise.score(budget.forecast, design.data.rounds);
+            Some(Judged { score: cost + 10.0 * lacking.min(1e12), design, budget })
         });
-        judged.min_by(|a, b| a.0.total_cmp(&b.0))
+        judged.min_by(|a, b| a.score.total_cmp(&b.score))
     }
 
     /// The parameters but for the cut, the iterations and the closing rounds.
@@ -300,7 +294,7 @@ impl<'a> Search<'a> {
         let (link_code, control_code) = (data.code, control.code);
         let parameters =
             Parameters { link_code, control_code, quick_bits, deep_every, ..self.base };
-        let symbols = Symbols::new(&parameters, self.job.height, self.job.diameter);
+        let symbols = PartLengths::new(&parameters, self.job.height, self.job.diameter);
         let span =
             if spread { symbols.span_for(control_code.times().into(), cut.longest) } else { 1 };
         Parameters { repair_span: self.scheme.repair_span.unwrap_or(span as u32), ..parameters }
@@ -316,12 +310,15 @@ impl<'a> Search<'a> {
             LinkCode::Bch { .. } if block > 1 => (code.rounds(block / 2) - block / 2) as f64,
             _ => 0.0,
         };
+        // The share of the cuts that go through a step. A cut by bits spares steps that are short enough.
         let splits = match self.cuts_by_rounds() {
             true => 1.0,
             false => (1.0 - design.size / (2.0 * profile.longest_message() as f64)).max(0.0),
         };
         let longest = design.size * rounds / profile.rounds.max(1.0) + parity;
+        // The further blocks, as a share of all that is sent.
         let more = splits * parity * (chunks - 1.0).max(0.0) / rounds.max(1.0);
+        // A link is checked once for each time that it comes into use, and again if it is busy at a cut.
         let busy_at_cuts = splits.max(0.5) * chunks * profile.bits / profile.rounds.max(1.0);
         let checked = (chunks * profile.used_links).min(profile.visits + busy_at_cuts);
         Cut { chunks, checked, longest: libm::ceil(longest) as u64, bits: bits * (1.0 + more) }

@@ -1,8 +1,9 @@
 //! The codes that can lie between a party and its wires, as users name them.
 
-use std::fmt;
-use std::num::NonZeroU16;
-use std::str::FromStr;
+use alloc::vec::Vec;
+use core::fmt;
+use core::num::NonZeroU16;
+use core::str::FromStr;
 
 use backstitch_link_codes::{Bch, Repetition};
 

@@ -1,8 +1,15 @@
 //! What is left to send of strings that are longer than one run of symbols.
 
+use alloc::vec::Vec;
+
 use backstitch_network::Symbols;
 
 const WORD: u64 = Symbols::ROUNDS as u64;
+
+/// Takes the symbols that a party starts to send now, with their port.
+pub trait Sink: FnMut(usize, Symbols) {}
+
+impl<F: FnMut(usize, Symbols)> Sink for F {}
 
 /// Strings on several ports that all began in the same round.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +28,7 @@ impl Backlog {
         port: usize,
         len: u64,
         fill: impl FnOnce(&mut [u64]),
-        send: &mut impl FnMut(usize, Symbols),
+        send: &mut impl Sink,
     ) -> bool {
         let first = self.words.len();
         self.words.resize(first + len.div_ceil(WORD) as usize, 0);
@@ -37,7 +44,7 @@ impl Backlog {
     }
 
     /// Sends the next word of each string, and tells whether more are kept.
-    pub(super) fn advance(&mut self, send: &mut impl FnMut(usize, Symbols)) -> bool {
+    pub(super) fn advance(&mut self, send: &mut impl Sink) -> bool {
         let done = self.sent as u64 * WORD;
         self.strings.retain(|&(port, len, first)| {
             send(port, Symbols::bits(self.words[first + self.sent], (len - done).min(WORD) as u32));

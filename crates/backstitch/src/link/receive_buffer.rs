@@ -1,6 +1,6 @@
 //! Symbols that have arrived and are not yet due.
 
-use std::collections::BTreeMap;
+use alloc::{boxed::Box, collections::BTreeMap};
 
 use backstitch_network::Symbols;
 
@@ -9,7 +9,7 @@ const BLOCK: u64 = Symbols::ROUNDS as u64;
 /// What a party has heard, by port and round. A slot about which nothing is known is silent.
 #[derive(Clone, Debug)]
 #[repr(C)]
-pub(crate) struct ReceiveBuffer {
+pub(super) struct ReceiveBuffer {
     /// Rounds before this one are no longer of interest.
     floor: u64,
     /// One run per port, which is all that timely traffic needs.
@@ -53,13 +53,21 @@ impl Run {
 }
 
 impl ReceiveBuffer {
-    pub(crate) fn new(ports: usize) -> Self {
+    pub(super) fn new(ports: usize) -> Self {
         Self { floor: 0, latest: vec![Run::default(); ports].into(), overflow: BTreeMap::new() }
+    }
+
+    pub(super) fn ports(&self) -> usize {
+        self.latest.len()
+    }
+
+    pub(super) fn floor(&self) -> u64 {
+        self.floor
     }
 
     /// Keeps `symbols`, which start in `round`.
     #[inline(always)]
-    pub(crate) fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
+    pub(super) fn hear(&mut self, port: usize, round: u64, symbols: Symbols) {
         let latest = &mut self.latest[port];
         if latest.symbols.is_silent() {
             *latest = Run::new(round, symbols);
@@ -88,7 +96,7 @@ impl ReceiveBuffer {
     /// What `port` carried in the `count` rounds from `round`, which is not before the floor. Each
     /// slot can be taken once.
     #[inline(always)]
-    pub(crate) fn take(&mut self, port: usize, round: u64, count: u32) -> Symbols {
+    pub(super) fn take(&mut self, port: usize, round: u64, count: u32) -> Symbols {
         let latest = &mut self.latest[port];
         let whole = Symbols::bits(latest.symbols.ones(), count);
         if latest.start == round
@@ -122,7 +130,7 @@ impl ReceiveBuffer {
 
     /// The first round, from the floor on, in which `port` was not silent.
     #[inline(always)]
-    pub(crate) fn first_symbol(&self, port: usize) -> Option<u64> {
+    pub(super) fn first_symbol(&self, port: usize) -> Option<u64> {
         if self.is_empty(port) { None } else { self.search(port) }
     }
 
@@ -141,7 +149,7 @@ impl ReceiveBuffer {
 
     /// Raises the floor.
     #[inline]
-    pub(crate) fn forget_before(&mut self, round: u64) {
+    pub(super) fn forget_before(&mut self, round: u64) {
         self.floor = round;
         if !self.overflow.is_empty() {
             self.prune();

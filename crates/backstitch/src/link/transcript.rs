@@ -6,22 +6,40 @@
 //! slots. The first word is never 0 and the lengths are public, so no two transcripts encode alike,
 //! even under padding with zeros.
 
-use std::ops::Range;
+use alloc::vec::Vec;
+use core::ops::Range;
 
-use backstitch_hash::{Fingerprint, Fingerprinter};
-use backstitch_network::{DirectedLink, Symbol};
-use backstitch_protocol::Chunks;
+use backstitch_hash::{Fingerprint, Fingerprinter, Seeds};
+use backstitch_network::{DirectedLink, Network, Symbol};
+use backstitch_protocol::{Chunk, Chunks};
 
-use crate::bit_log::{BitLog, reserve_sparingly};
-use crate::silences::Silences;
+use super::bit_log::{BitLog, reserve_sparingly};
+use super::silences::Silences;
 
 /// A fingerprint for every chunk would outweigh the chunks themselves.
 const MARK_SPACING: usize = 32;
 
+/// How a transcript is hashed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum HashForm {
+    /// The inner product of a fresh seed with a 128-bit fingerprint of the transcript.
+    #[default]
+    TwoLevel,
+    /// The inner product of a fresh seed with the whole transcript. A run takes quadratic time.
+    Literal,
+    /// As `TwoLevel`, but the fingerprint is by SHA-256, so that it holds against one who knows the key.
+    Sha256,
+}
+
+/// The chunks that one end has recorded, and the seeds with which it hashes them.
 #[derive(Clone, Debug)]
 // In this order, what every chunk touches is in few cache lines.
 #[repr(C)]
-pub(crate) struct Transcript {
+pub struct Transcript {
+    /// The streams of the link's key.
+    pub seeds: Seeds,
+    pub(super) is_literal: bool,
     /// The length in chunks.
     len: usize,
     end: Mark,
@@ -38,7 +56,7 @@ pub(crate) struct Transcript {
     /// The fingerprint without the newest record, which most rewinds and far points ask for.
     previous: Fingerprint,
     silences: Silences,
-    fingerprinter: Fingerprinter,
+    pub(super) fingerprinter: Fingerprinter,
     /// The ends of the prefixes of `MARK_SPACING` chunks, twice as many, and so on.
     marks: Vec<Mark>,
 }
@@ -52,38 +70,41 @@ struct Mark {
 
 /// Where one chunk's record lies.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct RecordSpan {
+pub struct RecordSpan {
     chunk: usize,
     start: u64,
     sent: u64,
-    pub(crate) heard: u64,
+    pub heard: u64,
     end: u64,
 }
 
+/// The first word of a record's encoding.
 #[inline]
-fn header(chunk: usize, has_mask: bool) -> u64 {
+pub(super) fn header(chunk: usize, has_mask: bool) -> u64 {
     (chunk as u64 + 1) << 1 | u64::from(has_mask)
 }
 
-/// The encoding of a record of `chunk` that has these `words`, and no silent slot.
-pub(crate) fn encode_whole(
-    chunk: usize,
-    words: impl Iterator<Item = u64>,
-) -> impl Iterator<Item = u64> {
-    std::iter::once(header(chunk, false)).chain(words)
-}
-
 impl Transcript {
-    pub(crate) fn new(
+    /// The empty transcript of the end that sends on `outgoing`. Its fingerprints take their key from
+    /// the stream `key_label`, which no hash may use.
+    pub fn new(
+        network: &Network,
         outgoing: DirectedLink,
-        incoming: DirectedLink,
-        fingerprinter: Fingerprinter,
+        seeds: Seeds,
+        form: HashForm,
+        key_label: u64,
     ) -> Self {
+        let fingerprinter = match form {
+            HashForm::Sha256 => Fingerprinter::sha256(&seeds, key_label),
+            HashForm::TwoLevel | HashForm::Literal => Fingerprinter::new(&seeds, key_label),
+        };
         Self {
+            seeds,
+            is_literal: form == HashForm::Literal,
             len: 0,
             end: Mark::default(),
             outgoing,
-            incoming,
+            incoming: network.reverse(outgoing),
             bits: BitLog::default(),
             sent_at: 0,
             heard_at: 0,
@@ -96,55 +117,57 @@ impl Transcript {
         }
     }
 
+    /// The bytes that a transcript of so many `bits` and `chunks` fills on the heap.
+    pub fn heap_bytes(bits: f64, chunks: u64) -> f64 {
+        bits / 8.0 + (chunks / MARK_SPACING as u64) as f64 * size_of::<Mark>() as f64
+    }
+
     /// The length in chunks.
     #[inline]
-    pub(crate) fn len(&self) -> usize {
+    #[expect(clippy::len_without_is_empty, reason = "no caller asks")]
+    pub fn len(&self) -> usize {
         self.len
     }
 
     #[inline]
-    pub(crate) fn outgoing(&self) -> DirectedLink {
+    pub fn outgoing(&self) -> DirectedLink {
         self.outgoing
     }
 
     #[inline]
-    pub(crate) fn incoming(&self) -> DirectedLink {
+    pub fn incoming(&self) -> DirectedLink {
         self.incoming
     }
 
     /// Whether this end belongs to the party with the lower number.
     #[inline]
-    pub(crate) fn is_lower_end(&self) -> bool {
+    pub fn is_lower_end(&self) -> bool {
         self.outgoing < self.incoming
     }
 
-    pub(crate) fn fingerprinter(&self) -> &Fingerprinter {
-        &self.fingerprinter
-    }
-
-    /// Starts the next chunk's record.
+    /// Starts the next record, which is that of `chunk`.
     #[inline]
-    pub(crate) fn open(&mut self, chunks: &Chunks) {
-        let record = self.lay_out(self.len, 0, chunks);
+    pub fn open(&mut self, chunk: Chunk<'_>) {
+        let record = self.lay_out(self.len, 0, chunk);
         (self.sent_at, self.heard_at) = (record.sent as u32, record.heard as u32);
         self.newest_bits = record.end as u32;
         self.bits.reserve(self.end.position + record.end);
     }
 
     #[inline]
-    pub(crate) fn push_sent(&mut self, bits: u64, count: u32) {
+    pub fn push_sent(&mut self, bits: u64, count: u32) {
         self.bits.write(self.end.position + u64::from(self.sent_at), bits);
         self.sent_at += count;
     }
 
     #[inline]
-    pub(crate) fn push_heard(&mut self, bits: u64, count: u32) {
+    pub fn push_heard(&mut self, bits: u64, count: u32) {
         self.bits.write(self.end.position + u64::from(self.heard_at), bits);
         self.heard_at += count;
     }
 
     /// Notes which of the next 64 slots to be heard were silent.
-    pub(crate) fn mark_silent(&mut self, silent: u64) {
+    pub(super) fn mark_silent(&mut self, silent: u64) {
         if silent != 0 {
             let mask = self.silences.newest_mask(self.len, self.newest_bits.into());
             mask.write(self.heard_at.into(), silent);
@@ -153,7 +176,7 @@ impl Transcript {
 
     /// Appends the record that was being written.
     #[inline]
-    pub(crate) fn close(&mut self) {
+    pub fn close(&mut self) {
         (self.previous, self.has_previous) = (self.end.fingerprint, true);
         self.end = self.mark_after(self.len, self.end, self.newest_bits.into());
         self.len += 1;
@@ -164,7 +187,7 @@ impl Transcript {
     }
 
     /// Keeps the first `len` chunks.
-    pub(crate) fn truncate(&mut self, len: usize, chunks: &Chunks) {
+    pub fn truncate(&mut self, len: usize, chunks: &Chunks) {
         if len == self.len {
             return;
         }
@@ -186,7 +209,7 @@ impl Transcript {
 
     /// The parity of the newest record's bits, unless it has none.
     #[inline]
-    pub(crate) fn newest_parity(&self) -> Option<bool> {
+    pub fn newest_parity(&self) -> Option<bool> {
         let count = u64::from(self.newest_bits);
         let sum = self.bits.words(self.end.position - count, count).reduce(|sum, word| sum ^ word);
         sum.map(|sum| sum.count_ones() % 2 == 1)
@@ -194,13 +217,13 @@ impl Transcript {
 
     /// Whether a scheduled slot of the newest record was silent.
     #[inline]
-    pub(crate) fn newest_has_silence(&self) -> bool {
+    pub fn newest_has_silence(&self) -> bool {
         self.len.checked_sub(1).is_some_and(|last| self.silences.mask(last).is_some())
     }
 
     /// The fingerprint of the first `len` chunks.
     #[inline]
-    pub(crate) fn fingerprint(&self, len: usize, chunks: &Chunks) -> Fingerprint {
+    pub fn fingerprint(&self, len: usize, chunks: &Chunks) -> Fingerprint {
         match self.len - len {
             0 => self.end.fingerprint,
             1 if self.has_previous => self.previous,
@@ -209,27 +232,23 @@ impl Transcript {
     }
 
     /// The encoding of the first `len` chunks.
-    pub(crate) fn encode(&self, len: usize, chunks: &Chunks) -> impl Iterator<Item = u64> {
+    pub(super) fn encode(&self, len: usize, chunks: &Chunks) -> impl Iterator<Item = u64> {
         let records = self.records(0, chunks).take(len);
         records.flat_map(|record| self.encode_record(record.chunk, record.start, record.end))
     }
 
     /// The records from that of chunk `first` on.
-    pub(crate) fn records(
-        &self,
-        first: usize,
-        chunks: &Chunks,
-    ) -> impl Iterator<Item = RecordSpan> {
+    pub fn records(&self, first: usize, chunks: &Chunks) -> impl Iterator<Item = RecordSpan> {
         let start = self.position(first.min(self.len), chunks);
         (first..self.len).scan(start, move |position, chunk| {
-            let record = self.lay_out(chunk, *position, chunks);
+            let record = self.lay_out(chunk, *position, chunks.get(chunk));
             *position = record.end;
             Some(record)
         })
     }
 
     /// The number of leading chunks that are the same in `other`, of which `known` are taken to be.
-    pub(crate) fn common_prefix(&self, other: &Self, known: usize, chunks: &Chunks) -> usize {
+    pub fn common_prefix(&self, other: &Self, known: usize, chunks: &Chunks) -> usize {
         let shorter = self.len().min(other.len());
         let known = known.min(shorter);
         // Only the receiver records a silence, so the two ends never agree on a chunk that has one.
@@ -258,11 +277,11 @@ impl Transcript {
         end: u64,
         has_mask: bool,
     ) -> impl Iterator<Item = u64> {
-        std::iter::once(header(chunk, has_mask)).chain(self.bits.words(start, end - start))
+        core::iter::once(header(chunk, has_mask)).chain(self.bits.words(start, end - start))
     }
 
     /// The symbols of `record` on `link`, which is one of the two directions.
-    pub(crate) fn symbols(
+    pub fn symbols(
         &self,
         record: RecordSpan,
         link: DirectedLink,
@@ -280,13 +299,12 @@ impl Transcript {
 
     /// The `count` stored bits from `position`, with silence as 0.
     #[inline]
-    pub(crate) fn read(&self, position: u64, count: u32) -> u64 {
+    pub fn read(&self, position: u64, count: u32) -> u64 {
         self.bits.read(position, count)
     }
 
     #[inline]
-    fn lay_out(&self, chunk: usize, start: u64, chunks: &Chunks) -> RecordSpan {
-        let shape = chunks.get(chunk);
+    fn lay_out(&self, chunk: usize, start: u64, shape: Chunk<'_>) -> RecordSpan {
         let [sent, heard] = [self.outgoing, self.incoming].map(|link| u64::from(shape.bits(link)));
         let end = start + sent + heard;
         match self.is_lower_end() {
@@ -297,7 +315,7 @@ impl Transcript {
 
     #[inline]
     fn bits_in(&self, chunk: usize, chunks: &Chunks) -> u64 {
-        self.lay_out(chunk, 0, chunks).end
+        self.lay_out(chunk, 0, chunks.get(chunk)).end
     }
 
     /// The end of `chunk`'s record, which has so many `bits` and starts at `before`.

@@ -2,24 +2,24 @@
 
 use backstitch_network::Symbols;
 
-use crate::transcript::Transcript;
+use super::transcript::Transcript;
 
 /// Gathers one link's bits into words for its transcript. A protocol that sends a bit at a time
 /// touches only this, and the buffers of a whole network fit in the processor's nearest cache.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct RecordBuffer {
+pub struct RecordBuffer {
     sent: u64,
     heard: u64,
     sent_count: u8,
     heard_count: u8,
     /// Whether the link takes part in this iteration's chunk.
-    pub(crate) open: bool,
+    pub open: bool,
 }
 
 impl RecordBuffer {
     /// Adds bits that were sent.
     #[inline(always)]
-    pub(crate) fn push_sent<'a>(&mut self, bits: Symbols, to: impl FnOnce() -> &'a mut Transcript) {
+    pub fn push_sent<'a>(&mut self, bits: Symbols, to: impl FnOnce() -> &'a mut Transcript) {
         if u32::from(self.sent_count) + bits.span() > Symbols::ROUNDS {
             self.flush(to());
         }
@@ -29,7 +29,7 @@ impl RecordBuffer {
 
     /// Adds `count` scheduled slots, from 1 to 64, after which `heard` is silent.
     #[inline(always)]
-    pub(crate) fn push_heard<'a>(
+    pub fn push_heard<'a>(
         &mut self,
         heard: Symbols,
         count: u32,
@@ -47,7 +47,7 @@ impl RecordBuffer {
 
     /// Moves what has been gathered to `transcript`.
     #[inline(always)]
-    pub(crate) fn flush(&mut self, transcript: &mut Transcript) {
+    pub fn flush(&mut self, transcript: &mut Transcript) {
         if self.sent_count | self.heard_count != 0 {
             self.write(transcript);
         }

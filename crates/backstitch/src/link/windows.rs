@@ -1,14 +1,12 @@
 //! When each link carries its word, and how long the words are.
 
-use std::ops::Range;
+use core::ops::Range;
 
 use backstitch_flag_passing::SpanningTree;
 use backstitch_network::DirectedLink;
 use libm::{ceil, exp, log, sqrt};
 
-use super::Ending;
-use crate::Scheme;
-use crate::tuning::binomial_tail;
+use crate::tails::binomial_tail;
 
 /// From this many faults on, words are so long that parties send and judge them in larger steps.
 const MANY_FAULTS: u64 = 512;
@@ -16,9 +14,21 @@ const LARGE_STEP: u64 = 32;
 /// The bound needs a tilt below ln 2, and grows steeply near it.
 const MOST_TILT: f64 = 0.55;
 
+/// The form of the closing rounds, and of the exchange of keys.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// No noise that lacks the keys gets a wrong output through the closing rounds, but with
+    /// probability 2^-30. Both ends contribute to an exchanged key.
+    #[default]
+    Proved,
+    /// The form that runs recorded with commit 2fdf690 had. Aimed noise can forge it.
+    Unproved,
+}
+
 /// All that the closing rounds depend on, apart from the faults that they bear.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shape {
+pub struct ClosingShape {
     ending: Ending,
     risk_bits: u32,
     parties: u64,
@@ -32,22 +42,23 @@ pub(crate) struct Shape {
 /// A link's *window* is the time in which it carries its word. News crosses the tree in stages, and
 /// each stage's windows open one stride after those of the stage before.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Windows {
-    shape: Shape,
+pub struct Windows {
+    shape: ClosingShape,
     /// The bits of one word that may be wrong or missing.
-    pub(crate) faults: u64,
-    pub(crate) word_bits: u64,
+    pub faults: u64,
+    pub word_bits: u64,
     /// The bits that are sent and judged together. It divides 64, the stride and a word's length.
     pub(super) step: u64,
     stride: u64,
 }
 
-impl Shape {
-    pub(crate) fn new(tree: &SpanningTree, scheme: &Scheme) -> Self {
+impl ClosingShape {
+    /// Noise is to forge them with probability at most 2^-`risk_bits`.
+    pub fn new(tree: &SpanningTree, ending: Ending, risk_bits: u32) -> Self {
         let network = tree.network();
         Self {
-            ending: scheme.ending,
-            risk_bits: scheme.closing_risk_bits,
+            ending,
+            risk_bits,
             parties: network.party_count() as u64,
             links: network.link_count() as u64,
             height: tree.height() as u64,
@@ -60,7 +71,8 @@ impl Shape {
         (2 * self.height + u64::from(self.links >= self.parties)).saturating_sub(1)
     }
 
-    pub(crate) fn bearing(self, faults: u64) -> Windows {
+    /// The closing rounds in which so many bits of each word may be spoilt.
+    pub fn bearing(self, faults: u64) -> Windows {
         match self.ending {
             Ending::Proved => self.in_stages(faults),
             Ending::Unproved => self.all_at_once(faults),
@@ -73,7 +85,7 @@ impl Shape {
     fn in_stages(self, faults: u64) -> Windows {
         let step = if faults < MANY_FAULTS { 1 } else { LARGE_STEP };
         let (heads, hops) = ((faults + 1) as f64, (self.parties + self.height) as f64);
-        let rarity = f64::from(self.risk_bits) * std::f64::consts::LN_2 + log(hops);
+        let rarity = f64::from(self.risk_bits) * core::f64::consts::LN_2 + log(hops);
         // Any tilt is sound. This one about balances the strides against the slack, in rounds.
         let balanced = sqrt(rarity / (self.strides() as f64 * heads));
         let tilt = (balanced / (1.0 + balanced)).min(MOST_TILT);
@@ -102,28 +114,28 @@ impl Shape {
 }
 
 impl Windows {
-    pub(crate) fn ending(&self) -> Ending {
+    pub fn ending(&self) -> Ending {
         self.shape.ending
     }
 
     /// The length of the closing rounds.
-    pub(crate) fn symbols(&self) -> u64 {
+    pub fn symbols(&self) -> u64 {
         self.shape.strides().saturating_mul(self.stride).saturating_add(self.word_bits)
     }
 
     /// The words in the whole network.
-    pub(crate) fn words(&self) -> u64 {
-        let Shape { ending, parties, links, .. } = self.shape;
+    pub fn words(&self) -> u64 {
+        let ClosingShape { ending, parties, links, .. } = self.shape;
         if ending == Ending::Proved { links + parties - 1 } else { 2 * links }
     }
 
     /// The most bits that all parties send, before the control code.
-    pub(crate) fn bits(&self) -> f64 {
+    pub fn bits(&self) -> f64 {
         self.words() as f64 * self.word_bits as f64
     }
 
     /// The window of `link`, unless it carries no word.
-    pub(crate) fn of(&self, tree: &SpanningTree, link: DirectedLink) -> Option<Range<u64>> {
+    pub fn of(&self, tree: &SpanningTree, link: DirectedLink) -> Option<Range<u64>> {
         let (from, to) = tree.network().ends(link);
         let (first_down, depth) =
             (self.shape.strides() + 1 - self.shape.height, tree.depth(to) as u64);
@@ -145,9 +157,9 @@ impl Windows {
 mod tests {
     use super::*;
 
-    fn line(hops: u64, ending: Ending, risk_bits: u32) -> Shape {
+    fn line(hops: u64, ending: Ending, risk_bits: u32) -> ClosingShape {
         let (parties, links) = (hops + 1, hops);
-        Shape { ending, risk_bits, parties, links, height: hops, diameter: hops }
+        ClosingShape { ending, risk_bits, parties, links, height: hops, diameter: hops }
     }
 
     /// The exact chance that perfect guessing keeps the news of a damaged link from one party, after

@@ -1,0 +1,113 @@
+//! Making one run: its participants, its engine and its report.
+
+use backstitch::{Key, Participant, Party, PartyId, Protocol, Scheduled, Setup, keys_from_seed};
+
+use crate::engine::{self, Tally, Watcher};
+use crate::{Adversary, Agreement, Arena, NoiseError, Observer, Outcome, Report};
+
+type Ran<P> = Result<Report<<P as Protocol>::Output>, NoiseError>;
+
+/// All of a run but its participants.
+pub(crate) struct Run<'a, P: Protocol> {
+    pub(crate) arena: Arena<'a>,
+    pub(crate) scheduled: &'a Scheduled<P>,
+    pub(crate) inputs: &'a [P::Input],
+    pub(crate) adversary: &'a dyn Adversary,
+    pub(crate) seed: u64,
+    pub(crate) expected: Option<&'a [P::Output]>,
+    pub(crate) every_slot: bool,
+}
+
+/// A maker of participants, without their type.
+pub(crate) trait OwnScheme<P>: Send + Sync {
+    fn run(&self, run: &Run<'_, P>, observer: &mut dyn Observer<P>) -> Ran<P>
+    where
+        P: Protocol;
+}
+
+impl<P: Protocol, T, F> OwnScheme<P> for F
+where
+    T: Participant<Output = P::Output>,
+    F: Fn(PartyId, &P::Input, &[Key]) -> T + Send + Sync,
+{
+    fn run(&self, run: &Run<'_, P>, observer: &mut dyn Observer<P>) -> Ran<P> {
+        let keys = |me| keys_from_seed(run.arena.network(), me, run.seed);
+        run.of_participants(|me, input| self(me, input, &keys(me)), observer)
+    }
+}
+
+impl<P: Protocol> Run<'_, P> {
+    pub(crate) fn of_scheme(&self, setup: &Setup<P>, observer: impl Observer<P>) -> Ran<P> {
+        let party = |me, input: &_| {
+            let keys = setup.keys_from_seed(me, self.seed);
+            Party::new(setup, me, input, &keys).expect("each link has its key")
+        };
+        let mut watcher = Watcher::new(observer, Some(setup.timetable()), |parties| Some(parties));
+        let (report, parties) = self.drive(party, &mut watcher)?;
+        let mut agreement = Agreement::new(setup.network());
+        agreement.update(&parties);
+        let unsure = parties.iter().zip(&report.outputs).filter(|(party, _)| !party.is_confirmed());
+        Ok(Report {
+            unconfirmed: unsure.filter(|(_, output)| output.is_some()).count() as u64,
+            chunks: setup.chunks().count() as u64,
+            iterations: watcher.iterations_ended,
+            agreed: agreement.everywhere() as u64,
+            ..report
+        })
+    }
+
+    /// A run without iterations.
+    pub(crate) fn of_participants<T: Participant<Output = P::Output>>(
+        &self,
+        party: impl Fn(PartyId, &P::Input) -> T,
+        observer: impl Observer<P>,
+    ) -> Ran<P> {
+        Ok(self.drive(party, &mut Watcher::new(observer, None, |_| None))?.0)
+    }
+
+    /// The report without the counts that only the scheme has, and the participants at the end.
+    fn drive<T: Participant<Output = P::Output>>(
+        &self,
+        party: impl Fn(PartyId, &P::Input) -> T,
+        watcher: &mut Watcher<'_, T, P, impl Observer<P>>,
+    ) -> Result<(Report<P::Output>, Vec<T>), NoiseError> {
+        let Self { arena, scheduled, .. } = self;
+        let pattern = self.adversary.pattern(arena, Key::noise_seed(self.seed))?;
+        let seats = arena.network().parties().zip(self.inputs);
+        let mut parties: Vec<_> = seats.map(|(me, input)| party(me, input)).collect();
+        let Tally { rounds, sent_bits, corruptions, errors } =
+            engine::run(arena, &mut parties, pattern, self.seed, watcher, self.every_slot)?;
+        let outputs: Vec<_> = parties.iter().map(T::output).collect();
+        let outcome = match self.expected {
+            Some(expected) => Outcome::judge(&outputs, expected),
+            None if outputs.iter().all(Option::is_none) => Outcome::Incomplete,
+            None => Outcome::judge(&outputs, &scheduled.run_noiseless(self.inputs)),
+        };
+        check_not_aborted(scheduled)?;
+        let reason = |(id, party): (PartyId, &T)| Some((id, party.why_no_output()?));
+        let report = Report {
+            outcome,
+            unconfirmed: outputs.iter().flatten().count() as u64,
+            outputs,
+            why_no_output: arena.network().parties().zip(&parties).filter_map(reason).collect(),
+            chunks: 0,
+            iterations: 0,
+            agreed: 0,
+            rounds,
+            protocol_rounds: scheduled.rounds(),
+            protocol_bits: scheduled.bits(),
+            sent_bits,
+            corruptions,
+            errors,
+        };
+        Ok((report, parties))
+    }
+}
+
+/// Nothing that was found counts once the protocol has aborted its runs.
+pub(crate) fn check_not_aborted<P: Protocol>(scheduled: &Scheduled<P>) -> Result<(), NoiseError> {
+    match scheduled.protocol().abort_cause() {
+        Some(cause) => Err(NoiseError::new(format!("the protocol aborted the run: {cause}"))),
+        None => Ok(()),
+    }
+}

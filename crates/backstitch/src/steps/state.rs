@@ -1,0 +1,130 @@
+//! What a party holds under any variant.
+
+use alloc::{boxed::Box, sync::Arc};
+
+use backstitch_hash::Key;
+use backstitch_network::PartyId;
+use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
+
+use crate::Phase;
+use crate::blueprint::Blueprint;
+use crate::link::{BlockRun, RecordBuffer, Wire};
+use crate::link_end::LinkEnd;
+
+// In this order, a protocol that talks in every round touches few cache lines.
+#[repr(C)]
+pub(crate) struct PartyState<P: Protocol> {
+    pub(crate) wire: Wire,
+    pub(super) due: Due,
+    pub(super) buffers: Box<[RecordBuffer]>,
+    /// The rounds of the chunk begun last.
+    pub(super) run: BlockRun,
+    pub(crate) protocol: Rewindable<P>,
+    pub(crate) links: Box<[LinkEnd]>,
+    /// The number of the chunk begun last.
+    pub(super) chunk: usize,
+    pub(crate) iteration: u64,
+    pub(crate) blueprint: Arc<Blueprint>,
+    pub(crate) id: PartyId,
+}
+
+/// What comes next in the chunk under way.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Due {
+    /// The next piece, wherever it is. Without a link code, the protocol's bits go in pieces.
+    Piece,
+    Speak(Piece),
+    Listen(Piece),
+    Blocks,
+    /// `done` signals of filler are over, of which the last `unread` have yet to be recorded.
+    Filler {
+        done: u32,
+        unread: u32,
+    },
+    Nothing,
+}
+
+impl<P: Protocol> PartyState<P> {
+    /// The paper's InitializeState, its Algorithm 2. `keys` are by port.
+    pub(crate) fn new(
+        blueprint: &Arc<Blueprint>,
+        id: PartyId,
+        runner: Runner<P>,
+        keys: &[Key],
+    ) -> Self {
+        let (network, timetable) = (blueprint.layout.tree.network(), &blueprint.layout.timetable);
+        let link = |(port, key)| LinkEnd::new(blueprint, network.outgoing(id, port), key);
+        Self {
+            wire: Wire::new(
+                keys.len(),
+                blueprint.parameters.control_code,
+                timetable.iteration_rounds(),
+            ),
+            due: Due::Nothing,
+            buffers: vec![RecordBuffer::default(); keys.len()].into(),
+            run: BlockRun::default(),
+            protocol: Rewindable::new(runner, &blueprint.chunks),
+            links: keys.iter().enumerate().map(link).collect(),
+            chunk: 0,
+            iteration: 0,
+            blueprint: blueprint.clone(),
+            id,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn iteration_start(&self) -> u64 {
+        self.blueprint.layout.timetable.iteration_start(self.iteration)
+    }
+
+    /// The rounds of `phase` in this iteration.
+    #[inline]
+    pub(crate) fn rounds_of(&self, phase: Phase) -> core::ops::Range<u64> {
+        let (start, rounds) =
+            (self.iteration_start(), self.blueprint.layout.timetable.phase(phase));
+        start + rounds.start..start + rounds.end
+    }
+
+    /// Files the events of what has taken so many `iterations`, and clears them for the next.
+    #[inline]
+    pub(crate) fn end_iterations(&mut self, iterations: u64) {
+        for link in &mut self.links {
+            link.last_events = core::mem::take(&mut link.events);
+        }
+        self.iteration += iterations;
+    }
+
+    /// The paper's `minChunk`.
+    #[inline]
+    pub(crate) fn shortest(&self) -> usize {
+        self.links.iter().map(|link| link.transcript.len()).min().unwrap_or(0)
+    }
+
+    #[inline]
+    pub(crate) fn covers_protocol(&self) -> bool {
+        self.shortest() >= self.blueprint.chunks.count()
+    }
+
+    /// Whether the chunk begun last comes after the protocol's end.
+    #[inline]
+    pub(crate) fn is_in_padding(&self) -> bool {
+        self.chunk >= self.blueprint.chunks.count()
+    }
+
+    /// Whether all links are settled and equally long: the paper's `status` of a party.
+    #[inline]
+    pub(crate) fn is_level(&self) -> bool {
+        let length = self.links[0].transcript.len();
+        self.links.iter().all(|link| link.settled && link.transcript.len() == length)
+    }
+
+    pub(crate) fn truncate(&mut self, port: usize, len: usize) {
+        self.links[port].transcript.truncate(len, &self.blueprint.chunks);
+        self.protocol.forget_from(len);
+    }
+
+    /// Drops the newest chunk on `port`, if there is one.
+    pub(crate) fn drop_chunk(&mut self, port: usize) {
+        self.truncate(port, self.links[port].transcript.len().saturating_sub(1));
+    }
+}
