@@ -87,10 +87,7 @@ impl FromStr for Limit {
 
 /// An input is larger than a limit allows. The message names the flag that raises the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error(
-    "{value} {} are more than the limit of {allowed}; raise it with `--limit {limit}={value}` or more",
-    limit.definition().1
-)]
+#[error("{value} {} are more than the limit of {allowed}; {}", limit.definition().1, self.remedy())]
 pub struct LimitError {
     limit: Limit,
     value: u64,
@@ -101,6 +98,12 @@ impl LimitError {
     /// The limit that was passed.
     pub fn limit(&self) -> Limit {
         self.limit
+    }
+
+    /// What its message advises after the cause.
+    #[doc(hidden)]
+    pub fn remedy(&self) -> String {
+        format!("raise it with `--limit {}={}` or more", self.limit, self.value)
     }
 }
 

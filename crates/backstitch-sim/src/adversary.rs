@@ -20,12 +20,15 @@ pub trait Adversary {
 pub struct NoiseError {
     cause: String,
     row: Option<usize>,
+    /// Whether the text of a probability is at fault.
+    #[doc(hidden)]
+    pub is_bad_probability: bool,
 }
 
 impl NoiseError {
     /// An error that is shown as `cause`.
     pub fn new(cause: impl Into<String>) -> Self {
-        Self { cause: cause.into(), row: None }
+        Self { cause: cause.into(), row: None, is_bad_probability: false }
     }
 
     pub(crate) fn in_row(self, row: usize) -> Self {

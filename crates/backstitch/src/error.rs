@@ -20,8 +20,8 @@ pub enum SetupError {
     HashBits(u32),
     /// The hashes are too short for the tuner to keep its aim.
     #[error(
-        "with hashes of under {least} bits a search may never end, so the tuner cannot keep its aim; \
-         to run them anyway, give the iterations"
+        "with hashes of under {least} bits a search may never end, so the tuner cannot keep its aim; {}",
+        self.remedy().unwrap_or_default()
     )]
     #[non_exhaustive]
     ShortHash {
@@ -30,8 +30,8 @@ pub enum SetupError {
     },
     /// So is the probe.
     #[error(
-        "with a probe of 1 bit the tuner can keep its aim only for lean, with hashes of 6 bits or more; \
-         to run it anyway, give the iterations"
+        "with a probe of 1 bit the tuner can keep its aim only for lean, with hashes of 6 bits or more; {}",
+        self.remedy().unwrap_or_default()
     )]
     ShortProbe,
     /// The probe length is out of range.
@@ -94,6 +94,16 @@ pub enum SetupError {
 }
 
 impl SetupError {
+    /// What its message advises after the cause, if anything.
+    #[doc(hidden)]
+    pub fn remedy(&self) -> Option<&'static str> {
+        match self {
+            Self::ShortHash { .. } => Some("to run them anyway, give the iterations"),
+            Self::ShortProbe => Some("to run it anyway, give the iterations"),
+            _ => None,
+        }
+    }
+
     /// The same error, but a refusal of the noise is in the name of `scheme`.
     pub(crate) fn of_scheme(mut self, name: &'static str) -> Self {
         if let Self::TooNoisy { scheme, .. } = &mut self {

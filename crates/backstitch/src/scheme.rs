@@ -268,7 +268,8 @@ impl Scheme {
     }
 
     /// The adversary that it must bear. Keys cross the wire in the clear.
-    pub(crate) fn adversary(&self) -> Against {
+    #[doc(hidden)]
+    pub fn adversary(&self) -> Against {
         match (self.against.unwrap_or(self.tolerance.against), self.randomness) {
             (Against::Watching, Randomness::Exchanged) => Against::Knowing,
             (adversary, _) => adversary,

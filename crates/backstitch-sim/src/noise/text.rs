@@ -21,9 +21,11 @@ impl FromStr for Probability {
                 .map(Self::OverLinks),
         };
         probability.ok_or_else(|| {
-            NoiseError::new(format!(
+            let mut error = NoiseError::new(format!(
                 "`{text}` is not a probability from 0 to 1, such as 1e-4 or 0.01/m"
-            ))
+            ));
+            error.is_bad_probability = true;
+            error
         })
     }
 }
