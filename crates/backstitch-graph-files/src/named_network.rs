@@ -27,6 +27,13 @@ impl NamedNetwork {
         Self { network, names, attributes, notes }
     }
 
+    /// The same network, whose parties go by these names.
+    #[must_use]
+    pub fn with_names<N: ToString>(self, name: impl FnMut(PartyId) -> N) -> Self {
+        let names = self.network.parties().map(name).map(|name| name.to_string()).collect();
+        Self { names, ..self }
+    }
+
     /// The network.
     pub fn network(&self) -> &Network {
         &self.network
