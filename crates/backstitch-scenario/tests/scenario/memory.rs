@@ -1,4 +1,4 @@
-//! The limit on memory. `cargo xtask bench` holds its estimate against measured peaks.
+//! The limit on memory. `peaks.rs` holds its estimate against measured peaks.
 
 use backstitch_input::Limit;
 use backstitch_scenario::memory::{Purpose, Work};
@@ -47,7 +47,7 @@ fn a_refusal_comes_before_the_network_is_built() {
 }
 
 #[test]
-fn the_estimate_is_the_least_limit_that_admits_a_run() {
+fn no_early_check_refuses_a_run_that_the_final_estimate_admits() {
     for scheme in ["lean", "swift", "auto", "paper", "uncoded", "repeat:99", "bch:3"] {
         let words = format!("grid:6x6 sum:300 scheme={scheme} noise=flip:0.001/m");
         let estimate = load(&words).memory(Purpose::default()).peak;

@@ -1,5 +1,6 @@
 //! Records: repeating a run, and refusing what is not a whole record.
 
+use std::cell::Cell;
 use std::io::{self, Read};
 
 use backstitch::PartyId;
@@ -7,6 +8,7 @@ use backstitch_input::{Limit, Limits};
 use backstitch_scenario::{Record, Scenario};
 use backstitch_sim::Outcome;
 use proptest::prelude::*;
+use proptest::test_runner::TestRunner;
 use sha2::{Digest, Sha256};
 
 use crate::{HALF_ADDER, HEADER, load, load_with, mutated, seeded, tight_limits};
@@ -155,6 +157,7 @@ fn no_stated_length_is_trusted() {
     // Byte 253 announces a number of eight bytes. It lands on each length in turn.
     for bytes in [FORMAT_1, FORMAT_2] {
         let body = &bytes[HEADER_BYTES..];
+        assert!(Record::read(&sealed(bytes, body)[..], &Limits::default()).is_ok());
         let with_huge =
             |at: usize| sealed(bytes, &[&body[..at], &[253], &huge, &body[at + 1..]].concat());
         let refused = |&at: &usize| Record::read(&with_huge(at)[..], &Limits::default()).is_err();
@@ -177,17 +180,20 @@ fn a_record_keeps_to_the_readers_limits() {
 
 const PIECES: &[&[u8]] = &[b"\0", b"\x01", b"\x02", b"0", b"9", b",", b"\xfc\xff\xff\xff\xff"];
 
-proptest! {
-    #![proptest_config(seeded(3000))]
-
-    #[test]
-    fn a_false_body_with_a_true_checksum_is_refused_or_runs(
-        bytes in prop::sample::select(&[FORMAT_1, FORMAT_2][..]).prop_flat_map(|like| {
-            mutated(like[HEADER_BYTES..].to_vec(), PIECES).prop_map(|body| sealed(like, &body))
-        }),
-    ) {
+#[test]
+fn a_false_body_with_a_true_checksum_is_refused_or_runs() {
+    let records = prop::sample::select(&[FORMAT_1, FORMAT_2][..]).prop_flat_map(|like| {
+        mutated(like[HEADER_BYTES..].to_vec(), PIECES).prop_map(|body| sealed(like, &body))
+    });
+    let runs = Cell::new(0);
+    let tried = TestRunner::new(seeded(3000)).run(&records, |bytes| {
         let Ok(record) = Record::read(&bytes[..], &tight_limits()) else { return Ok(()) };
         let Ok(scenario) = record.scenario() else { return Ok(()) };
         prop_assert!(scenario.run(record.seed()).is_ok());
-    }
+        runs.set(runs.get() + 1);
+        Ok(())
+    });
+    tried.unwrap();
+    // A change to a name, the seed or a result leaves a run to make.
+    assert!(runs.get() >= 30, "only {} records ran", runs.get());
 }
