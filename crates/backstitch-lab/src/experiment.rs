@@ -92,6 +92,7 @@ impl Experiment {
             combinations: Vec::new(),
             plots: Vec::new(),
             plan: None,
+            needs_program: false,
             command: None,
         };
         Self { manifest, runners: Vec::new(), most_threads: NonZeroUsize::MAX }

@@ -22,6 +22,9 @@ pub(crate) struct Manifest {
     pub(crate) plots: Vec<Plot>,
     /// The plan's text. With one, the labels are arguments of `backstitch run`.
     pub(crate) plan: Option<String>,
+    /// Whether the plan was given a protocol or a network that `backstitch run` does not have.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) needs_program: bool,
     pub(crate) command: Option<String>,
 }
 
@@ -64,6 +67,11 @@ impl Manifest {
             Some(entry) => invalid(format!("two combinations are called `{}`", entry.labels)),
             None => Ok(()),
         }
+    }
+
+    /// Whether `backstitch run` can repeat its trials.
+    pub(crate) fn has_commands(&self) -> bool {
+        self.plan.is_some() && !self.needs_program
     }
 
     /// A trial's seed. It has 48 bits, which a spreadsheet's 15 digits hold exactly.

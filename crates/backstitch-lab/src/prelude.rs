@@ -6,14 +6,18 @@
 #[doc(no_inline)]
 pub use {
     crate::{
-        Axis, Combination, Experiment, Labels, Measure, Plot, RunPage, TrialResult, load_network,
+        Axis, Combination, Experiment, Labels, Measure, Plan, Plot, RunPage, TrialResult,
+        load_network,
     },
     backstitch::{
         self, Baseline, DirectedLink, Inbox, LinkCode, Minimise, Network, Outbox, PartyId,
         Protocol, Schedule, Scheduled, Scheme, Symbol, Tolerance, petgraph,
     },
     backstitch_graph_files::{self, Limits, NamedNetwork},
-    backstitch_scenario::{read_link_noise, read_trace, script_to_csv},
+    backstitch_scenario::{
+        self, Advice, Record, Request, Scenario, Source, Task, read_link_noise, read_trace,
+        script_to_csv,
+    },
     backstitch_sim::{
         self, Adaptive, Adversary, Arena, Hit, Knowing, LinkNoise, Monitor, Noise, NoiseError, Op,
         Outcome, Pattern, Rates, Report, Scene, Script, Simulation, Trace, Watching,

@@ -108,10 +108,8 @@ impl<'a> Page<'a> {
         });
         let failures = results.rows().iter().map(|row| {
             let seed = row.first_failed_seed?;
-            Some(FirstFailure {
-                seed,
-                command: manifest.plan.is_some().then(|| row.labels.command(seed)),
-            })
+            let command = manifest.has_commands().then(|| row.labels.command(seed));
+            Some(FirstFailure { seed, command })
         });
         let (common, labels) = results.label_columns();
         Self {

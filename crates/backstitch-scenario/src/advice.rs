@@ -2,14 +2,12 @@
 
 use backstitch::{Baseline, LinkCode, Tolerance};
 use backstitch_sim::{Noise, Simulation};
-use backstitch_workloads::Workload;
 
 use crate::coding::DEFAULT_TOLERANCE;
-use crate::contents::Contents;
 use crate::interference::with_tolerance_spelt_out;
 use crate::memory::Work;
-use crate::settings::Schemes;
-use crate::{Request, Scenario, ScenarioError, coding};
+use crate::settings::{Kind, Schemes, Setting};
+use crate::{Ready, Request, Scenario, ScenarioError, Source, coding, files};
 
 /// One way to protect a protocol, at its cheapest setting that meets the failure aim.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,15 +45,23 @@ impl Advice {
     /// `auto` with each aim. The request's own scheme does not count. With the advice come notes on
     /// how the files were read.
     pub fn on(request: &Request) -> Result<(Vec<Self>, Vec<String>), ScenarioError> {
+        Self::on_with(request, &Ready)
+    }
+
+    /// As [`on`](Self::on), for a protocol from `source`.
+    pub fn on_with(
+        request: &Request,
+        source: &impl Source,
+    ) -> Result<(Vec<Self>, Vec<String>), ScenarioError> {
         let failure = coding::failure_aim(request)?;
         let mut bare = Request { scheme: "uncoded".to_owned(), ..request.clone() };
         bare.purpose = Work::Tune.into();
         for (setting, _) in request.given().filter(|(row, _)| row.schemes != Schemes::All) {
             bare.set(setting.name, "default")?;
         }
-        let scenario = Scenario::load(&bare)?;
+        let scenario = Scenario::load_with(&bare, source)?;
         let (scheduled, mut notes) = (scenario.simulation().scheduled(), scenario.notes().to_vec());
-        let (tolerated, contents) = (Contents::tolerated(request)?, &scenario.contents);
+        let (tolerated, contents) = (files::tolerated(request)?, &scenario.contents);
         let request = &with_tolerance_spelt_out(
             request,
             tolerated.as_deref(),
@@ -92,26 +98,23 @@ impl Advice {
         });
         let names = BASELINES.into_iter().chain(SCHEMES.map(|(name, ..)| name));
         let advice = names.zip(baselines.into_iter().chain(schemes)).map(|(name, choice)| {
-            // What follows the cause is advice for `run`.
-            let cause = |error: ScenarioError| {
-                error.to_string().split("; ").next().unwrap_or_default().to_owned()
-            };
-            Self { name, choice: choice.map_err(cause) }
+            // The remedies are for `run`.
+            Self { name, choice: choice.map_err(|error: ScenarioError| error.cause) }
         });
         Ok((advice.collect(), notes))
     }
 }
 
 /// The lightest code for each of `BASELINES`.
-fn baselines(bare: &Simulation<Workload>, noise: Tolerance, failure: f64) -> [Option<LinkCode>; 3] {
-    let code = |baseline: Baseline<Workload>| baseline.code();
+fn baselines<P>(bare: &Simulation<P>, noise: Tolerance, failure: f64) -> [Option<LinkCode>; 3] {
+    let code = |baseline: Baseline<P>| baseline.code();
     let repetition = Baseline::lightest_repetition(bare.scheduled(), noise, failure).map(code);
     let bch = Baseline::lightest_bch(bare.scheduled(), noise, failure).map(code);
     [repetition.filter(|&code| code == LinkCode::None), repetition, bch]
 }
 
 impl Choice {
-    fn new(request: &Request, simulation: &Simulation<Workload>) -> Self {
+    fn new<P>(request: &Request, simulation: &Simulation<P>) -> Self {
         let scheduled = simulation.scheduled();
         let (chosen, sent_bits) = match (simulation.setup(), simulation.baseline()) {
             (Some(setup), _) => {
@@ -130,11 +133,8 @@ impl Choice {
         };
         let tuning =
             request.given().filter(|(row, _)| row.name == "scheme" || row.schemes != Schemes::All);
-        let words = |(row, value): (&crate::settings::Setting, String)| {
-            [
-                Some(format!("--{}", row.name)),
-                (row.kind != crate::settings::Kind::Switch).then_some(value),
-            ]
+        let words = |(row, value): (&Setting, String)| {
+            [Some(format!("--{}", row.name)), (row.kind != Kind::Switch).then_some(value)]
         };
         Self {
             options: tuning.flat_map(words).flatten().collect(),

@@ -3,13 +3,35 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-use backstitch::Parameters;
+use backstitch::{Against, Parameters};
 use backstitch_input::excerpt;
 
 use crate::settings::{self, Setting};
 use crate::{Request, ScenarioError};
 
+/// Ties the names of options to their fields, for reading and for writing.
+macro_rules! fields {
+    ($($name:literal => $field:ident),*) => {
+        fn field(&self, name: &str) -> Option<&dyn OptionField> {
+            match name { $($name => Some(&self.$field),)* _ => None }
+        }
+
+        fn field_mut(&mut self, name: &str) -> Option<&mut dyn OptionField> {
+            match name { $($name => Some(&mut self.$field),)* _ => None }
+        }
+    };
+}
+
 impl Request {
+    fields! {
+        "topology" => topology, "largest-component" => largest_component,
+        "protocol" => protocol, "inputs" => inputs,
+        "scheme" => scheme, "without" => without,
+        "noise" => noise, "tolerate" => tolerate, "adversarial" => adversarial,
+        "hash-bits" => hash_bits, "probe-bits" => probe_bits, "chunk-bits" => chunk_bits,
+        "iterations" => iterations, "hash-form" => hash_form, "generator" => generator
+    }
+
     /// Sets the option `name`, such as `hash-bits`, as the command and plans do.
     ///
     /// A switch takes `true` or `false`, and `default` leaves an option out. What depends on files
@@ -24,25 +46,8 @@ impl Request {
 
     /// The value of the option `name` as [`set`](Self::set) takes it, unless it is left out.
     pub fn get(&self, name: &str) -> Option<String> {
-        let switch = |on: bool| on.then(|| true.to_string());
-        match settings::named(name)?.name {
-            "topology" => Some(self.topology.clone()),
-            "largest-component" => switch(self.largest_component),
-            "protocol" => Some(self.protocol.clone()),
-            "inputs" => self.inputs.clone(),
-            "scheme" => Some(self.scheme.clone()),
-            "without" => (!self.without.is_empty()).then(|| self.without.join(",")),
-            "noise" => Some(self.noise.clone()),
-            "tolerate" => self.tolerate.clone(),
-            "adversarial" => switch(self.adversarial),
-            "hash-bits" => self.hash_bits.map(|bits| bits.to_string()),
-            "probe-bits" => self.probe_bits.map(|bits| bits.to_string()),
-            "chunk-bits" => self.chunk_bits.map(|bits| bits.to_string()),
-            "iterations" => self.iterations.map(|count| count.to_string()),
-            "hash-form" => self.hash_form.clone(),
-            "generator" => self.generator.clone(),
-            newer => self.newer.get(newer).cloned(),
-        }
+        let name = settings::named(name)?.name;
+        self.field(name).map_or_else(|| self.newer.get(name).cloned(), OptionField::text)
     }
 
     /// The settings that it does not leave out, in the order of the table.
@@ -75,36 +80,20 @@ impl Request {
         }
         if let Some(parameters) = parameters {
             parameters.variant.name().clone_into(&mut request.scheme);
+            // It may have followed from the noise or the tolerance, and a script can take their place.
+            if parameters.against > Against::Oblivious {
+                request.newer.insert("against", parameters.against.name().to_owned());
+            }
         }
         request
     }
 
     /// `value` has passed the setting's parser.
     fn store(&mut self, setting: &Setting, value: Option<String>) {
-        let or_default = || value.as_deref().or(setting.default).unwrap_or_default().to_owned();
-        match setting.name {
-            "topology" => self.topology = or_default(),
-            "largest-component" => self.largest_component = value.is_some(),
-            "protocol" => self.protocol = or_default(),
-            "inputs" => self.inputs = value,
-            "scheme" => self.scheme = or_default(),
-            "without" => {
-                let phases = value.iter().flat_map(|phases| phases.split(','));
-                self.without = phases.map(str::to_owned).collect();
-            }
-            "noise" => self.noise = or_default(),
-            "tolerate" => self.tolerate = value,
-            "adversarial" => self.adversarial = value.is_some(),
-            "hash-bits" => self.hash_bits = value.and_then(|bits| bits.parse().ok()),
-            "probe-bits" => self.probe_bits = value.and_then(|bits| bits.parse().ok()),
-            "chunk-bits" => self.chunk_bits = value.and_then(|bits| bits.parse().ok()),
-            "iterations" => self.iterations = value.and_then(|count| count.parse().ok()),
-            "hash-form" => self.hash_form = value,
-            "generator" => self.generator = value,
-            newer => match value {
-                Some(value) => drop(self.newer.insert(newer, value)),
-                None => drop(self.newer.remove(newer)),
-            },
+        match (self.field_mut(setting.name), value) {
+            (Some(field), value) => field.store(value.as_deref().or(setting.default)),
+            (None, Some(value)) => drop(self.newer.insert(setting.name, value)),
+            (None, None) => drop(self.newer.remove(setting.name)),
         }
     }
 }
@@ -115,4 +104,50 @@ pub(crate) fn parse(setting: &Setting, text: &str) -> Result<Option<String>, Sce
         let (name, text) = (setting.name, excerpt(text));
         ScenarioError::new(name, format!("`{text}` is not a value for `{name}`: {cause}"))
     })
+}
+
+/// A field of a request, as text. `None` stands for an option that is left out.
+trait OptionField {
+    fn text(&self) -> Option<String>;
+    fn store(&mut self, text: Option<&str>);
+}
+
+impl OptionField for String {
+    fn text(&self) -> Option<String> {
+        Some(self.clone())
+    }
+
+    fn store(&mut self, text: Option<&str>) {
+        text.unwrap_or_default().clone_into(self);
+    }
+}
+
+impl OptionField for bool {
+    fn text(&self) -> Option<String> {
+        self.then(|| true.to_string())
+    }
+
+    fn store(&mut self, text: Option<&str>) {
+        *self = text.is_some();
+    }
+}
+
+impl OptionField for Vec<String> {
+    fn text(&self) -> Option<String> {
+        (!self.is_empty()).then(|| self.join(","))
+    }
+
+    fn store(&mut self, text: Option<&str>) {
+        *self = text.iter().flat_map(|words| words.split(',')).map(str::to_owned).collect();
+    }
+}
+
+impl<T: FromStr + Display> OptionField for Option<T> {
+    fn text(&self) -> Option<String> {
+        self.as_ref().map(T::to_string)
+    }
+
+    fn store(&mut self, text: Option<&str>) {
+        *self = text.and_then(|text| text.parse().ok());
+    }
 }

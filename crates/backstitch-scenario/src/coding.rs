@@ -6,11 +6,10 @@ use backstitch::{
 };
 use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
-use backstitch_workloads::Workload;
 
 use crate::error::Blame;
 use crate::interference::Interference;
-use crate::settings::{SchemeName, Schemes};
+use crate::settings::{SchemeName, Schemes, Setting};
 use crate::{Field, Request, ScenarioError, by_name, interference, refusal, size};
 
 /// What a scheme is tuned for when the noise does not say.
@@ -29,19 +28,17 @@ pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
     parse_coding(&request.scheme)?;
     request.given().try_for_each(|(setting, text)| by_name::parse(setting, &text).map(drop))?;
     interference::check_text(request)?;
-    request
-        .limits
-        .check(Limit::Iterations, request.iterations.unwrap_or(0))
-        .blame(Field::Iterations)
+    let iterations = request.iterations.unwrap_or(0);
+    request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)
 }
 
 /// `request` has [its tolerance spelt out](crate::interference::with_tolerance_spelt_out).
-pub(crate) fn simulation(
+pub(crate) fn simulation<P>(
     request: &Request,
-    scheduled: Scheduled<Workload>,
+    scheduled: Scheduled<P>,
     noise: &Interference,
     notes: &mut Vec<String>,
-) -> Result<Simulation<Workload>, ScenarioError> {
+) -> Result<Simulation<P>, ScenarioError> {
     let follows_noise = Schemes::Tuned.include(&request.scheme) && request.tolerate.is_none();
     let mut likeness = likeness(&scheduled, noise, follows_noise)?;
     notes.extend(idle_settings(request));
@@ -66,8 +63,8 @@ pub(crate) fn simulation(
 
 /// What stands for `noise` in tuning. A trace is estimated only if the tuner `follows` it: that takes
 /// time, and must not make a stated tolerance an adversary's.
-pub(crate) fn likeness(
-    scheduled: &Scheduled<Workload>,
+pub(crate) fn likeness<P>(
+    scheduled: &Scheduled<P>,
     noise: &Interference,
     follows: bool,
 ) -> Result<Option<Noise>, ScenarioError> {
@@ -76,12 +73,12 @@ pub(crate) fn likeness(
 }
 
 /// `noise` is `None` for a script.
-fn tuned_for(
+fn tuned_for<P>(
     request: &Request,
-    scheduled: Scheduled<Workload>,
+    scheduled: Scheduled<P>,
     noise: Option<Noise>,
     notes: &mut Vec<String>,
-) -> Result<Simulation<Workload>, ScenarioError> {
+) -> Result<Simulation<P>, ScenarioError> {
     let coding = parse_coding(&request.scheme)?;
     let tolerance = tolerance(request, scheduled.network(), noise)?;
     Ok(match coding {
@@ -92,10 +89,12 @@ fn tuned_for(
         }
         Coding::Scheme(base) => {
             let scheme = base(tolerance).against(default_adversary(request, noise));
-            let scheme = with_settings(scheme, request)?;
+            let scheme =
+                with_settings(scheme, request, |row| row.schemes.include(&request.scheme))?;
+            let adversary = stated_adversary(request)?;
             size::check_before_cutting(request, &scheduled, noise)?;
             let setup = Setup::new(scheduled, &scheme)
-                .map_err(|error| refusal::blamed(request, tolerance, &error))?;
+                .map_err(|error| refusal::blamed(request, tolerance, adversary, &error))?;
             size::check_setup(request, &setup)?;
             notes.extend(caveats(request, &setup, tolerance));
             setup.into()
@@ -104,22 +103,18 @@ fn tuned_for(
 }
 
 /// The stronger of the run's own noise and the one that it is told to tolerate.
-pub(crate) fn default_adversary(request: &Request, noise: Option<Noise>) -> Against {
-    let tolerated = request.tolerate.as_ref().and_then(|text| text.parse().ok());
-    noise.iter().chain(&tolerated).map(Noise::against).max().unwrap_or_default()
+fn default_adversary(request: &Request, noise: Option<Noise>) -> Against {
+    noise.iter().chain(&request.tolerated_noise()).map(Noise::against).max().unwrap_or_default()
 }
 
-fn is_against_knowing(request: &Request) -> bool {
-    let is = |name, value| request.get(name).is_some_and(|given| given == value);
-    is("against", "knowing") || is("against", "watching") && is("randomness", "exchanged")
+/// The adversary that the options ask for, whatever the noise and the scheme are.
+fn stated_adversary(request: &Request) -> Result<Against, ScenarioError> {
+    let is_about_it = |setting: &Setting| ["against", "randomness"].contains(&setting.name);
+    Ok(with_settings(Scheme::paper(), request, is_about_it)?.adversary())
 }
 
 /// Notes on the settings that the set-up could not honour, or that undo what others ask for.
-fn caveats(
-    request: &Request,
-    setup: &Setup<Workload>,
-    tolerance: Tolerance,
-) -> impl Iterator<Item = String> + use<> {
+fn caveats<P>(request: &Request, setup: &Setup<P>, tolerance: Tolerance) -> Vec<String> {
     let chosen = setup.parameters();
     let has_adversary = tolerance.is_adversarial() || chosen.against > Against::Oblivious;
     let is_tuned_for_one = has_adversary && setup.forecast().is_some();
@@ -147,7 +142,7 @@ fn caveats(
             "one who knows the keys can solve the two-level fingerprint, and make the outputs wrong",
         ),
     ];
-    notes.into_iter().flatten().map(str::to_owned)
+    notes.into_iter().flatten().map(str::to_owned).collect()
 }
 
 fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
@@ -192,7 +187,9 @@ pub(crate) fn tolerance(
     let rate = |rate: Probability| rate.on(network).map(Tolerance::rate).blame(Field::Tolerate);
     let tolerance = match (&request.tolerate, own) {
         (None, Some(Some(own))) => own,
-        (None, _) if is_against_knowing(request) => rate(DEFAULT_KNOWING_TOLERANCE)?,
+        (None, _) if stated_adversary(request)? == Against::Knowing => {
+            rate(DEFAULT_KNOWING_TOLERANCE)?
+        }
         (None, _) => rate(DEFAULT_TOLERANCE)?,
         (Some(text), _) if let Some(("loss", rate)) = text.to_ascii_lowercase().split_once(':') => {
             let rate = rate.parse().and_then(|rate: Probability| rate.on(network));
@@ -214,8 +211,12 @@ pub(crate) fn failure_aim(request: &Request) -> Result<f64, ScenarioError> {
     valid.ok_or_else(|| ScenarioError::new("failure", backstitch::SetupError::BadFailure))
 }
 
-fn with_settings(mut scheme: Scheme, request: &Request) -> Result<Scheme, ScenarioError> {
-    for (setting, text) in request.given().filter(|(row, _)| row.schemes.include(&request.scheme)) {
+fn with_settings(
+    mut scheme: Scheme,
+    request: &Request,
+    applies: impl Fn(&Setting) -> bool,
+) -> Result<Scheme, ScenarioError> {
+    for (setting, text) in request.given().filter(|(row, _)| applies(row)) {
         if let (Some(apply), Some(value)) = (setting.apply, by_name::parse(setting, &text)?) {
             scheme =
                 apply(scheme, &value).map_err(|cause| ScenarioError::new(setting.name, cause))?;

@@ -3,17 +3,19 @@
 use backstitch_input::{Limit, Limits, is_unprintable};
 
 use crate::settings::{Kind, KnownTo, RUN_SETTINGS, SCHEME_SETTINGS, Setting};
-use crate::{Request, Scenario};
+use crate::{Ready, Request, Scenario, Source};
 
 impl Scenario {
     /// The `backstitch run` command that makes the run with this seed, quoted for a POSIX shell.
     ///
-    /// It states every parameter as chosen, and names files as the request did.
+    /// It states every parameter as chosen, and names files as the request did. A
+    /// [network that was given](Request::network) must first be saved under the name `topology`.
     pub fn command(&self, seed: u64) -> String {
         let mut request = self.resolved_request();
         let workload = self.simulation().scheduled().protocol();
-        let own_inputs = self.values(seed) != workload.random_values(seed);
-        request.inputs = own_inputs.then(|| self.inputs_text(seed));
+        let (stated, drawn) =
+            (self.stated_inputs(seed), Ready::stated_inputs(workload, None, seed));
+        request.inputs = if stated == drawn { None } else { stated };
 
         let with_values = |rows: &'static [Setting]| {
             let rows = rows.iter().filter(|row| row.kind != Kind::Switch);

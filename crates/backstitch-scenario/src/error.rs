@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use backstitch_input::LimitError;
+
 /// A part of a [`Request`](crate::Request).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -57,19 +59,38 @@ impl Field {
         let option = OPTIONS.iter().find(|(field, _)| *field == self);
         ScenarioError::new(option.map_or("", |(_, option)| option), cause)
     }
+
+    /// The refusal of what is past a limit. `reason` comes first, and may be empty.
+    pub(crate) fn past_limit(self, reason: &str, error: LimitError) -> ScenarioError {
+        self.error(format!("{reason}{error}")).ending_in(&error.remedy())
+    }
 }
 
 /// Why a request cannot run. It shows as its cause, with the file and the line where there is one.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{cause}")]
+#[error("{cause}{remedies}")]
 pub struct ScenarioError {
     option: String,
-    cause: String,
+    pub(crate) cause: String,
+    /// What a user of `run` can do about it, each after a semicolon.
+    remedies: String,
 }
 
 impl ScenarioError {
     pub(crate) fn new(option: &str, cause: impl fmt::Display) -> Self {
-        Self { option: option.to_owned(), cause: cause.to_string() }
+        Self { option: option.to_owned(), cause: cause.to_string(), remedies: String::new() }
+    }
+
+    pub(crate) fn with_remedy(mut self, remedy: &str) -> Self {
+        self.remedies.extend(["; ", remedy]);
+        self
+    }
+
+    /// Sets apart the `remedy` with which another crate's message ends.
+    pub(crate) fn ending_in(mut self, remedy: &str) -> Self {
+        let Some(cause) = self.cause.strip_suffix(&format!("; {remedy}")) else { return self };
+        self.cause.truncate(cause.len());
+        self.with_remedy(remedy)
     }
 
     /// The part of the request that is at fault.

@@ -1,13 +1,19 @@
 //! Why a scheme cannot be set up, in the user's own terms.
 
-use backstitch::{SetupError, Tolerance};
+use backstitch::{Against, SetupError, Tolerance};
 use backstitch_protocol::ChunkError;
 
-use crate::interference::TableName;
+use crate::request::TableName;
 use crate::{Field, Request, ScenarioError, memory};
 
-pub(crate) fn blamed(request: &Request, tolerance: Tolerance, error: &SetupError) -> ScenarioError {
-    match *error {
+/// `adversary` is the one that the options ask for.
+pub(crate) fn blamed(
+    request: &Request,
+    tolerance: Tolerance,
+    adversary: Against,
+    error: &SetupError,
+) -> ScenarioError {
+    let refusal = match *error {
         SetupError::NoLinks => Field::Topology.error(error),
         SetupError::HashBits(_) | SetupError::ShortHash { .. } => Field::HashBits.error(error),
         SetupError::ProbeBits(_) | SetupError::ShortProbe => Field::ProbeBits.error(error),
@@ -19,30 +25,33 @@ pub(crate) fn blamed(request: &Request, tolerance: Tolerance, error: &SetupError
         }
         SetupError::TooLong(_) => Field::Iterations.error(error),
         SetupError::NoDefence(_) => {
-            Field::Scheme.error(format!("{error}; to run it anyway, set `against` to oblivious"))
+            Field::Scheme.error(error).with_remedy("to run it anyway, set `against` to oblivious")
         }
         SetupError::BadFailure => ScenarioError::new("failure", error),
         SetupError::OutOfRange { name, .. } => ScenarioError::new(name, error),
         SetupError::TooNoisy { scheme, asked, limit, limit_per_bit, .. } => {
-            too_noisy(request, (scheme, tolerance), asked, [limit, limit_per_bit])
+            let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
+            let refusal = field.error(too_noisy(request, scheme, asked, limit, limit_per_bit));
+            let remedies = remedies_for_noise(request, scheme, tolerance, adversary);
+            remedies.fold(refusal, ScenarioError::with_remedy)
         }
         _ => Field::Tolerate.error(error),
+    };
+    match error.remedy() {
+        Some(remedy) => refusal.ending_in(remedy),
+        None => refusal,
     }
 }
 
-fn too_noisy(
-    request: &Request,
-    (scheme, tolerance): (&str, Tolerance),
-    asked: f64,
-    [limit, per_bit]: [f64; 2],
-) -> ScenarioError {
+/// States the limit in the form in which the user typed the noise. `asked` and `limit` are times m.
+fn too_noisy(request: &Request, scheme: &str, asked: f64, limit: f64, per_bit: f64) -> String {
     let typed = request.tolerate.as_ref().unwrap_or(&request.noise);
     let mut parts = typed.split(':').map(str::trim);
     let rate = if typed.contains(':') { parts.nth(1) } else { parts.next() }.unwrap_or_default();
     let is_a_rate =
         rate.split('/').next().is_some_and(|number| number.trim().parse::<f64>().is_ok());
     let most = if scheme == "lean" { "at most" } else { "up to about" };
-    let cause = match rate.contains('/') {
+    match rate.contains('/') {
         _ if asked == 0.0 => format!("the {scheme} scheme cannot be tuned for so many errors here"),
         _ if typed.contains(',') || TableName::of(typed, request).is_some() => format!(
             "the {scheme} scheme can be tuned for {most} {} times these rates here",
@@ -62,8 +71,16 @@ fn too_noisy(
             "the {scheme} scheme can be tuned for {most} {limit}/m of this noise here, not {}/m",
             asked as f32
         ),
-    };
-    let is_watched = request.get("against").is_some_and(|against| against != "oblivious");
+    }
+}
+
+fn remedies_for_noise(
+    request: &Request,
+    scheme: &str,
+    tolerance: Tolerance,
+    adversary: Against,
+) -> impl Iterator<Item = &'static str> {
+    let is_watched = adversary > Against::Oblivious;
     let remedies = [
         (scheme != "auto").then_some(match tolerance.is_adversarial() || is_watched {
             true => "`--scheme auto` bears more only if the noise is random",
@@ -76,8 +93,5 @@ fn too_noisy(
         request.get("chunk-rounds").map(|_| "leave `chunk-rounds` to the tuner"),
         request.tolerate.is_none().then_some("to run it anyway, set `tolerate` lower"),
     ];
-    let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
-    field.error(
-        remedies.iter().flatten().fold(cause, |message, remedy| format!("{message}; {remedy}")),
-    )
+    remedies.into_iter().flatten()
 }

@@ -2,13 +2,16 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use backstitch_graph_files::NamedNetwork;
 use backstitch_input::Limits;
+use backstitch_sim::Noise;
 use backstitch_workloads::{BitOrder, WorkloadSpec};
 
 use crate::ScenarioError;
-use crate::interference::TableName;
 use crate::memory::Purpose;
+use crate::settings::TABLES;
 
 /// The options of `backstitch run`, as text where the command takes text.
 ///
@@ -18,9 +21,12 @@ use crate::memory::Purpose;
 pub struct Request {
     /// A topology file, or a generator such as `grid:4x4`.
     pub topology: String,
+    /// A network to take in the place of a file. `topology` is then only what it is called.
+    pub network: Option<Arc<NamedNetwork>>,
     /// Whether to keep only the largest component of a disconnected graph.
     pub largest_component: bool,
-    /// `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS` or `circuit:FILE`.
+    /// `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS` or `circuit:FILE`, or what another
+    /// [`Source`](crate::Source) takes.
     pub protocol: String,
     /// Hex numbers joined by commas. By default they are drawn from each run's seed.
     pub inputs: Option<String>,
@@ -64,6 +70,7 @@ impl Request {
     pub fn new(topology: impl Into<String>, protocol: impl Into<String>) -> Self {
         Self {
             topology: topology.into(),
+            network: None,
             largest_component: false,
             protocol: protocol.into(),
             inputs: None,
@@ -108,5 +115,25 @@ impl Request {
 
     pub(crate) fn tolerated_table(&self) -> Option<TableName> {
         TableName::of(self.tolerate.as_ref()?, self)
+    }
+
+    /// What it is told to tolerate, if that is a noise and not a bare rate.
+    pub(crate) fn tolerated_noise(&self) -> Option<Noise> {
+        self.tolerate.as_ref()?.parse().ok()
+    }
+}
+
+/// A noise of the form `kind:FILE`.
+#[derive(Clone, Debug)]
+pub(crate) struct TableName {
+    pub(crate) kind: &'static str,
+    pub(crate) path: PathBuf,
+}
+
+impl TableName {
+    pub(crate) fn of(noise: &str, request: &Request) -> Option<Self> {
+        let (kind, file) = noise.split_once(':')?;
+        let kind = TABLES.iter().find(|table| kind.trim().eq_ignore_ascii_case(table))?;
+        Some(Self { kind, path: request.base_dir.join(file) })
     }
 }

@@ -1,64 +1,104 @@
 //! A request that has been read, checked and tuned.
 
-use std::sync::Arc;
+use std::fmt;
 
-use backstitch::{Against, Network, Parameters, PartyId, Scheduled, Search, SetupError};
+use backstitch::{Network, PartyId, Scheduled, Search, SetupError};
 use backstitch_sim::{Adversary, Observer, Report, Script, Simulation};
-use backstitch_workloads::{BitOrder, Circuit, Input, Output, Value, Workload, WorkloadSpec};
+use backstitch_workloads::{BitOrder, Dimensions, Input};
 use sha2::{Digest, Sha256};
 
-use crate::contents::Contents;
+use crate::contents::{Contents, Origin};
 use crate::error::Blame;
 use crate::interference::{Interference, with_tolerance_spelt_out};
-use crate::{Field, Request, ScenarioError, coding, memory, tables, trial_key};
+use crate::memory::{self, Memory, Purpose, Sizes};
+use crate::source::{self, InputOf, OutputOf};
+use crate::{Field, Ready, Request, ScenarioError, Source, Task, coding, files, tables, trial_key};
 
-/// All of a run but its seed. It reads no more files.
-#[derive(Debug)]
-pub struct Scenario {
+/// All of a run but its seed, with a protocol from the source `S`. It reads no more files.
+pub struct Scenario<S: Source = Ready> {
     request: Request,
+    pub(crate) source: S,
     pub(crate) contents: Contents,
-    values: Option<Vec<Value>>,
     pub(crate) noise: Interference,
-    simulation: Simulation<Workload>,
+    simulation: Simulation<S::Protocol>,
+    sizes: Sizes,
 }
 
 impl Scenario {
     /// Reads the files that `request` names, and finds whatever would keep it from running.
     pub fn load(request: &Request) -> Result<Self, ScenarioError> {
+        Self::load_with(request, &Ready)
+    }
+
+    /// Each party's input in the run with this seed.
+    pub fn inputs(&self, seed: u64) -> Vec<Input> {
+        self.try_inputs(seed).expect("loading has checked the inputs")
+    }
+
+    /// The text of the circuit's file, if the protocol is a circuit.
+    #[doc(hidden)]
+    pub fn circuit_text(&self) -> Option<&str> {
+        self.contents.circuit.as_deref()
+    }
+}
+
+impl<S: Source> Scenario<S> {
+    /// As [`load`](Scenario::load), for a protocol from `source`.
+    pub fn load_with(request: &Request, source: &S) -> Result<Self, ScenarioError> {
         coding::check_options(request)?;
-        Self::assemble(request, Contents::read(request)?)
+        let (mut request, origin) = (request.clone(), source::origin(source));
+        // A source must see the same text here as from a plan or a record, which use `set`.
+        for name in ["protocol", "inputs"].into_iter().filter(|_| origin.is_some()) {
+            request.get(name).map_or(Ok(()), |text| request.set(name, &text))?;
+        }
+        let contents = files::read(&request, origin)?;
+        Self::assemble(request, source.clone(), contents)
     }
 
     pub(crate) fn assemble(
-        request: &Request,
+        request: Request,
+        source: S,
         mut contents: Contents,
     ) -> Result<Self, ScenarioError> {
         if contents.network.link_count() == 0 {
             return Err(Field::Topology.error(SetupError::NoLinks));
         }
-        let workload = workload(request, &contents)?;
-        let cut_bytes = memory::check_before_scheduling(request, &contents, &workload)?;
         let mut notes = std::mem::take(&mut contents.notes);
+        let task = Task { request: &request, contents: &contents };
+        let protocol = source.protocol(&task).blame(Field::Protocol)?;
+        let sizes_of = |dimensions| Sizes::before_tuning(&request, &contents, dimensions);
+        let foreseen = S::dimensions(&protocol);
+        if let Some(dimensions) = foreseen {
+            memory::check_before_tuning(&request, &sizes_of(dimensions))?;
+        }
         if contents.circuit.is_none() && request.bit_order()? != BitOrder::default() {
             notes.push("`bit-order` is only for circuits".to_owned());
         }
-        let (stated, table) = ((Field::Noise, &*request.noise), contents.noise.as_deref());
-        let noise = Interference::parse(stated, table, request, &contents, &mut notes)?;
-        let values = request.inputs.as_ref().map(|text| workload.parse_values(text));
-        let values = values.transpose().blame(Field::Inputs)?;
-        let scheduled = Scheduled::new(workload, &contents.network).blame(Field::Protocol)?;
+        let (stated, table) = (&request.noise, contents.noise.as_deref());
+        let noise =
+            Interference::parse(Field::Noise, stated, table, &request, &contents, &mut notes)?;
+        if request.inputs.is_some() {
+            inputs(&source, &protocol, &task, 0)?;
+        }
+
+        let scheduled = Scheduled::new(protocol, &contents.network).blame(Field::Protocol)?;
+        let dimensions = foreseen.unwrap_or_else(|| Dimensions::of(&scheduled));
+        dimensions.check(&request.limits).blame(Field::Protocol)?;
+        let sizes = sizes_of(dimensions);
+        let cut_bytes = memory::check_before_tuning(&request, &sizes)?;
         let scheduled = scheduled.with_cuts_of_at_most(cut_bytes);
         let tolerated = contents.tolerated.as_deref();
         let tuning =
-            with_tolerance_spelt_out(request, tolerated, &contents, &scheduled, &mut notes)?;
+            with_tolerance_spelt_out(&request, tolerated, &contents, &scheduled, &mut notes)?;
         let simulation = coding::simulation(&tuning, scheduled, &noise, &mut notes)?;
-        contents.notes = notes;
-        let mut scenario = Self { request: request.clone(), contents, values, noise, simulation };
-        scenario.check_memory(request.purpose)?;
-        let fit = scenario.noise.fit(&scenario.simulation.arena())?;
+
+        let sizes = sizes.tuned(&simulation, noise.random_share(&contents.network));
+        memory::check(&request, sizes.memory(request.purpose).peak)?;
+        let fit = noise.fit(&simulation.arena())?;
         // Advice is about runs of other lengths.
-        scenario.contents.notes.extend(fit.filter(|_| request.purpose.work != memory::Work::Tune));
-        Ok(scenario)
+        notes.extend(fit.filter(|_| request.purpose.work != memory::Work::Tune));
+        contents.notes = notes;
+        Ok(Self { request, source, contents, noise, simulation, sizes })
     }
 
     /// The request that it was loaded from.
@@ -81,14 +121,8 @@ impl Scenario {
         &self.contents.names[party.index()]
     }
 
-    /// The text of the circuit's file, if the protocol is a circuit.
-    #[doc(hidden)]
-    pub fn circuit_text(&self) -> Option<&str> {
-        self.contents.circuit.as_deref()
-    }
-
-    /// The workload under its scheme or baseline.
-    pub fn simulation(&self) -> &Simulation<Workload> {
+    /// The protocol under its scheme or baseline.
+    pub fn simulation(&self) -> &Simulation<S::Protocol> {
         &self.simulation
     }
 
@@ -97,32 +131,33 @@ impl Scenario {
         self.noise.adversary()
     }
 
-    /// Each party's input in the run with this seed.
-    pub fn inputs(&self, seed: u64) -> Vec<Input> {
-        self.simulation.scheduled().protocol().deal(&self.values(seed), seed)
+    /// Each party's input in the run with this seed, or why the source could not make them.
+    pub fn try_inputs(&self, seed: u64) -> Result<Vec<InputOf<S>>, ScenarioError> {
+        let task = Task { request: &self.request, contents: &self.contents };
+        inputs(&self.source, self.simulation.scheduled().protocol(), &task, seed)
     }
 
-    pub(crate) fn values(&self, seed: u64) -> Vec<Value> {
-        let drawn = || self.simulation.scheduled().protocol().random_values(seed);
-        self.values.clone().unwrap_or_else(drawn)
-    }
-
-    /// The values as `Request::inputs` takes them.
-    pub(crate) fn inputs_text(&self, seed: u64) -> String {
-        self.values(seed).iter().map(Value::to_string).collect::<Vec<_>>().join(",")
+    /// The `inputs` of a request that repeats the run with this seed.
+    pub(crate) fn stated_inputs(&self, seed: u64) -> Option<String> {
+        let protocol = self.simulation.scheduled().protocol();
+        S::stated_inputs(protocol, self.request.inputs.as_deref(), seed)
     }
 
     /// The request with nothing left for the tuner to choose.
     pub(crate) fn resolved_request(&self) -> Request {
-        let parameters = self.simulation.setup().map(|setup| setup.parameters());
-        let mut request = self.request.resolved(parameters);
-        // It may have followed from the noise or the tolerance, and a script can take their place.
-        if let Some(Parameters { against, .. }) =
-            parameters.filter(|it| it.against > Against::Oblivious)
-        {
-            request.newer.insert("against", against.name().to_owned());
-        }
-        request
+        self.request.resolved(self.simulation.setup().map(|setup| setup.parameters()))
+    }
+
+    /// An estimate of its memory.
+    #[doc(hidden)]
+    pub fn memory(&self, purpose: Purpose) -> Memory {
+        self.sizes.memory(purpose)
+    }
+
+    /// Refuses a `purpose` that would pass the limit on memory.
+    #[doc(hidden)]
+    pub fn check_memory(&self, purpose: Purpose) -> Result<(), ScenarioError> {
+        memory::check(&self.request, self.memory(purpose).peak)
     }
 
     /// The text of a file for `script`. It says which search the script is for, if that is by lengths,
@@ -136,11 +171,12 @@ impl Scenario {
     pub fn with_script(&self, script: &Script, file: &str) -> Result<Self, ScenarioError> {
         let request = Request { noise: format!("script:{file}"), ..self.resolved_request() };
         let (noise, tolerated) = (Some(self.script_text(script)), None);
-        Self::assemble(&request, Contents { noise, tolerated, ..self.contents.clone() })
+        let contents = Contents { noise, tolerated, ..self.contents.clone() };
+        Self::assemble(request, self.source.clone(), contents)
     }
 
     /// Makes the run that `backstitch run --seed` makes.
-    pub fn run(&self, seed: u64) -> Result<Report<Output>, ScenarioError> {
+    pub fn run(&self, seed: u64) -> Result<Report<OutputOf<S>>, ScenarioError> {
         self.run_observed(seed, ())
     }
 
@@ -148,9 +184,9 @@ impl Scenario {
     pub fn run_observed(
         &self,
         seed: u64,
-        observer: impl Observer<Workload>,
-    ) -> Result<Report<Output>, ScenarioError> {
-        let inputs = self.inputs(seed);
+        observer: impl Observer<S::Protocol>,
+    ) -> Result<Report<OutputOf<S>>, ScenarioError> {
+        let inputs = self.try_inputs(seed)?;
         let trial = self.simulation.trial(&inputs, self.adversary(), seed);
         trial.run_observed(observer).blame(Field::Noise)
     }
@@ -167,30 +203,48 @@ impl Scenario {
         };
         add(&self.network().links().map(|(a, b)| format!("{a}-{b} ")).collect::<String>());
         add(self.contents.circuit.as_ref().unwrap_or(&self.request.protocol));
-        add(&self.values.iter().flatten().map(|value| format!("{value},")).collect::<String>());
+        let given = self.request.inputs.as_ref().and_then(|_| self.stated_inputs(0));
+        // A circuit without inputs has the same digest whether or not they are given.
+        let given = given.filter(|text| !text.is_empty() || self.contents.origin.is_some());
+        add(&given.map(|text| text + ",").unwrap_or_default());
         add(&self.noise.key(self.simulation.setup()));
         add(&match self.simulation.setup() {
             Some(setup) => trial_key::of_scheme(setup.parameters()),
             None => trial_key::of_baseline(&self.request.scheme, self.simulation.arena().rounds()),
         });
         trial_key::of_newer_settings(&self.resolved_request()).iter().for_each(|part| add(part));
+        if let Some(Origin { name, revision }) = &self.contents.origin {
+            add(&format!("source={name}"));
+            add(revision);
+            // Only a user's protocol can see the names.
+            self.contents.names.iter().for_each(|name| add(name));
+        }
         hash.finalize().into()
     }
 }
 
-fn workload(request: &Request, contents: &Contents) -> Result<Workload, ScenarioError> {
-    let (network, limits) = (&contents.network, &request.limits);
-    match request.protocol.parse().blame(Field::Protocol)? {
-        WorkloadSpec::Mix { rounds } => Workload::mix(rounds, network, limits),
-        WorkloadSpec::Sum { bits } => Workload::sum(bits, network, limits),
-        WorkloadSpec::Bounce { laps } => Workload::bounce(laps, network, limits),
-        WorkloadSpec::Circuit(file) => {
-            let text = contents.circuit.as_deref().unwrap_or_default();
-            let circuit = Circuit::parse_with(text, request.bit_order()?, limits);
-            let circuit = circuit.map_err(|error| error.in_file(request.base_dir.join(file)));
-            Workload::circuit(Arc::new(circuit.blame(Field::Protocol)?), network, limits)
-        }
-        other => return Err(Field::Protocol.error(format!("`{other}` needs a newer release"))),
+impl<S: Source> fmt::Debug for Scenario<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Scenario");
+        fields.field("request", &self.request).field("contents", &self.contents);
+        fields.field("noise", &self.noise).field("simulation", &self.simulation).finish()
     }
-    .blame(Field::Protocol)
+}
+
+fn inputs<S: Source>(
+    source: &S,
+    protocol: &S::Protocol,
+    task: &Task<'_>,
+    seed: u64,
+) -> Result<Vec<InputOf<S>>, ScenarioError> {
+    let inputs = match &task.request.inputs {
+        Some(text) => source.given_inputs(protocol, task, text, seed),
+        None => source.inputs(protocol, task, seed),
+    };
+    let (inputs, parties) = (inputs.blame(Field::Inputs)?, task.network().party_count());
+    if inputs.len() != parties {
+        let cause = format!("there are {} inputs for {parties} parties", inputs.len());
+        return Err(Field::Inputs.error(cause));
+    }
+    Ok(inputs)
 }

@@ -2,11 +2,12 @@
 
 use std::ops::ControlFlow;
 
+use backstitch::Protocol;
 use backstitch_input::Limit;
 use backstitch_sim::{Script, ShrinkError as Cause};
 
 use crate::memory::Purpose;
-use crate::{Field, Scenario, ScenarioError};
+use crate::{Field, Scenario, ScenarioError, Source};
 
 /// Why a run cannot be shrunk.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -41,7 +42,10 @@ pub struct Shrunk {
     pub tried: u64,
 }
 
-impl Scenario {
+impl<S: Source> Scenario<S>
+where
+    S::Protocol: Protocol<Input: Sync, Output: Sync> + Send + Sync,
+{
     /// Leaves out errors of the run with this seed for as long as it still fails.
     ///
     /// `progress` is told now and then how many errors are left, and may stop the search. Finding k
@@ -53,7 +57,7 @@ impl Scenario {
     ) -> Result<Shrunk, ShrinkError> {
         let fitting =
             self.memory(Purpose::default()).runs_within(self.request().limits.get(Limit::Memory));
-        let (simulation, inputs) = (self.simulation(), self.inputs(seed));
+        let (simulation, inputs) = (self.simulation(), self.try_inputs(seed)?);
         match simulation.shrink_in_parallel(&inputs, self.adversary(), seed, fitting, progress) {
             Ok(backstitch_sim::Shrunk { script, minimal, corruptions, tried, .. }) => {
                 Ok(Shrunk { script, minimal, corruptions, tried })

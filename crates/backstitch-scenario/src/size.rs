@@ -4,33 +4,33 @@ use backstitch::{Baseline, Parameters, Part, Phase, Scheduled, Setup, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
 use backstitch_sim::{Arena, Noise};
-use backstitch_workloads::Workload;
 
-use crate::error::Blame;
 use crate::settings::Schemes;
 use crate::{Field, Request, ScenarioError};
 
-pub(crate) fn check_baseline(
+pub(crate) fn check_baseline<P>(
     request: &Request,
-    baseline: &Baseline<Workload>,
+    baseline: &Baseline<P>,
 ) -> Result<(), ScenarioError> {
-    request.limits.check(Limit::SentBits, baseline.sent_bits()).blame(Field::Scheme)
+    check(request, Limit::SentBits, baseline.sent_bits(), Field::Scheme)
 }
 
 /// Cutting a protocol takes time and memory for each chunk, so lower bounds are checked first.
-pub(crate) fn check_before_cutting(
+pub(crate) fn check_before_cutting<P>(
     request: &Request,
-    scheduled: &Scheduled<Workload>,
+    scheduled: &Scheduled<P>,
     noise: Option<Noise>,
 ) -> Result<(), ScenarioError> {
     let check = |count: u64, field: Field, reason: &str| {
         let checked = request.limits.check(Limit::Iterations, count);
-        checked.map_err(|error| field.error(format!("{reason}{error}")))
+        checked.map_err(|error| field.past_limit(reason, error))
     };
     let paper = !Schemes::Tuned.include(&request.scheme);
     if !paper && request.iterations.is_none() {
-        let tolerated = request.tolerate.as_ref().map_or(noise, |text| text.parse().ok());
-        let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
+        let (tolerated, field) = match request.tolerate {
+            Some(_) => (request.tolerated_noise(), Field::Tolerate),
+            None => (noise, Field::Noise),
+        };
         check(placed_errors(tolerated), field, "each error needs an iteration, and ")?;
     }
     let links = scheduled.network().link_count() as u64;
@@ -51,32 +51,31 @@ pub(crate) fn check_before_cutting(
     }
 }
 
-pub(crate) fn check_setup(request: &Request, setup: &Setup<Workload>) -> Result<(), ScenarioError> {
+pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), ScenarioError> {
     let Parameters { variant, link_code, chunk_bits, iterations, .. } = *setup.parameters();
-    request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)?;
+    check(request, Limit::Iterations, iterations, Field::Iterations)?;
     let mut simulated = setup.scheduled().bits();
     if variant == Variant::Paper {
         // The parties keep the padding in their transcripts, as they do the protocol.
         simulated = iterations.saturating_mul(chunk_bits);
         request.limits.check(Limit::ProtocolBits, simulated).map_err(|error| {
-            Field::Scheme
-                .error(format!("paper pads the protocol to its last iteration, and {error}"))
+            Field::Scheme.past_limit("paper pads the protocol to its last iteration, and ", error)
         })?;
     }
     let (layout, own) = (setup.layout(), setup.scheduled().bits());
     let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();
     let simulated = (simulated as f64 * coded as f64 / own.max(1) as f64) as u64;
     let first_checks = [Part::Quick, Part::Probe].map(|part| layout.part(part).end).into_iter();
-    let check =
+    let check_rounds =
         first_checks.chain([layout.timetable().phase(Phase::Check).end]).find(|&end| end > 0);
-    let rounds = iterations.saturating_mul(check.unwrap_or(0));
+    let rounds = iterations.saturating_mul(check_rounds.unwrap_or(0));
     let rounds = rounds.saturating_add(layout.timetable().phase(Phase::Opening).end);
     let bits = rounds
         .saturating_mul(setup.network().directed_link_count() as u64)
         .saturating_add(simulated);
     let words = setup.network().directed_links().map(|link| layout.closing_word(link));
     let bits = words.map(|word| word.end - word.start).fold(bits, u64::saturating_add);
-    request.limits.check(Limit::SentBits, bits).blame(Field::Iterations)
+    check(request, Limit::SentBits, bits, Field::Iterations)
 }
 
 /// Random noise costs time in each slot that it picks, even in one that it then leaves alone.
@@ -86,7 +85,11 @@ pub(crate) fn check_noise(
     share: f64,
 ) -> Result<(), ScenarioError> {
     let slots = arena.rounds() as f64 * arena.network().directed_link_count() as f64;
-    request.limits.check(Limit::NoiseSlots, (share * slots) as u64).blame(Field::Noise)
+    check(request, Limit::NoiseSlots, (share * slots) as u64, Field::Noise)
+}
+
+fn check(request: &Request, limit: Limit, count: u64, field: Field) -> Result<(), ScenarioError> {
+    request.limits.check(limit, count).map_err(|error| field.past_limit("", error))
 }
 
 fn placed_errors(noise: Option<Noise>) -> u64 {

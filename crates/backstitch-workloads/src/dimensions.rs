@@ -1,6 +1,7 @@
 //! How large a workload is, from the numbers of parties and links alone.
 
 use backstitch_input::{Limit, LimitError, Limits};
+use backstitch_protocol::{Protocol, Scheduled};
 
 use crate::{Circuit, mix};
 
@@ -70,6 +71,29 @@ impl Dimensions {
             output_bytes: circuit.output_widths.iter().map(|&width| value(width)).sum(),
             ..Self::of_sweeps(parties, openings().len() as u64, openings().sum(), longest)
         }
+    }
+
+    /// Those of any protocol, from its schedule. What its values keep on the heap cannot be seen.
+    pub fn of<P: Protocol>(scheduled: &Scheduled<P>) -> Self {
+        let mut sizes = Self {
+            bits: scheduled.bits(),
+            laps: scheduled.laps(),
+            state_bytes: size_of::<P::State>() as u64,
+            input_bytes: size_of::<P::Input>() as u64,
+            output_bytes: size_of::<P::Output>() as u64,
+            ..Self::default()
+        };
+        let parties = scheduled.network().party_count() as u64;
+        for step in scheduled.lap() {
+            let messages = step.len() as u64;
+            let longest = step.iter().map(|&(_, bits)| u64::from(bits)).max().unwrap_or(0);
+            sizes.messages += messages;
+            sizes.steps += 1;
+            sizes.turns += parties.min(2 * messages);
+            sizes.widest_step = sizes.widest_step.max(messages);
+            sizes.longest_message = sizes.longest_message.max(longest);
+        }
+        sizes
     }
 
     /// Refuses a protocol past the limits on its messages and bits.

@@ -11,10 +11,8 @@ use backstitch_network::PartyId;
 use rand_core::Rng;
 
 use crate::circuit::ONE;
+use crate::input::Triples;
 use crate::{Circuit, Input, Output, Value, bits};
-
-/// Shares of a, b and c for 64 AND gates.
-pub(crate) type Triples = [u64; 3];
 
 /// Each party's shares of a triple for every AND gate.
 pub(crate) fn deal(and_gates: usize, parties: usize, rng: &mut impl Rng) -> Vec<Arc<[Triples]>> {

@@ -2,6 +2,7 @@
 
 mod bits;
 mod circuit;
+mod dealing;
 mod dimensions;
 mod error;
 mod gmw;

@@ -4,9 +4,12 @@
 //!
 //! `towns.csv` in this folder is such a graph.
 
+use std::error::Error;
+
 use backstitch_lab::prelude::*;
 
-/// In each step, every party tells its neighbours its best route to the source.
+/// In each step, every party tells its neighbours its best route to the origin.
+#[derive(Clone)]
 struct BellmanFord(NamedNetwork);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,7 +26,7 @@ struct Memory {
 }
 
 impl Protocol for BellmanFord {
-    /// Whether the party is the source.
+    /// Whether the party is the origin.
     type Input = bool;
     type State = Memory;
     type Output = Route;
@@ -35,10 +38,10 @@ impl Protocol for BellmanFord {
         schedule.repeat(network.party_count() as u64 - 1)
     }
 
-    fn start_in(&self, network: &Network, me: PartyId, &is_source: &bool) -> Memory {
+    fn start_in(&self, network: &Network, me: PartyId, &is_origin: &bool) -> Memory {
         let length = |&other: &PartyId| self.0.weight(me, other).unwrap_or(1.0);
         Memory {
-            best: Route { distance: if is_source { 0.0 } else { f64::INFINITY }, hops: 0 },
+            best: Route { distance: if is_origin { 0.0 } else { f64::INFINITY }, hops: 0 },
             lengths: network.neighbours(me).iter().map(length).collect(),
         }
     }
@@ -64,6 +67,37 @@ impl Protocol for BellmanFord {
     }
 }
 
+/// This gives it the command's options, advice, plans and records.
+impl Source for BellmanFord {
+    type Protocol = Self;
+
+    fn name(&self) -> &str {
+        "bellman-ford"
+    }
+
+    /// Raise the number when the code changes, or the saved trials are reused.
+    fn revision(&self) -> String {
+        let lengths = self.0.network().links().map(|(a, b)| self.0.weight(a, b));
+        format!("1 {:?}", Vec::from_iter(lengths))
+    }
+
+    fn protocol(&self, _: &Task) -> Result<Self, Box<dyn Error>> {
+        Ok(self.clone())
+    }
+
+    fn inputs(&self, _: &Self, task: &Task, _seed: u64) -> Result<Vec<bool>, Box<dyn Error>> {
+        Ok(task.network().parties().map(|party| party.index() == 0).collect())
+    }
+}
+
+const PLAN: &str = r#"
+    trials = 200
+    topologies = "graph"
+    protocols = "bellman-ford"
+    schemes = ["auto", "uncoded"]
+    noises = ["flip:0.0001", "flip:0.001", "flip:0.01"]
+"#;
+
 fn main() {
     let file = std::env::args().nth(1).unwrap_or("grid:3x3".to_owned());
     if let Err(error) = run_on(&file) {
@@ -72,36 +106,29 @@ fn main() {
     }
 }
 
-fn run_on(file: &str) -> Result<(), Box<dyn std::error::Error>> {
+fn run_on(file: &str) -> Result<(), Box<dyn Error>> {
     let graph = load_network(file)?;
     graph.notes().iter().for_each(|note| eprintln!("note: {note}"));
-    let protocol = Scheduled::new(BellmanFord(graph.clone()), graph.network())?;
-    let inputs: Vec<_> = graph.network().parties().map(|party| party.index() == 0).collect();
-    let tuned_for = |p| Simulation::coded(protocol.clone(), &Scheme::auto(Tolerance::rate(p)));
+    let source = BellmanFord(graph.clone());
 
-    // One run, printed and drawn.
-    let (simulation, noise, seed) = (tuned_for(0.001)?, "flip:0.001".parse::<Noise>()?, 1);
-    let mut page = RunPage::of(&simulation).with_names(|party| graph.name(party));
-    let report = simulation.trial(&inputs, &noise, seed).run_observed(&mut page)?;
+    // One run, printed, drawn and recorded. It takes any option of `backstitch run`.
+    let mut request = Request::new(file, "bellman-ford");
+    request.set("scheme", "auto")?;
+    request.set("noise", "flip:0.001")?;
+    let (scenario, seed) = (Scenario::load_with(&request, &source)?, 1);
+    let mut page = RunPage::of_scenario(&scenario);
+    let report = scenario.run_observed(seed, &mut page)?;
     println!("{report}");
     for (party, route) in graph.network().parties().zip(&report.outputs) {
         println!("{}: {route:?}", graph.name(party));
     }
     std::fs::write("run.html", page.to_html(seed, &report))?;
+    std::fs::write("routes.run", Record::of(&scenario, seed, &report).to_bytes())?;
 
     // Many runs, with and without the scheme.
-    let mut experiment = Experiment::new("Bellman–Ford", 200);
-    for p in [0.0001, 0.001, 0.01] {
-        let (noise, bare) = (format!("flip:{p}"), Simulation::uncoded(protocol.clone()));
-        for (scheme, simulation) in [("auto", tuned_for(p)?), ("uncoded", bare)] {
-            let labels = Labels::new(file, "bellman-ford", scheme, &noise);
-            let flips = noise.parse::<Noise>()?;
-            let trials = Combination::simulating(labels, simulation, inputs.clone(), flips);
-            // Raise this when the code or the file changes, or the saved trials are reused.
-            experiment.add(trials.revision(1));
-        }
-    }
-    println!("{}", experiment.run("experiments/bellman-ford")?);
+    let plan = Plan::parse(PLAN, "bellman-ford")?.with_network("graph", graph);
+    let (experiment, _notes) = plan.prepare_with(&Limits::default(), &source)?;
+    println!("{}", experiment.run(plan.default_folder())?);
     Ok(())
 }
 

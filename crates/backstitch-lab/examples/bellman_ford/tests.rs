@@ -49,13 +49,17 @@ fn the_distances_are_those_of_dijkstra() {
 }
 
 #[test]
-fn the_program_leaves_a_page_and_plots() {
+fn the_program_leaves_a_page_a_record_and_plots() {
     let folder = tempfile::tempdir().unwrap();
     // The other tests use only absolute paths.
     std::env::set_current_dir(&folder).unwrap();
     run_on(TOWNS).unwrap();
     let page = fs::read_to_string("run.html").unwrap();
     assert!(page.contains("<b>Correct.</b>") && page.contains(">Dogwood<"));
+    let record = Record::open("routes.run", &Limits::default()).unwrap();
+    let source = BellmanFord(load_network(TOWNS).unwrap());
+    let report = record.scenario_with(&source).unwrap().run(record.seed()).unwrap();
+    assert_eq!(record.differences_with(&source, &report), [""; 0]);
     assert!(Path::new("experiments/bellman-ford/plots/01-failure-against-noise.svg").exists());
 }
 

@@ -1,4 +1,4 @@
-//! Plans: experiments on the built-in protocols and noises, written in TOML.
+//! Plans: experiments on the options of `backstitch run`, written in TOML.
 
 mod keys;
 mod prepare;
@@ -7,7 +7,9 @@ mod sweep;
 mod table;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use backstitch_graph_files::NamedNetwork;
 use backstitch_input::{InputError, Limits};
 
 use self::sweep::Choice;
@@ -73,6 +75,16 @@ impl Plan {
             plots: plots.into_iter().map(|item| plot(item, &choices)).collect::<Result<_, _>>()?,
             choices,
         })
+    }
+
+    /// Takes `network` wherever the plan's `topologies` has `name`, in the place of a file.
+    #[must_use]
+    pub fn with_network(mut self, name: &str, network: NamedNetwork) -> Self {
+        let network = Arc::new(network);
+        for choice in self.choices.iter_mut().filter(|choice| choice.request.topology == name) {
+            choice.request.network = Some(network.clone());
+        }
+        self
     }
 
     /// The `name`, or else the file's.

@@ -6,7 +6,7 @@ use std::thread;
 
 use backstitch_input::{InputError, Limit, Limits, excerpt, line_at};
 use backstitch_scenario::memory::{self, Memory, Purpose};
-use backstitch_scenario::{Scenario, ScenarioError};
+use backstitch_scenario::{Ready, Scenario, ScenarioError, Source};
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
@@ -24,24 +24,45 @@ impl Plan {
     /// Reads the files that the plan names and tunes each combination, so that no mistake is left to
     /// show in a trial. With the experiment come notes on how the files were read.
     pub fn prepare(&self, limits: &Limits) -> Result<(Experiment, Vec<String>), InputError> {
+        self.prepare_with(limits, &Ready)
+    }
+
+    /// As [`prepare`](Self::prepare), for a plan whose `protocols` come from `source`.
+    pub fn prepare_with<S>(
+        &self,
+        limits: &Limits,
+        source: &S,
+    ) -> Result<(Experiment, Vec<String>), InputError>
+    where
+        S: Source<Protocol: Send + Sync> + Send + Sync + 'static,
+    {
         let mut experiment = Experiment::new(&self.name, self.trials);
         experiment.seed(self.seed).description(&self.description);
         experiment.manifest.max_failures = self.max_failures;
         experiment.manifest.plots.clone_from(&self.plots);
         experiment.manifest.plan = Some(self.text.clone());
+        experiment.manifest.needs_program =
+            !S::IS_READY || self.choices.iter().any(|choice| choice.request.network.is_some());
         let mut notes = self.notes.clone();
         let (limit, mut loaded, mut largest) = (limits.get(Limit::Memory), 0, None::<Memory>);
+        // `beside` is what the process needs for the other combinations meanwhile.
+        let load = |choice: &Choice, beside| {
+            let mut request = choice.request.clone();
+            request.base_dir = self.path.parent().unwrap_or(Path::new("")).to_owned();
+            (request.limits, request.purpose.beside) = (*limits, beside);
+            Scenario::load_with(&request, source)
+        };
         for batch in self.choices.chunks(BATCH) {
             // Side by side, each has its share of the memory that is left. One that needs more is
             // loaded again, alone.
             let others = limit - limit.saturating_sub(loaded) / batch.len() as u64;
-            let tried: Vec<_> = batch.par_iter().map(|it| self.load(it, limits, others)).collect();
+            let tried: Vec<_> = batch.par_iter().map(|it| load(it, others)).collect();
             loaded +=
                 tried.iter().flatten().map(|it| it.memory(Purpose::default()).loaded).sum::<u64>();
             for (choice, tried) in batch.iter().zip(tried) {
                 let scenario = match tried {
                     Err(error) if error.option() == memory::OPTION => {
-                        let again = self.load(choice, limits, loaded);
+                        let again = load(choice, loaded);
                         again.inspect(|it| loaded += it.memory(Purpose::default()).loaded)
                     }
                     tried => tried,
@@ -93,19 +114,6 @@ impl Plan {
         })
     }
 
-    /// Loads one combination, while the process needs `beside` bytes for others.
-    fn load(
-        &self,
-        choice: &Choice,
-        limits: &Limits,
-        beside: u64,
-    ) -> Result<Scenario, ScenarioError> {
-        let mut request = choice.request.clone();
-        request.base_dir = self.path.parent().unwrap_or(Path::new("")).to_owned();
-        (request.limits, request.purpose.beside) = (*limits, beside);
-        Scenario::load(&request)
-    }
-
     fn located(&self, choice: &Choice, error: &ScenarioError) -> InputError {
         let offset = |option: &str| choice.offsets.iter().find(|(name, _)| *name == option);
         // What the plan leaves to the scheme, such as the iterations, follows from the protocol.
@@ -121,7 +129,10 @@ impl Plan {
     }
 }
 
-fn combination(labels: Labels, scenario: Scenario) -> Combination {
+fn combination<S>(labels: Labels, scenario: Scenario<S>) -> Combination
+where
+    S: Source<Protocol: Send + Sync> + Send + Sync + 'static,
+{
     let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
     let simulation = scenario.simulation();
     let timing = Timing {

@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 
 use askama::Template;
 use backstitch::{DirectedLink, LinkCode, Parameters, Part, Party, PartyId, Protocol, Symbols};
-use backstitch_scenario::Scenario;
+use backstitch_scenario::{Scenario, Source};
 use backstitch_sim::{Observer, Outcome, Report, Simulation};
 use backstitch_workloads::Workload;
 
@@ -48,8 +48,9 @@ const LONGEST_COMMAND: usize = 4000;
 /// ```
 pub struct RunPage<'a, P = Workload> {
     simulation: &'a Simulation<P>,
-    /// Gives the command that repeats the run, and the parties' names unless `names` has them.
+    /// Gives the command that repeats the run.
     scenario: Option<&'a Scenario>,
+    /// Empty if the parties go by their numbers.
     names: Vec<String>,
     title: String,
     history: History,
@@ -79,15 +80,22 @@ struct Page<'a, O> {
 impl<'a> RunPage<'a> {
     /// An observer for one run of `scenario`.
     pub fn new(scenario: &'a Scenario) -> Self {
-        let request = scenario.request();
-        let parts = [&request.protocol, &request.topology, &request.scheme, &request.noise];
-        let [protocol, topology, scheme, noise] = parts.map(|text| shortened(text, 60));
-        let title = format!("{protocol} on {topology}: {scheme}, noise {noise}");
-        Self { scenario: Some(scenario), title, ..Self::of(scenario.simulation()) }
+        let has_command = scenario.request().network.is_none();
+        Self { scenario: has_command.then_some(scenario), ..Self::of_scenario(scenario) }
     }
 }
 
 impl<'a, P: Protocol> RunPage<'a, P> {
+    /// An observer for one run of a scenario from any source. Its page shows no command.
+    pub fn of_scenario(scenario: &'a Scenario<impl Source<Protocol = P>>) -> Self {
+        let request = scenario.request();
+        let parts = [&request.protocol, &request.topology, &request.scheme, &request.noise];
+        let [protocol, topology, scheme, noise] = parts.map(|text| shortened(text, 60));
+        Self::of(scenario.simulation())
+            .with_title(&format!("{protocol} on {topology}: {scheme}, noise {noise}"))
+            .with_names(|party| scenario.name(party))
+    }
+
     /// An observer for one trial of `simulation`, under any adversary. Pass it to
     /// [`Trial::run_observed`](backstitch_sim::Trial::run_observed).
     pub fn of(simulation: &'a Simulation<P>) -> Self {
@@ -110,9 +118,9 @@ impl<'a, P: Protocol> RunPage<'a, P> {
 
     /// The page of the run that it watched, which had this `seed` and gave `report`.
     pub fn to_html(&self, seed: u64, report: &Report<P::Output>) -> String {
-        let (arena, names) = (self.simulation.arena(), |party| self.name(party));
+        let arena = self.simulation.arena();
         let network = arena.network();
-        let run = WatchedRun { network, names: &names, history: &self.history };
+        let run = WatchedRun { network, names: &self.names, history: &self.history };
         let command = self.scenario.map(|scenario| scenario.command(seed));
         let page = Page {
             title: self.title.clone(),
@@ -132,12 +140,6 @@ impl<'a, P: Protocol> RunPage<'a, P> {
             command: command.filter(|command| command.len() <= LONGEST_COMMAND),
         };
         page.render().expect("the page's values always format")
-    }
-
-    fn name(&self, party: PartyId) -> String {
-        let given = self.names.get(party.index()).map(String::as_str);
-        let name = given.or_else(|| Some(self.scenario?.name(party)));
-        name.map_or_else(|| party.to_string(), str::to_owned)
     }
 }
 

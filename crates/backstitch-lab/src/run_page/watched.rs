@@ -8,13 +8,13 @@ use crate::wording::shortened;
 /// A network with its parties' names, and what was kept of one run on it.
 pub(super) struct WatchedRun<'a> {
     pub(super) network: &'a Network,
-    pub(super) names: &'a dyn Fn(PartyId) -> String,
+    pub(super) names: &'a [String],
     pub(super) history: &'a History,
 }
 
 impl WatchedRun<'_> {
     pub(super) fn name(&self, party: PartyId, room: usize) -> String {
-        shortened(&(self.names)(party), room)
+        shortened(self.names.get(party.index()).unwrap_or(&party.to_string()), room)
     }
 
     /// The names of both ends, each in `room` characters.

@@ -3,6 +3,7 @@
 mod conclusion;
 mod folder;
 mod own_protocol;
+mod own_source;
 mod plans;
 mod plot_files;
 mod random_plans;

@@ -17,7 +17,7 @@ const GROWN: f64 = 1.35;
 
 /// All that a scenario's memory depends on.
 #[derive(Clone, Copy)]
-pub(super) struct Sizes {
+pub(crate) struct Sizes {
     pub(super) parties: f64,
     /// The ends of links, which are as many as the directed links.
     pub(super) ends: f64,
@@ -50,7 +50,7 @@ pub(super) struct Coded {
 }
 
 impl Sizes {
-    pub(super) fn memory(&self, purpose: Purpose) -> Memory {
+    pub(crate) fn memory(&self, purpose: Purpose) -> Memory {
         let loaded = self.loaded();
         let run = self.inputs() + self.participants() + self.engine() + self.outputs();
         let run = run + self.noiseless() + self.watchers(purpose);

@@ -31,7 +31,7 @@ pub(super) struct Stored<'a> {
     pub(super) settings: Vec<(&'a str, Text<'a>)>,
     pub(super) names: Vec<&'a str>,
     pub(super) links: Vec<(u32, u32)>,
-    /// The text of each file that a setting names, by its kind.
+    /// The text of each file that a setting names, by its kind, and of a user's `source` and `revision`.
     pub(super) files: Vec<(&'a str, &'a str)>,
     /// What the run came to, as names and values.
     pub(super) results: Vec<(&'a str, &'a str)>,

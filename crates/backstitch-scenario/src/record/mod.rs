@@ -11,15 +11,16 @@ use backstitch_input::{InputError, Limit, Limits, excerpt};
 use backstitch_sim::Report;
 use backstitch_workloads::Output;
 
-use crate::contents::Contents;
+use crate::contents::{Contents, Origin};
 use crate::settings::TABLES;
-use crate::{Request, Scenario, ScenarioError, settings};
+use crate::source::{self, OutputOf};
+use crate::{Field, Ready, Request, Scenario, ScenarioError, Source, settings};
 use format::{Stored, Text};
 
 /// All that it takes to make a run again, and what the run came to.
 ///
 /// It holds the network, the circuit, the inputs, the noise, the seed and the parameters as they
-/// were chosen, so it needs no other file and no tuner.
+/// were chosen, so it needs no other file and no tuner. A protocol of your own needs its [`Source`].
 #[derive(Clone, Debug)]
 pub struct Record {
     simulator: u32,
@@ -32,16 +33,16 @@ pub struct Record {
 impl Record {
     /// The record of `scenario`'s run with `seed`, which gave `report`.
     pub fn new(scenario: &Scenario, seed: u64, report: &Report<Output>) -> Self {
-        let mut request = scenario.resolved_request();
-        request.inputs = Some(scenario.inputs_text(seed));
+        Self::of(scenario, seed, report)
+    }
+
+    /// As [`new`](Self::new), for a protocol from any source.
+    pub fn of<S: Source>(scenario: &Scenario<S>, seed: u64, report: &Report<OutputOf<S>>) -> Self {
+        let request =
+            Request { inputs: scenario.stated_inputs(seed), ..scenario.resolved_request() };
         let contents = Contents { notes: Vec::new(), ..scenario.contents.clone() };
-        Self {
-            simulator: backstitch_sim::VERSION,
-            seed,
-            request,
-            contents,
-            results: results(report),
-        }
+        let results = results(&scenario.source, report);
+        Self { simulator: backstitch_sim::VERSION, seed, request, contents, results }
     }
 
     /// Reads a record's file. Its run must keep to `limits`, whatever they were when it was made.
@@ -72,26 +73,43 @@ impl Record {
         let table = request.noise_table().map_or("script", |table| table.kind);
         let files = [("circuit", &contents.circuit), (table, &contents.noise)];
         let files = files.into_iter().filter_map(|(kind, text)| Some((kind, text.as_deref()?)));
+        // A release that knows no sources refuses these kinds, and so cannot misread the record.
+        let origin = (contents.origin.iter())
+            .flat_map(|origin| [("source", &*origin.name), ("revision", &*origin.revision)]);
         format::encode(&Stored {
             simulator: self.simulator,
             seed: self.seed,
             settings: settings.collect(),
             names: contents.names.iter().map(String::as_str).collect(),
             links: links.collect(),
-            files: files.collect(),
+            files: files.chain(origin).collect(),
             results: self.results.iter().map(|(name, value)| (&**name, &**value)).collect(),
         })
     }
 
     /// The scenario, whose run with [`seed`](Self::seed) is the recorded one. It reads no file.
     pub fn scenario(&self) -> Result<Scenario, ScenarioError> {
+        self.scenario_with(&Ready)
+    }
+
+    /// As [`scenario`](Self::scenario), for a record of a protocol from `source`.
+    ///
+    /// A source of another name is refused. One of another revision gets a [note](Scenario::notes).
+    pub fn scenario_with<S: Source>(&self, source: &S) -> Result<Scenario<S>, ScenarioError> {
+        let origin = source::origin(source);
+        let notes =
+            Vec::from_iter(compare_origins(self.contents.origin.as_ref(), origin.as_ref())?);
         let mut request = self.request.clone();
         for row in settings::all().filter(|row| row.schemes.include(&self.request.scheme)) {
             if let (Some(released), None) = (row.released, request.get(row.name)) {
                 request.set(row.name, released)?;
             }
         }
-        Scenario::assemble(&request, self.contents.clone())
+        Scenario::assemble(
+            request,
+            source.clone(),
+            Contents { origin, notes, ..self.contents.clone() },
+        )
     }
 
     /// The run's seed.
@@ -106,7 +124,16 @@ impl Record {
 
     /// A sentence for each result in which `report` differs from the recorded run.
     pub fn differences(&self, report: &Report<Output>) -> Vec<String> {
-        let now = results(report);
+        self.differences_with(&Ready, report)
+    }
+
+    /// As [`differences`](Self::differences), for a protocol from `source`.
+    pub fn differences_with<S: Source>(
+        &self,
+        source: &S,
+        report: &Report<OutputOf<S>>,
+    ) -> Vec<String> {
+        let now = results(source, report);
         let difference = |(name, then): &(String, String)| {
             let (_, now) = now.iter().find(|(other, value)| other == name && value != then)?;
             Some(format!("{name} was {} and is now {}", excerpt(then), excerpt(now)))
@@ -115,9 +142,30 @@ impl Record {
     }
 }
 
+/// Refuses another source than the recorded one, and notes another revision.
+fn compare_origins(
+    then: Option<&Origin>,
+    now: Option<&Origin>,
+) -> Result<Option<String>, ScenarioError> {
+    let cause = match (then, now) {
+        (None, None) => return Ok(None),
+        (Some(then), Some(now)) if then.name == now.name => {
+            let (old, new) = (excerpt(&then.revision), excerpt(&now.revision));
+            let note = format!("revision `{old}` made this record; revision `{new}` may differ");
+            return Ok((then.revision != now.revision).then_some(note));
+        }
+        (Some(then), _) => format!(
+            "the record is of a protocol from `{}`; only a program with that source can replay it",
+            excerpt(&then.name)
+        ),
+        (None, _) => "the record is of a ready protocol; `backstitch replay` repeats it".to_owned(),
+    };
+    Err(Field::Protocol.error(cause))
+}
+
 /// Old records are compared by these names and spellings, so add to them but change none.
-fn results(report: &Report<Output>) -> Vec<(String, String)> {
-    let output = |output: &Option<Output>| output.as_ref().map_or("-".into(), Output::to_string);
+fn results<S: Source>(source: &S, report: &Report<OutputOf<S>>) -> Vec<(String, String)> {
+    let output = |it: &Option<_>| it.as_ref().map_or("-".into(), |it| source.output_text(it));
     let outputs: Vec<_> = report.outputs.iter().map(output).collect();
     let counts = [
         ("chunks", report.chunks),
@@ -149,10 +197,12 @@ fn contents(stored: &Stored<'_>, limits: &Limits) -> Result<Contents, InputError
     limits.check(Limit::Parties, stored.names.len() as u64)?;
     limits.check(Limit::Links, stored.links.len() as u64)?;
     let links = stored.links.iter().map(|&(a, b)| (a as usize, b as usize));
-    let (mut circuit, mut noise) = (None, None);
+    let (mut circuit, mut noise, mut name, mut revision) = (None, None, None, String::new());
     for &(kind, text) in &stored.files {
         match kind {
             "circuit" => circuit = Some(text.to_owned()),
+            "source" => name = Some(text.to_owned()),
+            "revision" => text.clone_into(&mut revision),
             _ if TABLES.contains(&kind) => noise = Some(text.to_owned()),
             _ => return Err(format::newer(format!("it has a `{}` file", excerpt(kind)))),
         }
@@ -160,6 +210,7 @@ fn contents(stored: &Stored<'_>, limits: &Limits) -> Result<Contents, InputError
     Ok(Contents {
         network: Network::new(stored.names.len(), links).map_err(format::damaged)?,
         names: stored.names.iter().map(|&name| name.to_owned()).collect(),
+        origin: name.map(|name| Origin { name, revision }),
         circuit,
         noise,
         tolerated: None,

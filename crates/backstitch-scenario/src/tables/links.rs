@@ -26,7 +26,7 @@ pub fn read_link_noise(
 ) -> Result<(LinkNoise, Vec<String>), InputError> {
     let text = backstitch_input::read(path.as_ref(), limits)?;
     let names: Vec<_> = network.network().parties().map(|it| network.name(it).into()).collect();
-    parse_links(text.as_str(), (network.network(), &names), false, None)
+    parse_links(text.as_str(), network.network(), &names, false, None)
         .map_err(|error| error.in_file(path))
 }
 
@@ -34,7 +34,8 @@ pub fn read_link_noise(
 /// topology's, whose headings may stand for `from` and `to`.
 pub(crate) fn parse_links(
     text: &str,
-    (network, names): (&Network, &[String]),
+    network: &Network,
+    names: &[String],
     is_part: bool,
     columns: Option<&str>,
 ) -> Result<(LinkNoise, Vec<String>), InputError> {

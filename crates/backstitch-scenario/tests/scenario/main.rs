@@ -1,6 +1,9 @@
 //! Requests, noise scripts, records and shrinking.
 
 mod memory;
+mod own;
+#[cfg(target_os = "linux")]
+mod peaks;
 mod records;
 mod refusals;
 mod requests;

@@ -67,6 +67,8 @@ fn what_cannot_be_replayed_or_shrunk_exits_with_2() {
     folder.write("cut.run", &good[..100]);
     folder.write("newer.run", changed(8));
     folder.write("damaged.run", changed(60));
+    let own = include_bytes!("../../../../backstitch-scenario/tests/fixtures/format-2-source.run");
+    folder.write("own.run", own);
     folder.write("text.run", "a,b\n");
     for (arguments, part) in [
         ("gone.run", "gone.run: no such file"),
@@ -74,6 +76,7 @@ fn what_cannot_be_replayed_or_shrunk_exits_with_2() {
         ("newer.run", "newer release"),
         ("damaged.run", "damaged.run: the record is damaged"),
         ("text.run", "text.run: this is not a record"),
+        ("own.run", "own.run: the record is of a protocol from `floods`"),
         ("good.run --limit parties=2", "--limit parties=3"),
         ("good.run --limit memory=1e6", "--limit memory="),
         ("good.run --shrink", "did not fail"),

@@ -1,0 +1,108 @@
+//! The sizes that memory depends on, as far as they are known at each stage of loading.
+
+use backstitch::{LinkCode, Phase, Variant};
+use backstitch_input::Limit;
+use backstitch_protocol::Chunks;
+use backstitch_sim::Simulation;
+use backstitch_workloads::Dimensions;
+
+use super::model::{Coded, Sizes};
+use crate::Request;
+use crate::contents::Contents;
+use crate::settings::Schemes;
+
+impl Sizes {
+    pub(super) fn new(request: &Request, parties: u64, links: u64, protocol: Dimensions) -> Self {
+        let (parties, ends, bits) = (parties as f64, 2.0 * links as f64, protocol.bits as f64);
+        let is_paper = !Schemes::Tuned.include(&request.scheme);
+        let coded = Schemes::Coded.include(&request.scheme).then(|| {
+            let size =
+                request.chunk_bits.map(|bits| bits as f64).or(is_paper.then_some(2.5 * ends));
+            let chunks = (bits / size.unwrap_or(Chunks::MAX_BITS as f64).max(ends)).ceil();
+            let iterations = if is_paper { 100.0 * chunks } else { chunks };
+            let iterations = request.iterations.map_or(iterations, |given| given as f64);
+            let padded = size.filter(|_| is_paper).map(|size| size * iterations);
+            // The limits on iterations and bits have more to say about a run that is past them.
+            let within = |limit, count: f64| count <= request.limits.get(limit) as f64;
+            let is_allowed = within(Limit::Iterations, chunks.max(iterations))
+                && within(Limit::SentBits, iterations * ends)
+                && within(Limit::ProtocolBits, padded.unwrap_or(0.0));
+            match is_allowed {
+                true => Coded {
+                    chunks,
+                    iterations,
+                    cut_bytes: 16.0 * (chunks + ends),
+                    recorded_bits: padded.unwrap_or(bits),
+                    ..Coded::default()
+                },
+                false => Coded::default(),
+            }
+        });
+        Self {
+            parties,
+            ends,
+            most_ports: ends / parties,
+            protocol,
+            coded,
+            text_bytes: 0.0,
+            script_bytes: 0.0,
+            block_rounds: request.scheme.parse().map_or(1.0, |code| block_rounds(code, &protocol)),
+            noisy_share: 0.0,
+        }
+    }
+
+    pub(crate) fn before_tuning(
+        request: &Request,
+        contents: &Contents,
+        protocol: Dimensions,
+    ) -> Self {
+        let Contents { network, names, circuit, noise, tolerated, .. } = contents;
+        let (parties, links) = (network.party_count() as u64, network.link_count() as u64);
+        let ports = network.parties().map(|party| network.neighbours(party).len());
+        Self {
+            most_ports: ports.max().unwrap_or(0) as f64,
+            text_bytes: names.iter().chain(circuit).map(String::len).sum::<usize>() as f64,
+            script_bytes: noise.iter().chain(tolerated).map(String::len).sum::<usize>() as f64,
+            ..Self::new(request, parties, links, protocol)
+        }
+    }
+
+    pub(crate) fn tuned<P>(mut self, simulation: &Simulation<P>, noisy_share: f64) -> Self {
+        self.noisy_share = noisy_share.min(1.0);
+        let scheduled = simulation.scheduled();
+        let Some(setup) = simulation.setup() else { return self };
+        let (parameters, iterations) = (setup.parameters(), setup.timetable().iterations() as f64);
+        self.block_rounds = block_rounds(parameters.link_code, &self.protocol);
+        let check_bits = (5 * parameters.hash_bits).max(parameters.quick_bits).min(64);
+        let words = setup.network().directed_links().map(|it| setup.layout().closing_word(it));
+        self.coded = Some(Coded {
+            chunks: setup.chunks().count() as f64,
+            iterations,
+            cut_bytes: setup.chunks().bytes() as f64,
+            recorded_bits: match parameters.variant {
+                Variant::Paper => iterations * parameters.chunk_bits as f64,
+                _ => scheduled.bits() as f64,
+            },
+            check_rounds: f64::from(check_bits * parameters.control_code.times()),
+            opening_rounds: setup.timetable().phase(Phase::Opening).end,
+            closing_words: words.filter(|word| !word.is_empty()).count() as f64,
+        });
+        self
+    }
+}
+
+/// The most rounds that a party sends in one go under `code`.
+fn block_rounds(code: LinkCode, protocol: &Dimensions) -> f64 {
+    let longest = protocol.longest_message as f64;
+    match code {
+        LinkCode::Repeat(times) => {
+            let times = f64::from(times.get());
+            (times * longest.min(64.0)).min(times.max(1024.0))
+        }
+        LinkCode::Bch { errors, data_bits, .. } => {
+            let data = longest.min(f64::from(data_bits));
+            data + f64::from(errors) * (2.0 * data).log2().ceil().max(2.0)
+        }
+        _ => longest.min(64.0),
+    }
+}
