@@ -130,6 +130,6 @@ pub(crate) struct RunOptions<R: Role> {
 /// Loads `request`, and tells the user how it was read.
 pub(crate) fn load(request: &Request) -> anyhow::Result<Scenario> {
     let scenario = Scenario::load(request)?;
-    scenario.notes().iter().for_each(crate::terminal::note);
+    crate::terminal::notes(scenario.notes());
     Ok(scenario)
 }

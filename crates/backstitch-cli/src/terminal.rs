@@ -9,6 +9,7 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use backstitch_input::is_unprintable;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Escapes all but the line ends of what is written to it, and passes on only whole lines.
 pub(crate) struct Escaping<W: Write> {
@@ -72,6 +73,16 @@ pub(crate) fn say(line: impl Display) {
 
 pub(crate) fn note(text: impl Display) {
     say(format_args!("note: {text}"));
+}
+
+pub(crate) fn notes(texts: &[String]) {
+    texts.iter().for_each(note);
+}
+
+/// A bar on standard error, if that is a terminal. It leaves nothing behind.
+pub(crate) fn progress_bar(bar: ProgressBar, template: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).expect("the template is well formed");
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
 /// Further lines are indented, so that none can pass for a message of its own.

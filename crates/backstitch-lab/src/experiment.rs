@@ -1,15 +1,13 @@
 //! What to run, and how often.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
-use std::sync::atomic::AtomicBool;
-use std::{error, fmt, thread};
+use std::{error, fmt};
 
 use backstitch::Protocol;
 use backstitch_sim::{Adversary, Simulation};
 
 use crate::manifest::{Entry, Manifest, Timing};
-use crate::{Error, Labels, Plot, Results, Session, Shard, TrialResult};
+use crate::{Labels, Plot, TrialResult};
 
 type Runner = Box<dyn Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync>;
 
@@ -138,21 +136,6 @@ impl Experiment {
     pub fn plot(&mut self, plot: Plot) -> &mut Self {
         self.manifest.plots.push(plot);
         self
-    }
-
-    /// Runs, on every core, the trials that `folder` does not yet hold, and writes the results there.
-    pub fn run(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
-        let mut session = self.open(folder, Shard::WHOLE)?;
-        let threads = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        session.run(threads, &AtomicBool::new(false), |_| {})?;
-        session.finish()
-    }
-
-    /// Claims `shard` in `folder` and reads what is saved there, for a caller that wants to watch
-    /// the run, stop it, or run only a part. Several shards may share a folder.
-    pub fn open(&self, folder: impl AsRef<Path>, shard: Shard) -> Result<Session<'_>, Error> {
-        self.manifest.validate()?;
-        Session::open(self, folder.as_ref(), shard)
     }
 }
 

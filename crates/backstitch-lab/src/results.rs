@@ -8,13 +8,7 @@ use crate::folder::SavedTrials;
 use crate::labels::printable;
 use crate::manifest::Manifest;
 use crate::row::{COLUMNS, Row};
-use crate::wording::aligned;
-
-/// A number in plain decimals, to so many significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().expect("a printed number parses");
-    value.to_string()
-}
+use crate::wording::{aligned, column, rounded};
 
 pub(crate) fn csv_text<'a>(
     header: impl IntoIterator<Item = &'a str>,
@@ -92,9 +86,8 @@ impl Results {
         (common.join(", "), varying)
     }
 
-    pub(crate) fn column(&self, heading: &str, cell: impl Fn(&Row) -> String) -> Vec<String> {
-        let cells = self.rows.iter().map(|row| printable(&cell(row)));
-        [heading.to_owned()].into_iter().chain(cells).collect()
+    fn column(&self, heading: &str, cell: impl Fn(&Row) -> String) -> Vec<String> {
+        column(heading, &self.rows, |row| printable(&cell(row)))
     }
 
     pub(crate) fn number_columns(&self) -> Vec<Vec<String>> {

@@ -4,8 +4,8 @@ use serde::Serialize;
 
 use crate::amount::noise_level;
 use crate::manifest::{Entry, Manifest, Timing};
-use crate::results::rounded;
 use crate::statistics::{Tally, wilson};
+use crate::wording::rounded;
 use crate::{Labels, TrialResult};
 
 /// One combination's results. The fields are the columns of `results.csv`.

@@ -8,11 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
-use std::{fmt, iter};
+use std::{fmt, iter, thread};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::folder::{Folder, Store, Tenancy};
+use crate::folder::{ClaimedFolder, Folder, Store};
 use crate::{Error, Experiment, Results, Shard};
 
 const WATCH_EVERY: Duration = Duration::from_millis(100);
@@ -35,36 +35,43 @@ pub struct Session<'a> {
     store: Store<'a>,
 }
 
-impl<'a> Session<'a> {
-    pub(crate) fn open(
-        experiment: &'a Experiment,
-        folder: &Path,
-        shard: Shard,
-    ) -> Result<Self, Error> {
-        Ok(Self {
-            experiment,
-            store: Store::open(Folder::new(folder), &experiment.manifest, shard)?,
-        })
+impl Experiment {
+    /// Runs, on every core, the trials that `folder` does not yet hold, and writes the results there.
+    pub fn run(&self, folder: impl AsRef<Path>) -> Result<Results, Error> {
+        let mut session = self.open(folder, Shard::WHOLE)?;
+        let threads = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        session.run(threads, &AtomicBool::new(false), |_| {})?;
+        session.finish()
     }
 
+    /// Claims `shard` in `folder` and reads what is saved there, for a caller that wants to watch
+    /// the run, stop it, or run only a part. Several shards may share a folder.
+    pub fn open(&self, folder: impl AsRef<Path>, shard: Shard) -> Result<Session<'_>, Error> {
+        self.manifest.validate()?;
+        let store = Store::open(Folder::new(folder.as_ref()), &self.manifest, shard)?;
+        Ok(Session { experiment: self, store })
+    }
+}
+
+impl Session<'_> {
     /// What the user should know about the folder, such as that earlier results were set aside.
     pub fn notes(&self) -> &[String] {
-        &self.store.tenancy.notes
+        &self.store.claimed.notes
     }
 
     /// How far this shard has come.
     pub fn progress(&self) -> Progress {
-        progress(&self.store.tenancy)
+        progress(&self.store.claimed)
     }
 
     /// Takes in the trials that other processes have saved in the folder.
     pub fn refresh(&mut self) -> Result<(), Error> {
-        self.store.tenancy.refresh()
+        self.store.claimed.refresh()
     }
 
     /// Whether `shard`, of any split, has trials left to run.
     pub fn awaits(&self, shard: Shard) -> bool {
-        self.store.tenancy.saved.awaits(shard)
+        self.store.claimed.saved.awaits(shard)
     }
 
     /// Runs this shard's missing trials, saving each as it ends, and calls `watch` several times a
@@ -88,7 +95,9 @@ impl<'a> Session<'a> {
         pool.in_place_scope(|scope| {
             let (working, workers) = mpsc::channel::<()>();
             scope.spawn(|_| {
-                tasks.par_bridge().for_each(|task| run_trial(experiment, task, &queue));
+                tasks.par_bridge().for_each(|(combination, index)| {
+                    run_trial(experiment, combination, index, &queue)
+                });
                 drop(working);
             });
             let mut synced = Instant::now();
@@ -97,7 +106,7 @@ impl<'a> Session<'a> {
                     lock(&queue).exchange();
                     synced = Instant::now();
                 }
-                let now = progress(&lock(&queue).store.tenancy);
+                let now = progress(&lock(&queue).store.claimed);
                 watch(now);
             }
         });
@@ -113,12 +122,12 @@ impl<'a> Session<'a> {
 
 impl fmt::Debug for Session<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Session").field("shard", &self.store.tenancy.shard).finish_non_exhaustive()
+        f.debug_struct("Session").field("shard", &self.store.claimed.shard).finish_non_exhaustive()
     }
 }
 
-pub(crate) fn progress(tenancy: &Tenancy) -> Progress {
-    let parts = tenancy.saved.ledgers.iter().map(|ledger| ledger.progress());
+pub(crate) fn progress(claimed: &ClaimedFolder) -> Progress {
+    let parts = claimed.saved.ledgers.iter().map(|ledger| ledger.progress());
     parts.fold(Progress { done: 0, total: 0 }, |sum, (done, total)| Progress {
         done: sum.done + done,
         total: sum.total.saturating_add(total),
@@ -142,8 +151,8 @@ impl Queue<'_, '_> {
     fn next_task(&mut self) -> Option<Task> {
         while self.error.is_none() {
             let (combination, from) = self.turns.pop_front()?;
-            let ledger = &self.store.tenancy.saved.ledgers[combination];
-            if let Some(index) = ledger.next_missing(self.store.tenancy.shard, from) {
+            let ledger = &self.store.claimed.saved.ledgers[combination];
+            if let Some(index) = ledger.next_missing(self.store.claimed.shard, from) {
                 self.turns.push_back((combination, index + 1));
                 return Some((combination, index));
             }
@@ -154,8 +163,8 @@ impl Queue<'_, '_> {
     /// Shows our trials to other shards, and learns of their failures, which may spare us work.
     fn exchange(&mut self) {
         let mut result = self.store.sync();
-        if self.store.tenancy.manifest.max_failures.is_some() {
-            result = result.and_then(|()| self.store.tenancy.refresh());
+        if self.store.claimed.manifest.max_failures.is_some() {
+            result = result.and_then(|()| self.store.claimed.refresh());
         }
         self.note(result);
     }
@@ -169,7 +178,7 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().expect("no trial runs while the queue is locked")
 }
 
-fn run_trial(experiment: &Experiment, (combination, index): Task, queue: &Mutex<Queue>) {
+fn run_trial(experiment: &Experiment, combination: usize, index: u64, queue: &Mutex<Queue>) {
     let labels = &experiment.manifest.combinations[combination].labels;
     let seed = experiment.manifest.trial_seed(labels, index);
     let run = || experiment.runners[combination](seed).map_err(|error| error.to_string());

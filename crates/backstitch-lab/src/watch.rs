@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::folder::{Folder, Tenancy};
+use crate::folder::{ClaimedFolder, Folder};
 use crate::session::progress;
 use crate::{Error, Experiment, Progress, Results, Shard};
 
@@ -11,7 +11,7 @@ use crate::{Error, Experiment, Progress, Results, Shard};
 ///
 /// It keeps out a second `Watch` and other plans, and lets in the shards that it waits for.
 pub struct Watch<'a> {
-    tenancy: Tenancy<'a>,
+    claimed: ClaimedFolder<'a>,
     split: Shard,
 }
 
@@ -24,34 +24,35 @@ impl<'a> Watch<'a> {
     ) -> Result<Self, Error> {
         let split = Shard::new(0, count)?;
         experiment.manifest.validate()?;
-        let tenancy = Tenancy::to_watch(Folder::new(folder.as_ref()), &experiment.manifest, count)?;
-        Ok(Self { tenancy, split })
+        let claimed =
+            ClaimedFolder::to_watch(Folder::new(folder.as_ref()), &experiment.manifest, count)?;
+        Ok(Self { claimed, split })
     }
 
     /// What the user should know about the folder, such as that earlier results were set aside.
     pub fn notes(&self) -> &[String] {
-        &self.tenancy.notes
+        &self.claimed.notes
     }
 
     /// Takes in the trials that have been saved since the last call.
     pub fn refresh(&mut self) -> Result<(), Error> {
-        self.tenancy.refresh()
+        self.claimed.refresh()
     }
 
     /// How far the whole experiment has come.
     pub fn progress(&self) -> Progress {
-        progress(&self.tenancy)
+        progress(&self.claimed)
     }
 
     /// The shards that have trials left to run, in order.
     pub fn awaited(&self) -> impl Iterator<Item = Shard> {
-        self.split.split().filter(|&shard| self.tenancy.saved.awaits(shard))
+        self.split.split().filter(|&shard| self.claimed.saved.awaits(shard))
     }
 
     /// Writes the table, the report and its plots: in the folder if the experiment is complete, and
     /// otherwise in its subfolder `unfinished`.
     pub fn finish(self) -> Result<Results, Error> {
-        self.tenancy.finish()
+        self.claimed.finish()
     }
 }
 

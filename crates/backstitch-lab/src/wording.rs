@@ -1,4 +1,4 @@
-//! Names and counts, as the pages and plots show them.
+//! Names, numbers and tables, as the pages and plots show them.
 
 use std::fmt;
 
@@ -18,6 +18,17 @@ pub(crate) fn shortened(name: &str, room: usize) -> String {
 pub(crate) fn counted(count: impl fmt::Display, noun: &str) -> String {
     let count = count.to_string();
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
+}
+
+/// A number in plain decimals, to so many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().expect("a printed number parses");
+    value.to_string()
+}
+
+/// A table's column, with its heading first.
+pub(crate) fn column<T>(heading: &str, items: &[T], cell: impl Fn(&T) -> String) -> Vec<String> {
+    [heading.to_owned()].into_iter().chain(items.iter().map(cell)).collect()
 }
 
 /// The lines of a table that is given by columns. The first `labels` are set left, the rest right.

@@ -34,10 +34,11 @@ pub struct Choice {
 }
 
 const BASELINES: [&str; 3] = ["no coding", "repetition", "BCH alone"];
-const SCHEMES: [(&str, &str, Option<&str>); 3] = [
-    ("lean", "lean", None),
-    ("auto, fewest bits", "auto", Some("bits")),
-    ("auto, fewest rounds", "auto", Some("rounds")),
+/// A name, and the values of `scheme` and `minimise`.
+const SCHEMES: [(&str, &str, &str); 3] = [
+    ("lean", "lean", "default"),
+    ("auto, fewest bits", "auto", "bits"),
+    ("auto, fewest rounds", "auto", "rounds"),
 ];
 
 impl Advice {
@@ -80,9 +81,8 @@ impl Advice {
                 "the noise states no rate, so this advice is for {DEFAULT_TOLERANCE}"
             ));
         }
-        let priced = |options: Vec<(&str, String)>| {
-            let mut request = if options.len() == 1 { bare.clone() } else { request.clone() };
-            request.purpose = bare.purpose;
+        let priced = |request: &Request, options: &[(&str, &str)]| {
+            let mut request = Request { purpose: bare.purpose, ..request.clone() };
             options.iter().try_for_each(|(name, value)| request.set(name, value))?;
             let simulation =
                 coding::simulation(&request, scheduled.clone(), noise, &mut Vec::new())?;
@@ -90,12 +90,11 @@ impl Advice {
         };
         let baselines = baselines(scenario.simulation(), tolerance, failure).map(|code| {
             let none = || ScenarioError::new("noise", "no setting meets the failure aim");
-            let name = |code: LinkCode| code.to_string().replace("none", "uncoded");
-            priced(vec![("scheme", code.map(name).ok_or_else(none)?)])
+            let scheme = code.ok_or_else(none)?.to_string().replace("none", "uncoded");
+            priced(&bare, &[("scheme", &scheme)])
         });
-        let schemes = SCHEMES.map(|(_, scheme, cost)| {
-            priced(vec![("scheme", scheme.into()), ("minimise", cost.unwrap_or("default").into())])
-        });
+        let schemes = SCHEMES
+            .map(|(_, scheme, aim)| priced(request, &[("scheme", scheme), ("minimise", aim)]));
         let names = BASELINES.into_iter().chain(SCHEMES.map(|(name, ..)| name));
         let advice = names.zip(baselines.into_iter().chain(schemes)).map(|(name, choice)| {
             // The remedies are for `run`.

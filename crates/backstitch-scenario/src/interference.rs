@@ -145,15 +145,16 @@ impl Interference {
         let (rounds, rows) = (arena.rounds(), trace.rows());
         let late = rows.iter().filter(|row| row.round >= rounds).count();
         let last = rows.iter().map(|row| row.round).max().filter(|&last| last < rounds / 2);
-        Ok(match (late, last) {
-            (1.., _) => Some(format!(
+        let note = match (late, last) {
+            (1.., _) => format!(
                 "rows that are ignored, as they are past the end of the run's {rounds} rounds: {late}"
-            )),
-            (0, last) => last.map(|last| {
+            ),
+            (0, Some(last)) => {
                 format!("the last error is in round {last}, and the run has {rounds} rounds")
-            }),
-        }
-        .map(|note| self.note(note)))
+            }
+            (0, None) => return Ok(None),
+        };
+        Ok(Some(self.note(note)))
     }
 
     /// The share of all slots that random noise picks, whether or not it then changes them.

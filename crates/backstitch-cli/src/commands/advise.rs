@@ -31,7 +31,7 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let (advice, notes) = Advice::on(&args.setup.request())?;
-    notes.iter().for_each(terminal::note);
+    terminal::notes(&notes);
     let mut out = terminal::stdout();
     if args.json {
         writeln!(out, "{}", to_json(&advice))?;

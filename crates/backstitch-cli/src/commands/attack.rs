@@ -6,12 +6,12 @@ use std::time::{Duration, Instant};
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::Schemes;
 use backstitch_sim::{Attack, Found};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 
-use super::run::Extras;
+use super::run::WatchOptions;
 use crate::options::{self, RunOptions, Starter};
-use crate::output_file;
 use crate::status::Status;
+use crate::{output_file, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,20 +39,20 @@ pub(super) struct Args {
     #[command(flatten)]
     options: RunOptions<Starter>,
     #[command(flatten)]
-    extras: Extras,
+    watching: WatchOptions,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let (started, seed) = (Instant::now(), args.options.seed);
     let mut request = args.options.setup.request();
-    request.purpose = args.extras.purpose();
+    request.purpose = args.watching.purpose();
     // A run under a script is tuned like this, and must meet the same timetable.
     request.adversarial |= Schemes::Tuned.include(&request.scheme);
-    output_file::check(args.extras.files().chain([&*args.out]), request.files())?;
+    output_file::check(args.watching.files().chain([&*args.out]), request.files())?;
     let scenario = options::load(&request)?;
     let Found { script, mean_lost, test_seeds, runs, .. } = search(args, &scenario)?;
     let (mut finished, command) =
-        args.extras.perform_script(&scenario, &script, Some(&args.out), seed, started)?;
+        args.watching.perform_script(&scenario, &script, Some(&args.out), seed, started)?;
 
     let (lost, errors) = (finished.report.lost(), args.errors as f64);
     let [each, mean_each] = [lost as f64, mean_lost].map(|lost| lost / errors.max(1.0));
@@ -69,8 +69,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
 }
 
 fn search(args: &Args, scenario: &Scenario) -> anyhow::Result<Found> {
-    let style = ProgressStyle::with_template("{spinner} searching, {elapsed}")?;
-    let bar = ProgressBar::new_spinner().with_style(style).with_finish(ProgressFinish::AndClear);
+    let bar = terminal::progress_bar(ProgressBar::new_spinner(), "{spinner} searching, {elapsed}");
     bar.enable_steady_tick(Duration::from_millis(200));
     let (attack, seed) = (Attack::new(args.errors).with_effort(args.effort), args.options.seed);
     Ok(attack.search(scenario.simulation(), &scenario.inputs(seed), seed)?)

@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::experiment::{print_notes, print_results};
+use super::experiment::print_results;
 use crate::status::Status;
+use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,7 +29,7 @@ pub(super) struct Args {
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let results = backstitch_lab::merge(&args.parts, &args.out)?;
-    print_notes(results.notes());
+    terminal::notes(results.notes());
     print_results(&results, &args.out, None, args.json)?;
     Ok(Status::Done)
 }

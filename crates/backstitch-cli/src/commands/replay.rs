@@ -6,9 +6,9 @@ use std::time::Instant;
 
 use anyhow::Context;
 use backstitch_scenario::{Record, Scenario, Shrunk};
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 
-use super::run::{Extras, UNNAMED_SCRIPT};
+use super::run::{UNNAMED_SCRIPT, WatchOptions};
 use crate::limits::LimitArgs;
 use crate::status::Status;
 use crate::{output_file, terminal};
@@ -41,13 +41,13 @@ pub(super) struct Args {
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
-    extras: Extras,
+    watching: WatchOptions,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let started = Instant::now();
     let record = Record::open(&args.file, &args.limits.limits())?;
-    output_file::check(args.extras.files().chain(args.out.as_deref()), [args.file.clone()])?;
+    output_file::check(args.watching.files().chain(args.out.as_deref()), [args.file.clone()])?;
     let scenario = record.scenario().with_context(|| args.file.display().to_string())?;
     let (then, now) = (record.simulator_version(), backstitch_sim::VERSION);
     if then != now {
@@ -58,7 +58,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     if args.shrink {
         return shrink(args, &scenario, record.seed(), started);
     }
-    let mut finished = args.extras.perform(&scenario, record.seed(), started)?;
+    let mut finished = args.watching.perform(&scenario, record.seed(), started)?;
     let differences = record.differences(&finished.report);
     if differences.is_empty() {
         finished.summary.row("replay", "the same as recorded");
@@ -74,7 +74,7 @@ fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyh
     let Shrunk { script, minimal, corruptions, tried, .. } = search(args, scenario, seed)?;
     let (csv, left) = (scenario.script_text(&script), script.rows().len());
     let (mut finished, command) =
-        args.extras.perform_script(scenario, &script, args.out.as_deref(), seed, started)?;
+        args.watching.perform_script(scenario, &script, args.out.as_deref(), seed, started)?;
 
     let outcome = finished.report.outcome;
     let verdict = match (minimal, left) {
@@ -98,8 +98,8 @@ fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyh
 }
 
 fn search(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Shrunk> {
-    let style = ProgressStyle::with_template("shrinking: {pos} errors left, {elapsed}")?;
-    let bar = ProgressBar::no_length().with_style(style).with_finish(ProgressFinish::AndClear);
+    let template = "shrinking: {pos} errors left, {elapsed}";
+    let bar = terminal::progress_bar(ProgressBar::no_length(), template);
     let started = Instant::now();
     Ok(scenario.shrink(seed, |left| {
         bar.set_position(left as u64);

@@ -70,7 +70,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
         &options,
         &limits,
     )?;
-    named.notes().iter().for_each(terminal::note);
+    terminal::notes(named.notes());
     let network = named.network();
     let effort = if args.exact_diameter { u64::MAX } else { effort(network.party_count()) };
     let (least, most) = network.diameter_bounds(effort).into_inner();

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::{folder_of, is_stream};
+use super::replace::folder_of;
 use crate::terminal::Escaping;
 
 /// As many symbolic links as Linux follows.
@@ -44,6 +44,11 @@ impl Destination {
         }
         Err(io::Error::other("too many levels of symbolic links"))
     }
+}
+
+/// Whether `path` is a pipe or a device.
+pub(crate) fn is_stream(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
 }
 
 /// Standard output or error, if it goes to this file. Opened anew, the file would have a position

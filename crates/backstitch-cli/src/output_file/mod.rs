@@ -12,6 +12,7 @@ use same_file::Handle;
 
 use crate::terminal;
 use destination::Destination;
+pub(crate) use destination::is_stream;
 use replace::{folder_of, replace};
 
 /// Finds out before the work whether `outputs` can be written, and leaves them as they are.
@@ -52,10 +53,6 @@ fn try_writing(path: &Path, made: &mut Vec<PathBuf>) -> io::Result<Handle> {
     Handle::from_file(file)
 }
 
-fn is_stream(path: &Path) -> bool {
-    path.metadata().is_ok_and(|found| !found.is_file() && !found.is_dir())
-}
-
 pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()> {
     let content = content.as_ref();
     let written = Destination::of(path).and_then(|destination| match destination {
@@ -66,7 +63,7 @@ pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> anyhow::Result<()
 }
 
 /// A file that is written bit by bit, and takes its place at [`finish`](Self::finish).
-pub(crate) enum Growing {
+pub(crate) enum GrowingFile {
     Stream(Box<dyn Write>),
     /// The draft has no name, so nothing is left if the process is killed.
     File {
@@ -75,7 +72,7 @@ pub(crate) enum Growing {
     },
 }
 
-impl Growing {
+impl GrowingFile {
     pub(crate) fn create(path: &Path) -> io::Result<Self> {
         Ok(match Destination::of(path)? {
             Destination::Stream(stream) => Self::Stream(Box::new(BufWriter::new(stream))),

@@ -4,8 +4,7 @@ use backstitch_scenario::settings::{self, Schemes};
 
 use crate::Row;
 use crate::labels::{printable, setting};
-use crate::results::rounded;
-use crate::wording::listed;
+use crate::wording::{listed, rounded};
 
 /// Costs that agree in this many digits are printed alike, and tie.
 pub(super) const DIGITS: usize = 3;

@@ -9,8 +9,7 @@ use std::ops::Range;
 use self::contest::{Contest, DIGITS, conditions, contestant};
 use crate::Row;
 use crate::groups::groups;
-use crate::results::rounded;
-use crate::wording::aligned;
+use crate::wording::{aligned, column, rounded};
 
 /// More contests than this are counted up, and not told one by one.
 const MOST_CONTESTS: usize = 6;
@@ -42,10 +41,6 @@ impl Conclusion {
         };
         Some(Self { findings, summary: summary::sentences(&contests) })
     }
-}
-
-fn column<T>(heading: &str, items: &[T], cell: impl Fn(&T) -> String) -> Vec<String> {
-    [heading.to_owned()].into_iter().chain(items.iter().map(cell)).collect()
 }
 
 impl Finding {

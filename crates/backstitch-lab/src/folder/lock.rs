@@ -10,17 +10,6 @@ use super::Folder;
 use crate::Error;
 use crate::error::At;
 
-/// The system's calls. Tests put those of other file systems in their place.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Locking {
-    pub(super) wait: fn(&File) -> io::Result<()>,
-    pub(super) attempt: fn(&File) -> Result<(), TryLockError>,
-}
-
-impl Locking {
-    pub(super) const SYSTEM: Self = Self { wait: File::lock, attempt: File::try_lock };
-}
-
 /// Lasts until it is dropped, or the process ends in any way.
 pub(super) struct Lock {
     _file: File,

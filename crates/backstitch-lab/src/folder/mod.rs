@@ -9,24 +9,23 @@
 //! earlier/N/        the same three and their manifest, once their inputs have changed
 //! ```
 
+mod claimed;
 mod lock;
 mod log;
 mod saved;
 mod store;
-mod tenancy;
 #[cfg(test)]
 mod tests;
 
-use std::fs::{self, File};
+use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use self::lock::Locking;
+pub(crate) use self::claimed::ClaimedFolder;
 pub(crate) use self::saved::SavedTrials;
 pub(crate) use self::store::Store;
-pub(crate) use self::tenancy::Tenancy;
 use crate::error::At;
 use crate::manifest::Manifest;
 use crate::{Error, Shard};
@@ -46,6 +45,17 @@ struct Versioned<T> {
     format: u32,
     #[serde(flatten)]
     content: T,
+}
+
+/// The system's calls for locks. Tests put those of other file systems in their place.
+#[derive(Clone, Copy, Debug)]
+struct Locking {
+    wait: fn(&File) -> io::Result<()>,
+    attempt: fn(&File) -> Result<(), TryLockError>,
+}
+
+impl Locking {
+    const SYSTEM: Self = Self { wait: File::lock, attempt: File::try_lock };
 }
 
 #[derive(Clone, Debug)]

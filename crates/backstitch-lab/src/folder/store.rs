@@ -1,12 +1,12 @@
 //! A folder that one process has opened to write one shard's log.
 
 use super::log::{LoggedTrial, Writer};
-use super::{Folder, Tenancy};
+use super::{ClaimedFolder, Folder};
 use crate::manifest::Manifest;
 use crate::{Error, Results, Shard, TrialResult};
 
 pub(crate) struct Store<'a> {
-    pub(crate) tenancy: Tenancy<'a>,
+    pub(crate) claimed: ClaimedFolder<'a>,
     log: Writer,
 }
 
@@ -17,9 +17,9 @@ impl<'a> Store<'a> {
         shard: Shard,
     ) -> Result<Self, Error> {
         let path = folder.log_path(shard);
-        let mut tenancy = Tenancy::to_run(folder, manifest, shard)?;
-        let log = Writer::open(path.clone(), tenancy.saved.cursors.entry(path).or_default())?;
-        Ok(Self { tenancy, log })
+        let mut claimed = ClaimedFolder::to_run(folder, manifest, shard)?;
+        let log = Writer::open(path.clone(), claimed.saved.cursors.entry(path).or_default())?;
+        Ok(Self { claimed, log })
     }
 
     pub(crate) fn save(
@@ -28,7 +28,7 @@ impl<'a> Store<'a> {
         index: u64,
         trial: TrialResult,
     ) -> Result<(), Error> {
-        let Tenancy { manifest, saved, .. } = &mut self.tenancy;
+        let ClaimedFolder { manifest, saved, .. } = &mut self.claimed;
         let key = manifest.key(&manifest.combinations[combination]);
         self.log.append(LoggedTrial { key, index, trial })?;
         saved.ledgers[combination].enter(index, trial);
@@ -37,7 +37,7 @@ impl<'a> Store<'a> {
 
     /// Copies the needed trials of another folder into this one.
     pub(crate) fn import(&mut self, other: &Folder) -> Result<(), Error> {
-        self.tenancy.saved.read_and(other, |logged| self.log.append(logged))
+        self.claimed.saved.read_and(other, |logged| self.log.append(logged))
     }
 
     pub(crate) fn sync(&self) -> Result<(), Error> {
@@ -46,6 +46,6 @@ impl<'a> Store<'a> {
 
     pub(crate) fn finish(self) -> Result<Results, Error> {
         self.sync()?;
-        self.tenancy.finish()
+        self.claimed.finish()
     }
 }

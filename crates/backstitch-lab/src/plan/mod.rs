@@ -12,7 +12,7 @@ use std::sync::Arc;
 use backstitch_graph_files::NamedNetwork;
 use backstitch_input::{InputError, Limits};
 
-use self::sweep::Choice;
+use self::sweep::Planned;
 use self::table::{Item, Table};
 use crate::manifest::MAX_TRIALS;
 use crate::report::file_name;
@@ -34,7 +34,7 @@ pub struct Plan {
     trials: u64,
     max_failures: Option<u64>,
     seed: u64,
-    choices: Vec<Choice>,
+    combinations: Vec<Planned>,
     plots: Vec<Plot>,
 }
 
@@ -60,7 +60,7 @@ impl Plan {
         let keys: Vec<_> = KEYS.into_iter().chain(keys::spellings()).collect();
         let top = Table::new(document.get_ref(), text, &keys)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let (choices, note) = sweep::choices(&top, format)?;
+        let (combinations, note) = sweep::combinations(&top, format)?;
         let plots = top.read("plot", Item::list)?.unwrap_or_default();
         Ok(Self {
             path: path.to_owned(),
@@ -72,8 +72,11 @@ impl Plan {
                 .ok_or_else(|| InputError::new("`trials` is missing"))?,
             max_failures: top.read("max_failures", |item| item.count(1..=MAX_TRIALS))?,
             seed: top.read("seed", |item| item.count(0..=u64::MAX))?.unwrap_or(0),
-            plots: plots.into_iter().map(|item| plot(item, &choices)).collect::<Result<_, _>>()?,
-            choices,
+            plots: plots
+                .into_iter()
+                .map(|item| plot(item, &combinations))
+                .collect::<Result<_, _>>()?,
+            combinations,
         })
     }
 
@@ -81,8 +84,10 @@ impl Plan {
     #[must_use]
     pub fn with_network(mut self, name: &str, network: NamedNetwork) -> Self {
         let network = Arc::new(network);
-        for choice in self.choices.iter_mut().filter(|choice| choice.request.topology == name) {
-            choice.request.network = Some(network.clone());
+        for planned in
+            self.combinations.iter_mut().filter(|planned| planned.request.topology == name)
+        {
+            planned.request.network = Some(network.clone());
         }
         self
     }
@@ -117,7 +122,7 @@ fn format(item: Item) -> Result<u64, InputError> {
     }
 }
 
-fn plot(item: Item, choices: &[Choice]) -> Result<Plot, InputError> {
+fn plot(item: Item, combinations: &[Planned]) -> Result<Plot, InputError> {
     let mut axes = vec!["noise", "links", "nodes", "length", "chunks", "scheme"];
     axes.extend(keys::KEYS.iter().filter(|key| key.is_axis()).map(keys::Key::name));
     let table = item.table(&["x", "y", "title"])?;
@@ -151,7 +156,7 @@ fn plot(item: Item, choices: &[Choice]) -> Result<Plot, InputError> {
         "scheme" => Axis::Scheme,
         key => {
             let option = key.replace('_', "-");
-            if choices.iter().all(|choice| choice.labels.option(&option).is_none()) {
+            if combinations.iter().all(|planned| planned.labels.option(&option).is_none()) {
                 return Err(across.fault(format!("the plan does not set `{key}`")));
             }
             Axis::Setting(option)

@@ -10,7 +10,7 @@ use backstitch_scenario::{Ready, Scenario, ScenarioError, Source};
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
-use super::sweep::Choice;
+use super::sweep::Planned;
 use crate::amount::noise_level;
 use crate::manifest::Timing;
 use crate::{Combination, Experiment, Labels, Plot, TrialResult};
@@ -41,37 +41,37 @@ impl Plan {
         experiment.manifest.max_failures = self.max_failures;
         experiment.manifest.plots.clone_from(&self.plots);
         experiment.manifest.plan = Some(self.text.clone());
-        experiment.manifest.needs_program =
-            !S::IS_READY || self.choices.iter().any(|choice| choice.request.network.is_some());
+        experiment.manifest.needs_program = !S::IS_READY
+            || self.combinations.iter().any(|planned| planned.request.network.is_some());
         let mut notes = self.notes.clone();
         let (limit, mut loaded, mut largest) = (limits.get(Limit::Memory), 0, None::<Memory>);
         // `beside` is what the process needs for the other combinations meanwhile.
-        let load = |choice: &Choice, beside| {
-            let mut request = choice.request.clone();
+        let load = |planned: &Planned, beside| {
+            let mut request = planned.request.clone();
             request.base_dir = self.path.parent().unwrap_or(Path::new("")).to_owned();
             (request.limits, request.purpose.beside) = (*limits, beside);
             Scenario::load_with(&request, source)
         };
-        for batch in self.choices.chunks(BATCH) {
+        for batch in self.combinations.chunks(BATCH) {
             // Side by side, each has its share of the memory that is left. One that needs more is
             // loaded again, alone.
             let others = limit - limit.saturating_sub(loaded) / batch.len() as u64;
             let tried: Vec<_> = batch.par_iter().map(|it| load(it, others)).collect();
             loaded +=
                 tried.iter().flatten().map(|it| it.memory(Purpose::default()).loaded).sum::<u64>();
-            for (choice, tried) in batch.iter().zip(tried) {
+            for (planned, tried) in batch.iter().zip(tried) {
                 let scenario = match tried {
                     Err(error) if error.option() == memory::OPTION => {
-                        let again = load(choice, loaded);
+                        let again = load(planned, loaded);
                         again.inspect(|it| loaded += it.memory(Purpose::default()).loaded)
                     }
                     tried => tried,
                 };
-                let scenario = scenario.map_err(|error| self.located(choice, &error))?;
+                let scenario = scenario.map_err(|error| self.located(planned, &error))?;
                 let memory = scenario.memory(Purpose::default());
                 largest = largest.filter(|largest| largest.run >= memory.run).or(Some(memory));
                 notes.extend_from_slice(scenario.notes());
-                experiment.add(combination(choice.labels.clone(), scenario));
+                experiment.add(combination(planned.labels.clone(), scenario));
             }
         }
         if let Some(mut memory) = largest {
@@ -100,7 +100,7 @@ impl Plan {
 
     /// Notes on the noises that a plot against noise has no place for.
     fn unplotted_noises(&self) -> impl Iterator<Item = String> {
-        let noises = || self.choices.iter().map(|choice| choice.labels.noise());
+        let noises = || self.combinations.iter().map(|planned| planned.labels.noise());
         let level = |noise| noise_level(noise, 1, true);
         let is_plotted = match self.plots.as_slice() {
             [] => noises().filter_map(level).filter(|&level| level > 0.0).nth(1).is_some(),
@@ -114,8 +114,8 @@ impl Plan {
         })
     }
 
-    fn located(&self, choice: &Choice, error: &ScenarioError) -> InputError {
-        let offset = |option: &str| choice.offsets.iter().find(|(name, _)| *name == option);
+    fn located(&self, planned: &Planned, error: &ScenarioError) -> InputError {
+        let offset = |option: &str| planned.offsets.iter().find(|(name, _)| *name == option);
         // What the plan leaves to the scheme, such as the iterations, follows from the protocol.
         let (_, offset) = offset(error.option())
             .or_else(|| offset("protocol"))
@@ -123,7 +123,7 @@ impl Plan {
         let names_option =
             ["`--format", "`--columns"].iter().any(|it| error.to_string().contains(it));
         let keys = if names_option { "; here, `topology_format` and `columns`" } else { "" };
-        InputError::new(format!("{error}{keys} (in the combination `{}`)", choice.labels))
+        InputError::new(format!("{error}{keys} (in the combination `{}`)", planned.labels))
             .at_line(line_at(&self.text, *offset))
             .in_file(&self.path)
     }

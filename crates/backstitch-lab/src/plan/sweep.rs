@@ -17,7 +17,7 @@ const PROBE_NOTE: &str = "`probe_bits` is left out of paper's combinations, as t
 
 /// A combination as the plan asks for it.
 #[derive(Clone, Debug)]
-pub(super) struct Choice {
+pub(super) struct Planned {
     pub(super) labels: Labels,
     pub(super) request: Request,
     /// For each option, where its value is in the plan's text.
@@ -38,17 +38,17 @@ struct Entry<'a> {
 type Applies = fn(&Setting, &str) -> bool;
 
 /// The combinations of a plan in `format`, and a note if that format changes them.
-pub(super) fn choices(
+pub(super) fn combinations(
     top: &Table,
     format: u64,
-) -> Result<(Vec<Choice>, Option<&'static str>), InputError> {
-    let choices = combine(top, |setting, scheme| setting.schemes.include(scheme))?;
+) -> Result<(Vec<Planned>, Option<&'static str>), InputError> {
+    let combinations = combine(top, |setting, scheme| setting.schemes.include(scheme))?;
     let has_probe = |scheme| {
-        let mut labels = choices.iter().map(|choice| &choice.labels);
+        let mut labels = combinations.iter().map(|planned| &planned.labels);
         labels.any(|labels| labels.scheme() == scheme && labels.option("probe-bits").is_some())
     };
     if format > 1 || !has_probe("lean") || !has_probe("paper") {
-        return Ok((choices, None));
+        return Ok((combinations, None));
     }
     // The first release ran such a plan with no probe for paper, and its trials must stay valid.
     let as_released: Applies = |setting, scheme| {
@@ -59,11 +59,11 @@ pub(super) fn choices(
 
 /// The combinations of each `[[sweep]]`, which takes from `top` the lists that it lacks; or with no
 /// sweeps, those of `top`. A combination that comes up twice is run once.
-fn combine(top: &Table, applies: Applies) -> Result<Vec<Choice>, InputError> {
+fn combine(top: &Table, applies: Applies) -> Result<Vec<Planned>, InputError> {
     let items = top.read("sweep", Item::list)?.unwrap_or_default();
     let sweeps = items.iter().map(|&item| Some(item)).chain(items.is_empty().then_some(None));
-    let (mut choices, mut seen, mut room) = (Vec::new(), HashSet::new(), MAX_COMBINATIONS);
-    let mut set = Vec::new();
+    let (mut combinations, mut seen, mut room) = (Vec::new(), HashSet::new(), MAX_COMBINATIONS);
+    let mut stated = Vec::new();
     for sweep in sweeps {
         let lists = lists(top, sweep)?;
         let count = lists.iter().fold(1_usize, |count, list| count.saturating_mul(list.len()));
@@ -72,20 +72,20 @@ fn combine(top: &Table, applies: Applies) -> Result<Vec<Choice>, InputError> {
             longest[0].item.fault(format!("the plan has more than {MAX_COMBINATIONS} combinations"))
         })?;
         for number in 0..count {
-            let choice = choice(&lists, number, applies)?;
-            choices.extend(seen.insert(choice.labels.clone()).then_some(choice));
+            let planned = numbered(&lists, number, applies)?;
+            combinations.extend(seen.insert(planned.labels.clone()).then_some(planned));
         }
-        set.extend(
-            lists.iter().filter_map(|list| list.iter().find(|s| s.value.is_some()).cloned()),
+        stated.extend(
+            lists.iter().filter_map(|list| list.iter().find(|it| it.value.is_some()).cloned()),
         );
     }
-    for Entry { setting, item, .. } in set {
-        if choices.iter().all(|choice| choice.request.get(setting.name).is_none()) {
+    for Entry { setting, item, .. } in stated {
+        if combinations.iter().all(|planned| planned.request.get(setting.name).is_none()) {
             let schemes = setting.schemes.list();
             return Err(item.fault(format!("this setting has no effect: it is only for {schemes}")));
         }
     }
-    Ok(choices)
+    Ok(combinations)
 }
 
 fn lists<'a>(top: &Table<'a>, sweep: Option<Item<'a>>) -> Result<Vec<Vec<Entry<'a>>>, InputError> {
@@ -116,7 +116,11 @@ fn lists<'a>(top: &Table<'a>, sweep: Option<Item<'a>>) -> Result<Vec<Vec<Entry<'
 }
 
 /// The combination whose items are the digits of `number`.
-fn choice(lists: &[Vec<Entry>], mut number: usize, applies: Applies) -> Result<Choice, InputError> {
+fn numbered(
+    lists: &[Vec<Entry>],
+    mut number: usize,
+    applies: Applies,
+) -> Result<Planned, InputError> {
     let mut entries = Vec::new();
     for list in lists.iter().rev() {
         entries.push(&list[number % list.len()]);
@@ -131,7 +135,7 @@ fn choice(lists: &[Vec<Entry>], mut number: usize, applies: Applies) -> Result<C
         }
     }
     let offsets = entries.iter().map(|entry| (entry.setting.name, entry.item.offset())).collect();
-    Ok(Choice { labels: labels(&request), request, offsets })
+    Ok(Planned { labels: labels(&request), request, offsets })
 }
 
 fn labels(request: &Request) -> Labels {

@@ -1,5 +1,7 @@
 //! Which scale and title each quantity gets.
 
+use std::ops::RangeInclusive;
+
 use super::position::Unit;
 use super::request::{Axis, Measure, Plot};
 use super::scale::Scale;
@@ -22,7 +24,7 @@ pub(super) fn noise_title(unit: Unit, per_link: bool) -> &'static str {
 
 pub(super) fn x_scale(
     plot: &Plot,
-    (low, high): (f64, f64),
+    range: RangeInclusive<f64>,
     noise_title: &str,
     per_link: bool,
     schemes: &[&str],
@@ -36,6 +38,7 @@ pub(super) fn x_scale(
         Axis::Chunks => "protocol length in chunks (|Π|)".to_owned(),
         Axis::Setting(name) => format!("{name}{}", if per_link { " × links" } else { "" }),
     };
+    let (low, high) = range.into_inner();
     let logarithmic = match (plot.y, &plot.x) {
         // Here an exponential fall should show as a straight line.
         (Measure::Failure, Axis::Chunks) => false,
@@ -45,7 +48,8 @@ pub(super) fn x_scale(
     if logarithmic { Scale::log(title, low, high) } else { Scale::linear(title, low, high) }
 }
 
-pub(super) fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> Scale {
+pub(super) fn y_scale(measure: Measure, range: RangeInclusive<f64>, unit: Unit) -> Scale {
+    let (low, high) = range.into_inner();
     match measure {
         Measure::Failure => Scale::log("failure probability".into(), (low / 1.5).min(0.1), 1.0),
         Measure::Rate => {

@@ -2,14 +2,15 @@
 
 use super::figure::Figure;
 use super::point::Value;
-use crate::results::{csv_text, rounded};
+use crate::results::csv_text;
 use crate::row::spreadsheet_text;
+use crate::wording::rounded;
 
 const COLUMNS: [&str; 8] = ["curve", "x", "y", "y_low", "y_high", "x_axis", "y_axis", "shared"];
 
 impl Figure {
     pub(crate) fn to_csv(&self) -> String {
-        let x_axis = if self.x.continuous { &self.x.title } else { "scheme" };
+        let x_axis = if self.x.is_continuous() { &self.x.title } else { "scheme" };
         let context = [x_axis, &self.y.title, &self.subtitle].map(spreadsheet_text);
         let points = (self.curves.iter())
             .flat_map(|curve| curve.points.iter().map(move |point| (&curve.name, point)));

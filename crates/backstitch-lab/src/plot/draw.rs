@@ -122,10 +122,10 @@ impl Figure {
         let spacing_at_stops = (stop_width / (4 * self.curves.len() as i32)).clamp(1, 7);
         for (place, curve) in self.curves.iter().enumerate() {
             // Side by side, so that equal values of different curves all show.
-            let spacing = if self.x.continuous { 2 } else { spacing_at_stops };
+            let spacing = if self.x.is_continuous() { 2 } else { spacing_at_stops };
             let shift = (2 * place as i32 + 1 - self.curves.len() as i32) * spacing;
             // On a sloping curve, a shift would read as a difference in height.
-            let sloping = self.x.continuous && self.measure != Measure::Failure;
+            let sloping = self.x.is_continuous() && self.measure != Measure::Failure;
             let shift = if sloping { 0 } else { shift };
             self.draw_curve(canvas, curve, |x, y| (pixel(x, y).0 + shift, pixel(x, y).1))?;
         }
@@ -140,7 +140,7 @@ impl Figure {
     ) -> Drawn {
         let colour = COLOURS[curve.style];
         let centre = |point: &Point| pixel(point.x, point.y.span()[1]);
-        for pair in curve.points.windows(2).filter(|_| self.x.continuous) {
+        for pair in curve.points.windows(2).filter(|_| self.x.is_continuous()) {
             let ends = [centre(&pair[0]), centre(&pair[1])];
             if pair.iter().all(|point| point.y.estimate().is_some()) {
                 canvas.draw(&PathElement::new(ends, colour.stroke_width(2)))?;
@@ -150,7 +150,8 @@ impl Figure {
         }
         for point in &curve.points {
             if let Value::Between { low, high, .. } = point.y {
-                draw_interval(canvas, pixel(point.x, low), pixel(point.x, high), colour)?;
+                let ((x, low), (_, high)) = (pixel(point.x, low), pixel(point.x, high));
+                draw_interval(canvas, x, low, high, colour)?;
             }
             match point.y {
                 Value::AtMost(_) => draw_bound(canvas, centre(point), POINTING_DOWN, colour)?,
@@ -212,7 +213,7 @@ fn draw_legend(canvas: &Canvas, legend: &[(Pixel, LegendKey, String)]) -> Drawn 
                 draw_marker(canvas, (x + 13, y), style)?;
             }
             LegendKey::Guide => draw_dashes(canvas, line, GREY.into())?,
-            LegendKey::Interval => draw_interval(canvas, (x + 13, y + 6), (x + 13, y - 6), GREY)?,
+            LegendKey::Interval => draw_interval(canvas, x + 13, y + 6, y - 6, GREY)?,
             LegendKey::Bound(shape) => {
                 draw_bound(canvas, (x + 13, y - shape[2].1 / 2), shape, GREY)?
             }
@@ -223,8 +224,8 @@ fn draw_legend(canvas: &Canvas, legend: &[(Pixel, LegendKey, String)]) -> Drawn 
     Ok(())
 }
 
-fn moved(shape: &[Pixel], (x, y): Pixel) -> Vec<Pixel> {
-    shape.iter().map(|(dx, dy)| (x + dx, y + dy)).collect()
+fn moved(shape: &[Pixel], to: Pixel) -> Vec<Pixel> {
+    shape.iter().map(|(x, y)| (to.0 + x, to.1 + y)).collect()
 }
 
 fn draw_marker(canvas: &Canvas, at: Pixel, style: usize) -> Drawn {
@@ -236,7 +237,7 @@ fn draw_bound(canvas: &Canvas, at: Pixel, shape: &[Pixel], colour: RGBColor) -> 
     canvas.draw(&PathElement::new(moved(shape, at), colour.stroke_width(2)))
 }
 
-fn draw_interval(canvas: &Canvas, (x, low): Pixel, (_, high): Pixel, colour: RGBColor) -> Drawn {
+fn draw_interval(canvas: &Canvas, x: i32, low: i32, high: i32, colour: RGBColor) -> Drawn {
     let path = [(x - 3, low), (x + 3, low), (x, low), (x, high), (x - 3, high), (x + 3, high)];
     canvas.draw(&PathElement::new(path, colour))
 }

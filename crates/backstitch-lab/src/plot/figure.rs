@@ -1,5 +1,7 @@
 //! From rows to figures: each a few named curves on one pair of axes.
 
+use std::ops::RangeInclusive;
+
 use super::axes::{TINY_RATE, noise_title, x_scale, y_scale};
 use super::point::{Point, Value};
 use super::position::{FACETS, Position, Unit};
@@ -8,7 +10,7 @@ use super::scale::Scale;
 use super::threshold::{inverse_fit, slope, threshold};
 use crate::Row;
 use crate::groups::groups;
-use crate::results::rounded;
+use crate::wording::rounded;
 
 /// As many as there are colours that are easy to tell apart.
 pub(super) const MAX_CURVES: usize = 7;
@@ -72,7 +74,7 @@ pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
         shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
     };
     let apart = |curve: &Vec<&Position>| {
-        plot.y == Measure::Rate && rates(curve).is_some_and(|(_, high)| high < TINY_RATE)
+        plot.y == Measure::Rate && rates(curve).is_some_and(|rates| *rates.end() < TINY_RATE)
     };
     let panels: Vec<_> =
         panels(&positions, split).into_iter().flat_map(|panel| groups(panel, apart)).collect();
@@ -135,7 +137,7 @@ fn figure(
 }
 
 /// A curve's lowest and highest rate.
-fn rates(positions: &[&Position]) -> Option<(f64, f64)> {
+fn rates(positions: &[&Position]) -> Option<RangeInclusive<f64>> {
     bounds(positions.iter().filter_map(|position| position.row.rate).filter(|&rate| rate > 0.0))
 }
 
@@ -147,12 +149,13 @@ fn slowdown(row: &Row) -> Option<f64> {
 /// Such as "rate 0.25–0.8, slowdown 3".
 fn cost_text(positions: &[&Position]) -> Option<String> {
     let slowdowns = bounds(positions.iter().filter_map(|position| slowdown(position.row)));
-    let text = |(name, range): (&str, Option<(f64, f64)>)| {
-        let (low, high) = range.map(|(low, high)| (rounded(low, 2), rounded(high, 2)))?;
-        Some(if low == high { format!("{name} {low}") } else { format!("{name} {low}–{high}") })
+    let text = |name: &str, range: RangeInclusive<f64>| {
+        let (low, high) = (rounded(*range.start(), 2), rounded(*range.end(), 2));
+        if low == high { format!("{name} {low}") } else { format!("{name} {low}–{high}") }
     };
-    let costs = [("rate", rates(positions)), ("slowdown", slowdowns)];
-    costs.into_iter().filter_map(text).reduce(|first, second| format!("{first}, {second}"))
+    let costs =
+        [rates(positions).map(|it| text("rate", it)), slowdowns.map(|it| text("slowdown", it))];
+    costs.into_iter().flatten().reduce(|first, second| format!("{first}, {second}"))
 }
 
 /// The chosen facets of a position, scheme first.
@@ -210,6 +213,8 @@ fn failure(row: &Row) -> Value {
     }
 }
 
-fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
-    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+fn bounds(values: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
+    values
+        .map(|value| value..=value)
+        .reduce(|a, b| a.start().min(*b.start())..=a.end().max(*b.end()))
 }

@@ -4,17 +4,14 @@ use std::ops::Range;
 
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 
-use crate::results::rounded;
-use crate::wording::shortened;
+use crate::wording::{rounded, shortened};
 
 /// The share of an axis left free at either end, so that no marker sits on the frame.
 const MARGIN: f64 = 0.05;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Scale {
     pub(super) title: String,
-    /// Whether values between the ticks mean anything, so that points may be joined.
-    pub(super) continuous: bool,
     /// The whole names of the stops, where the axis is not continuous.
     stops: Vec<String>,
     logarithmic: bool,
@@ -51,7 +48,6 @@ impl Scale {
         let minor_ticks = minor.iter().map(|mark| mark.0).collect();
         Self {
             title,
-            continuous: true,
             stops: Vec::new(),
             logarithmic: true,
             ends,
@@ -71,15 +67,12 @@ impl Scale {
         let multiples = (ends.0 / step).ceil() as i64..=(ends.1 / step).floor() as i64;
         let ticks =
             multiples.map(|n| n as f64 * step).map(|tick| (tick, rounded(tick, 9))).collect();
-        Self {
-            title,
-            continuous: true,
-            stops: Vec::new(),
-            logarithmic: false,
-            ends,
-            ticks,
-            minor_ticks: Vec::new(),
-        }
+        Self { title, ends, ticks, ..Self::default() }
+    }
+
+    /// Whether values between the ticks mean anything, so that points may be joined.
+    pub(super) fn is_continuous(&self) -> bool {
+        self.stops.is_empty()
     }
 
     /// The name of the stop at `value`, on an axis of [names](Self::named).
@@ -92,13 +85,10 @@ impl Scale {
         let stops = (1..).map(f64::from).zip(names).step_by(names.len().div_ceil(10));
         let room = 70 / names.len().min(10);
         Self {
-            title: String::new(),
-            continuous: false,
             stops: names.iter().map(|&name| name.to_owned()).collect(),
-            logarithmic: false,
             ends: (0.5, names.len() as f64 + 0.5),
             ticks: stops.map(|(stop, name)| (stop, shortened(name, room))).collect(),
-            minor_ticks: Vec::new(),
+            ..Self::default()
         }
     }
 }
@@ -113,10 +103,10 @@ impl Ranged for Scale {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
-    fn map(&self, &value: &f64, (from, to): (i32, i32)) -> i32 {
+    fn map(&self, &value: &f64, pixels: (i32, i32)) -> i32 {
         let value = if self.logarithmic { value.log10() } else { value };
         let share = (value - self.ends.0) / (self.ends.1 - self.ends.0);
-        from + (share * f64::from(to - from)).round() as i32
+        pixels.0 + (share * f64::from(pixels.1 - pixels.0)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {

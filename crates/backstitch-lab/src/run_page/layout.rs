@@ -55,13 +55,13 @@ fn level(points: &[Point]) -> Vec<Point> {
         let (sin, cos) = (f64::from(degrees) * PI / 180.0).sin_cos();
         points.iter().map(|(x, y)| (x * cos - y * sin, x * sin + y * cos)).collect()
     };
-    let height = |points: &[Point]| bounds(points).1.1;
+    let height = |points: &[Point]| bounds(points).extent.1;
     (0..180).map(turned).min_by(|a, b| height(a).total_cmp(&height(b))).unwrap_or_default()
 }
 
 /// Scales and centres the points, with the first one to the left.
 fn fit(points: &[Point], size: Point) -> Vec<Point> {
-    let (centre, extent) = bounds(points);
+    let Bounds { centre, extent } = bounds(points);
     let scale = (size.0 / extent.0.max(1e-9)).min(size.1 / extent.1.max(1e-9));
     let mirror = if points[0].0 > centre.0 { -scale } else { scale };
     let fitted = |&(x, y): &Point| {
@@ -70,12 +70,17 @@ fn fit(points: &[Point], size: Point) -> Vec<Point> {
     points.iter().map(fitted).collect()
 }
 
-/// The centre and the extent.
-fn bounds(points: &[Point]) -> (Point, Point) {
+struct Bounds {
+    centre: Point,
+    extent: Point,
+}
+
+fn bounds(points: &[Point]) -> Bounds {
     let (low, high) = points.iter().fold((points[0], points[0]), |(low, high), &(x, y)| {
         ((low.0.min(x), low.1.min(y)), (high.0.max(x), high.1.max(y)))
     });
-    (((low.0 + high.0) / 2.0, (low.1 + high.1) / 2.0), (high.0 - low.0, high.1 - low.1))
+    let centre = ((low.0 + high.0) / 2.0, (low.1 + high.1) / 2.0);
+    Bounds { centre, extent: (high.0 - low.0, high.1 - low.1) }
 }
 
 #[cfg(test)]

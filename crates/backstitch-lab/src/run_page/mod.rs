@@ -18,8 +18,7 @@ use backstitch_sim::{Observer, Outcome, Report, Simulation};
 use backstitch_workloads::Workload;
 
 use crate::labels::printable;
-use crate::results::rounded;
-use crate::wording::{counted, shortened};
+use crate::wording::{counted, rounded, shortened};
 use close_up::CloseUp;
 use history::History;
 use map::Map;

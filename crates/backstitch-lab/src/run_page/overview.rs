@@ -85,37 +85,27 @@ impl Overview {
 }
 
 fn charts<O>(progress: &[(u64, u64)], report: &Report<O>, length: u64) -> Vec<Chart> {
-    let chart =
-        |(title, class), (top, height): (usize, usize), values: Vec<u64>, level: (u64, String)| {
-            let reached = values.iter().copied().max().unwrap_or(0).max(1);
-            // A level far above the curve would flatten it.
-            let most = if class == "agreed" || level.0 / 4 <= reached {
-                reached.max(level.0)
-            } else {
-                reached
-            };
-            let y = |value| scaled(most - value, most, height as f64);
-            let point =
-                |(&(time, _), value)| format!(" {},{}", scaled(time, length, WIDTH), y(value));
-            Chart {
-                title,
-                class,
-                top,
-                height,
-                ticks: ticks(most, height as u64 / 30, y),
-                points: format!("0,{height}")
-                    + &progress.iter().zip(values).map(point).collect::<String>(),
-                level: (level.0 <= most).then(|| (y(level.0), level.1)),
-            }
-        };
+    // `level` is a value that matters, and `meaning` says why.
+    let chart = |title, class, top, height: usize, values: Vec<u64>, level: u64, meaning| {
+        let reached = values.iter().copied().max().unwrap_or(0).max(1);
+        // A level far above the curve would flatten it.
+        let shows_level = class == "agreed" || level / 4 <= reached;
+        let most = if shows_level { reached.max(level) } else { reached };
+        let y = |value| scaled(most - value, most, height as f64);
+        let point = |(&(time, _), value)| format!(" {},{}", scaled(time, length, WIDTH), y(value));
+        let curve: String = progress.iter().zip(values).map(point).collect();
+        let (ticks, points) = (ticks(most, height as u64 / 30, y), format!("0,{height}{curve}"));
+        let level = (level <= most).then(|| (y(level), meaning));
+        Chart { title, class, top, height, ticks, points, level }
+    };
     let agreed = progress.iter().map(|&(_, agreed)| agreed).collect();
     let lost = progress.iter().map(|&(time, agreed)| time - agreed).collect();
     let (chunks, spare) = (report.chunks, report.iterations.saturating_sub(report.chunks));
-    let needed = (chunks, format!("the protocol has {}", counted(chunks, "chunk")));
-    let affordable = (spare, format!("the run can afford to lose {spare}"));
+    let needed = format!("the protocol has {}", counted(chunks, "chunk"));
+    let affordable = format!("the run can afford to lose {spare}");
     vec![
-        chart(("chunks agreed", "agreed"), (8, 150), agreed, needed),
-        chart(("iterations lost", "lost"), (158 + CHART_GAP, 90), lost, affordable),
+        chart("chunks agreed", "agreed", 8, 150, agreed, chunks, needed),
+        chart("iterations lost", "lost", 158 + CHART_GAP, 90, lost, spare, affordable),
     ]
 }
 

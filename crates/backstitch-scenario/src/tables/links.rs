@@ -45,8 +45,7 @@ pub(crate) fn parse_links(
         ends.flat_map(|(from, to)| [(from.trim(), "from"), (to.trim(), "to")]).collect();
     let table = Table::open_with(text, &FORM, &aliases)?;
     let mut notes = Vec::from_iter(check_header(&table)?);
-    let parties =
-        Parties { by_name: names.iter().map(|it| &**it).zip(network.parties()).collect() };
+    let parties: Parties = names.iter().map(|it| &**it).zip(network.parties()).collect();
     let (width, mut blanks) = (table.header.cells().len(), 0);
     let mut listed: Vec<Option<(Rates, usize)>> = vec![None; network.directed_link_count()];
     let (is_used, _) = table.parse(|row| {
@@ -56,7 +55,7 @@ pub(crate) fn parse_links(
                  rate with a point"
             ));
         }
-        let Some(link) = parties.link(row, network, is_part)? else { return Ok(false) };
+        let Some(link) = link_of(row, &parties, network, is_part)? else { return Ok(false) };
         let rates = rates(row, network)?;
         blanks += row.columns.iter().filter(|(name, _)| row.get(name).is_none()).count();
         match *listed[link.index()].get_or_insert((rates, row.row.line())) {
@@ -102,35 +101,30 @@ fn check_header(table: &Table<'_>) -> Result<Option<String>, InputError> {
         .then(|| format!("columns that are not used as noise: {}", excerpt(&others.join(", ")))))
 }
 
-struct Parties<'a> {
-    by_name: HashMap<&'a str, PartyId>,
-}
+/// The parties by their names.
+type Parties<'a> = HashMap<&'a str, PartyId>;
 
-impl Parties<'_> {
-    fn named(&self, name: &str) -> Option<PartyId> {
-        let as_number = || self.by_name.get(&*whole_number(name)?.to_string());
-        self.by_name.get(name).or_else(as_number).copied()
-    }
-
-    /// `None` for a row about a link that reading the topology would have dropped.
-    fn link(
-        &self,
-        row: &Cells<'_>,
-        network: &Network,
-        is_part: bool,
-    ) -> Result<Option<DirectedLink>, String> {
-        let (from, to) = (row.text("from")?, row.text("to")?);
-        match (self.named(from), self.named(to)) {
-            (None, None) if is_part => Ok(None),
-            (Some(a), Some(b)) if a == b => Ok(None),
-            (Some(a), Some(b)) => network.link(a, b).map(Some).ok_or_else(|| {
-                format!("the network has no link from `{}` to `{}`", excerpt(from), excerpt(to))
-            }),
-            (first, _) => Err(format!(
-                "no party is named `{}`; `backstitch topology --json` lists the names",
-                excerpt(if first.is_none() { from } else { to })
-            )),
-        }
+/// `None` for a row about a link that reading the topology would have dropped.
+fn link_of(
+    row: &Cells<'_>,
+    parties: &Parties<'_>,
+    network: &Network,
+    is_part: bool,
+) -> Result<Option<DirectedLink>, String> {
+    let named = |name: &str| {
+        parties.get(name).or_else(|| parties.get(&*whole_number(name)?.to_string())).copied()
+    };
+    let (from, to) = (row.text("from")?, row.text("to")?);
+    match (named(from), named(to)) {
+        (None, None) if is_part => Ok(None),
+        (Some(a), Some(b)) if a == b => Ok(None),
+        (Some(a), Some(b)) => network.link(a, b).map(Some).ok_or_else(|| {
+            format!("the network has no link from `{}` to `{}`", excerpt(from), excerpt(to))
+        }),
+        (first, _) => Err(format!(
+            "no party is named `{}`; `backstitch topology --json` lists the names",
+            excerpt(if first.is_none() { from } else { to })
+        )),
     }
 }
 

@@ -87,7 +87,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     if !args.json && args.shard.is_none() {
         introduce(plan.description());
     }
-    print_notes(&notes);
+    terminal::notes(&notes);
     experiment.command(&repeat_command(args));
 
     let folder = args.out.clone().unwrap_or_else(|| plan.default_folder());
@@ -157,7 +157,7 @@ fn run_here(
 ) -> anyhow::Result<(Status, Results)> {
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let mut session = experiment.open(folder, shard)?;
-    print_notes(session.notes());
+    terminal::notes(session.notes());
     let mut meter = Meter::start(experiment.name(), session.progress());
     let asked = args.threads.and_then(|threads| NonZeroUsize::new(threads.into()));
     let threads =
@@ -173,10 +173,6 @@ fn run_here(
     drop(meter);
     let status = if session.awaits(shard) { Status::Interrupted } else { Status::Done };
     Ok((status, session.finish()?))
-}
-
-pub(super) fn print_notes(notes: &[String]) {
-    notes.iter().for_each(terminal::note);
 }
 
 /// Prints the table and where the files are, or only that `shard` is done if others are not.

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use backstitch_lab::Progress;
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar};
 
 pub(super) struct Meter {
     bar: ProgressBar,
@@ -15,11 +15,9 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn start(name: &str, Progress { done, total, .. }: Progress) -> Self {
-        let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} trials{msg}");
-        let bar = ProgressBar::new(total)
-            .with_style(style.expect("the template is valid"))
-            .with_position(done)
-            .with_finish(ProgressFinish::AndClear);
+        let template = "{wide_bar} {human_pos}/{human_len} trials{msg}";
+        let bar =
+            crate::terminal::progress_bar(ProgressBar::new(total), template).with_position(done);
         let meter =
             Self { bar, reused: done, started: Instant::now(), next_line: Duration::from_secs(5) };
         let name = name.replace(char::is_control, " ");

@@ -1,16 +1,16 @@
 //! `backstitch run`.
 
-mod extras;
 mod inspector;
 mod progress;
 mod trace;
+mod watching;
 
 use std::time::Instant;
 
 use crate::options::{self, RunOptions, Simulator};
 use crate::output_file;
 use crate::status::Status;
-pub(super) use extras::{Extras, UNNAMED_SCRIPT};
+pub(super) use watching::{UNNAMED_SCRIPT, WatchOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -26,14 +26,14 @@ pub(super) struct Args {
     #[command(flatten)]
     options: RunOptions<Simulator>,
     #[command(flatten)]
-    extras: Extras,
+    watching: WatchOptions,
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let started = Instant::now();
     let mut request = args.options.setup.request();
-    request.purpose = args.extras.purpose();
-    output_file::check(args.extras.files(), request.files())?;
+    request.purpose = args.watching.purpose();
+    output_file::check(args.watching.files(), request.files())?;
     let scenario = options::load(&request)?;
-    args.extras.perform(&scenario, args.options.seed, started)?.print(args.options.json)
+    args.watching.perform(&scenario, args.options.seed, started)?.print(args.options.json)
 }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use backstitch::Protocol;
 use backstitch_sim::Observer;
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::ProgressBar;
 
 const STEPS: u64 = 1000;
 /// A run that ends sooner shows no bar.
@@ -39,7 +39,5 @@ impl<P: Protocol> Observer<P> for Progress {
 }
 
 fn new_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%, {eta} left");
-    let style = style.expect("the template is well formed");
-    ProgressBar::new(STEPS).with_style(style).with_finish(ProgressFinish::AndClear)
+    crate::terminal::progress_bar(ProgressBar::new(STEPS), "{wide_bar} {percent:>3}%, {eta} left")
 }

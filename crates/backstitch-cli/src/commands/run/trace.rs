@@ -9,13 +9,13 @@ use backstitch_sim::{Monitor, Reading};
 use backstitch_workloads::Workload;
 use serde::{Serialize, Serializer};
 
-use crate::output_file::{Growing, unwritable};
+use crate::output_file::{GrowingFile, unwritable};
 
 pub(super) struct Trace {
     path: PathBuf,
     network: Network,
     /// The first failure to write takes the file's place.
-    file: io::Result<Growing>,
+    file: io::Result<GrowingFile>,
 }
 
 #[derive(Serialize)]
@@ -35,7 +35,7 @@ struct Line<'a> {
 
 impl Trace {
     pub(super) fn create(path: &Path, network: &Network) -> anyhow::Result<Self> {
-        let file = Growing::create(path).with_context(|| unwritable(path))?;
+        let file = GrowingFile::create(path).with_context(|| unwritable(path))?;
         Ok(Self { path: path.to_owned(), network: network.clone(), file: Ok(file) })
     }
 
@@ -73,7 +73,7 @@ impl Trace {
     }
 
     pub(super) fn finish(self) -> anyhow::Result<()> {
-        self.file.and_then(Growing::finish).with_context(|| unwritable(&self.path))
+        self.file.and_then(GrowingFile::finish).with_context(|| unwritable(&self.path))
     }
 }
 

@@ -11,11 +11,11 @@ use backstitch_workloads::{Output, WorkloadSpec};
 
 use super::counts::Counts;
 use super::supervisor::{Fault, Reports, run_parties};
-use super::{TransportOptions, print_notes, with_name};
+use super::{TransportOptions, with_name};
 use crate::options::{RunOptions, Starter};
 use crate::status::Status;
 use crate::summary::Summary;
-use crate::terminal;
+use crate::{output_file, terminal};
 
 /// Each party costs a process.
 const MAX_PARTIES: usize = 256;
@@ -40,7 +40,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     request.purpose = backstitch_scenario::memory::Work::Live.into();
     require_plain_files(&request)?;
     let scenario = args.transport.load(request)?;
-    print_notes(&scenario);
+    terminal::notes(scenario.notes());
     let (scheduled, seed) = (scenario.simulation().scheduled(), args.run.seed);
     let (parties, loss) = (scenario.network().party_count(), args.transport.loss(&scenario)?);
     ensure!(parties <= MAX_PARTIES, "live starts at most {MAX_PARTIES} parties, not {parties}");
@@ -70,8 +70,7 @@ fn require_plain_files(request: &Request) -> anyhow::Result<()> {
         _ => None,
     };
     for path in circuit.into_iter().chain([PathBuf::from(&request.topology)]) {
-        let is_stream = path.metadata().is_ok_and(|file| !file.is_file() && !file.is_dir());
-        if is_stream || path == Path::new("/dev/stdin") {
+        if output_file::is_stream(&path) || path == Path::new("/dev/stdin") {
             bail!("every party must read {} for itself: save it as a file", path.display());
         }
     }

@@ -108,10 +108,6 @@ fn random_bytes<const N: usize>() -> anyhow::Result<[u8; N]> {
     Ok(bytes)
 }
 
-fn print_notes(scenario: &Scenario) {
-    scenario.notes().iter().for_each(terminal::note);
-}
-
 /// `text`, followed by what the topology file calls `party` if that is not its number.
 fn with_name(text: String, party: PartyId, scenario: &Scenario) -> String {
     let known = party.index() < scenario.network().party_count();

@@ -18,7 +18,7 @@ use socket2::{Domain, Socket, Type};
 use super::counts::Counts;
 use super::introduction::{self, Listening};
 use super::key_file::{KeyFile, to_hex};
-use super::{TransportOptions, exchanging, print_notes, random_bytes, with_name};
+use super::{TransportOptions, exchanging, random_bytes, with_name};
 use crate::options::{OneParty, SetupOptions};
 use crate::status::Status;
 use crate::summary::Summary;
@@ -105,7 +105,7 @@ fn run(
         let own = Listening { party: file.party.index(), address: socket.local_addr()? };
         introduction::meet(args.keys.as_ref().context("--supervised needs --keys")?, &own)?
     } else {
-        print_notes(scenario);
+        terminal::notes(scenario.notes());
         args.peer.clone()
     };
     let neighbours = addresses(scenario, file.party, &peers)?;

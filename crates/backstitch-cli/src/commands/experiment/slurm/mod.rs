@@ -2,7 +2,7 @@
 
 mod array;
 mod client;
-mod desk;
+mod job_folder;
 mod options;
 mod waiting;
 
@@ -16,11 +16,12 @@ use backstitch_scenario::command::limit_arguments;
 
 use self::array::Array;
 use self::client::Job;
-use self::desk::Desk;
+use self::job_folder::JobFolder;
 use super::progress::Meter;
-use super::{Args, names_file, print_notes};
+use super::{Args, names_file};
 use crate::interrupt::Interrupt;
 use crate::status::Status;
+use crate::terminal;
 
 pub(super) fn run(
     args: &Args,
@@ -29,15 +30,16 @@ pub(super) fn run(
     folder: &Path,
     interrupt: &Interrupt,
 ) -> anyhow::Result<(Status, Results)> {
-    let users_options = options::vet(&args.sbatch)?;
-    let desk = Desk::open(folder)?;
-    let mut watch = open_once_free(&desk, interrupt, || Watch::open(experiment, folder, count))?;
-    print_notes(watch.notes());
+    let users_options = options::to_pass_on(&args.sbatch)?;
+    let job_folder = JobFolder::open(folder)?;
+    let mut watch =
+        open_once_free(&job_folder, interrupt, || Watch::open(experiment, folder, count))?;
+    terminal::notes(watch.notes());
     let mut meter = Meter::start(experiment.name(), watch.progress());
     let follow = |job: &Job, watch: &mut Watch, meter: &mut Meter| {
-        desk.remember(job)?;
+        job_folder.remember(job)?;
         let has_ended = waiting::wait(job, watch, meter, interrupt)?;
-        if has_ended { desk.forget() } else { Ok(()) }
+        if has_ended { job_folder.forget() } else { Ok(()) }
     };
     let missing = |watch: &mut Watch| {
         watch.refresh()?;
@@ -45,15 +47,15 @@ pub(super) fn run(
         anyhow::Ok(Array { shards, count, throttle: args.throttle })
     };
 
-    if let Some(job) = desk.earlier_job()? {
+    if let Some(job) = job_folder.earlier_job()? {
         meter.say(&format!("waiting for job {}, which an earlier call submitted", job.id));
         follow(&job, &mut watch, &mut meter)?;
     }
     let array = missing(&mut watch)?;
     if !array.shards.is_empty() && !interrupt.happened() {
-        desk.write_script(&job_script(args, count, folder)?)?;
-        let options = [default_options(args, &desk.path), users_options].concat();
-        let job = Job::submit(&desk.script, &array, &options)?;
+        job_folder.write_script(&job_script(args, count, folder)?)?;
+        let options = [default_options(args, &job_folder.path), users_options].concat();
+        let job = Job::submit(&job_folder.script, &array, &options)?;
         meter.say(&format!("submitted {array} as job {}", job.id));
         follow(&job, &mut watch, &mut meter)?;
     }
@@ -67,7 +69,7 @@ pub(super) fn run(
         meter.say(&format!(
             "error: {left} did not finish; see the jobs' output in {}. \
              The same command submits only these again",
-            desk.path.display()
+            job_folder.path.display()
         ));
         Status::Failed
     };
@@ -77,20 +79,17 @@ pub(super) fn run(
 
 /// The tasks of a cancelled array keep a changed plan out of the folder until they have ended.
 fn open_once_free<'a>(
-    desk: &Desk,
+    job_folder: &JobFolder,
     interrupt: &Interrupt,
     open: impl Fn() -> Result<Watch<'a>, Error>,
 ) -> Result<Watch<'a>, Error> {
     let mut told = false;
     loop {
         // In this order, so that a job that ends in between leads to another attempt.
-        match (desk.ending_job(), open()) {
+        match (job_folder.ending_job(), open()) {
             (Some(job), Err(Error::Busy(_))) if !interrupt.happened() => {
                 if !std::mem::replace(&mut told, true) {
-                    crate::terminal::say(format!(
-                        "waiting for the last tasks of job {} to end",
-                        job.id
-                    ));
+                    terminal::say(format!("waiting for the last tasks of job {} to end", job.id));
                 }
                 thread::sleep(Duration::from_secs(2));
             }
@@ -113,13 +112,13 @@ fn job_script(args: &Args, count: u32, folder: &Path) -> anyhow::Result<Vec<u8>>
 }
 
 /// Our options for sbatch. The user's follow, and override them.
-fn default_options(args: &Args, desk: &Path) -> Vec<OsString> {
-    let desk = desk.to_string_lossy();
+fn default_options(args: &Args, job_folder: &Path) -> Vec<OsString> {
+    let job_folder = job_folder.to_string_lossy();
     // In a name with a backslash, Slurm replaces no symbols and drops single backslashes.
-    let output = if desk.contains('\\') {
-        format!("--output={}/jobs.out", desk.replace('\\', "\\\\"))
+    let output = if job_folder.contains('\\') {
+        format!("--output={}/jobs.out", job_folder.replace('\\', "\\\\"))
     } else {
-        format!("--output={}/%A_%a.out", desk.replace('%', "%%"))
+        format!("--output={}/%A_%a.out", job_folder.replace('%', "%%"))
     };
     let ours = ["--job-name=backstitch".into(), output, "--open-mode=append".into()];
     let cpus = args.threads.map(|threads| format!("--cpus-per-task={threads}"));

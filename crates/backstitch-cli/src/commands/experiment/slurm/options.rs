@@ -31,7 +31,7 @@ const LONG_FLAGS: [&str; 19] = [
 
 /// The options to pass on. Those that would replace the array or its script are refused. `--quiet`
 /// and `--wait` would hold back the job's id, and change nothing else here, so they are left out.
-pub(super) fn vet(words: &[OsString]) -> anyhow::Result<Vec<OsString>> {
+pub(super) fn to_pass_on(words: &[OsString]) -> anyhow::Result<Vec<OsString>> {
     let mut kept = Vec::new();
     let mut value_follows = false;
     for word in words {
@@ -79,9 +79,9 @@ fn sets_the_array(option: &str) -> String {
 mod tests {
     use super::*;
 
-    fn vetted(line: &str) -> Result<String, String> {
+    fn passed_on(line: &str) -> Result<String, String> {
         let words: Vec<_> = line.split(' ').map(OsString::from).collect();
-        let kept = vet(&words).map_err(|error| error.to_string())?;
+        let kept = to_pass_on(&words).map_err(|error| error.to_string())?;
         Ok(kept.join(" ".as_ref()).into_string().unwrap())
     }
 
@@ -93,7 +93,7 @@ mod tests {
             ("-Qp short --hold -Q", "-p short --hold"),
             ("--flag-of-a-later-slurm --quiet", "--flag-of-a-later-slurm"),
         ] {
-            assert_eq!(vetted(given).unwrap(), passed);
+            assert_eq!(passed_on(given).unwrap(), passed);
         }
     }
 
@@ -104,7 +104,7 @@ mod tests {
             "--partition short --time=1:00 -A lab --account lab -q long --qos=long",
             "--wait-all-nodes=1 --wckey x --exclusive --nice=5 -k -koff --mem 1G",
         ] {
-            assert_eq!(vetted(line).unwrap(), line);
+            assert_eq!(passed_on(line).unwrap(), line);
         }
     }
 
@@ -120,7 +120,7 @@ mod tests {
             ("--time=1 : --time=2", "\":\""),
             ("-p short long", "\"long\""),
         ] {
-            assert!(vetted(line).unwrap_err().contains(cause), "{line}");
+            assert!(passed_on(line).unwrap_err().contains(cause), "{line}");
         }
     }
 }

@@ -86,12 +86,12 @@ impl KeyFile {
         let lines = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
         let mut lines = lines.zip(1..).filter(|(words, _)| !words.is_empty());
         let (header, line) = lines.next().unwrap_or((Vec::new(), 1));
+        let fault = |cause| Err(InputError::new(cause).at_line(line));
         match header[..] {
-            [HEADER, VERSION] => Ok(()),
-            [HEADER, ..] => Err("this release reads only version 1 of key files"),
-            _ => Err("this is not a key file: `backstitch keys` writes those"),
+            [HEADER, VERSION] => {}
+            [HEADER, ..] => return fault("this release reads only version 1 of key files"),
+            _ => return fault("this is not a key file: `backstitch keys` writes those"),
         }
-        .map_err(|cause| InputError::new(cause).at_line(line))?;
 
         let (mut party, mut loss_seed, mut input, mut keys) = (None, None, None, Vec::new());
         for (words, line) in lines {

@@ -20,7 +20,7 @@ use crate::{output_file, terminal};
 pub(crate) const UNNAMED_SCRIPT: &str = "minimal.csv";
 
 #[derive(clap::Args)]
-pub(crate) struct Extras {
+pub(crate) struct WatchOptions {
     /// Verify the paper's invariants and its potential after every iteration.
     #[arg(long, help_heading = "Watching the run")]
     check: bool,
@@ -46,7 +46,7 @@ pub(crate) struct Finished {
     pub(crate) saved: anyhow::Result<()>,
 }
 
-impl Extras {
+impl WatchOptions {
     /// The files that [`perform`](Self::perform) writes.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         [&self.trace, &self.record, &self.report].into_iter().filter_map(Option::as_deref)

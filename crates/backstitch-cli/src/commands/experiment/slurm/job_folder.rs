@@ -8,7 +8,7 @@ use anyhow::Context;
 use super::client::{Job, Task};
 use crate::output_file;
 
-pub(super) struct Desk {
+pub(super) struct JobFolder {
     /// As the user spells it, since the nodes may resolve a link in it differently.
     pub(super) path: PathBuf,
     /// Canonical. A job is this folder's if it runs this script.
@@ -16,7 +16,7 @@ pub(super) struct Desk {
     receipt: PathBuf,
 }
 
-impl Desk {
+impl JobFolder {
     pub(super) fn open(folder: &Path) -> anyhow::Result<Self> {
         let path = path::absolute(folder)?.join("slurm");
         let canonical = fs::create_dir_all(&path).and_then(|()| fs::canonicalize(&path));

@@ -11,7 +11,7 @@ use crate::{Error, Results, Shard, report};
 /// The role of a process that waits for others to run the shards.
 const WATCHER: &str = "watcher";
 
-pub(crate) struct Tenancy<'a> {
+pub(crate) struct ClaimedFolder<'a> {
     pub(crate) manifest: &'a Manifest,
     /// The part of the experiment that this process answers for.
     pub(crate) shard: Shard,
@@ -21,7 +21,7 @@ pub(crate) struct Tenancy<'a> {
     _claims: Vec<Lock>,
 }
 
-impl<'a> Tenancy<'a> {
+impl<'a> ClaimedFolder<'a> {
     /// For the process that writes the log of `shard`.
     pub(super) fn to_run(
         folder: Folder,
