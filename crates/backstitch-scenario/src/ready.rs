@@ -8,6 +8,8 @@ use crate::source::AnyResult;
 use crate::{Request, Source, Task};
 
 /// The [`Source`] of the command's protocols: `mix`, `sum`, `bounce` and `circuit`.
+///
+/// Another source may call it for all but `circuit`, whose file is read only for this one.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ready;
 

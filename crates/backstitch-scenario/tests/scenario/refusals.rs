@@ -1,7 +1,7 @@
 //! Requests that cannot run. A size that got past its check would exhaust the memory or the patience.
 
 use backstitch_input::Limit;
-use backstitch_scenario::{Field, Scenario};
+use backstitch_scenario::{Advice, Field, Scenario};
 use proptest::prelude::*;
 use proptest::sample::select;
 
@@ -155,5 +155,21 @@ proptest! {
             let report = scenario.run(0).unwrap();
             prop_assert_eq!(report.rounds, scenario.simulation().arena().rounds());
         }
+    }
+}
+
+#[test]
+fn advice_gives_the_cause_of_a_refusal_without_the_remedy_for_run() {
+    for (options, sent_bits) in [
+        ("noise=flip:0.3", u64::MAX),
+        ("noise=flip:1e-3 hash-bits=2", u64::MAX),
+        ("noise=flip:1e-3", 10_000),
+    ] {
+        let mut request = request(&format!("ring:5 mix:1000 {options}"));
+        request.limits.set(Limit::SentBits, sent_bits);
+        let message = Scenario::load(&request).unwrap_err().to_string();
+        let (advice, _) = Advice::on(&request).unwrap();
+        let lean = advice.into_iter().find(|advice| advice.name == "lean").unwrap();
+        assert_eq!(lean.choice.unwrap_err(), message.split_once("; ").unwrap().0);
     }
 }
