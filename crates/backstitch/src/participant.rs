@@ -117,4 +117,13 @@ pub trait Participant {
     {
         0
     }
+
+    /// The simulator's other shortcut: see `Party::skip_silent_orders`.
+    #[doc(hidden)]
+    fn skip_together(_all: &mut [Self], _stays_silent_until: impl FnOnce(u64) -> bool) -> bool
+    where
+        Self: Sized,
+    {
+        false
+    }
 }

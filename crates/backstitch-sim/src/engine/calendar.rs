@@ -48,6 +48,14 @@ impl Calendar {
         }
     }
 
+    pub(super) fn clear(&mut self) {
+        while self.occupied != 0 {
+            self.near[self.occupied.trailing_zeros() as usize].clear();
+            self.occupied &= self.occupied - 1;
+        }
+        self.far.clear();
+    }
+
     /// The first round with an entry; `u64::MAX` if there is none.
     #[inline]
     pub(super) fn next_round(&self) -> u64 {

@@ -188,6 +188,16 @@ pub(super) fn run<M: Participant, P: Protocol>(
                 wire.deliver(round, heard, parties, &mut calendar);
             }
         }
+        let mut looked = Ok(());
+        let stays_silent_until = |end| {
+            looked = noise.look_ahead(end, &mut wires);
+            end <= watcher.next_stop() && noise.in_order.iter().all(|(hit, _)| hit.spares_silence())
+        };
+        if round == stop && M::skip_together(parties, stays_silent_until) {
+            calendar.clear();
+            calendar.push_all(parties);
+        }
+        looked?;
     }
 }
 

@@ -64,7 +64,7 @@ impl Closing {
         block: impl Fn(usize, u64) -> u64,
         send: &mut impl Sink,
     ) -> Poll<Result<(), usize>> {
-        let (done, step) = (self.done, windows.step);
+        let (done, step, end) = (self.done, windows.step, windows.symbols());
         for word in self.words.iter_mut().filter(|word| !word.is_sent && done > 0) {
             let Some(expected) = word.step_from(done - step, step, &block) else { continue };
             let heard = wire.last_signals(word.port, step as u32);
@@ -74,17 +74,18 @@ impl Closing {
                 return Poll::Ready(Err(word.port));
             }
         }
-        if done == windows.symbols() {
+        if done == end {
             return Poll::Ready(Ok(()));
         }
-        for word in self.words.iter_mut().filter(|word| word.is_sent) {
-            if let Some(bits) = word.step_from(done, step, &block) {
+        self.done = end;
+        for word in self.words.iter_mut().filter(|word| done < word.window.end) {
+            self.done = self.done.min(word.window.start.max(done + step));
+            if word.is_sent
+                && let Some(bits) = word.step_from(done, step, &block)
+            {
                 wire.signal(word.port, bits, send);
             }
         }
-        let unfinished = self.words.iter().filter(|word| done < word.window.end);
-        let next = unfinished.map(|word| word.window.start.max(done + step)).min();
-        self.done = next.unwrap_or(windows.symbols());
         let wake = wire.now() + (self.done - done) * wire.rounds_of(1);
         wire.listen(wake - wire.rounds_of(step as u32)..wake).map(Ok)
     }
@@ -92,6 +93,7 @@ impl Closing {
 
 impl Word {
     /// Its `step` bits from signal `first` on, if its window is open then. Steps come in their order.
+    #[inline]
     fn step_from(
         &mut self,
         first: u64,

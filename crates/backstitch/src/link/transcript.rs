@@ -177,8 +177,21 @@ impl Transcript {
     /// Appends the record that was being written.
     #[inline]
     pub fn close(&mut self) {
-        (self.previous, self.has_previous) = (self.end.fingerprint, true);
-        self.end = self.mark_after(self.len, self.end, self.newest_bits.into());
+        self.append(self.mark_after(self.len, self.end, self.newest_bits.into()));
+    }
+
+    /// Appends a record without bits. That is what opening and closing one does, only quicker.
+    #[inline]
+    pub fn append_empty(&mut self) {
+        self.newest_bits = 0;
+        let fingerprint =
+            self.fingerprinter.extend(self.end.fingerprint, [header(self.len, false)]);
+        self.append(Mark { fingerprint, ..self.end });
+    }
+
+    #[inline]
+    fn append(&mut self, end: Mark) {
+        (self.previous, self.has_previous, self.end) = (self.end.fingerprint, true, end);
         self.len += 1;
         if self.len.is_multiple_of(MARK_SPACING) {
             reserve_sparingly(&mut self.marks, self.len / MARK_SPACING);
@@ -211,8 +224,8 @@ impl Transcript {
     #[inline]
     pub fn newest_parity(&self) -> Option<bool> {
         let count = u64::from(self.newest_bits);
-        let sum = self.bits.words(self.end.position - count, count).reduce(|sum, word| sum ^ word);
-        sum.map(|sum| sum.count_ones() % 2 == 1)
+        let sum = || self.bits.words(self.end.position - count, count).fold(0, |sum, it| sum ^ it);
+        (count > 0).then(|| sum().count_ones() % 2 == 1)
     }
 
     /// Whether a scheduled slot of the newest record was silent.

@@ -283,6 +283,11 @@ impl<P: Protocol> Participant for Party<P> {
     fn act_together(all: &mut [Self], lockstep: &mut Lockstep, now: u64, end: u64) -> u32 {
         Self::act_together(all, lockstep, now, end)
     }
+
+    #[inline]
+    fn skip_together(all: &mut [Self], stays_silent_until: impl FnOnce(u64) -> bool) -> bool {
+        Self::skip_silent_orders(all, stays_silent_until)
+    }
 }
 
 impl<P: Protocol> fmt::Debug for Party<P> {

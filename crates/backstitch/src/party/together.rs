@@ -1,9 +1,11 @@
-//! A shortcut for a driver that holds all parties: many undamaged rounds in one call.
+//! Shortcuts for a driver that holds all parties. They change nothing that is sent or heard.
 
+use backstitch_flag_passing::Order;
 use backstitch_network::Symbols;
 use backstitch_protocol::{Lockstep, Protocol};
 
 use super::{Party, Stage};
+use crate::Phase;
 
 impl<P: Protocol> Party<P> {
     /// Does what [`act`](Self::act) and [`hear`](Self::hear) would over perfect links, only several
@@ -47,5 +49,33 @@ impl<P: Protocol> Party<P> {
             }
         }
         rounds as u32
+    }
+
+    /// Takes the `parties` of `swift` past their orders if those would all be silent, as they usually
+    /// are. It tells whether it has, and so changed their next rounds.
+    ///
+    /// It applies once they have been handed each other's checks, if the driver says that every silent
+    /// slot `stays_silent_until` the body starts.
+    #[inline]
+    pub(super) fn skip_silent_orders(
+        parties: &mut [Self],
+        stays_silent_until: impl FnOnce(u64) -> bool,
+    ) -> bool {
+        let has_checked = |party: &Self| matches!(&party.stage, Stage::Swift(swift) if swift.has_sent_checks(&party.state));
+        if !parties.iter().all(has_checked) {
+            return false;
+        }
+        let body = parties[0].state.rounds_of(Phase::Simulate).start;
+        let all_go = stays_silent_until(body)
+            && parties.iter_mut().all(|Self { state, stage }| match stage {
+                Stage::Swift(swift) => swift.take_status(state) == Order::Go,
+                _ => false,
+            });
+        for Self { state, stage } in parties.iter_mut().filter(|_| all_go) {
+            if let Stage::Swift(swift) = stage {
+                swift.go_without_orders(state, body);
+            }
+        }
+        all_go
     }
 }

@@ -16,9 +16,19 @@ impl<P: Protocol> PartyState<P> {
     #[inline]
     pub(crate) fn begin_chunk(&mut self, takes_part: impl Fn(&Wire, usize) -> bool) {
         let chunks = &self.blueprint.chunks;
-        self.chunk = self.shortest();
-        self.protocol.begin(self.chunk, &mut Replay::new(&self.links, chunks));
+        self.chunk = self.links[0].transcript.len();
         let chunk = chunks.get(self.chunk);
+        if chunk.rounds().is_empty() && chunk.filler_rounds() == 0 {
+            // Most iterations of a short run come here, to padding that is empty.
+            for (port, link) in self.links.iter_mut().enumerate() {
+                link.events.appended = takes_part(&self.wire, port);
+                if link.events.appended {
+                    link.transcript.append_empty();
+                }
+            }
+            return;
+        }
+        self.protocol.begin(self.chunk, &mut Replay::new(&self.links, chunks));
         for (port, (link, buffer)) in self.links.iter_mut().zip(&mut self.buffers).enumerate() {
             buffer.open = takes_part(&self.wire, port);
             match buffer.open {
@@ -29,10 +39,7 @@ impl<P: Protocol> PartyState<P> {
         self.run = BlockRun::new(self.wire.now(), chunk.rounds());
         self.due = match self.blueprint.parameters.link_code {
             // In the padding the runner may stand anywhere, and must be given nothing to do.
-            _ if self.run.rounds.is_empty() => match chunk.filler_rounds() {
-                0 => Due::Nothing,
-                _ => Due::Filler { done: 0, unread: 0 },
-            },
+            _ if self.run.rounds.is_empty() => Due::Filler { done: 0, unread: 0 },
             LinkCode::None => Due::Piece,
             _ => Due::Blocks,
         };
@@ -48,16 +55,9 @@ impl<P: Protocol> PartyState<P> {
                 Due::Listen(piece) => self.listen(piece),
                 Due::Blocks => self.poll_blocks(send),
                 Due::Filler { done, unread } => self.fill(done, unread, send),
-                Due::Nothing => break,
+                Due::Nothing => return Poll::Ready(()),
             });
         }
-        for (link, buffer) in self.links.iter_mut().zip(&mut self.buffers).filter(|(_, it)| it.open)
-        {
-            buffer.flush(&mut link.transcript);
-            link.transcript.close();
-            link.events.appended = true;
-        }
-        Poll::Ready(())
     }
 
     /// The part of `poll_chunk` that a protocol which talks in every round needs for most of them.
@@ -129,8 +129,7 @@ impl<P: Protocol> PartyState<P> {
     #[inline(never)]
     fn await_filler(&mut self) -> Poll<()> {
         if self.blueprint.chunks.get(self.chunk).filler_rounds() == 0 {
-            self.due = Due::Nothing;
-            return Poll::Ready(());
+            return self.end_chunk();
         }
         self.due = Due::Filler { done: 0, unread: 0 };
         self.wire
@@ -153,9 +152,22 @@ impl<P: Protocol> PartyState<P> {
                 self.wire.signal(port, Symbols::bits(0, owed), send);
             }
         }
-        self.due =
-            if next > 0 { Due::Filler { done: done + next, unread: next } } else { Due::Nothing };
+        if next == 0 {
+            return self.end_chunk();
+        }
+        self.due = Due::Filler { done: done + next, unread: next };
         self.wire.listen_for(next)
+    }
+
+    fn end_chunk(&mut self) -> Poll<()> {
+        for (link, buffer) in self.links.iter_mut().zip(&mut self.buffers).filter(|(_, it)| it.open)
+        {
+            buffer.flush(&mut link.transcript);
+            link.transcript.close();
+            link.events.appended = true;
+        }
+        self.due = Due::Nothing;
+        Poll::Ready(())
     }
 
     /// The output, if every transcript covers the protocol.

@@ -4,10 +4,17 @@ use backstitch_flag_passing::Order;
 use backstitch_network::Symbols;
 use backstitch_protocol::Protocol;
 
+use crate::Parameters;
 use crate::blueprint::Blueprint;
 use crate::link::Sink;
 use crate::link_end::{LinkEnd, Sender, swift_label};
 use crate::steps::PartyState;
+
+/// Whether `iteration` has a deep bit.
+#[inline]
+pub(super) fn is_deep(chosen: &Parameters, iteration: u64) -> bool {
+    iteration.is_multiple_of(chosen.deep_every.into())
+}
 
 /// What `sender` sends on `link` in the check of `iteration`, if anything, were it to hold this transcript.
 #[inline(always)]
@@ -23,8 +30,8 @@ pub(crate) fn check_bits(
     let hash = |bits, len| transcript.hash(label, bits, None, len, &blueprint.chunks);
     if !is_quick {
         // The deep bit hashes the transcript before the newest chunk.
-        let is_due = iteration.is_multiple_of(chosen.deep_every.into());
-        return is_due.then(|| Symbols::bits(hash(1, len.saturating_sub(1)), 1));
+        return is_deep(chosen, iteration)
+            .then(|| Symbols::bits(hash(1, len.saturating_sub(1)), 1));
     }
     // The quick bits are the parity of the newest record and of the length, and then a hash of the
     // whole transcript. A link that carried nothing in the newest chunk has nothing to check.

@@ -9,7 +9,7 @@ use backstitch_flag_passing::{Order, Orders};
 use backstitch_network::Symbol;
 use backstitch_protocol::Protocol;
 
-use super::checks::{send_checks, status};
+use super::checks::{is_deep, send_checks, status};
 use crate::link::Sink;
 use crate::steps::{MeetingPoints, PartyState};
 use crate::{LinkEvents, Part, Phase};
@@ -64,11 +64,7 @@ impl Swift {
                 // For lines 6 to 13: go, retry the newest chunk, or repair.
                 Next::Status => {
                     ready!(party.wire.listen(party.iteration_start()..self.report_round(party)));
-                    self.orders.begin(if self.awaits_repair {
-                        Order::Repair
-                    } else {
-                        status(party)
-                    });
+                    self.take_status(party);
                     Next::Orders
                 }
                 // For lines 14 and 15: the worst status becomes the order. Go is sent as silence, and
@@ -126,6 +122,36 @@ impl Swift {
         {
             self.next = begin_chunk(party, order);
         }
+    }
+
+    #[inline]
+    pub(crate) fn take_status<P: Protocol>(&mut self, party: &mut PartyState<P>) -> Order {
+        let status = if self.awaits_repair { Order::Repair } else { status(party) };
+        self.orders.begin(status);
+        self.next = Next::Orders;
+        status
+    }
+
+    /// Whether all of the party's checks have gone out, and it waits to take its status.
+    #[inline]
+    pub(crate) fn has_sent_checks<P: Protocol>(&self, party: &PartyState<P>) -> bool {
+        matches!(self.next, Next::Status) && party.wire.next_round() == Some(party.wire.now())
+    }
+
+    /// Goes on as if silent orders had passed, up to the round `body`.
+    #[inline]
+    pub(crate) fn go_without_orders<P: Protocol>(&mut self, party: &mut PartyState<P>, body: u64) {
+        let _ = party.wire.wait_until(body);
+        self.next = begin_chunk(party, Order::Go);
+        if !party.is_in_padding() {
+            return;
+        }
+        // Padding is empty, so it is over already, and only a deep bit would give the next check work.
+        party.end_iterations(1);
+        let (start, chosen) = (party.iteration_start(), &party.blueprint.parameters);
+        let is_idle = party.iteration < chosen.iterations && !is_deep(chosen, party.iteration);
+        self.next = if is_idle { Next::Status } else { Next::Iteration };
+        let _ = party.wire.listen(start..if is_idle { self.report_round(party) } else { start });
     }
 
     /// The round in which the party passes its status up, and so first needs it.
