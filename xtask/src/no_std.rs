@@ -1,102 +1,45 @@
-//! Checks that the `no_std` crates, with all their dependencies, build without the standard library.
-//!
-//! It links them into a library that has its own panic handler, which clashes with that of `std`.
-//! The link codes need `alloc`, so they join in a second build, which alone has an allocator.
-//! This needs no second target to be installed.
+//! Checks that the `no_std` crates, with all their dependencies, build without the standard library,
+//! and measures a party's code. It builds `xtask/without-std`, and needs no second target for that.
 
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
 use std::fs;
 use std::path::Path;
-use std::process::{Command, Output};
+use std::process::Command;
 
 use anyhow::{Context, ensure};
 
-const MANIFEST: &str = r#"
-[package]
-name = "without-std"
-edition = "2024"
-
-[lib]
-path = "lib.rs"
-crate-type = ["staticlib"]
-
-[features]
-std = []
-link-codes = ["dep:backstitch-link-codes"]
-allocator = []
-
-[dependencies]
-backstitch-hash.path = "../../crates/backstitch-hash"
-backstitch-link-codes = { path = "../../crates/backstitch-link-codes", optional = true }
-backstitch-meeting-points.path = "../../crates/backstitch-meeting-points"
-
-[profile.dev]
-panic = "abort"
-
-[workspace]
-"#;
-
-const LIBRARY: &str = r#"
-#![no_std]
-
-#[cfg(feature = "std")]
-extern crate std;
-
-pub use backstitch_hash;
-#[cfg(feature = "link-codes")]
-pub use backstitch_link_codes;
-pub use backstitch_meeting_points;
-
-#[cfg(feature = "allocator")]
-mod allocator {
-    use core::alloc::{GlobalAlloc, Layout};
-
-    #[global_allocator]
-    static HEAP: Exhausted = Exhausted;
-
-    struct Exhausted;
-
-    unsafe impl GlobalAlloc for Exhausted {
-        unsafe fn alloc(&self, _: Layout) -> *mut u8 {
-            core::ptr::null_mut()
-        }
-
-        unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
-    }
-}
-
-#[panic_handler]
-fn halt(_: &core::panic::PanicInfo) -> ! {
-    loop {}
-}
-"#;
-
 pub(crate) fn check() -> anyhow::Result<()> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let folder = root.join("target/no-std");
+    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let folder = xtask.join("../target/no-std");
     fs::create_dir_all(&folder)?;
-    fs::write(folder.join("Cargo.toml"), MANIFEST)?;
-    fs::write(folder.join("lib.rs"), LIBRARY)?;
-    fs::copy(root.join("Cargo.lock"), folder.join("Cargo.lock"))?;
-
-    for features in ["", "link-codes,allocator"] {
-        let without = build(&folder, features)?;
-        let errors = String::from_utf8_lossy(&without.stderr);
-        ensure!(without.status.success(), "the crates do not build without std:\n{errors}");
+    fs::copy(xtask.join("../Cargo.lock"), folder.join("Cargo.lock"))?;
+    for (file, copy) in
+        [("manifest.toml", "Cargo.toml"), ("lib.rs", "lib.rs"), ("party.rs", "party.rs")]
+    {
+        fs::copy(xtask.join("without-std").join(file), folder.join(copy))?;
     }
-    let unserved = build(&folder, "link-codes")?;
-    let missed = String::from_utf8_lossy(&unserved.stderr).contains("no global memory allocator");
-    ensure!(missed, "this check is broken: using alloc without an allocator did not make it fail");
-    let with = build(&folder, "std")?;
-    let clashed = String::from_utf8_lossy(&with.stderr).contains("E0152");
-    ensure!(clashed, "this check is broken: linking std on purpose did not make it fail");
-
+    for (features, error) in [("party", "no global memory allocator"), ("std", "E0152")] {
+        let fails = kilobytes(&folder, features).is_err_and(|it| it.to_string().contains(error));
+        ensure!(fails, "this check is broken: a build with only `{features}` should fail");
+    }
+    kilobytes(&folder, "")?;
     println!("backstitch-hash and backstitch-meeting-points need neither std nor an allocator");
-    println!("backstitch-link-codes needs an allocator, but not std");
+    let stored = kilobytes(&folder, "party,allocator")?;
+    let tuned = kilobytes(&folder, "party,allocator,tuner")?;
+    println!(
+        "a party needs no std, and takes {stored} KB from a stored set-up or {tuned} KB with the tuner"
+    );
+    ensure!(stored < tuned, "a stored set-up should leave the tuner out");
     Ok(())
 }
 
-fn build(folder: &Path, features: &str) -> anyhow::Result<Output> {
+/// Builds the library, and gives its size.
+fn kilobytes(folder: &Path, features: &str) -> anyhow::Result<u64> {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args(["build", "--quiet", "--features", features]).current_dir(folder);
-    cargo.output().context("cannot start cargo")
+    cargo.args(["build", "--quiet", "--release", "--target-dir", "target", "--features", features]);
+    let built = cargo.current_dir(folder).output().context("cannot start cargo")?;
+    let errors = String::from_utf8_lossy(&built.stderr);
+    ensure!(built.status.success(), "the crates do not build without std:\n{errors}");
+    let library = folder.join(format!("target/release/{DLL_PREFIX}without_std{DLL_SUFFIX}"));
+    Ok(fs::metadata(library)?.len().div_ceil(1000))
 }

@@ -32,6 +32,10 @@ impl Summary {
             report.outputs.iter().map(|output| output.as_ref().map(Output::to_string)).collect();
         let mut summary = Self::default();
         summary.outcome(scenario, report.outcome, &outputs);
+        if let Some((party, reason)) = report.why_no_output.first() {
+            let name = scenario.name(*party).escape_debug();
+            summary.row("no output", format!("party {name}: {reason}"));
+        }
         summary.unconfirmed(scenario, report.unconfirmed).setup(scenario);
         summary.key("chunks", report.chunks).key("iterations", report.iterations);
         summary

@@ -78,6 +78,13 @@ impl Chunks {
     /// The largest chunk size.
     pub const MAX_BITS: u64 = 1 << 30;
 
+    /// The least memory that so many `chunks` of a schedule with so many directed `links` take.
+    #[doc(hidden)]
+    pub fn least_bytes(chunks: u64, laps: u64, links: u64) -> u64 {
+        let listed = (chunks / laps.max(1)).max(chunks.min(ALWAYS_LISTED as u64));
+        listed * size_of::<(u64, u32)>() as u64 + 2 * Shape::bytes(links as usize) as u64
+    }
+
     /// Chunks of exactly `bits` bits, at least one on every directed link.
     ///
     /// A chunk is as many whole rounds as fit, then zeros in extra rounds: one for each link still

@@ -46,6 +46,9 @@ struct Checkpoint<State> {
 }
 
 impl<P: Protocol> Rewindable<P> {
+    /// The memory of each checkpoint, apart from what its state and its inbox keep on the heap.
+    pub const CHECKPOINT_BYTES: usize = size_of::<Checkpoint<P::State>>();
+
     /// Wraps a runner that stands at the start of the protocol that `chunks` was cut from.
     pub fn new(runner: Runner<P>, chunks: &Chunks) -> Self {
         Self {

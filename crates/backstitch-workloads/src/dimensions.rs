@@ -84,9 +84,9 @@ impl Dimensions {
             ..Self::default()
         };
         let parties = scheduled.network().party_count() as u64;
-        for step in scheduled.lap() {
+        for (step, _) in scheduled.steps() {
             let messages = step.len() as u64;
-            let longest = step.iter().map(|&(_, bits)| u64::from(bits)).max().unwrap_or(0);
+            let longest = u64::from(step[0].1);
             sizes.messages += messages;
             sizes.steps += 1;
             sizes.turns += parties.min(2 * messages);

@@ -5,7 +5,7 @@ use backstitch_meeting_points::{End, Exchange, FIELDS, Point, Subject};
 use backstitch_network::{DirectedLink, Symbols};
 
 use crate::blueprint::Blueprint;
-use crate::link::{Draft, RecordBuffer, Transcript};
+use crate::link::{Draft, RecordBuffer, Transcript, Wire};
 use crate::{Search, Variant};
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
@@ -64,8 +64,7 @@ pub(crate) struct LinkEnd {
 
 /// The memory that a party takes for each of its links before it has recorded anything.
 #[doc(hidden)]
-pub const PORT_BYTES: usize =
-    size_of::<LinkEnd>() + size_of::<RecordBuffer>() + size_of::<(u64, Symbols)>();
+pub const PORT_BYTES: usize = size_of::<LinkEnd>() + size_of::<RecordBuffer>() + Wire::PORT_BYTES;
 
 /// Which end sends the hash. Each direction has seeds of its own.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -77,6 +77,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     speed::inner_product(&mut table, args.samples)?;
     speed::against_noiseless(&mut table, args.samples)?;
     speed::sparse_protocols(&mut table, args.samples)?;
+    speed::short_runs(&mut table, args.samples)?;
     speed::scaling(&mut table, args.samples)?;
     growth::set_up_and_sum(&mut table, args.samples)?;
     if !args.speed_only {

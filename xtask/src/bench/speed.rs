@@ -157,6 +157,23 @@ pub(super) fn sparse_protocols(table: &mut Table, samples: u32) -> anyhow::Resul
     Ok(())
 }
 
+/// Experiments are made of runs like these, whose iterations are mostly padding.
+pub(super) fn short_runs(table: &mut Table, samples: u32) -> anyhow::Result<()> {
+    const TRIALS: u64 = 1000;
+    let mut short = Request::new("ring:6", "mix:300");
+    (short.scheme, short.noise) = ("swift".into(), "flip:2e-3".into());
+    let long = Scenario::load(&request("grid:10x10", 20_000))?;
+    let short = Scenario::load(&short)?;
+    let mut trials = || (0..TRIALS).try_for_each(|seed| Ok(short.run(seed).map(drop)?));
+    let [trials, whole] = race(samples, [&mut trials, &mut || correct(long.run(0)?.outcome)])?;
+    let per_bit = |time: f64, of: &Scenario| time / of.simulation().scheduled().bits() as f64;
+    let trial = trials / TRIALS as f64;
+    let (ratio, detail) =
+        (per_bit(trial, &short) / per_bit(whole, &long), format!("{:.2} ms a trial", trial * 1e3));
+    table.row("time for a bit, short run of swift / long of lean", ratio, Target::None, &detail);
+    Ok(())
+}
+
 pub(super) fn scaling(table: &mut Table, samples: u32) -> anyhow::Result<()> {
     let run = |topology, rounds| {
         let request = request(topology, rounds);

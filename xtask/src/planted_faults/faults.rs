@@ -39,11 +39,12 @@ pub(super) const LOOSE_CONSTANTS: Patch = Patch {
 };
 
 const END: &str = "backstitch-meeting-points/src/end.rs";
-const EXCHANGE: &str = "backstitch/src/party/exchange.rs";
-const LENGTHS: &str = "backstitch/src/party/lengths.rs";
-const REWIND: &str = "backstitch/src/party/rewind.rs";
-const FIVE_PHASES: &str = "backstitch/src/variant/five_phases/steps.rs";
-const SWIFT: &str = "backstitch/src/variant/swift/steps.rs";
+const EXCHANGE: &str = "backstitch/src/steps/meeting_points.rs";
+const LENGTHS: &str = "backstitch/src/steps/lengths.rs";
+const REWIND: &str = "backstitch/src/steps/rewind.rs";
+const FIVE_PHASES: &str = "backstitch/src/variant/five_phases/algorithm_1.rs";
+const SWIFT: &str = "backstitch/src/variant/swift/iteration.rs";
+const SWIFT_CHECKS: &str = "backstitch/src/variant/swift/checks.rs";
 
 const PAPER_RUN: &str = "--scheme paper --hash-bits 32 --iterations 1000 --noise flip:0.003/m";
 const LEAN_RUN: &str = "--scheme lean --chunk-bits 60 --iterations 1000 --noise flip:0.01/m";
@@ -80,7 +81,7 @@ pub(super) const FAULTS: &[Fault] = &[
     Fault {
         patch: Patch {
             name: "rewind-only-once",
-            file: "backstitch/src/party/mod.rs",
+            file: "backstitch/src/steps/state.rs",
             anchor: "take(&mut link.events);",
             text: "ANCHOR link.events.rewound = PLANTED && link.last_events.rewound;",
         },
@@ -91,17 +92,13 @@ pub(super) const FAULTS: &[Fault] = &[
         patch: Patch {
             name: "silence-drops-chunks",
             file: FIVE_PHASES,
-            anchor: "Step::Chunk => {",
-            text: "Step::Chunk if PLANTED => {
-                for port in 0..party.links.len() {
-                    let transcript = &party.links[port].transcript;
-                    if transcript.newest_has_silence() {
-                        party.truncate(port, transcript.len().saturating_sub(4));
-                    }
+            anchor: "self.confirmation.count_chunk(party);",
+            text: "ANCHOR for port in 0..party.links.len() {
+                let transcript = &party.links[port].transcript;
+                if PLANTED && transcript.newest_has_silence() {
+                    party.truncate(port, transcript.len().saturating_sub(4));
                 }
-                enter_rewind(party)
-            }
-            ANCHOR",
+            }",
         },
         run: DELETIONS_RUN,
         check: Check::TightRise,
@@ -145,8 +142,8 @@ pub(super) const FAULTS: &[Fault] = &[
         patch: Patch {
             name: "needless-hold",
             file: FIVE_PHASES,
-            anchor: "match go {",
-            text: "let go = go && !(PLANTED && party.iteration % 8 == 7); ANCHOR",
+            anchor: "if net_correct",
+            text: "ANCHOR && !(PLANTED && party.iteration % 8 == 7)",
         },
         run: PAPER_RUN,
         check: Check::Traffic("hold"),
@@ -174,8 +171,8 @@ pub(super) const FAULTS: &[Fault] = &[
     Fault {
         patch: Patch {
             name: "swift-always-deep",
-            file: SWIFT,
-            anchor: "parameters.deep_every.into())",
+            file: SWIFT_CHECKS,
+            anchor: "chosen.deep_every.into())",
             text: "ANCHOR || PLANTED",
         },
         run: SWIFT_RUN,
@@ -184,8 +181,8 @@ pub(super) const FAULTS: &[Fault] = &[
     Fault {
         patch: Patch {
             name: "swift-needless-retry",
-            file: SWIFT,
-            anchor: "let mut worst = Order::Go;",
+            file: SWIFT_CHECKS,
+            anchor: "(party.iteration_start(), Order::Go);",
             text: "ANCHOR if PLANTED && party.iteration % 8 == 7 { worst = Order::Retry; }",
         },
         run: SWIFT_RUN,
@@ -195,8 +192,9 @@ pub(super) const FAULTS: &[Fault] = &[
         patch: Patch {
             name: "swift-unordered-repair",
             file: SWIFT,
-            anchor: "if order == Order::Repair",
-            text: "ANCHOR || PLANTED && party.iteration % 8 == 7",
+            anchor: "order => begin_chunk(party, order),",
+            text: "_ if PLANTED && party.iteration % 8 == 7 => Next::MeetingPoints(Default::default()),
+                   ANCHOR",
         },
         run: SWIFT_RUN,
         check: Check::Traffic("simulate"),
@@ -205,8 +203,8 @@ pub(super) const FAULTS: &[Fault] = &[
         patch: Patch {
             name: "report-drops-two-chunks",
             file: LENGTHS,
-            anchor: "transcript.len().saturating_sub(1",
-            text: "ANCHOR + usize::from(PLANTED)",
+            anchor: "self.drop_chunk(port);",
+            text: "ANCHOR if PLANTED { ANCHOR }",
         },
         run: LENGTHS_RUN,
         check: Check::Lengths,

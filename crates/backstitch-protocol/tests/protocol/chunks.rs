@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use backstitch_network::DirectedLink;
-use backstitch_protocol::{ChunkError, Chunks};
+use backstitch_protocol::{ChunkError, Chunks, Protocol};
 use proptest::prelude::*;
 
 use crate::model::{Scrambler, scramblers};
@@ -77,6 +77,41 @@ fn sizes_out_of_range_are_refused() {
         assert_eq!(cut(&scheduled, Chunks::MAX_BITS).unwrap().count(), 1);
         assert!(cut(&scheduled, Chunks::MAX_BITS + 1).is_err());
     }
+}
+
+#[test]
+fn chunks_that_repeat_are_those_of_the_model() {
+    let steps: &[&[_]] = &[&[(0, 1, 3), (2, 1, 1)], &[], &[(1, 0, 2)], &[(1, 2, 2), (0, 1, 2)]];
+    for (laps, size) in [(2000, 1), (2001, 3), (3001, 4), (3002, 7), (4000, 11)] {
+        let protocol = Scrambler::new("line:3", steps, laps);
+        let (scheduled, network) = (protocol.scheduled(), &protocol.network);
+        let chunks = Chunks::at_most(&scheduled, size.into()).unwrap();
+        assert!(chunks.listed().count() < chunks.count() / 2, "{laps} laps in chunks of {size}");
+        let expected = model(&protocol, size, false);
+        // Each of the two links is a pair of neighbouring directed links.
+        let busy = expected.iter().flat_map(|(_, own, _)| own.chunks(2)).filter(|it| *it != [0, 0]);
+        assert_eq!(chunks.busy_links(network), busy.count() as u64);
+        assert!(layouts(&chunks, &protocol) == expected, "{laps} laps in chunks of {size}");
+    }
+}
+
+#[test]
+fn neither_the_chunks_nor_a_slice_grow_with_the_laps() {
+    let protocol = Scrambler::new("line:2", &[&[(0, 1, 1)], &[(1, 0, 2)]], 1 << 40);
+    let chunks = Chunks::at_most(&protocol.scheduled(), 2).unwrap();
+    assert_eq!((chunks.count() as u64, chunks.bytes() < 40_000), (3 << 39, true));
+    assert_eq!(chunks.get(1 << 39).rounds(), 1 << 40..(1 << 40) + 2);
+    let slice = protocol.schedule(&protocol.network).slice(1..1 << 39);
+    assert_eq!(slice.step_count(), (1 << 39) - 1);
+}
+
+#[test]
+fn a_slice_can_be_repeated_and_sliced_again() {
+    let protocol = Scrambler::new("line:2", &[&[(0, 1, 1)], &[(1, 0, 2)]], 9);
+    let twice = protocol.schedule(&protocol.network).slice(1..4).repeat(2).slice(2..99);
+    let steps: &[&[_]] = &[&[(1, 0, 2)], &[(1, 0, 2)], &[(0, 1, 1)], &[(1, 0, 2)]];
+    let expected = Scrambler::new("line:2", steps, 1).schedule(&protocol.network);
+    assert_eq!(format!("{:?}", twice.repeat(1)), format!("{expected:?}"));
 }
 
 proptest! {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ops::Range;
 
 use backstitch_network::{DirectedLink, Network, PartyId};
 use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule, Scheduled};
@@ -26,6 +27,8 @@ pub(crate) struct Scrambler {
     pub(crate) network: Network,
     steps: Vec<Vec<Message>>,
     laps: u64,
+    /// Only these steps run, and then the appended ones.
+    slice: Option<(Range<u64>, Vec<Vec<Message>>)>,
 }
 
 /// Steps may be empty, and messages empty or several words long.
@@ -33,7 +36,8 @@ pub(crate) fn scramblers() -> impl Strategy<Value = Scrambler> {
     let topology = select(&["line:2", "line:4", "ring:3", "star:5", "random:6:9"][..]);
     let bits = prop_oneof![4 => 0..6usize, 1 => 62..67usize, 1 => 0..200usize];
     let steps = vec(vec((any::<Index>(), bits), 0..8), 0..7);
-    (topology, steps, 0..5u64).prop_map(|(topology, steps, laps)| {
+    let slice = proptest::option::of((0..9u64, 0..30u64, steps.clone()));
+    (topology, steps, 0..5u64, slice).prop_map(|(topology, steps, laps, slice)| {
         let network = network(topology);
         let step = |picks: &Vec<(Index, usize)>| {
             let link = |pick: &Index| DirectedLink::new(pick.index(network.directed_link_count()));
@@ -42,7 +46,8 @@ pub(crate) fn scramblers() -> impl Strategy<Value = Scrambler> {
             // A schedule need not list its messages in ascending order.
             unique.into_iter().rev().map(|((from, to), bits)| (from, to, bits)).collect()
         };
-        Scrambler { steps: steps.iter().map(step).collect(), network, laps }
+        let slice = slice.map(|(start, end, more)| (start..end, more.iter().map(step).collect()));
+        Scrambler { steps: steps.iter().map(step).collect(), slice, network, laps }
     })
 }
 
@@ -50,7 +55,7 @@ impl Scrambler {
     pub(crate) fn new(topology: &str, steps: &[&[(usize, usize, usize)]], laps: u64) -> Self {
         let message = |&(from, to, bits): &_| (PartyId::new(from), PartyId::new(to), bits);
         let steps = steps.iter().map(|step| step.iter().map(message).collect()).collect();
-        Self { network: network(topology), steps, laps }
+        Self { network: network(topology), steps, laps, slice: None }
     }
 
     pub(crate) fn scheduled(&self) -> Scheduled<Self> {
@@ -62,7 +67,11 @@ impl Scrambler {
     }
 
     fn all_steps(&self) -> impl Iterator<Item = Vec<Message>> {
-        let steps = (0..self.laps).flat_map(|_| &self.steps);
+        let (kept, more) =
+            self.slice.as_ref().map_or((0..u64::MAX, &[][..]), |(a, b)| (a.clone(), b));
+        let numbered = (0..).zip((0..self.laps).flat_map(|_| &self.steps));
+        let steps =
+            numbered.filter(move |(it, _)| kept.contains(it)).map(|(_, step)| step).chain(more);
         steps.map(|step| step.iter().copied().filter(|message| message.2 > 0).collect())
     }
 
@@ -113,11 +122,15 @@ impl Protocol for Scrambler {
     type Output = u64;
 
     fn schedule(&self, _: &Network) -> Schedule {
-        let mut schedule = Schedule::new();
-        for step in &self.steps {
-            schedule.step(step.iter().copied());
-        }
-        schedule.repeat(self.laps)
+        let of = |steps: &[Vec<Message>]| {
+            let mut schedule = Schedule::new();
+            steps.iter().for_each(|step| _ = schedule.step(step.iter().copied()));
+            schedule
+        };
+        let whole = of(&self.steps).repeat(self.laps);
+        self.slice
+            .as_ref()
+            .map_or(whole.clone(), |(kept, more)| whole.slice(kept.clone()).then(&of(more)))
     }
 
     fn start(&self, me: PartyId, input: &u64) -> u64 {

@@ -3,7 +3,9 @@
 //! They are address space, which `ulimit -v` counts and which is never less than resident memory.
 //! `cargo xtask bench` holds the sum against measured peaks.
 
+use backstitch::link::{Closing, Transcript, Wire};
 use backstitch::{BaselineParty, PORT_BYTES, Party, Runner};
+use backstitch_protocol::Rewindable;
 use backstitch_workloads::{Dimensions, Workload};
 
 use super::{Memory, Purpose, Work};
@@ -116,16 +118,16 @@ impl Sizes {
             + 16.0 * protocol.steps as f64;
         let Some(Coded { chunks, iterations, recorded_bits, .. }) = self.coded else {
             let party = size_of::<BaselineParty<Workload>>() as f64 + 16.0;
-            return shared + parties * party + 24.0 * ends;
+            return shared + parties * party + Wire::PORT_BYTES as f64 * ends;
         };
         let state = protocol.state_bytes as f64;
         let turns = protocol.turns as f64 * protocol.laps as f64 / parties;
         let checkpoints = (turns.min(chunks - 1.0).max(0.5).log2() + 1.0).floor();
         let inbox = if protocol.longest_message > 1 { self.boxes() / parties + 16.0 } else { 0.0 };
         let party = size_of::<Party<Workload>>() as f64 + 3.0 * ALLOCATION + state;
-        let party = party + checkpoints * (96.0 + state + inbox);
-        // A mark of 24 bytes for every 32 chunks.
-        let logs = 2.0 * recorded_bits / 8.0 + ends * 24.0 * (iterations / 32.0).floor();
+        let checkpoint = Rewindable::<Workload>::CHECKPOINT_BYTES as f64 + ALLOCATION / 2.0;
+        let party = party + checkpoints * (checkpoint + state + inbox);
+        let logs = ends * Transcript::heap_bytes(2.0 * recorded_bits / ends, iterations as u64);
         shared + parties * party + ends * (PORT_BYTES as f64 + ALLOCATION) + GROWN * logs
     }
 
@@ -135,7 +137,7 @@ impl Sizes {
         // An end keeps each byte of a codeword as sent and as heard, and its doubt about it.
         let codeword = (opening_rounds / 8).min(256).next_power_of_two() as f64;
         let exchange = if opening_rounds > 0 { 250.0 + 10.0 * codeword } else { 0.0 };
-        (self.ends * exchange).max(2.0 * 96.0 * closing_words)
+        (self.ends * exchange).max(2.0 * Closing::WORD_BYTES as f64 * closing_words)
     }
 
     /// Coded strings of more than a word, which wait at their senders and pile up at their receivers.

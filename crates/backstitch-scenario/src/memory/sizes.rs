@@ -31,7 +31,7 @@ impl Sizes {
                 true => Coded {
                     chunks,
                     iterations,
-                    cut_bytes: 16.0 * (chunks + ends),
+                    cut_bytes: Chunks::least_bytes(chunks as u64, protocol.laps, 2 * links) as f64,
                     recorded_bits: padded.unwrap_or(bits),
                     ..Coded::default()
                 },

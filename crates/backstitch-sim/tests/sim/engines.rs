@@ -4,8 +4,8 @@ use std::fmt::Debug;
 use std::ops::ControlFlow;
 
 use backstitch::{
-    Baseline, DirectedLink, Expander, HashForm, LinkCode, Network, Party, Protocol, Repetition,
-    Scheduled, Scheme, Tolerance,
+    Baseline, DirectedLink, Expander, Gauge, HashForm, LinkCode, Network, Party, PartyId, Protocol,
+    Repetition, Scheduled, Scheme, Tolerance,
 };
 use backstitch_sim::{
     Adversary, Arena, Hit, Noise, NoiseError, Observer, Op, Outcome, Pattern, Probability,
@@ -17,7 +17,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use crate::protocols::Chatter;
+use crate::protocols::{Altered, Chatter};
 use crate::{Wiretap, coded, inputs, network};
 
 /// (a AND b) XOR a, then that AND b, on one bit each.
@@ -218,6 +218,20 @@ fn compare<P: Protocol<Output: Debug>>(
     Ok(())
 }
 
+/// Looks at all parties every so often.
+struct Looks {
+    period: u64,
+    parties: usize,
+    seen: Vec<Gauge>,
+}
+
+impl<P: Protocol> Observer<P> for Looks {
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        self.seen.extend((0..self.parties).map(PartyId::new).flat_map(gauges));
+        Some(round + self.period)
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         rng_seed: RngSeed::Fixed(1),
@@ -243,6 +257,43 @@ proptest! {
         let simulation = coding.apply(Scheduled::new(chatter, &network).unwrap());
         compare(&simulation, &inputs, &damage, seed)?;
         compare(&simulation, &inputs, &Damage::Ready(Noise::None), seed)?;
+    }
+
+    #[test]
+    fn a_slice_with_appended_steps_runs_as_its_steps_written_out_do(
+        name in networks(), chatter in chatters(), more in chatters(), kept in (0..5u64, 0..40u64),
+        coding in newer_codings(), damage in damages(), seed: u64,
+    ) {
+        let network = network(&name);
+        let slice = chatter.schedule(&network).slice(kept.0..kept.1).then(&more.schedule(&network));
+        let steps = |it: &Chatter| Vec::from_iter((0..it.laps).flat_map(|_| it.steps.clone()));
+        let kept = steps(&chatter).into_iter().take(kept.1 as usize).skip(kept.0 as usize);
+        let written_out = Chatter { steps: kept.chain(steps(&more)).collect(), laps: 1 };
+        let slice = Altered { schedule: slice, lifetime: u64::MAX, steps: 0.into() };
+        let slice = coding.apply(Scheduled::new(slice, &network).unwrap());
+        let written_out = coding.apply(Scheduled::new(written_out, &network).unwrap());
+        let inputs: Vec<u64> = network.parties().map(|party| seed ^ party.index() as u64).collect();
+        compare(&slice, &inputs, &damage, seed)?;
+        prop_assume!(slice.arena().parameters() == written_out.arena().parameters());
+        prop_assert_eq!(slice.trial(&inputs, &damage, seed).run(), written_out.trial(&inputs, &damage, seed).run());
+    }
+
+    #[test]
+    fn engines_agree_in_the_long_padding_of_short_runs(
+        name in networks(), kind in 0..3u8, deep in 1..6u32, copies in 1..3u32,
+        damage in damages(), period in 1..200u64, seed: u64,
+    ) {
+        let network = network(&name);
+        let scheme = Scheme::swift(Tolerance::rate(0.0)).with_chunk_bits(40).with_iterations(60);
+        let scheme = scheme.with_deep_every(deep).with_control_code(Repetition::new(copies).unwrap());
+        let scheduled = Scheduled::new(workload(kind, 9, &network), &network).unwrap();
+        let simulation = Simulation::coded(scheduled, &scheme).unwrap();
+        let (inputs, parties) = (inputs(&simulation, seed), network.party_count());
+        compare(&simulation, &inputs, &damage, seed)?;
+        let [mut fast, mut plain] = [(); 2].map(|()| Looks { period, parties, seen: Vec::new() });
+        let trial = || simulation.trial(&inputs, &damage, seed);
+        prop_assert_eq!(trial().run_observed(&mut fast), trial().visiting_every_slot().run_observed(&mut plain));
+        prop_assert!(fast.seen == plain.seen, "the engines showed different gauges");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The engines against each other, and the noise, the counts and the baselines against their
 //! definitions.
 
+mod abort;
 mod accounting;
 mod adaptive;
 mod adversaries;
@@ -16,12 +17,15 @@ mod engines;
 mod key_exchange;
 mod known_attacks;
 mod link_codes;
+mod link_layer;
 mod measured_noise;
+mod no_output;
 mod opening;
 mod own_scheme;
 mod placed_noise;
 mod protocols;
 mod random_noise;
+mod stored;
 mod swift;
 mod tuner;
 mod wiretap;

@@ -1,5 +1,7 @@
 //! Protocols made for these tests.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use backstitch::{DirectedLink, Inbox, Network, Outbox, PartyId, Protocol, Schedule};
 
 /// Any schedule. Every bit sent depends on every bit heard before.
@@ -85,5 +87,45 @@ impl Protocol for Tell {
 
     fn output(&self, bits: &Vec<bool>) -> Vec<bool> {
         bits.clone()
+    }
+}
+
+/// A chatter on another schedule, which fails for good at its `lifetime`-th step, counted over all parties.
+pub(crate) struct Altered {
+    pub(crate) schedule: Schedule,
+    pub(crate) lifetime: u64,
+    pub(crate) steps: AtomicU64,
+}
+
+const ANY_CHATTER: Chatter = Chatter { steps: Vec::new(), laps: 0 };
+
+impl Protocol for Altered {
+    type Input = u64;
+    type State = u64;
+    type Output = u64;
+
+    fn schedule(&self, _: &Network) -> Schedule {
+        self.schedule.clone()
+    }
+
+    fn start(&self, _: PartyId, input: &u64) -> u64 {
+        *input
+    }
+
+    fn send(&self, state: &u64, step: u64, outbox: &mut Outbox) {
+        ANY_CHATTER.send(state, step, outbox);
+    }
+
+    fn receive(&self, state: &mut u64, step: u64, inbox: &Inbox) {
+        self.steps.fetch_add(1, Relaxed);
+        ANY_CHATTER.receive(state, step, inbox);
+    }
+
+    fn output(&self, state: &u64) -> u64 {
+        *state
+    }
+
+    fn abort_cause(&self) -> Option<&str> {
+        (self.steps.load(Relaxed) >= self.lifetime).then_some("it is worn out")
     }
 }

@@ -10,6 +10,7 @@ use core::ops::Range;
 use core::task::Poll;
 
 use backstitch_flag_passing::SpanningTree;
+use backstitch_hash::Seeds;
 use backstitch_network::{PartyId, Symbols};
 
 use super::{Sink, Windows, Wire};
@@ -35,8 +36,8 @@ struct Word {
 }
 
 impl Closing {
-    /// The memory that each word takes at each of its ends.
-    pub const WORD_BYTES: usize = size_of::<Word>();
+    /// The memory that each word takes at each of its ends, if each has seeds of its own.
+    pub const WORD_BYTES: usize = size_of::<Word>() + size_of::<Seeds>();
 
     /// The side of party `me`.
     pub fn new(windows: &Windows, tree: &SpanningTree, me: PartyId) -> Self {

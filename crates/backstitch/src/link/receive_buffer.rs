@@ -19,7 +19,7 @@ pub(super) struct ReceiveBuffer {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-struct Run {
+pub(super) struct Run {
     start: u64,
     symbols: Symbols,
 }

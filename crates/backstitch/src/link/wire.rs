@@ -8,7 +8,7 @@ use backstitch_link_codes::Repetition;
 use backstitch_network::{Symbol, Symbols};
 
 use super::backlog::{Backlog, Sink};
-use super::receive_buffer::ReceiveBuffer;
+use super::receive_buffer::{ReceiveBuffer, Run};
 
 const WORD: u64 = Symbols::ROUNDS as u64;
 
@@ -34,6 +34,9 @@ pub struct Wire {
 }
 
 impl Wire {
+    /// The memory that it takes for each port.
+    pub const PORT_BYTES: usize = size_of::<Run>();
+
     /// The wire in round 0. Symbols that come more than `most_early` rounds ahead count as deleted.
     pub fn new(ports: usize, control: Repetition, most_early: u64) -> Self {
         let (received, backlog_due) = (ReceiveBuffer::new(ports), u64::MAX);
