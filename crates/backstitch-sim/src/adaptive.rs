@@ -4,14 +4,13 @@ use std::fmt;
 
 use backstitch::{DirectedLink, Key, LinkView, Symbol, Symbols, keys_from_seed};
 
-use crate::adversary::PatternKind;
-use crate::{Adversary, Arena, NoiseError, Pattern};
+use crate::Arena;
 
 /// An adversary who sees what is sent before he decides what arrives. He pays for each symbol that
 /// he changes.
 ///
-/// Wrap him in [`Watching`] or [`Knowing`] to make an [`Adversary`]. Each run starts from a clone of
-/// him, so the same seed gives the same run.
+/// Wrap him in [`Watching`] or [`Knowing`] to make an [`Adversary`](crate::Adversary). Each run starts
+/// from a clone of him, so the same seed gives the same run.
 pub trait Adaptive {
     /// Called in round 0, in every round in which a party starts to send, and in the round that he
     /// last asked for with [`Scene::wake_at`].
@@ -26,33 +25,11 @@ pub struct Watching<A>(pub A);
 #[derive(Clone, Copy, Debug)]
 pub struct Knowing<A>(pub A);
 
-impl<A: Adaptive + Clone> Adversary for Watching<A> {
-    fn pattern<'a>(&'a self, _: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
-        Ok(Spy::watching(self.0.clone(), seed))
-    }
-}
-
-impl<A: Adaptive + Clone> Adversary for Knowing<A> {
-    fn pattern<'a>(&'a self, _: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
-        Ok(Spy::knowing(self.0.clone(), seed))
-    }
-}
-
 /// An adaptive adversary in one run.
 pub(crate) struct Spy<'a> {
     pub(crate) mind: Box<dyn Adaptive + 'a>,
     pub(crate) seed: u64,
     pub(crate) knows_keys: bool,
-}
-
-impl<'a> Spy<'a> {
-    pub(crate) fn watching(mind: impl Adaptive + 'a, seed: u64) -> Pattern<'a> {
-        Pattern(PatternKind::Adaptive(Self { mind: Box::new(mind), seed, knows_keys: false }))
-    }
-
-    pub(crate) fn knowing(mind: impl Adaptive + 'a, seed: u64) -> Pattern<'a> {
-        Pattern(PatternKind::Adaptive(Self { mind: Box::new(mind), seed, knows_keys: true }))
-    }
 }
 
 /// Symbols that start on a link in the current round.
@@ -148,6 +125,15 @@ impl<'a> Scene<'a> {
     /// request.
     pub fn wake_at(&mut self, round: u64) {
         *self.wake = round.max(self.round + 1);
+    }
+
+    /// The current iteration and the rounds since its start, if the run is in one.
+    pub(crate) fn iteration_and_offset(&self) -> Option<(u64, u64)> {
+        let timetable = self.arena.timetable()?;
+        let since_start = self.round.checked_sub(timetable.iteration_start(0))?;
+        let rounds = timetable.iteration_rounds();
+        let iteration = since_start / rounds;
+        (iteration < timetable.iterations()).then_some((iteration, since_start % rounds))
     }
 
     fn find(&self, link: DirectedLink) -> Result<usize, usize> {

@@ -4,14 +4,26 @@ use std::fmt;
 
 use backstitch::{DirectedLink, Symbol};
 
-use crate::Arena;
 use crate::adaptive::Spy;
+use crate::{Adaptive, Arena, Knowing, Watching};
 
 /// A source of noise. It is oblivious: it sees the public set-up and its own seed, and no key. One
-/// who sees more is [`Adaptive`](crate::Adaptive).
+/// who sees more is [`Adaptive`].
 pub trait Adversary {
     /// The noise for one run. The same arena and seed must give the same pattern.
     fn pattern<'a>(&'a self, arena: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError>;
+}
+
+impl<A: Adaptive + Clone> Adversary for Watching<A> {
+    fn pattern<'a>(&'a self, _: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
+        Ok(Pattern::watching(self.0.clone(), seed))
+    }
+}
+
+impl<A: Adaptive + Clone> Adversary for Knowing<A> {
+    fn pattern<'a>(&'a self, _: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
+        Ok(Pattern::knowing(self.0.clone(), seed))
+    }
 }
 
 /// Why some noise cannot be used.
@@ -177,9 +189,17 @@ impl<'a> Pattern<'a> {
     ///
     /// It is called for every slot in ascending order, so a run costs its rounds and not its traffic.
     /// A function that remembers what it has seen is better written as an
-    /// [`Adaptive`](crate::Adaptive).
+    /// [`Adaptive`].
     pub fn per_slot(channel: impl FnMut(u64, DirectedLink, Symbol) -> Symbol + 'a) -> Self {
         Self(PatternKind::PerSlot(Box::new(channel)))
+    }
+
+    pub(crate) fn watching(mind: impl Adaptive + 'a, seed: u64) -> Self {
+        Self(PatternKind::Adaptive(Spy { mind: Box::new(mind), seed, knows_keys: false }))
+    }
+
+    pub(crate) fn knowing(mind: impl Adaptive + 'a, seed: u64) -> Self {
+        Self(PatternKind::Adaptive(Spy { mind: Box::new(mind), seed, knows_keys: true }))
     }
 }
 

@@ -1,7 +1,6 @@
 //! How far the two ends of each link truly agree: G and G* of the paper's Section 4.1.
 
 use backstitch::{DirectedLink, LinkView, Network, Party, Protocol};
-use backstitch_meeting_points::{End, FIELDS, Subject};
 
 /// The paper's G for every link, kept up through a run. No party can know it.
 #[derive(Clone, Debug)]
@@ -27,11 +26,8 @@ impl Agreement {
     pub fn update<P: Protocol>(&mut self, parties: &[Party<P>]) {
         let network = &self.network;
         self.untouched = usize::MAX;
-        for link in network.directed_links().filter(|&link| link < network.reverse(link)) {
-            let [near, far] = [network.reverse(link), link].map(|incoming| {
-                let (party, port) = network.destination(incoming);
-                parties[party.index()].link(port)
-            });
+        for link in upward_links(network) {
+            let [near, far] = both_ends(network, parties, link);
             // Only a retry drops a chunk and appends one in the same iteration.
             let kept =
                 |end: &LinkView<'_>| end.length().saturating_sub(end.last_events().retried.into());
@@ -54,12 +50,19 @@ impl Agreement {
     }
 }
 
-/// The fields that would match at the first of two ends, with a perfect hash and no noise. Each end
-/// is its search and its length, and they share `common` chunks.
-pub(crate) fn true_matches([mine, theirs]: [(End, usize); 2], common: usize) -> [bool; FIELDS] {
-    let (mine, theirs) = (mine.0.counterparts(mine.1), theirs.0.subjects(theirs.1));
-    std::array::from_fn(|field| match mine[field] {
-        Subject::Prefix(length) if length > common => false,
-        subject => subject == theirs[field],
+/// Each link once, in the direction from its lower party.
+pub(crate) fn upward_links(network: &Network) -> impl Iterator<Item = DirectedLink> {
+    network.directed_links().filter(|&link| link < network.reverse(link))
+}
+
+/// The sender's end of `link`, and the receiver's.
+pub(crate) fn both_ends<'a, P: Protocol>(
+    network: &Network,
+    parties: &'a [Party<P>],
+    link: DirectedLink,
+) -> [LinkView<'a>; 2] {
+    [network.reverse(link), link].map(|incoming| {
+        let (party, port) = network.destination(incoming);
+        parties[party.index()].link(port)
     })
 }

@@ -59,4 +59,6 @@ pub use setup::{Setup, keys_from_seed};
 pub use timetable::{Moment, Phase, Timetable};
 pub use tolerance::Tolerance;
 pub use tuning::Forecast;
+#[doc(hidden)]
+pub use variant::link_model;
 pub use view::LinkView;

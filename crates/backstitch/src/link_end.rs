@@ -6,7 +6,7 @@ use backstitch_network::{DirectedLink, Symbols};
 
 use crate::blueprint::Blueprint;
 use crate::link::{Draft, RecordBuffer, Transcript, Wire};
-use crate::{Search, Variant};
+use crate::Search;
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.
@@ -79,7 +79,7 @@ impl LinkEnd {
         let (seeds, key_label) = (Seeds::new(chosen.expander, key), FINGERPRINT_KEY as u64);
         Self {
             transcript: Transcript::new(network, outgoing, seeds, chosen.hash_form, key_label),
-            search: if chosen.variant == Variant::Paper { End::new() } else { End::eager() },
+            search: chosen.idle_search(),
             settled: true,
             expected: 0,
             events: LinkEvents::default(),

@@ -2,6 +2,7 @@
 
 use backstitch_hash::Expander;
 use backstitch_link_codes::Repetition;
+use backstitch_meeting_points::End;
 
 use crate::key_exchange::KeyCode;
 use crate::{Against, Ending, HashForm, LinkCode, Randomness};
@@ -106,6 +107,11 @@ pub(crate) fn length_bits(iterations: u64) -> u32 {
 }
 
 impl Parameters {
+    /// A link's search before the run.
+    pub(crate) fn idle_search(&self) -> End {
+        if self.variant == Variant::Paper { End::new() } else { End::eager() }
+    }
+
     pub(crate) fn length_bits(&self) -> u32 {
         length_bits(self.iterations)
     }

@@ -4,10 +4,9 @@
 //! knocks one more chunk off end 0. The ends then have no point in common below twice the scale, and
 //! there it all repeats. After the last miss, the deepest search and its jump come for free.
 
-use backstitch::{Parameters, Variant};
-use backstitch_meeting_points::End;
+use backstitch::Parameters;
 
-use super::model::{COUNTER, CROSSED, ErrorPlan, PROBE, REWIND, Rules, VOTES};
+use super::model::{self, COUNTER, CROSSED, ErrorPlan, LinkModel, PROBE, REWIND, VOTES};
 use super::slots::Slots;
 use super::stall::Stall;
 use crate::{Arena, Hit, Pattern};
@@ -19,39 +18,32 @@ const KNOCKS: u64 = 8;
 
 /// `doubling:E`; `None` for a baseline.
 pub(crate) fn pattern<'a>(arena: &Arena<'a>, errors: u64) -> Option<Pattern<'a>> {
-    let ((parameters, layout), network) = (arena.scheme?, arena.network());
-    let idle = if parameters.variant == Variant::Paper { End::new() } else { End::eager() };
-    let rules = Rules::new(idle, parameters, network);
-    let rows = Slots::new(arena, layout).aim(&largest(parameters, rules, errors));
-    let hits = rows.into_iter().filter_map(|row| {
-        let round = layout.timetable().round(row.moment)?;
-        Some(Hit::new(round, network.link(row.from, row.to)?, row.op))
-    });
-    let mut hits: Vec<_> = hits.collect();
+    let (parameters, layout) = arena.scheme?;
+    let (link, slots) = (LinkModel::new(parameters, arena.network()), Slots::new(arena, layout));
+    let located = slots.locate(slots.aim(&largest(parameters, link, errors)));
+    let mut hits: Vec<_> = located.map(|(round, link, op)| Hit::new(round, link, op)).collect();
     hits.sort_unstable();
     hits.dedup_by_key(|hit| (hit.round, hit.link));
     Some(Pattern::hits(hits.into_iter().take(errors.try_into().unwrap_or(usize::MAX))))
 }
 
 /// The plan with the largest scale that `errors` pay for and the run has time for. It may be empty.
-pub(super) fn largest(parameters: &Parameters, rules: Rules, errors: u64) -> ErrorPlan {
+pub(super) fn largest(parameters: &Parameters, link: LinkModel, errors: u64) -> ErrorPlan {
     let scales = (1..20).map(|power| 1 << power).take_while(|it| 8 * it <= parameters.iterations);
-    let cost = |plan: &ErrorPlan| -> u64 {
-        plan.iter().flat_map(|(_, ends)| ends).map(|end| u64::from(end.count_ones())).sum()
-    };
-    let plans = scales.map(|scale| up_to(scale, parameters, rules));
+    let cost = |plan: &ErrorPlan| plan.iter().map(|&(_, errors)| model::cost(errors)).sum::<u64>();
+    let plans = scales.map(|scale| up_to(scale, parameters, link));
     plans.take_while(|plan| cost(plan) <= errors).last().unwrap_or_default()
 }
 
 /// The plan whose last missed jump is at the scale `last`.
-fn up_to(last: u64, parameters: &Parameters, rules: Rules) -> ErrorPlan {
+fn up_to(last: u64, parameters: &Parameters, link: LinkModel) -> ErrorPlan {
     let Parameters { probe_bits, hash_bits, .. } = *parameters;
-    let allowed = |scale| Stall { rules, scale, hash_bits, careful: true }.allowed(scale);
-    let probe = if rules.probe { PROBE } else { 0 };
-    let knocks = if rules.probe { KNOCKS.saturating_mul(1 << probe_bits.min(32)) } else { 0 };
+    let allowed = |scale| Stall { link, scale, hash_bits, careful: true }.allowed(scale);
+    let probe = if link.has_probe { PROBE } else { 0 };
+    let knocks = if link.has_probe { KNOCKS.saturating_mul(1 << probe_bits.min(32)) } else { 0 };
     // Without rewinds that are obeyed in time, nothing doubles.
-    let first = if rules.probe { FIRST_SCALE.max(2 * knocks).next_power_of_two() } else { last };
-    let first = first.min(last);
+    let obeyed_from = FIRST_SCALE.max(2 * knocks).next_power_of_two();
+    let first = if link.has_probe { obeyed_from.min(last) } else { last };
     // Just below a round length, every jump drops twice its scale, and the last one drops all.
     let mut start = 4 * last - first;
     let mut plan = vec![(start - 1, [REWIND, 0])];

@@ -9,14 +9,14 @@ mod plan;
 pub(crate) mod slots;
 mod stall;
 
-use backstitch::{Party, PartyId, Protocol, Setup};
+use backstitch::{Protocol, Setup};
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::noise::to_spoil_exchange;
 use crate::{NoiseError, Script, Simulation};
 use judge::{Judge, TESTING, TRAINING};
-use model::{ErrorPlan, Rules};
+use model::{ErrorPlan, LinkModel};
 use motif::Motif;
 use slots::{Rows, Slots};
 use stall::Stall;
@@ -180,11 +180,12 @@ impl<P: Protocol> Search<'_, P> {
             (self.setup.timetable().iterations(), self.setup.chunks().count());
         // Jumps go to multiples of powers of two, so the length at the first error matters.
         let room = (iterations / 4).min(chunks as u64 / 2);
-        let start = 1 << room.min(2 * self.errors as u64 + 4).clamp(1, 64).ilog2();
+        let start: u64 = 1 << room.min(2 * self.errors as u64 + 4).clamp(1, 64).ilog2();
         let (planned, width) = (self.errors.min(MOST_PLANNED), 4 * self.effort as usize);
-        let mut plans = plan::worst_plans(self.rules(), start, planned, width);
-        plans.extend(self.stalls());
-        let doubling = doubling::largest(self.setup.parameters(), self.rules(), self.errors as u64);
+        let link = LinkModel::new(self.setup.parameters(), self.setup.network());
+        let mut plans = plan::worst_plans(link, start as usize, planned, width);
+        plans.extend(self.stalls(link));
+        let doubling = doubling::largest(self.setup.parameters(), link, self.errors as u64);
         plans.extend(Some(doubling).filter(|plan| !plan.is_empty()));
         let mut proposals: Vec<_> = plans.iter().map(|plan| self.slots.aim(plan)).collect();
         proposals.extend(self.slots.deceptions(start.min(4) - 1));
@@ -205,29 +206,21 @@ impl<P: Protocol> Search<'_, P> {
         motifs
     }
 
-    fn stalls(&self) -> Vec<ErrorPlan> {
-        let (rules, hash_bits) = (self.rules(), self.setup.parameters().hash_bits);
+    fn stalls(&self, link: LinkModel) -> Vec<ErrorPlan> {
+        let hash_bits = self.setup.parameters().hash_bits;
         // No stall buys more than 5 exchanges for an error.
         let largest = (self.setup.timetable().iterations() / 2).min(5 * self.errors as u64);
         let scales = (1..20).map(|power| 1 << power).filter(|&scale| scale <= largest);
         let mut plans = Vec::new();
         for scale in scales {
             let cares = [true, false].into_iter().take(if scale < 64 { 2 } else { 1 });
-            for stall in cares.map(|careful| Stall { rules, scale, hash_bits, careful }) {
+            for stall in cares.map(|careful| Stall { link, scale, hash_bits, careful }) {
                 plans.push(stall.deep_jump());
-                plans.extend(
-                    [4, 32].into_iter().filter(|_| scale <= 128).map(|n| stall.repeated(n)),
-                );
+                if scale <= 128 {
+                    plans.extend([4, 32].map(|searches| stall.repeated(searches)));
+                }
             }
         }
         plans
-    }
-
-    fn rules(&self) -> Rules {
-        let first = PartyId::new(0);
-        let keys = self.setup.keys_from_seed(first, 0);
-        let party = Party::new(self.setup, first, &self.judge.inputs[0], &keys);
-        let idle = party.expect("each link has its key").link(0).search();
-        Rules::new(idle, self.setup.parameters(), self.setup.network())
     }
 }

@@ -7,7 +7,8 @@ use super::slots::{Rows, Slots};
 use crate::ScriptRow;
 
 /// The least copies, and the least errors, on which a pace is tried.
-const SAMPLE: (usize, usize) = (3, 48);
+const SAMPLED_COPIES: usize = 3;
+const SAMPLED_ERRORS: usize = 48;
 
 #[derive(Clone)]
 pub(super) struct Motif {
@@ -60,7 +61,8 @@ impl Motif {
         for pace in paces.map(|pace| pace.max(span)).take(if copies > 1 { 8 } else { 1 }) {
             let mut tried = Self { pace, ..self.clone() };
             let fitting = (iterations - self.start()).div_ceil(pace) as usize;
-            let sample = copies.min(fitting).min(SAMPLE.0.max(SAMPLE.1 / self.rows.len()));
+            let sample =
+                copies.min(fitting).min(SAMPLED_COPIES.max(SAMPLED_ERRORS / self.rows.len()));
             let rows = tried.copies(0).take(sample * self.rows.len());
             let rows: Rows = rows.filter(|row| row.moment.iteration < iterations).collect();
             let each = judge.mean(&rows, TRAINING, allowance / 8) / sample as f64;
@@ -80,9 +82,8 @@ impl Motif {
         let (mut rows, mut next, mut free_from) = (Rows::new(), Some(self), 0u64);
         while let Some(motif) = next {
             let (copies, start) = ((errors - rows.len()) / motif.rows.len(), motif.start());
-            rows.extend(
-                motif.copies(free_from.saturating_sub(start)).take(copies * motif.rows.len()),
-            );
+            let delay = free_from.saturating_sub(start);
+            rows.extend(motif.copies(delay).take(copies * motif.rows.len()));
             free_from = free_from.max(start) + copies as u64 * motif.pace;
             let left = errors - rows.len();
             let fitting = motifs.iter().filter(|motif| motif.rows.len() <= left);

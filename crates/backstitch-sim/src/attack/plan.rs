@@ -1,10 +1,10 @@
 //! A beam search for the worst few errors on the model of one link.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::model::{
-    CHUNK, ErrorPlan, Errors, HOLD, LinkModel, PROBE, REWIND, Rules, SAME_FAR, SAME_NEAR,
+    self, CHUNK, ErrorPlan, Errors, HOLD, LinkModel, PROBE, REWIND, SAME_FAR, SAME_NEAR,
 };
 
 /// The iterations for which a plan may wait on a recovered link, for a length that suits it.
@@ -20,7 +20,6 @@ struct Node {
 }
 
 struct Beam {
-    rules: Rules,
     /// By the errors spent.
     levels: Vec<Vec<Node>>,
     kept: Vec<Node>,
@@ -28,15 +27,21 @@ struct Beam {
     expanded: HashMap<LinkModel, u64>,
 }
 
-/// The worst plan found for each number of errors from 1 to `errors`, starting near `start`.
+/// The worst plan found for each number of errors from 1 to `errors`, on `link` from about `start`.
 ///
 /// `width` nodes are kept of each kind, since deep searches cost many errors before they pay.
-pub(super) fn worst_plans(rules: Rules, start: u64, errors: usize, width: usize) -> Vec<ErrorPlan> {
+pub(super) fn worst_plans(
+    link: LinkModel,
+    start: usize,
+    errors: usize,
+    width: usize,
+) -> Vec<ErrorPlan> {
     let levels = vec![Vec::new(); errors + 1];
-    let mut beam = Beam { rules, levels, kept: Vec::new(), expanded: HashMap::new() };
-    let first =
-        |iteration| Node { link: LinkModel::after(iteration, rules), iteration, origin: None };
-    beam.levels[0].extend([start.saturating_sub(4), start].map(first));
+    let mut beam = Beam { levels, kept: Vec::new(), expanded: HashMap::new() };
+    for length in [start.saturating_sub(4), start] {
+        let link = link.with_lengths([length; 2], length);
+        beam.levels[0].push(Node { link, iteration: length as u64, origin: None });
+    }
     let mut plans = Vec::new();
     for spent in 0..=errors {
         let nodes = beam.select(spent, width);
@@ -53,9 +58,9 @@ impl Beam {
     fn select(&mut self, spent: usize, width: usize) -> Vec<Node> {
         let mut nodes = std::mem::take(&mut self.levels[spent]);
         nodes.sort_by_key(|node| Reverse(node.iteration));
-        let mut seen = std::collections::HashSet::new();
+        let mut seen = HashSet::new();
         nodes.retain(|node| self.is_new(node) && seen.insert(node.link));
-        nodes.sort_by_cached_key(|&node| Reverse(self.lost_in_the_end(node)));
+        nodes.sort_by_cached_key(|node| Reverse(model::lost_in_the_end(node.link, node.iteration)));
         let mut kinds = HashMap::new();
         nodes.retain(|Node { link, .. }| {
             let [first, second] = link.ends.map(|end| end.exchanges());
@@ -71,48 +76,25 @@ impl Beam {
         self.expanded.get(&node.link).is_none_or(|&iteration| iteration < node.iteration)
     }
 
-    fn lost_in_the_end(&self, Node { mut link, mut iteration, .. }: Node) -> u64 {
-        while !link.is_recovered() {
-            link.step([0; 2], self.rules);
-            iteration += 1;
-        }
-        iteration - link.agreed()
-    }
-
     /// Tries every useful error in each iteration until the link has recovered.
     fn expand(&mut self, mut node: Node, spent: usize) {
         self.kept.push(node);
         let mut waited = 0;
         while waited <= PATIENCE && self.is_new(&node) {
             self.expanded.insert(node.link, node.iteration);
-            let [firsts, seconds] = [0, 1].map(|end| self.choices(&node.link, end));
+            let [firsts, seconds] = [0, 1].map(|end| choices(&node.link, end));
             for errors in firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b])) {
-                let cost = (errors[0].count_ones() + errors[1].count_ones()) as usize;
+                let cost = model::cost(errors) as usize;
                 if let Some(level) = self.levels.get_mut(spent + cost).filter(|_| cost > 0) {
                     let (mut link, origin) = (node.link, Some((errors, self.kept.len() - 1)));
-                    link.step(errors, self.rules);
+                    link.step(errors, [0; 2]);
                     level.push(Node { link, iteration: node.iteration + 1, origin });
                 }
             }
             waited += u32::from(node.link.is_recovered());
-            node.link.step([0; 2], self.rules);
+            node.link.step([0; 2], [0; 2]);
             node.iteration += 1;
         }
-    }
-
-    fn choices(&self, link: &LinkModel, end: usize) -> Vec<u16> {
-        let matching = link.matching(end, self.rules);
-        let fields = [1, 1 << 1, 1 << 2, 1 << 3, 1 << 4, SAME_NEAR | SAME_FAR];
-        // Behind a probe that matches, the fields are not heard.
-        let erasures = fields.map(|fields| fields | matching & PROBE).into_iter().chain([0, PROBE]);
-        let mut choices: Vec<_> = erasures.filter(|error| error & matching == *error).collect();
-        if link.is_recovered() {
-            choices.extend([HOLD, CHUNK]);
-        }
-        if link.ends[end].is_idle() && link.gap() == 0 {
-            choices.push(REWIND);
-        }
-        choices
     }
 
     fn plan(&self, last: Node) -> ErrorPlan {
@@ -123,4 +105,20 @@ impl Beam {
         plan.reverse();
         plan
     }
+}
+
+/// The errors at `end` that are worth trying in the coming iteration.
+fn choices(link: &LinkModel, end: usize) -> Vec<u16> {
+    let matching = link.matching(end);
+    let fields = [1, 1 << 1, 1 << 2, 1 << 3, 1 << 4, SAME_NEAR | SAME_FAR];
+    // Behind a probe that matches, the fields are not heard.
+    let erasures = fields.map(|fields| fields | matching & PROBE).into_iter().chain([0, PROBE]);
+    let mut choices: Vec<_> = erasures.filter(|error| error & matching == *error).collect();
+    if link.is_recovered() {
+        choices.extend([HOLD, CHUNK]);
+    }
+    if link.ends[end].is_idle() && link.gap() == 0 {
+        choices.push(REWIND);
+    }
+    choices
 }

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use backstitch::link_model::parts_hit;
 use backstitch::{DirectedLink, Layout, Moment, Network, Part, Phase, Target, Timetable};
 use backstitch_meeting_points::FIELDS;
 use rand_core::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::model::{CHUNK, ErrorPlan, HOLD, PROBE, REWIND};
+use super::model::ErrorPlan;
 use crate::{Arena, Op, ScriptRow};
 
 pub(crate) type Rows = Vec<ScriptRow>;
@@ -49,20 +50,21 @@ impl<'a> Slots<'a> {
                 iteration
             };
             for (link, errors) in links.into_iter().zip(errors) {
-                for bit in (0..u16::BITS).filter(|bit| errors >> bit & 1 == 1) {
-                    let (part, mut rounds) = match 1 << bit {
-                        PROBE => self.part(Part::Probe),
-                        HOLD => self.part(Part::Hold),
-                        CHUNK => self.part(Part::Chunk),
-                        REWIND => self.part(Part::Rewind),
-                        _ => self.part(Part::Field(bit as usize)),
-                    };
+                for part in parts_hit(errors) {
+                    let mut rounds = self.layout.part(part);
                     let round = if part == Part::Rewind { rounds.last() } else { rounds.next() };
                     rows.push(self.row(self.moment(iteration, round), link));
                 }
             }
         }
         rows
+    }
+
+    /// The round, link and op of each of `rows` that the run has.
+    pub(crate) fn locate(&self, rows: Rows) -> impl Iterator<Item = (u64, DirectedLink, Op)> {
+        rows.into_iter().filter_map(|ScriptRow { moment, from, to, op }| {
+            Some((self.timetable.round(moment)?, self.network.link(from, to)?, op))
+        })
     }
 
     /// Errors from `iteration` on that the model of meeting points does not know. Against quick checks
@@ -72,19 +74,18 @@ impl<'a> Slots<'a> {
             return self.against_lengths(iteration);
         }
         let Some(quick) = self.layout.part(Part::Quick).next() else { return Vec::new() };
-        let row = |iteration, (round, link), op| ScriptRow {
-            op,
-            ..self.row(self.moment(iteration, Some(round)), link)
-        };
         let (forth, back) = (self.target, self.network.reverse(self.target));
-        let damage = |link| row(iteration, (self.layout.part(Part::Chunk).start, link), Op::Flip);
-        let cover = row(iteration + 1, (quick, forth.min(back)), Op::Flip);
+        let chunk = self.moment(iteration, Some(self.layout.part(Part::Chunk).start));
+        let damage = |link| self.row_with(chunk, link, Op::Flip);
+        let cover =
+            self.row_with(self.moment(iteration + 1, Some(quick)), forth.min(back), Op::Flip);
         let mut deceptions = vec![vec![damage(forth), cover], vec![damage(forth), damage(back)]];
         for target in [Target::Flag, Target::Rewind] {
             let aimed = self.layout.slots(target);
             let op = aimed.forged.map_or(Op::Flip, Op::fixing);
             let spread = aimed.slots.iter().rev().step_by(aimed.slots.len().div_ceil(12).max(1));
-            deceptions.extend(spread.map(|&slot| vec![row(iteration, slot, op)]));
+            let row = |round, link| self.row_with(self.moment(iteration, Some(round)), link, op);
+            deceptions.extend(spread.map(|&(round, link)| vec![row(round, link)]));
         }
         deceptions
     }
@@ -97,10 +98,8 @@ impl<'a> Slots<'a> {
         let first = |part| self.layout.part(part).next();
         let last_rewind =
             self.layout.part(Part::Rewind).end.checked_sub(self.layout.symbol_rounds());
-        let row = |later, round, link, op| ScriptRow {
-            op,
-            ..self.row(self.moment(iteration + later, round), link)
-        };
+        let row =
+            |later, round, link, op| self.row_with(self.moment(iteration + later, round), link, op);
         let spread =
             self.network.directed_links().step_by(self.network.directed_link_count().div_ceil(8));
         let holds = spread.map(|link| vec![row(0, first(Part::Hold), link, Op::Insert)]);
@@ -126,11 +125,7 @@ impl<'a> Slots<'a> {
     pub(super) fn in_opening(&self, rounds: impl Iterator<Item = u64>) -> Rows {
         let link = self.target.min(self.network.reverse(self.target));
         let moment = |round| Moment { iteration: 0, phase: Phase::Opening, round };
-        rounds.map(|round| ScriptRow { op: Op::Flip, ..self.row(moment(round), link) }).collect()
-    }
-
-    fn part(&self, part: Part) -> (Part, std::ops::Range<u64>) {
-        (part, self.layout.part(part))
+        rounds.map(|round| self.row_with(moment(round), link, Op::Flip)).collect()
     }
 
     /// The moment `offset` rounds after the start of `iteration`; without one, a moment of no run.
@@ -197,13 +192,17 @@ impl<'a> Slots<'a> {
         chosen.into_values().collect()
     }
 
-    /// Adding changes any symbol, but
-    /// may turn a hash that differs into one that matches.
+    /// An error that harms whatever the slot holds. Adding changes any symbol, but may turn a hash
+    /// that differs into one that matches.
     fn row(&self, moment: Moment, link: DirectedLink) -> ScriptRow {
-        let (from, to) = self.network.ends(link);
         let round = self.timetable.round(moment);
         let is_hash = round.is_some_and(|round| self.layout.hash_in(round).is_some());
         let op = if is_hash || moment.phase == Phase::Check { Op::Delete } else { Op::Add1 };
+        self.row_with(moment, link, op)
+    }
+
+    fn row_with(&self, moment: Moment, link: DirectedLink, op: Op) -> ScriptRow {
+        let (from, to) = self.network.ends(link);
         ScriptRow { moment, from, to, op }
     }
 

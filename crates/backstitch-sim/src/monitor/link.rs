@@ -1,12 +1,12 @@
 //! One link's part in the potential: what its two ends believed, against what was true. The
 //! link's own potential is that of the paper's Appendix A.3.
 
-use backstitch::{DirectedLink, LinkEvents, Network, Party, PartyId, Protocol, Reported};
+use backstitch::link_model::truly_match;
+use backstitch::{DirectedLink, LinkEvents, LinkView, Network, Reported};
 use backstitch_meeting_points::{End, FIELDS, Point};
 
 use super::constants::Constants;
 use super::traffic::{Damage, IterationTraffic, PROBE};
-use crate::agreement::true_matches;
 
 /// The errors and collisions on a link in one iteration.
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,41 +50,36 @@ struct Side {
 
 /// A link between two iterations.
 #[derive(Clone, Copy, Debug, Default)]
-struct State {
+pub(super) struct LinkState {
     sides: [Side; 2],
     /// The paper's G.
-    common: usize,
+    pub(super) common: usize,
 }
 
 pub(super) struct LinkWatch {
-    /// For each end, the direction in which it hears, its party and its port.
-    ends: [(DirectedLink, PartyId, usize); 2],
-    before: State,
-    now: State,
-    trouble: Trouble,
+    /// The link, in the direction in which end 0 sends.
+    pub(super) id: DirectedLink,
+    /// For each end, the direction in which it hears.
+    incoming: [DirectedLink; 2],
+    before: LinkState,
+    pub(super) now: LinkState,
+    /// That of the last iteration.
+    pub(super) trouble: Trouble,
     /// Whether `now` is between two exchanges.
     exchanged: bool,
 }
 
 impl LinkWatch {
-    pub(super) fn new(network: &Network, link: DirectedLink) -> Self {
-        let ends = [link, network.reverse(link)].map(|incoming| {
-            let (party, port) = network.destination(incoming);
-            (incoming, party, port)
-        });
-        let (before, now) = Default::default();
-        Self { ends, before, now, trouble: Trouble::default(), exchanged: true }
+    pub(super) fn new(network: &Network, id: DirectedLink) -> Self {
+        let (before, now, trouble) = Default::default();
+        Self { id, incoming: [network.reverse(id), id], before, now, trouble, exchanged: true }
     }
 
-    pub(super) fn id(&self) -> DirectedLink {
-        self.ends[0].0
-    }
-
-    /// Catches up with an iteration that has left the two ends sharing `common` chunks. In the
+    /// Catches up with an iteration that has left the two `ends` sharing `common` chunks. In the
     /// middle of an exchange there is no `traffic` yet, and its trouble is left for its end.
-    pub(super) fn update<P: Protocol>(
+    pub(super) fn update(
         &mut self,
-        parties: &[Party<P>],
+        ends: [LinkView<'_>; 2],
         common: usize,
         traffic: Option<&IterationTraffic>,
     ) {
@@ -92,9 +87,8 @@ impl LinkWatch {
             self.before = self.now;
         }
         (self.now.common, self.trouble) = (common, Trouble::default());
-        for (end, &(incoming, party, port)) in self.ends.iter().enumerate() {
-            let view = parties[party.index()].link(port);
-            let Some(damage) = traffic.map(|traffic| traffic.damage(incoming)) else {
+        for (end, view) in ends.iter().enumerate() {
+            let Some(damage) = traffic.map(|traffic| traffic.damage(self.incoming[end])) else {
                 self.now.sides[end].length = view.length();
                 continue;
             };
@@ -119,27 +113,6 @@ impl LinkWatch {
         }
     }
 
-    pub(super) fn trouble(&self) -> Trouble {
-        self.trouble
-    }
-
-    pub(super) fn common(&self) -> usize {
-        self.now.common
-    }
-
-    pub(super) fn longest(&self) -> usize {
-        self.now.longest()
-    }
-
-    /// The paper's B.
-    pub(super) fn gap(&self) -> usize {
-        self.now.gap()
-    }
-
-    pub(super) fn potential(&self, constants: &Constants) -> i128 {
-        self.now.potential(constants)
-    }
-
     /// How far the link's potential fell in the last iteration.
     pub(super) fn gain(&self, constants: &Constants) -> i128 {
         self.before.potential(constants) - self.now.potential(constants)
@@ -161,16 +134,17 @@ impl LinkWatch {
     }
 }
 
-impl State {
-    fn longest(&self) -> usize {
+impl LinkState {
+    pub(super) fn longest(&self) -> usize {
         self.sides[0].length.max(self.sides[1].length)
     }
 
-    fn gap(&self) -> usize {
+    /// The paper's B.
+    pub(super) fn gap(&self) -> usize {
         self.longest() - self.common
     }
 
-    fn potential(&self, constants: &Constants) -> i128 {
+    pub(super) fn potential(&self, constants: &Constants) -> i128 {
         let Constants { c2, c3, c4, c5, c6, .. } = *constants;
         let [u, v] = self.sides;
         let exchanges = i128::from(u.search.exchanges() + v.search.exchanges());
@@ -186,8 +160,10 @@ impl State {
 
     /// What `end` would find in the next exchange with a perfect hash and no noise.
     fn truth(&self, end: usize) -> Truth {
-        let sides = [end, 1 - end].map(|end| (self.sides[end].search, self.sides[end].length));
-        Truth(true_matches(sides, self.common))
+        let [mine, theirs] = [self.sides[end], self.sides[1 - end]];
+        let (own, sent) =
+            (mine.search.counterparts(mine.length), theirs.search.subjects(theirs.length));
+        Truth(std::array::from_fn(|field| truly_match(own[field], sent[field], self.common)))
     }
 }
 

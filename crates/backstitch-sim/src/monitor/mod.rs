@@ -12,15 +12,15 @@ mod witnesses;
 use std::fmt;
 use std::ops::ControlFlow;
 
-use backstitch::{
-    Conditions, DirectedLink, Network, Party, Phase, Protocol, Search, Setup, Symbols,
-};
+use backstitch::{Conditions, DirectedLink, Party, Phase, Protocol, Search, Setup, Symbols};
 
+use crate::agreement::{both_ends, upward_links};
 use crate::{Agreement, Observer};
 use constants::Constants;
 use link::LinkWatch;
 use reference::Reference;
 use traffic::IterationTraffic;
+use violation::Verdict;
 pub use violation::{Invariant, Violation};
 
 /// The paper's quantities after an iteration.
@@ -90,13 +90,12 @@ impl<P: Protocol> Monitor<P> {
     /// Unless there is one input for each party.
     pub fn new(setup: &Setup<P>, inputs: &[P::Input], seed: u64) -> Self {
         let network = setup.network();
-        let upward = network.directed_links().filter(|&link| link < network.reverse(link));
         Self {
             setup: setup.clone(),
             seed,
             constants: Constants::SMALLEST,
             agreement: Agreement::new(network),
-            links: upward.map(|link| LinkWatch::new(network, link)).collect(),
+            links: upward_links(network).map(|link| LinkWatch::new(network, link)).collect(),
             traffic: IterationTraffic::new(setup),
             reference: Reference::new(setup, inputs),
             reading: Reading::default(),
@@ -137,13 +136,14 @@ impl<P: Protocol> Monitor<P> {
         };
         let mut common = 0;
         for link in &mut self.links {
-            link.update(parties, self.agreement.on(link.id()), exchanged.then_some(&self.traffic));
-            common += link.common() as i128;
-            reading.longest = reading.longest.max(link.longest() as u64);
-            reading.search_potential += link.potential(&self.constants);
-            reading.errors += link.trouble().errors;
-            reading.collisions += link.trouble().collisions;
-            reading.troubled_links += u64::from(link.trouble().any());
+            let ends = both_ends(self.setup.network(), parties, link.id);
+            link.update(ends, self.agreement.on(link.id), exchanged.then_some(&self.traffic));
+            common += link.now.common as i128;
+            reading.longest = reading.longest.max(link.now.longest() as u64);
+            reading.search_potential += link.now.potential(&self.constants);
+            reading.errors += link.trouble.errors;
+            reading.collisions += link.trouble.collisions;
+            reading.troubled_links += u64::from(link.trouble.any());
         }
         if self.setup.parameters().search == Search::Lengths {
             let potential = 2 * i128::from(reading.agreed) - i128::from(reading.longest);
@@ -158,15 +158,12 @@ impl<P: Protocol> Monitor<P> {
     }
 
     /// Judges the iteration that started with the reading `before`.
-    fn judge(
-        &mut self,
-        iteration: u64,
-        parties: &[Party<P>],
-        before: &Reading,
-    ) -> Result<(), (DirectedLink, Invariant)> {
+    fn judge(&mut self, iteration: u64, parties: &[Party<P>], before: &Reading) -> Verdict {
         self.reference.compare(parties, self.agreement.untouched..self.reading.agreed as usize)?;
         if iteration == 0 {
-            self.keys_differ = keys_differ(self.setup.network(), parties);
+            let mut links =
+                self.links.iter().map(|it| both_ends(self.setup.network(), parties, it.id));
+            self.keys_differ = links.any(|[near, far]| !near.shares_key(&far));
         }
         if self.keys_differ {
             return Ok(());
@@ -189,7 +186,7 @@ impl<P: Protocol> Monitor<P> {
         conditions.starts_level = before.agreed == before.longest;
         conditions.troubled_links = self.reading.troubled_links;
         for link in &self.links {
-            let (in_doubt, trouble) = (link.started_in_doubt(), link.trouble());
+            let (in_doubt, trouble) = (link.started_in_doubt(), link.trouble);
             conditions.starts_level &= !link.started_voting();
             conditions.follows_open_exchange |= link.started_open();
             conditions.links_in_doubt += u64::from(in_doubt || trouble.probe_damaged);
@@ -198,48 +195,35 @@ impl<P: Protocol> Monitor<P> {
         conditions
     }
 
-    fn judge_links(&self) -> Result<(), (DirectedLink, Invariant)> {
+    fn judge_links(&self) -> Verdict {
         for link in &self.links {
-            let (potential, gap) = (link.potential(&self.constants), link.gap() as u64);
+            let (potential, gap) = (link.now.potential(&self.constants), link.now.gap() as u64);
             if potential < gap.into() {
-                return Err((link.id(), Invariant::SearchPotential { potential, gap }));
+                return Err((link.id, Invariant::SearchPotential { potential, gap }));
             }
         }
         Ok(())
     }
 
-    fn judge_lengths(&self, change: i128) -> Result<(), (DirectedLink, Invariant)> {
-        let worst =
-            self.links.iter().min_by_key(|link| (link.trouble().least_change(), link.common()));
-        let worst = worst.expect("a set-up has a link");
-        let least = worst.trouble().least_change();
-        if change >= least {
-            Ok(())
-        } else {
-            Err((worst.id(), Invariant::Lengths { change, least }))
-        }
+    fn judge_lengths(&self, change: i128) -> Verdict {
+        let least_change = |link: &&LinkWatch| (link.trouble.least_change(), link.now.common);
+        let worst = self.links.iter().min_by_key(least_change).expect("a set-up has a link");
+        let least = worst.trouble.least_change();
+        if change >= least { Ok(()) } else { Err((worst.id, Invariant::Lengths { change, least })) }
     }
 
-    fn judge_rise(&self, rise: i128) -> Result<(), (DirectedLink, Invariant)> {
+    fn judge_rise(&self, rise: i128) -> Verdict {
         let constants = &self.constants;
-        let mild: u64 = self.links.iter().map(|link| link.trouble().errors_outside_hashes).sum();
+        let mild: u64 = self.links.iter().map(|link| link.trouble.errors_outside_hashes).sum();
         let unneeded = i128::from(mild) * (constants.c7 - constants.outside_hashes);
         let least = i128::from(self.unit()) * (1 + unneeded);
         if rise >= least {
             return Ok(());
         }
-        let worst = self.links.iter().min_by_key(|link| (link.gain(constants), link.common()));
-        let worst = worst.expect("a set-up has a link").id();
+        let worst = self.links.iter().min_by_key(|link| (link.gain(constants), link.now.common));
+        let worst = worst.expect("a set-up has a link").id;
         Err((worst, Invariant::Rise { rise, least: least.try_into().unwrap_or(u64::MAX) }))
     }
-}
-
-fn keys_differ<P: Protocol>(network: &Network, parties: &[Party<P>]) -> bool {
-    let end = |incoming| {
-        let (party, port) = network.destination(incoming);
-        parties[party.index()].link(port)
-    };
-    network.directed_links().any(|link| !end(link).shares_key(&end(network.reverse(link))))
 }
 
 impl<P: Protocol> Observer<P> for Monitor<P> {

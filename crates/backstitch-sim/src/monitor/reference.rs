@@ -1,9 +1,11 @@
 //! The noiseless transcript, made as far as it is needed.
 
-use backstitch::{DirectedLink, Party, Protocol, Setup, Symbol, Symbols};
+use std::ops::Range;
+
+use backstitch::{Party, Protocol, Setup, Symbol, Symbols};
 use backstitch_protocol::Noiseless;
 
-use super::Invariant;
+use super::violation::{Invariant, Verdict};
 
 pub(super) struct Reference<P: Protocol> {
     setup: Setup<P>,
@@ -34,11 +36,7 @@ impl<P: Protocol> Reference<P> {
     }
 
     /// Compares the chunks that have `newly` come to be agreed on. Call it after every iteration.
-    pub(super) fn compare(
-        &mut self,
-        parties: &[Party<P>],
-        newly: std::ops::Range<usize>,
-    ) -> Result<(), (DirectedLink, Invariant)> {
+    pub(super) fn compare(&mut self, parties: &[Party<P>], newly: Range<usize>) -> Verdict {
         let (network, chunks) = (self.setup.network(), self.setup.chunks());
         for dropped in (newly.start..self.compared).map(|index| chunks.get(index)) {
             for (link, tape) in network.directed_links().zip(&mut self.tapes) {

@@ -3,7 +3,7 @@
 use backstitch::{Conditions, DirectedLink, Layout, Part, Phase, Setup, Symbols};
 use backstitch_meeting_points::FIELDS;
 
-use super::Invariant;
+use super::violation::{Invariant, Verdict};
 
 const PHASES: usize = Phase::ALL.len();
 /// The probe's place among the hashes of an exchange, after the five fields.
@@ -107,10 +107,10 @@ impl IterationTraffic {
     }
 
     /// The second part of the paper's Lemma 4.2, with the layout's bound for each phase.
-    pub(super) fn judge(&self, conditions: &Conditions) -> Result<(), (DirectedLink, Invariant)> {
+    pub(super) fn judge(&self, conditions: &Conditions) -> Verdict {
         for (&phase, bits) in Phase::ALL.iter().zip(self.totals()) {
-            if let Some(most) = self.layout.most_bits(phase, conditions).filter(|&most| bits > most)
-            {
+            let most = self.layout.most_bits(phase, conditions).unwrap_or(u64::MAX);
+            if bits > most {
                 let busiest =
                     (0..self.sent.len()).max_by_key(|&link| self.sent[link][phase as usize]);
                 let link = DirectedLink::new(busiest.unwrap_or(0));

@@ -1,20 +1,23 @@
 //! What the monitor can find wrong.
 
-use std::fmt;
+use backstitch::{DirectedLink, PartyId, Phase};
 
-use backstitch::{PartyId, Phase};
+/// The outcome of one check: any invariant that failed, with the link to blame.
+pub(super) type Verdict = Result<(), (DirectedLink, Invariant)>;
 
 /// Something that is proved of every iteration, with the figures that broke it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Invariant {
     /// The chunks on which every link agrees are those of the noiseless run.
+    #[error("every link agrees on chunk {chunk}, but it is not the noiseless run's")]
     #[non_exhaustive]
     Prefix {
         /// The first chunk that differs, from 0.
         chunk: u64,
     },
     /// A link's meeting-points potential is at least its B.
+    #[error("the meeting-points potential is {potential}, below B = {gap}")]
     #[non_exhaustive]
     SearchPotential {
         /// The link's potential.
@@ -24,6 +27,7 @@ pub enum Invariant {
     },
     /// φ rises by at least K, and by more for each error outside the hashes, which cannot do the harm
     /// that C7 allows for. The link blamed is the one whose own terms did worst.
+    #[error("the potential changed by {rise}, and must rise by {least}")]
     #[non_exhaustive]
     Rise {
         /// The change in φ.
@@ -32,6 +36,7 @@ pub enum Invariant {
         least: u64,
     },
     /// The traffic of each phase is within its bound. The link blamed is the busiest.
+    #[error("the {phase} phase sent {bits} bits, and may send {most}")]
     #[non_exhaustive]
     Traffic {
         /// The phase.
@@ -43,6 +48,7 @@ pub enum Invariant {
     },
     /// In a search by lengths, 2G* − H* rises by at least 1 in an iteration without errors and
     /// collisions, and falls by at most 3 in any other. It does not fall if only lone probes collide.
+    #[error("2G* - H* changed by {change}, and must change by at least {least}")]
     #[non_exhaustive]
     Lengths {
         /// The change in 2G* − H*.
@@ -50,28 +56,6 @@ pub enum Invariant {
         /// The least change: 1, 0 or −3.
         least: i128,
     },
-}
-
-impl fmt::Display for Invariant {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Prefix { chunk } => {
-                write!(f, "every link agrees on chunk {chunk}, but it is not the noiseless run's")
-            }
-            Self::SearchPotential { potential, gap } => {
-                write!(f, "the meeting-points potential is {potential}, below B = {gap}")
-            }
-            Self::Rise { rise, least } => {
-                write!(f, "the potential changed by {rise}, and must rise by {least}")
-            }
-            Self::Lengths { change, least } => {
-                write!(f, "2G* - H* changed by {change}, and must change by at least {least}")
-            }
-            Self::Traffic { phase, bits, most } => {
-                write!(f, "the {phase} phase sent {bits} bits, and may send {most}")
-            }
-        }
-    }
 }
 
 /// An invariant that failed, and where.

@@ -16,13 +16,16 @@ pub(super) struct Ambush<'a> {
     /// The most errors in one iteration: as many as spoil a chunk under the link code, unless there
     /// are too few iterations for that.
     quota: u64,
-    /// The iteration of the last error, and how many it has had.
-    spent: (u64, u64),
+    /// The iteration last seen, and the errors made in it.
+    iteration: u64,
+    spent: u64,
 }
 
 impl<'a> Ambush<'a> {
     pub(super) fn new(
-        (layout, chunks, code): (&'a Layout, &'a Chunks, LinkCode),
+        layout: &'a Layout,
+        chunks: &'a Chunks,
+        code: LinkCode,
         link: DirectedLink,
         count: u64,
     ) -> Self {
@@ -39,30 +42,24 @@ impl<'a> Ambush<'a> {
         let due: Box<dyn Iterator<Item = u64>> = Box::new(due);
         let spoiling = u64::from(code.lone_bit().times()) / 2 + 1;
         let quota = count.div_ceil(layout.timetable().iterations().max(1)).max(spoiling);
-        Self { layout, link, due: due.peekable(), quota, spent: (0, 0) }
+        Self { layout, link, due: due.peekable(), quota, iteration: 0, spent: 0 }
     }
 }
 
 impl Adaptive for Ambush<'_> {
     fn intercept(&mut self, scene: &mut Scene<'_>) {
-        let (sent, timetable) = (scene.sent(self.link), self.layout.timetable());
-        let Some(since_start) = scene.round().checked_sub(timetable.iteration_start(0)) else {
-            return;
-        };
-        let rounds = timetable.iteration_rounds();
-        let (iteration, offset) = (since_start / rounds, since_start % rounds);
-        if iteration >= timetable.iterations() || !self.layout.part(Part::Chunk).contains(&offset) {
-            return;
-        }
-        if self.spent.0 != iteration {
-            self.spent = (iteration, 0);
+        let is_in_chunk = |(_, offset): &(u64, u64)| self.layout.part(Part::Chunk).contains(offset);
+        let Some((iteration, _)) = scene.iteration_and_offset().filter(is_in_chunk) else { return };
+        let sent = scene.sent(self.link);
+        if self.iteration != iteration {
+            (self.iteration, self.spent) = (iteration, 0);
         }
         for place in (0..sent.span()).filter(|&place| sent.get(place) != Symbol::Silence) {
-            if self.spent.1 == self.quota || self.due.next_if(|&due| due <= iteration).is_none() {
+            if self.spent == self.quota || self.due.next_if(|&due| due <= iteration).is_none() {
                 return;
             }
             scene.deliver(self.link, place, (sent.get(place) == Symbol::Zero).into());
-            self.spent.1 += 1;
+            self.spent += 1;
         }
     }
 }

@@ -3,20 +3,8 @@
 use backstitch::{Network, PartyId, Tolerance};
 use rand_core::SeedableRng;
 
-use super::Generator;
-use super::random::{self, MakeHit};
-use crate::{Adversary, Arena, Noise, NoiseError, Pattern};
-
-/// The noise on one directed link, as in `flip:P,delete:P,insert:P`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Rates {
-    /// The probability that a sent bit is flipped, unless it is deleted.
-    pub flip: f64,
-    /// The probability that a sent bit is deleted.
-    pub delete: f64,
-    /// The probability that a silent slot gets a random bit.
-    pub insert: f64,
-}
+use super::random::{self, Generator, MakeHit};
+use crate::{Adversary, Arena, Noise, NoiseError, Pattern, Rates};
 
 /// Random noise with its own [`Rates`] for each directed link of one network.
 ///
@@ -67,8 +55,8 @@ impl LinkNoise {
     /// The noise that has, on every link, the highest rate of each kind that any link has.
     pub fn worst(&self) -> Noise {
         let highest = |kind: fn(&Rates) -> f64| self.rates.iter().map(kind).fold(0.0, f64::max);
-        let rates = [highest(|it| it.flip), highest(|it| it.delete), highest(|it| it.insert)];
-        Noise::of_rates(rates, (0.0, 1))
+        let (flip, delete) = (highest(|it| it.flip), highest(|it| it.delete));
+        Noise::of_rates(Rates { flip, delete, insert: highest(|it| it.insert) }, 0.0, 1)
     }
 
     /// What a scheme must be tuned for: [the worst](Self::worst), since all links share one code and

@@ -2,7 +2,7 @@
 
 use backstitch::Symbol::{One, Silence, Zero};
 
-use crate::{Hit, Noise};
+use crate::{Hit, Noise, Rates};
 
 /// A count may be this many standard deviations from its mean by chance.
 const DEVIATIONS: f64 = 3.0;
@@ -36,7 +36,7 @@ pub(super) fn of(hits: &[Hit], links: usize, rounds: u64) -> Noise {
     let [flip, delete, insert, in_bursts] = rates.map(rounded_up);
     // The ready bursts last up to one and a half times their mean.
     let mean = u32::try_from(longest - longest / 3).unwrap_or(u32::MAX);
-    Noise::of_rates([flip, delete, insert], (in_bursts, mean))
+    Noise::of_rates(Rates { flip, delete, insert }, in_bursts, mean)
 }
 
 /// The harm on each link that has any in so many `rounds`, and the rounds of the longest burst.

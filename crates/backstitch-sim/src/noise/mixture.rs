@@ -3,9 +3,19 @@
 use backstitch::{Network, Tolerance};
 use rand_core::SeedableRng;
 
-use super::Generator;
-use super::random::{self, MakeHit, Stream};
+use super::random::{self, Generator, MakeHit, Stream};
 use crate::{Arena, Noise, NoiseError, Pattern, Probability};
+
+/// The noise on one directed link, as in `flip:P,delete:P,insert:P`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Rates {
+    /// The probability that a sent bit is flipped, unless it is deleted.
+    pub flip: f64,
+    /// The probability that a sent bit is deleted.
+    pub delete: f64,
+    /// The probability that a silent slot gets a random bit.
+    pub insert: f64,
+}
 
 /// Random noises of different kinds, which [`Noise::and`] joins.
 ///
@@ -61,11 +71,12 @@ impl Noise {
         parts.into_iter().flatten()
     }
 
-    /// Random noise of these rates, without the kinds whose rate is 0.
-    pub(super) fn of_rates([flip, delete, insert]: [f64; 3], bursts: (f64, u32)) -> Self {
+    /// Random noise of these `rates`, with a share `in_bursts` of the bits in bursts of so many
+    /// `rounds`. It lacks the kinds whose rate is 0.
+    pub(super) fn of_rates(rates: Rates, in_bursts: f64, rounds: u32) -> Self {
         let fixed = |rate: f64| (rate > 0.0).then_some(Probability::Fixed(rate));
-        let burst = fixed(bursts.0).map(|rate| (rate, bursts.1));
-        let (flip, delete, insert) = (fixed(flip), fixed(delete), fixed(insert));
+        let burst = fixed(in_bursts).map(|rate| (rate, rounds));
+        let [flip, delete, insert] = [rates.flip, rates.delete, rates.insert].map(fixed);
         let all = Self::Mixed(Mixture { flip, delete, insert, random: None, burst });
         Self::None.and(all).expect("a mixture has each kind once")
     }

@@ -12,18 +12,16 @@ mod trace;
 
 use backstitch::{Against, Network, Target, Tolerance};
 use rand_core::SeedableRng;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::attack::doubling;
 use crate::{Adversary, Arena, NoiseError, Pattern, spies};
-pub use by_link::{LinkNoise, Rates};
-pub use mixture::Mixture;
+pub use by_link::LinkNoise;
+pub use mixture::{Mixture, Rates};
 use placed::Placement;
 pub(crate) use placed::to_spoil_exchange;
+use random::Generator;
 pub use script::{Script, ScriptRow};
 pub use trace::{Trace, TraceRow};
-
-type Generator = Xoshiro256PlusPlus;
 
 /// A probability, which may depend on the network. It is written `1e-4` or `0.01/m`.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -147,6 +145,9 @@ impl Adversary for Noise {
             placed::pattern(arena, target, count, generator.clone())
                 .map_err(|cause| NoiseError::new(format!("{self}: {cause}")))
         };
+        // A baseline has no phases to aim at.
+        let aimed =
+            |pattern: Option<_>, count| pattern.map_or_else(|| placed(Placement::Link, count), Ok);
         match *self {
             Self::None => Ok(Pattern::hits([])),
             Self::Flip(rate) => independent(rate, random::flip as random::MakeHit),
@@ -168,17 +169,10 @@ impl Adversary for Noise {
             Self::Stalk(count) if let Some(enough) = to_spoil_exchange(arena, count) => {
                 placed(Placement::Exchange, enough)
             }
-            Self::Stalk(count) => {
-                spies::stalk(arena, count, seed).map_or_else(|| placed(Placement::Link, count), Ok)
-            }
-            Self::Forge(count) => {
-                spies::forge(arena, count, seed).map_or_else(|| placed(Placement::Link, count), Ok)
-            }
-            Self::Doubling(count) => {
-                doubling::pattern(arena, count).map_or_else(|| placed(Placement::Link, count), Ok)
-            }
-            Self::EmptyPrefix(count) => spies::empty_prefix(arena, count, seed)
-                .map_or_else(|| placed(Placement::Link, count), Ok),
+            Self::Stalk(count) => aimed(spies::stalk(arena, count, seed), count),
+            Self::Forge(count) => aimed(spies::forge(arena, count, seed), count),
+            Self::Doubling(count) => aimed(doubling::pattern(arena, count), count),
+            Self::EmptyPrefix(count) => aimed(spies::empty_prefix(arena, count, seed), count),
         }
     }
 }

@@ -6,9 +6,8 @@ use backstitch::{DirectedLink, Layout, Part, Randomness, Target};
 use backstitch_network::below;
 use rand_core::Rng;
 
-use super::Generator;
 use super::ambush::Ambush;
-use crate::adaptive::Spy;
+use super::random::Generator;
 use crate::{Arena, Hit, Op, Pattern};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,18 +37,13 @@ pub(super) fn pattern<'a>(
     let (timetable, (slots, op)) = (layout.timetable(), slots(arena, layout, target));
     let iterations = timetable.iterations();
     let each = if target == Placement::Tail { slots.len().min(1) } else { slots.len() };
-    let room = iterations.saturating_mul(each as u64);
-    if count > room {
-        return Err(format!("this run has only {room} slots for such errors"));
-    }
-    let silent_padding = arena.chunks().filter(|it| it.get(it.count()).filler_rounds() == 0);
-    if let (Placement::Link, Some(chunks), Some(&(_, link))) =
-        (target, silent_padding, slots.first())
+    check_room(count, iterations.saturating_mul(each as u64))?;
+    if target == Placement::Link
+        && let Some(chunks) = arena.chunks().filter(|it| it.get(it.count()).filler_rounds() == 0)
+        && let Some(&(_, link)) = slots.first()
     {
-        return Ok(Spy::watching(
-            Ambush::new((layout, chunks, parameters.link_code), link, count),
-            0,
-        ));
+        let ambush = Ambush::new(layout, chunks, parameters.link_code, link, count);
+        return Ok(Pattern::watching(ambush, 0));
     }
     let iteration_of = move |error: u64| match target {
         Placement::Tail => iterations - count + error,
@@ -72,6 +66,13 @@ pub(super) fn pattern<'a>(
     Ok(Pattern::hits(by_iteration.flatten()))
 }
 
+fn check_room(count: u64, room: u64) -> Result<(), String> {
+    if count > room {
+        return Err(format!("this run has only {room} slots for such errors"));
+    }
+    Ok(())
+}
+
 /// The flips that spoil the exchange of a key, if there is one and they are at most `count`.
 pub(crate) fn to_spoil_exchange(arena: &Arena<'_>, count: u64) -> Option<u64> {
     let borne = arena.parameters()?.exchange_errors;
@@ -86,13 +87,9 @@ fn in_exchange<'a>(
     let exchanging = arena.scheme.filter(|(chosen, _)| chosen.randomness == Randomness::Exchanged);
     let (parameters, layout) = exchanging
         .ok_or("no keys are exchanged: that takes a scheme with `randomness` exchanged")?;
-    let (network, room) = (arena.network(), layout.timetable().iteration_start(0));
-    if count > room {
-        return Err(format!("this run has only {room} slots for such errors"));
-    }
-    let link = DirectedLink::new(
-        below(generator.next_u64(), network.directed_link_count() as u64) as usize
-    );
+    check_room(count, layout.timetable().iteration_start(0))?;
+    let (network, draw) = (arena.network(), generator.next_u64());
+    let link = DirectedLink::new(below(draw, network.directed_link_count() as u64) as usize);
     let link = link.min(network.reverse(link));
     let mut rounds: Vec<_> = parameters.weakest_exchange_rounds().take(count as usize).collect();
     rounds.sort_unstable();

@@ -7,29 +7,30 @@ use std::collections::{BTreeMap, BinaryHeap};
 use backstitch::DirectedLink;
 use backstitch_network::below;
 use rand_core::{Rng, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Generator;
 use crate::{Arena, Hit, Op};
 
+pub(super) type Generator = Xoshiro256PlusPlus;
 type Slot = (u64, DirectedLink);
 pub(super) type Stream = Box<dyn Iterator<Item = Hit>>;
 
-/// Makes the hit on a slot, given a coin.
-pub(super) type MakeHit = fn(Slot, bool) -> Hit;
+/// Makes the hit on a link in a round, given a coin.
+pub(super) type MakeHit = fn(u64, DirectedLink, bool) -> Hit;
 
-pub(super) fn flip((round, link): Slot, _: bool) -> Hit {
+pub(super) fn flip(round: u64, link: DirectedLink, _: bool) -> Hit {
     Hit::new(round, link, Op::Flip).if_sent()
 }
 
-pub(super) fn delete((round, link): Slot, _: bool) -> Hit {
+pub(super) fn delete(round: u64, link: DirectedLink, _: bool) -> Hit {
     Hit::new(round, link, Op::Delete).if_sent()
 }
 
-pub(super) fn insert((round, link): Slot, coin: bool) -> Hit {
+pub(super) fn insert(round: u64, link: DirectedLink, coin: bool) -> Hit {
     Hit::new(round, link, Op::fixing(coin.into())).if_silent()
 }
 
-pub(super) fn add((round, link): Slot, coin: bool) -> Hit {
+pub(super) fn add(round: u64, link: DirectedLink, coin: bool) -> Hit {
     Hit::new(round, link, if coin { Op::Add1 } else { Op::Add2 })
 }
 
@@ -80,7 +81,10 @@ pub(super) fn independent(
 ) -> impl Iterator<Item = Hit> + use<> {
     let links = arena.network().directed_link_count();
     let mut picker = Picker::new(links, arena.rounds(), probability, generator);
-    std::iter::from_fn(move || Some(hit(picker.pick()?, picker.generator.next_u64() >> 63 == 1)))
+    std::iter::from_fn(move || {
+        let (round, link) = picker.pick()?;
+        Some(hit(round, link, picker.generator.next_u64() >> 63 == 1))
+    })
 }
 
 /// Picks the slots of each link with its own probability, in `rates`.
@@ -105,7 +109,7 @@ pub(super) fn by_link(
                 let (round, place) = picker.pick()?;
                 let ((link, rate), draw) = (links[place.index()], picker.generator.next_u64());
                 if uniform(draw) * highest <= rate {
-                    return Some(hit((round, link), draw & 1 == 1));
+                    return Some(hit(round, link, draw & 1 == 1));
                 }
             }
         }))
@@ -170,6 +174,6 @@ pub(super) fn bursts(
         if slot.0 + 1 < end {
             active.push(Reverse(((slot.0 + 1, slot.1), end)));
         }
-        Some(flip((slot.0 - lead, slot.1), false))
+        Some(flip(slot.0 - lead, slot.1, false))
     })
 }

@@ -1,6 +1,6 @@
 //! Noise listed slot by slot.
 
-use backstitch::{DirectedLink, Moment, Network, PartyId};
+use backstitch::{DirectedLink, Moment, Network, PartyId, Timetable};
 
 use crate::{Adversary, Arena, Hit, NoiseError, Op, Pattern};
 
@@ -38,13 +38,15 @@ impl FromIterator<ScriptRow> for Script {
 
 impl Adversary for Script {
     fn pattern<'a>(&'a self, arena: &Arena<'a>, _seed: u64) -> Result<Pattern<'a>, NoiseError> {
-        if arena.timetable().is_none() {
-            return Err(NoiseError::new(
-                "a noise script names phases, and the baselines have none; a trace names rounds",
-            ));
-        }
-        let hits = in_order(self.0.iter().map(|row| row.hit(arena)))?;
-        Ok(Pattern::hits(hits))
+        let baseline =
+            "a noise script names phases, and the baselines have none; a trace names rounds";
+        let timetable = arena.timetable().ok_or_else(|| NoiseError::new(baseline))?;
+        let hit = |&ScriptRow { moment, from, to, op }| {
+            let link = link(arena.network(), from, to)?;
+            let round = timetable.round(moment).ok_or_else(|| why_absent(moment, timetable))?;
+            Ok(Hit::new(round, link, op))
+        };
+        Ok(Pattern::hits(in_order(self.0.iter().map(hit))?))
     }
 }
 
@@ -71,26 +73,15 @@ pub(super) fn link(network: &Network, from: PartyId, to: PartyId) -> Result<Dire
         .ok_or_else(|| format!("there is no link from party {from} to party {to}, counting from 0"))
 }
 
-impl ScriptRow {
-    fn hit(&self, arena: &Arena<'_>) -> Result<Hit, String> {
-        let Self { moment, from, to, op } = *self;
-        let link = link(arena.network(), from, to)?;
-        let timetable = arena.timetable().ok_or("the run has no phases")?;
-        let round = timetable.round(moment).ok_or_else(|| {
-            let Moment { iteration, phase, round } = moment;
-            let (iterations, rounds) = (timetable.iterations(), timetable.phase(phase).count());
-            match iteration < iterations {
-                true if round < rounds as u64 => {
-                    format!("iteration {iteration} has no {phase} rounds")
-                }
-                true => {
-                    format!("there is no round {round}: the {phase} phase has {rounds}, from 0")
-                }
-                false => {
-                    format!("there is no iteration {iteration}: the run has {iterations}, from 0")
-                }
-            }
-        })?;
-        Ok(Hit::new(round, link, op))
+/// Why `timetable` has no round at `moment`.
+fn why_absent(moment: Moment, timetable: &Timetable) -> String {
+    let Moment { iteration, phase, round } = moment;
+    let (iterations, rounds) = (timetable.iterations(), timetable.phase(phase).count());
+    if iteration >= iterations {
+        format!("there is no iteration {iteration}: the run has {iterations}, from 0")
+    } else if round < rounds as u64 {
+        format!("iteration {iteration} has no {phase} rounds")
+    } else {
+        format!("there is no round {round}: the {phase} phase has {rounds}, from 0")
     }
 }

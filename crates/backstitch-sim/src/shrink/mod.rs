@@ -60,9 +60,9 @@ impl<P: Protocol> Simulation<P> {
         adversary: &dyn Adversary,
         seed: u64,
     ) -> Result<Shrunk, ShrinkError> {
-        let (run, errors) = FailedRun::new(self, inputs, adversary, seed)?;
+        let run = FailedRun::new(self, inputs, adversary, seed)?;
         let first_failing = |all: &[Candidate<'_>]| all.iter().position(|it| run.fails_under(it));
-        Ok(errors.shrink(first_failing, 1, |_| ControlFlow::Continue(())))
+        Ok(run.shrink(first_failing, 1, |_| ControlFlow::Continue(())))
     }
 
     /// Finds the same script as [`shrink`](Self::shrink) on all cores, with at most `most_runs` runs
@@ -83,24 +83,20 @@ impl<P: Protocol> Simulation<P> {
     where
         P: Protocol<Input: Sync, Output: Sync> + Send + Sync,
     {
-        let (run, errors) = FailedRun::new(self, inputs, adversary, seed)?;
+        let run = FailedRun::new(self, inputs, adversary, seed)?;
         let first_failing =
             |all: &[Candidate<'_>]| all.par_iter().position_first(|it| run.fails_under(it));
         let at_once = rayon::current_num_threads().min(most_runs.get());
-        Ok(errors.shrink(first_failing, at_once, progress))
+        Ok(run.shrink(first_failing, at_once, progress))
     }
 }
 
-/// All of a run that failed but its noise.
+/// A run that failed, with the errors that it had.
 struct FailedRun<'a, P: Protocol> {
     simulation: &'a Simulation<P>,
     inputs: &'a [P::Input],
     seed: u64,
     expected: Vec<P::Output>,
-}
-
-/// That run's noise.
-struct Errors {
     rows: Vec<ScriptRow>,
     corruptions: u64,
 }
@@ -111,7 +107,7 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         inputs: &'a [P::Input],
         adversary: &dyn Adversary,
         seed: u64,
-    ) -> Result<(Self, Errors), ShrinkError> {
+    ) -> Result<Self, ShrinkError> {
         let setup = simulation.setup().ok_or(ShrinkError::Baseline)?;
         let mut changes = Changes::default();
         let report = simulation.trial(inputs, adversary, seed).run_observed(&mut changes)?;
@@ -122,8 +118,7 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         }
         let expected = setup.scheduled().run_noiseless(inputs);
         let rows = changes.into_rows(setup.network(), setup.timetable());
-        let errors = Errors { rows, corruptions: report.corruptions };
-        Ok((Self { simulation, inputs, seed, expected }, errors))
+        Ok(Self { simulation, inputs, seed, expected, rows, corruptions: report.corruptions })
     }
 
     fn fails_under(&self, candidate: &Candidate<'_>) -> bool {
@@ -132,16 +127,14 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         let report = trial.expecting(&self.expected).run();
         report.expect("the slots are those of a run").outcome != Outcome::Correct
     }
-}
 
-impl Errors {
     fn shrink(
-        self,
+        &self,
         first_failing: impl Fn(&[Candidate<'_>]) -> Option<usize>,
         at_once: usize,
         progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Shrunk {
-        let Self { rows, corruptions } = self;
+        let (rows, corruptions) = (self.rows.clone(), self.corruptions);
         let mut search = Search { rows, first_failing, at_once, progress, tried: 0 };
         let minimal = search.run().is_continue();
         let (script, tried) = (search.rows.into_iter().collect(), search.tried);

@@ -10,7 +10,8 @@ use backstitch_network::below;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Ground;
+use super::facts::Facts;
+use super::turn::Turn;
 
 /// The numbers of bits among which to look. More need fewer flips, and more forged checks.
 const UNKNOWNS: [usize; 6] = [136, 150, 180, 220, 300, 450];
@@ -29,48 +30,49 @@ pub(super) struct Collision {
 type Bits = Vec<u64>;
 
 /// The chunk from which `link` carries enough bits soonest.
-pub(super) fn best_start(ground: &Ground<'_>, link: DirectedLink) -> Option<usize> {
-    let starts = 0..ground.chunks.count().min(MOST_CHUNKS / 8);
-    let chunks = |&start: &usize| Some(places(ground, link, start).nth(UNKNOWNS[2])?.0 - start);
+pub(super) fn best_start(facts: &Facts<'_>, link: DirectedLink) -> Option<usize> {
+    let starts = 0..facts.chunks.count().min(MOST_CHUNKS / 8);
+    let chunks = |&start: &usize| Some(places(facts, link, start).nth(UNKNOWNS[2])?.0 - start);
     starts.min_by_key(|start| chunks(start).unwrap_or(usize::MAX))
 }
 
 fn places(
-    ground: &Ground<'_>,
+    facts: &Facts<'_>,
     link: DirectedLink,
     start: usize,
 ) -> impl Iterator<Item = (usize, usize)> {
-    let end = (ground.parameters.iterations as usize).min(MOST_CHUNKS);
+    let end = (facts.parameters.iterations as usize).min(MOST_CHUNKS);
     (start..end)
-        .flat_map(move |chunk| (0..ground.record_bits(link, chunk)).map(move |it| (chunk, it)))
+        .flat_map(move |chunk| (0..facts.record_bits(link, chunk)).map(move |it| (chunk, it)))
 }
 
-/// The cheapest collision that is found, if chunk `start` is about to run in `iteration`.
+/// The cheapest collision that is found, if chunk `start` is about to run.
 pub(super) fn solve(
-    ground: &Ground<'_>,
-    (link, hashes): (DirectedLink, &Hashes<'_>),
-    (start, iteration): (usize, u64),
-    seed: u64,
+    turn: &Turn,
+    link: DirectedLink,
+    hashes: &Hashes<'_>,
+    start: usize,
 ) -> Option<Collision> {
-    let mut generator = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let facts = turn.facts;
+    let mut generator = Xoshiro256PlusPlus::seed_from_u64(turn.scene.seed());
     let solutions = UNKNOWNS.into_iter().filter_map(|unknowns| {
-        let places: Vec<_> = places(ground, link, start).take(unknowns).collect();
+        let places: Vec<_> = places(facts, link, start).take(unknowns).collect();
         let (last, words) = (places.last()?.0, places.len().div_ceil(64));
         // The fingerprint at the end, and the checks on the way, of zeros but for one flip.
         let outcome = |flip: Option<(usize, usize)>| {
             let (mut draft, mut checks) = (hashes.draft(), Vec::new());
             for chunk in start..=last {
-                let mut record = vec![0; ground.record_bits(link, chunk).div_ceil(64)];
+                let mut record = vec![0; facts.record_bits(link, chunk).div_ceil(64)];
                 if let Some((_, place)) = flip.filter(|flip| flip.0 == chunk) {
                     record[place / 64] = 1 << (place % 64);
                 }
                 hashes.append(&mut draft, &record);
-                if ground.always_exchanges() {
-                    checks
-                        .extend(hashes.first_check(&draft, iteration + (chunk - start) as u64 + 1));
+                if facts.always_exchanges() {
+                    let iteration = turn.iteration + (chunk - start) as u64 + 1;
+                    checks.extend(hashes.first_check(&draft, iteration));
                 }
             }
-            [&draft.fingerprint.words()[..], &vec![0; words], &packed(ground, &checks)].concat()
+            [&draft.fingerprint.words()[..], &vec![0; words], &packed(facts, &checks)].concat()
         };
         let base = outcome(None);
         let rows = places.iter().enumerate().map(|(index, &place)| {
@@ -83,26 +85,26 @@ pub(super) fn solve(
             let flipped = (0..places.len()).filter(|index| bit(word, 128 + index));
             flipped.map(|index| places[index]).collect()
         };
-        let matters = |word: &Bits| flips(word).iter().any(|&flip| is_own_bit(ground, link, flip));
+        let matters = |word: &Bits| {
+            flips(word).iter().any(|&(chunk, place)| is_own_bit(facts, link, chunk, place))
+        };
         let word = lightest(kernel(rows.collect()), matters, &mut generator)?;
         // `swift` checks with a bit or two in each iteration, and half of them are wrong.
-        let unmodelled = if ground.always_exchanges() { 0 } else { 2 * (last - start + 1) as u64 };
+        let unmodelled = if facts.always_exchanges() { 0 } else { 2 * (last - start + 1) as u64 };
         Some(Collision { flips: flips(&word), cost: u64::from(weight(&word)) + unmodelled })
     });
     solutions.min_by_key(|collision| collision.cost)
 }
 
 /// Whether a place holds a bit of the protocol, and not filler or padding.
-fn is_own_bit(ground: &Ground<'_>, link: DirectedLink, (chunk, place): (usize, usize)) -> bool {
-    let ([up, down], chunk) = (ground.both_ways(link), ground.chunks.get(chunk));
-    let (way, place) =
-        (place as u32).checked_sub(chunk.bits(up)).map_or((up, place as u32), |it| (down, it));
-    place < chunk.bits(way) - chunk.filler(way)
+fn is_own_bit(facts: &Facts<'_>, link: DirectedLink, chunk: usize, place: usize) -> bool {
+    let ((way, number), chunk) = (facts.bit_at(link, chunk, place), facts.chunks.get(chunk));
+    number < (chunk.bits(way) - chunk.filler(way)) as usize
 }
 
 /// As many hashes in each word as fit.
-fn packed(ground: &Ground<'_>, hashes: &[u64]) -> Bits {
-    let bits = ground.first_check_bits();
+fn packed(facts: &Facts<'_>, hashes: &[u64]) -> Bits {
+    let bits = facts.first_check_bits();
     let word =
         |hashes: &[u64]| hashes.iter().fold(0, |word: u64, hash| word.unbounded_shl(bits) | hash);
     hashes.chunks(64 / bits as usize).map(word).collect()
@@ -131,11 +133,11 @@ fn lightest(
             let pivot = basis[index].clone();
             let mut ones = (0..64 * pivot.len()).filter(|&column| bit(&pivot, column));
             let column = ones.nth(below(generator.next_u64(), weight(&pivot).into()) as usize)?;
-            let others = basis
-                .iter_mut()
-                .enumerate()
-                .filter(|(other, row)| *other != index && bit(row, column));
-            others.for_each(|(_, row)| add(row, &pivot));
+            for (other, row) in basis.iter_mut().enumerate() {
+                if other != index && bit(row, column) {
+                    add(row, &pivot);
+                }
+            }
         }
         for (index, first) in basis.iter().enumerate() {
             let nothing = vec![0; first.len()];

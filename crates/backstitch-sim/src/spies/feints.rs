@@ -3,17 +3,18 @@
 
 use backstitch::DirectedLink;
 
-use super::purse::Purse;
-use super::sight::Sight;
-use super::{Ground, Now, Tactic};
+use super::facts::Facts;
+use super::target::TargetLink;
+use super::turn::{Tactic, Turn};
+use crate::Op;
+use crate::agreement::upward_links;
 use crate::attack::slots::Slots;
-use crate::{Op, Scene};
 
 /// With fewer errors, trying the feints of several errors would use up too many.
 const MANY_ERRORS: u64 = 200;
 
 pub(super) struct Feints {
-    links: Vec<Sight>,
+    links: Vec<TargetLink>,
     feints: Vec<Feint>,
     /// The feint under way, and the iterations lost before it.
     current: Option<(usize, u64)>,
@@ -25,7 +26,7 @@ pub(super) struct Feints {
 
 #[derive(Clone)]
 struct Feint {
-    /// Each with its round from the start of an iteration.
+    /// Each with its round, if the feint is made in iteration 0.
     errors: Vec<(u64, DirectedLink, Op)>,
     /// It is made at lengths of this parity, on which the depth of a jump depends.
     parity: usize,
@@ -43,20 +44,16 @@ impl Feint {
 }
 
 impl Feints {
-    pub(super) fn new(ground: Ground<'_>) -> Self {
-        let (network, timetable) = (ground.arena.network(), ground.layout.timetable());
-        let feints =
-            Slots::new(&ground.arena, ground.layout).deceptions(0).into_iter().map(|rows| {
-                let errors = rows.into_iter().filter_map(|row| {
-                    let offset = timetable.round(row.moment)? - timetable.iteration_start(0);
-                    Some((offset, network.link(row.from, row.to)?, row.op))
-                });
-                Feint { errors: errors.collect(), parity: 0, tries: 0, lost: 0 }
-            });
-        let possible = feints.filter(|feint| !feint.errors.is_empty());
-        let upward = network.directed_links().filter(|&link| link < network.reverse(link));
+    pub(super) fn new(facts: &Facts<'_>) -> Self {
+        let slots = Slots::new(&facts.arena, facts.layout);
+        let feint =
+            |rows| Feint { errors: slots.locate(rows).collect(), parity: 0, tries: 0, lost: 0 };
+        let possible =
+            slots.deceptions(0).into_iter().map(feint).filter(|it| !it.errors.is_empty());
         Self {
-            links: upward.map(|link| Sight::new(&ground, link)).collect(),
+            links: upward_links(facts.arena.network())
+                .map(|link| TargetLink::new(facts, link))
+                .collect(),
             feints: possible.flat_map(|it| [Feint { parity: 1, ..it.clone() }, it]).collect(),
             current: None,
             calm_at: None,
@@ -66,12 +63,12 @@ impl Feints {
 
     /// For a search to which neither the length's parity nor an earlier repair matters. He starts early
     /// enough to try each feint before the protocol ends.
-    pub(super) fn at_the_end(ground: Ground<'_>, errors: u64) -> Self {
-        let mut all = Self::new(ground);
+    pub(super) fn at_the_end(facts: &Facts<'_>, errors: u64) -> Self {
+        let mut all = Self::new(facts);
         all.feints.retain(|feint| {
             feint.parity == 0 && (feint.errors.len() == 1 || errors >= MANY_ERRORS)
         });
-        let from = ground.chunks.count().saturating_sub(all.feints.len() + 2).max(1);
+        let from = facts.chunks.count().saturating_sub(all.feints.len() + 2).max(1);
         Self { relentless_from: Some(from), ..all }
     }
 
@@ -81,11 +78,11 @@ impl Feints {
 }
 
 impl Tactic for Feints {
-    fn plan(&mut self, scene: &Scene<'_>, now: Now, purse: &mut Purse) {
-        if now.offset > 0 {
+    fn plan(&mut self, turn: &mut Turn) {
+        if turn.offset > 0 {
             return;
         }
-        let links: Vec<_> = self.links.iter_mut().map(|link| link.look(scene)).collect();
+        let links: Vec<_> = self.links.iter_mut().map(|link| link.look(turn)).collect();
         let length = links[0].lengths[0];
         let is_in_order = links.iter().all(|link| link.is_whole() && link.lengths[0] == length);
         // A link that is in order may still be waiting for a repair, so he waits for a chunk.
@@ -95,7 +92,7 @@ impl Tactic for Feints {
         if !is_in_order || !(is_calm || is_relentless) {
             return;
         }
-        let lost = now.iteration - length as u64;
+        let lost = turn.iteration - length as u64;
         if let Some((index, lost_before)) = self.current.take() {
             self.feints[index].tries += 1;
             self.feints[index].lost += lost - lost_before;
@@ -106,8 +103,9 @@ impl Tactic for Feints {
         let feints = self.feints.iter().enumerate();
         let best = feints.max_by(|a, b| a.1.gain().total_cmp(&b.1.gain()));
         if let Some((index, feint)) = best.filter(|(_, feint)| suits(feint)) {
-            for &(offset, link, op) in &feint.errors {
-                purse.hit_symbol(scene.round() + offset, link, op);
+            let delay = turn.iteration * turn.facts.layout.timetable().iteration_rounds();
+            for &(round, link, op) in &feint.errors {
+                turn.hit_symbol(round + delay, link, op);
             }
             (self.current, self.calm_at) = (Some((index, lost)), None);
         }

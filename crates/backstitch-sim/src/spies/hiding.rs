@@ -4,15 +4,15 @@
 //! longer and the jump deeper.
 
 use std::collections::HashMap;
-use std::ops::Range;
 
 use backstitch::{DirectedLink, HashForm, Hashes};
 
-use super::sight::Sight;
-use super::tap::Tap;
-use super::{Ground, Now};
-use crate::Scene;
-use crate::attack::model::{LinkModel, Rules};
+use super::facts::Facts;
+use super::tap::{Candidates, Tap};
+use super::target::TargetLink;
+use super::turn::Turn;
+use crate::agreement::upward_links;
+use crate::attack::model::lost_in_the_end;
 
 /// The most iterations for which an error is followed, and the most bits that are forged for it.
 const DEEPEST: usize = 12;
@@ -33,77 +33,61 @@ pub(super) struct Hideout {
     pub(super) gain: f64,
 }
 
-pub(super) struct Hiding<'a> {
-    ground: Ground<'a>,
-    rules: Rules,
+#[derive(Default)]
+pub(super) struct Hiding {
     /// The iterations lost, by the damaged chunk and the gap when it is found.
     losses: HashMap<(usize, usize), f64>,
     /// The last iteration whose candidates have all been tried.
     searched: Option<u64>,
 }
 
-impl<'a> Hiding<'a> {
-    pub(super) fn new(ground: Ground<'a>, rules: Rules) -> Self {
-        Self { ground, rules, losses: HashMap::new(), searched: None }
-    }
-
+impl Hiding {
     /// The best flip in `chunk`, which is under way, of those that must be decided on now.
-    pub(super) fn best(
-        &mut self,
-        scene: &Scene<'_>,
-        tap: &Tap<'_>,
-        now: Now,
-        chunk: usize,
-    ) -> Option<Hideout> {
-        let (ground, mut found) = (self.ground, Vec::new());
-        if ground.parameters.hash_form == HashForm::Sha256 {
+    pub(super) fn best(&mut self, turn: &Turn, tap: &Tap, chunk: usize) -> Option<Hideout> {
+        let (facts, mut found) = (turn.facts, Vec::new());
+        if facts.parameters.hash_form == HashForm::Sha256 {
             // The hashes then depend on the bits themselves, which he knows only once they are sent,
             // or if they are padding.
-            let depth = if chunk + 1 >= ground.chunks.count() { DEEPEST } else { 1 };
-            for link in scene.transmissions().iter().map(|it| it.link) {
-                if let Some((record, places)) = tap.completed(scene, link, chunk) {
-                    found.extend(self.on_link(scene, (link, chunk, now), (record, places), depth));
-                }
+            let depth = if chunk + 1 >= facts.chunks.count() { DEEPEST } else { 1 };
+            let links = turn.scene.transmissions().iter().map(|it| it.link);
+            for candidates in links.filter_map(|link| tap.completed(turn, link, chunk)) {
+                found.extend(self.best_of(turn, &candidates, depth));
             }
-        } else if self.searched.replace(now.iteration) != Some(now.iteration) {
+        } else if self.searched.replace(turn.iteration) != Some(turn.iteration) {
             // A linear hash misses a flip whatever the other bits are.
-            let is_literal = ground.parameters.hash_form == HashForm::Literal;
+            let is_literal = facts.parameters.hash_form == HashForm::Literal;
             let mut work = if is_literal { LITERAL_WORK / (chunk + 1) } else { usize::MAX };
-            let network = ground.arena.network();
-            for link in network.directed_links().filter(|&link| link < network.reverse(link)) {
-                let bits = ground.record_bits(link, chunk);
-                let (zeros, places) = (vec![0; bits.div_ceil(64)], 0..bits.min(work));
+            for link in upward_links(facts.arena.network()) {
+                let bits = facts.record_bits(link, chunk);
+                let (record, places) = (vec![0; bits.div_ceil(64)], 0..bits.min(work));
                 work -= places.len();
-                found.extend(self.on_link(scene, (link, chunk, now), (zeros, places), DEEPEST));
+                let candidates = Candidates { link, chunk, record, places };
+                found.extend(self.best_of(turn, &candidates, DEEPEST));
             }
         }
         found.into_iter().max_by(|a, b| a.gain.total_cmp(&b.gain))
     }
 
-    fn on_link(
-        &mut self,
-        scene: &Scene<'_>,
-        (link, chunk, now): (DirectedLink, usize, Now),
-        (record, places): (Vec<u64>, Range<usize>),
-        depth: usize,
-    ) -> Option<Hideout> {
-        let ground = self.ground;
-        let [hashes, _] =
-            Some(Sight::new(&ground, link)).filter(|_| !places.is_empty())?.hashes(scene)?;
-        let honest: Vec<_> =
-            checks(&ground, &hashes, (link, chunk, now), record.clone()).take(depth).collect();
+    /// Follows each of the `candidates` for up to `depth` iterations.
+    fn best_of(&mut self, turn: &Turn, candidates: &Candidates, depth: usize) -> Option<Hideout> {
+        let &Candidates { link, chunk, ref record, ref places } = candidates;
+        if places.is_empty() {
+            return None;
+        }
+        let [hashes, _] = TargetLink::new(turn.facts, link).hashes(turn.scene)?;
+        let checks = |record| coming_checks(turn, &hashes, link, chunk, record);
+        let honest: Vec<_> = checks(record.clone()).take(depth).collect();
         let mut best: Option<Hideout> = None;
-        for place in places {
+        for place in places.clone() {
             let (mut flipped, mut forged) = (record.clone(), 0);
             flipped[place / 64] ^= 1 << (place % 64);
-            let pairs = honest.iter().zip(checks(&ground, &hashes, (link, chunk, now), flipped));
-            for (hidden, (honest, damaged)) in (1..).zip(pairs) {
+            for (hidden, (honest, damaged)) in (1..).zip(honest.iter().zip(checks(flipped))) {
                 forged +=
                     (honest[0] ^ damaged[0]).count_ones() + (honest[1] ^ damaged[1]).count_ones();
                 if forged > MOST_FORGED {
                     break;
                 }
-                let gain = self.loss(chunk, hidden + 1) / f64::from(1 + forged);
+                let gain = self.loss(turn.facts, chunk, hidden + 1) / f64::from(1 + forged);
                 if best.is_none_or(|best| gain > best.gain) {
                     best = Some(Hideout { link, place, iterations: hidden as u64, gain });
                 }
@@ -112,36 +96,32 @@ impl<'a> Hiding<'a> {
         best
     }
 
-    fn loss(&mut self, chunk: usize, gap: usize) -> f64 {
-        if self.ground.searches_by_lengths() {
+    fn loss(&mut self, facts: &Facts<'_>, chunk: usize, gap: usize) -> f64 {
+        if facts.searches_by_lengths() {
             // Each chunk of the gap takes an iteration to add, and one to drop.
             return 2.0 * gap as f64;
         }
-        let (rules, chunk) = (self.rules, chunk.min(chunk % ALIGNMENT + ALIGNMENT));
+        let chunk = chunk.min(chunk % ALIGNMENT + ALIGNMENT);
         *self.losses.entry((chunk, gap)).or_insert_with(|| {
-            let mut link = LinkModel::seen([rules.idle; 2], [chunk + gap; 2], chunk);
-            let mut iteration = (chunk + gap) as u64;
-            while !link.is_recovered() {
-                link.step([0; 2], rules);
-                iteration += 1;
-            }
-            (iteration - link.agreed()) as f64
+            let link = facts.fresh_link.with_lengths([chunk + gap; 2], chunk);
+            lost_in_the_end(link, (chunk + gap) as u64) as f64
         })
     }
 }
 
 /// The checks of the coming iterations, if `chunk` has this `record` and the later ones are zeros.
-fn checks(
-    ground: &Ground<'_>,
+fn coming_checks(
+    turn: &Turn,
     hashes: &Hashes<'_>,
-    (link, chunk, now): (DirectedLink, usize, Now),
+    link: DirectedLink,
+    chunk: usize,
     mut record: Vec<u64>,
 ) -> impl Iterator<Item = [u64; 2]> {
     let mut draft = hashes.draft();
     (1..).map(move |later| {
         hashes.append(&mut draft, &record);
         record.clear();
-        record.resize(ground.record_bits(link, chunk + later).div_ceil(64), 0);
-        hashes.first_check(&draft, now.iteration + later as u64)
+        record.resize(turn.facts.record_bits(link, chunk + later).div_ceil(64), 0);
+        hashes.first_check(&draft, turn.iteration + later as u64)
     })
 }

@@ -6,10 +6,10 @@
 
 use backstitch::DirectedLink;
 
+use super::facts::Facts;
 use super::feints::Feints;
-use super::purse::Purse;
-use super::{Ground, Now, Tactic};
-use crate::{Op, Scene};
+use super::turn::{Tactic, Turn};
+use crate::Op;
 
 pub(super) enum AgainstLengths {
     /// The first round of a closing word, its link, and the slots to erase there.
@@ -18,13 +18,13 @@ pub(super) enum AgainstLengths {
 }
 
 impl AgainstLengths {
-    pub(super) fn new(ground: Ground<'_>, errors: u64) -> Self {
-        let (layout, link) = (ground.layout, ground.both_ways(ground.busiest)[0]);
-        let enough = (u64::from(ground.parameters.closing_faults) + 1) * layout.symbol_rounds();
-        let closing = layout.timetable().iteration_start(ground.parameters.iterations);
+    pub(super) fn new(facts: &Facts<'_>, errors: u64) -> Self {
+        let (layout, link) = (facts.layout, facts.both_ways(facts.busiest)[0]);
+        let enough = (u64::from(facts.parameters.closing_faults) + 1) * layout.symbol_rounds();
+        let closing = layout.timetable().iteration_start(facts.parameters.iterations);
         match enough <= errors {
             true => Self::SpoilingTheEnd(closing + layout.closing_word(link).start, link, enough),
-            false => Self::Feinting(Feints::at_the_end(ground, errors)),
+            false => Self::Feinting(Feints::at_the_end(facts, errors)),
         }
     }
 
@@ -35,13 +35,13 @@ impl AgainstLengths {
 }
 
 impl Tactic for AgainstLengths {
-    fn plan(&mut self, scene: &Scene<'_>, now: Now, purse: &mut Purse) {
+    fn plan(&mut self, turn: &mut Turn) {
         match self {
             Self::SpoilingTheEnd(start, link, slots) => {
                 let rounds = *start..*start + std::mem::take(slots);
-                rounds.for_each(|round| purse.hit_slot(round, *link, Op::Delete));
+                rounds.for_each(|round| turn.budget.plan(round, *link, Op::Delete));
             }
-            Self::Feinting(feints) => feints.plan(scene, now, purse),
+            Self::Feinting(feints) => feints.plan(turn),
         }
     }
 }

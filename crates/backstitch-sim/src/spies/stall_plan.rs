@@ -5,13 +5,12 @@
 //! again the longer end misses its jump. Each time that costs a few erasures and takes twice the
 //! scale in iterations. He counts the votes as they arrive, so collisions do not upset him.
 
-use backstitch::Parameters;
 use backstitch_meeting_points::{End, FIELDS, Point};
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Ground;
-use crate::attack::model::{CHUNK, Errors, LinkModel, PROBE, Rules};
+use super::facts::Facts;
+use crate::attack::model::{self, CHUNK, COUNTER, Errors, LinkModel, PROBE};
 
 /// The fields whose matching is a vote for each point.
 const NEAR: u16 = 1 << 1 | 1 << 3;
@@ -24,8 +23,7 @@ const MOST_LOST: u64 = 100;
 
 /// A scale to stall at, or 0 for spoiling chunks and nothing else.
 #[derive(Clone, Copy)]
-pub(super) struct Plan {
-    rules: Rules,
+pub(super) struct StallPlan {
     scale: usize,
     /// The length at which the first chunk is spoilt. It is late, so that the scale has room.
     pub(super) start: usize,
@@ -34,15 +32,15 @@ pub(super) struct Plan {
     pub(super) gain: f64,
 }
 
-impl Plan {
+impl StallPlan {
     /// The plan that loses most with so many `errors`, of those up to `largest_scale`.
     pub(super) fn best(
-        ground: &Ground<'_>,
-        (rules, foresees): (Rules, bool),
+        facts: &Facts<'_>,
+        foresees: bool,
         largest_scale: usize,
         errors: u64,
     ) -> Self {
-        let chunks = ground.chunks.count();
+        let chunks = facts.chunks.count();
         // In the padding, an output is soon confirmed.
         let most = largest_scale.min(chunks + 3).min(2 * errors.min(MOST_REHEARSED) as usize);
         let scales =
@@ -51,9 +49,9 @@ impl Plan {
             let last = (chunks - chunks % (2 * scale).max(1)).max(scale).max(1);
             // When a probe misses a spoilt chunk, the depth of the jump depends on the length.
             let starts = (1..=last).rev().take(if scale == 0 { 8 } else { 1 });
-            starts.map(move |start| Self { rules, scale, start, foresees, gain: 0.0 })
+            starts.map(move |start| Self { scale, start, foresees, gain: 0.0 })
         });
-        let plans = plans.map(|plan| plan.rehearsed(ground.parameters, errors.max(1)));
+        let plans = plans.map(|plan| plan.rehearsed(facts, errors.max(1)));
         plans.max_by(|a, b| a.gain.total_cmp(&b.gain)).expect("scale 0 is always there")
     }
 
@@ -62,8 +60,8 @@ impl Plan {
             || length > self.start && length.is_multiple_of((2 * self.scale).max(1))
     }
 
-    fn rehearsed(self, parameters: &Parameters, errors: u64) -> Self {
-        let errors = errors.min(MOST_REHEARSED);
+    fn rehearsed(self, facts: &Facts<'_>, errors: u64) -> Self {
+        let (errors, parameters) = (errors.min(MOST_REHEARSED), facts.parameters);
         let (times, mut generator) = (ALL_REHEARSED / errors, Xoshiro256PlusPlus::seed_from_u64(0));
         let mut collisions = || {
             let mut collides = |bits: u32| u16::from(generator.next_u64().trailing_zeros() >= bits);
@@ -71,16 +69,16 @@ impl Plan {
                 (0..FIELDS).map(|field| collides(parameters.hash_bits) << field).sum::<u16>();
             fields | (collides(parameters.probe_bits) * PROBE)
         };
-        let gain = |_| self.lost(errors, || [collisions(), collisions()]) as f64 / errors as f64;
-        let gains: Vec<_> = (0..times).map(gain).collect();
+        let lost = |_| self.lost(facts.fresh_link, errors, || [collisions(), collisions()]);
+        let gains: Vec<_> = (0..times).map(lost).map(|lost| lost as f64 / errors as f64).collect();
         let mean = gains.iter().sum::<f64>() / times as f64;
         let squares = gains.iter().map(|gain| (gain - mean) * (gain - mean)).sum::<f64>();
         // Large scales have few searches, so one of them is often lucky.
         Self { gain: mean - 2.0 * libm::sqrt(squares) / times as f64, ..self }
     }
 
-    fn lost(&self, errors: u64, mut collisions: impl FnMut() -> Errors) -> u64 {
-        let mut link = LinkModel::after(self.start as u64 - 1, self.rules);
+    fn lost(&self, fresh: LinkModel, errors: u64, mut collisions: impl FnMut() -> Errors) -> u64 {
+        let mut link = fresh.with_lengths([self.start - 1; 2], self.start - 1);
         let (mut iteration, mut left) = (link.agreed(), errors);
         // With very short hashes a search may never end.
         let end = iteration + MOST_LOST * errors;
@@ -89,12 +87,8 @@ impl Plan {
             let collisions = collisions();
             let foreseen = if self.foresees { collisions } else { [0; 2] };
             let planned = if opens { [CHUNK, 0] } else { self.erasures(&link, foreseen) };
-            let cost = u64::from(planned[0].count_ones() + planned[1].count_ones());
-            link.step_by_chance(
-                if cost <= left { planned } else { [0; 2] },
-                collisions,
-                self.rules,
-            );
+            let cost = model::cost(planned);
+            link.step(if cost <= left { planned } else { [0; 2] }, collisions);
             (iteration, left) = (iteration + 1, left.saturating_sub(cost));
         }
         iteration - link.agreed()
@@ -103,8 +97,8 @@ impl Plan {
     /// Whether collisions have led the search where it is cheaper to let it end and start anew: to a
     /// much larger scale, or to the empty prefix, which two fields vote for.
     fn is_too_dear(&self, link: &LinkModel) -> bool {
-        let matching = link.matching(link.longer_end(), self.rules);
-        let is_large = matching & 1 == 1 && window(link.ends[0]) > 2 * self.scale as u64;
+        let matching = link.matching(link.longer_end());
+        let is_large = matching & COUNTER != 0 && window(link.ends[0]) > 2 * self.scale as u64;
         is_large || matching & NEAR == NEAR || matching & FAR == FAR
     }
 
@@ -119,8 +113,8 @@ impl Plan {
     /// Those of the true votes at `end` that must go.
     fn true_votes(&self, link: &LinkModel, end: usize) -> u16 {
         let (search, length) = (link.ends[end], link.lengths[end]);
-        let matching = link.matching(end, self.rules);
-        let (in_step, [near, far]) = (matching & 1 == 1, [NEAR, FAR].map(|it| matching & it));
+        let matching = link.matching(end);
+        let (in_step, [near, far]) = (matching & COUNTER != 0, [NEAR, FAR].map(|it| matching & it));
         if near | far == 0 {
             return 0;
         }
@@ -140,17 +134,17 @@ impl Plan {
     /// Those of the `collisions` at `end` that would make it jump before the scale is reached. A jump
     /// of the shorter end only widens the gap.
     fn false_votes(&self, link: &LinkModel, end: usize, collisions: u16) -> u16 {
-        let (search, matching) = (link.ends[end], link.matching(end, self.rules));
+        let (search, matching) = (link.ends[end], link.matching(end));
         let is_harmful = end == link.longer_end() || link.gap() <= 2;
         let jumps = |point| {
             let vote = |exchange| (exchange == 0).then_some(point);
-            jump_after(search, link.lengths[end], matching & 1 == 1, vote).is_some()
+            jump_after(search, link.lengths[end], matching & COUNTER != 0, vote).is_some()
         };
-        let votes = [(NEAR, Point::Near), (FAR, Point::Far)].into_iter();
-        let cast = votes.map(|(fields, point)| (fields & collisions & !matching, point));
-        cast.filter(|&(fields, point)| is_harmful && fields != 0 && jumps(point))
-            .map(|it| it.0)
-            .sum()
+        let harmful = |fields: u16, point| {
+            let cast = fields & collisions & !matching;
+            if is_harmful && cast != 0 && jumps(point) { cast } else { 0 }
+        };
+        harmful(NEAR, Point::Near) | harmful(FAR, Point::Far)
     }
 }
 

@@ -8,6 +8,7 @@ mod corrections;
 mod exhaustive;
 mod hostile;
 mod lengths;
+mod link_model;
 mod monitor;
 mod properties;
 mod puppets;

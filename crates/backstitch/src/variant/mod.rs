@@ -10,6 +10,7 @@ use backstitch_flag_passing::SpanningTree;
 use backstitch_protocol::{Chunks, Scheduled};
 
 pub(crate) use five_phases::FivePhases;
+pub use five_phases::link_model;
 pub(crate) use swift::Swift;
 
 use crate::blueprint::Blueprint;

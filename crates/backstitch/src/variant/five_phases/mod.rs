@@ -4,6 +4,7 @@
 mod algorithm_1;
 mod confirmation;
 mod layout;
+pub mod link_model;
 
 pub(crate) use algorithm_1::FivePhases;
 pub(crate) use confirmation::confirming_passes;

@@ -2,21 +2,22 @@
 
 use backstitch::{DirectedLink, Hashes, LinkView};
 
-use super::Ground;
+use super::facts::Facts;
+use super::turn::Turn;
 use crate::Scene;
 use crate::attack::model::LinkModel;
 
 /// A link, whose end 0 is its lower party's.
 #[derive(Clone, Copy)]
-pub(super) struct Sight {
+pub(super) struct TargetLink {
     /// By end, the direction in which it sends.
     pub(super) ways: [DirectedLink; 2],
     common: usize,
 }
 
-impl Sight {
-    pub(super) fn new(ground: &Ground<'_>, link: DirectedLink) -> Self {
-        Self { ways: ground.both_ways(link), common: 0 }
+impl TargetLink {
+    pub(super) fn new(facts: &Facts<'_>, link: DirectedLink) -> Self {
+        Self { ways: facts.both_ways(link), common: 0 }
     }
 
     /// The direction in which `end` hears.
@@ -24,7 +25,7 @@ impl Sight {
         self.ways[1 - end]
     }
 
-    pub(super) fn ends<'a>(&self, scene: &Scene<'a>) -> [LinkView<'a>; 2] {
+    fn ends<'a>(&self, scene: &Scene<'a>) -> [LinkView<'a>; 2] {
         self.ways.map(|way| scene.sender(way).expect("the parties are the scheme's"))
     }
 
@@ -35,12 +36,14 @@ impl Sight {
     }
 
     /// The link as it stands. Call it at the start of every iteration.
-    pub(super) fn look(&mut self, scene: &Scene<'_>) -> LinkModel {
-        let ends = self.ends(scene);
+    pub(super) fn look(&mut self, turn: &Turn) -> LinkModel {
+        let ends = self.ends(turn.scene);
         let lengths = ends.map(|end| end.length());
         // A retry may have replaced the newest chunk.
         let known = self.common.min(lengths[0].min(lengths[1]).saturating_sub(1));
         self.common = ends[0].common_prefix(&ends[1], known);
-        LinkModel::seen(ends.map(|end| end.search()), lengths, self.common)
+        let mut link = turn.facts.fresh_link.with_lengths(lengths, self.common);
+        link.ends = ends.map(|end| end.search());
+        link
     }
 }

@@ -7,40 +7,22 @@ use backstitch::{DirectedLink, Symbols};
 use crate::{Op, Scene};
 
 /// A planned error is made when its slot comes, and costs nothing unless it changes the symbol.
-pub(super) struct Purse {
+pub(super) struct Budget {
     left: u64,
-    /// The rounds of one symbol of a check or a rewind.
-    copies: u64,
     planned: BTreeMap<(u64, DirectedLink), Op>,
 }
 
-impl Purse {
-    pub(super) fn new(errors: u64, copies: u64) -> Self {
-        Self { left: errors, copies, planned: BTreeMap::new() }
+impl Budget {
+    pub(super) fn new(errors: u64) -> Self {
+        Self { left: errors, planned: BTreeMap::new() }
     }
 
     pub(super) fn left(&self) -> u64 {
         self.left
     }
 
-    pub(super) fn hit_slot(&mut self, round: u64, link: DirectedLink, op: Op) {
+    pub(super) fn plan(&mut self, round: u64, link: DirectedLink, op: Op) {
         self.planned.insert((round, link), op);
-    }
-
-    /// Plans `op` on every copy of the symbol that starts in `round`.
-    pub(super) fn hit_symbol(&mut self, round: u64, link: DirectedLink, op: Op) {
-        (round..round + self.copies).for_each(|round| self.hit_slot(round, link, op));
-    }
-
-    /// Plans that `bits` arrive from `round` on.
-    pub(super) fn forge(&mut self, round: u64, link: DirectedLink, bits: Symbols) {
-        for place in 0..bits.span() {
-            self.hit_symbol(
-                round + u64::from(place) * self.copies,
-                link,
-                Op::fixing(bits.get(place)),
-            );
-        }
     }
 
     pub(super) fn next_round(&self) -> u64 {
