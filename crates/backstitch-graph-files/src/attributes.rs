@@ -89,12 +89,14 @@ impl Attributes {
         }
     }
 
-    /// Gives the nodes new numbers, and forgets the links of those that get none.
-    pub(crate) fn renumber(&mut self, number: impl Fn(u32) -> Option<u32>) {
-        self.records.retain_mut(|record| {
-            let [a, b] = record.ends.map(&number);
-            a.zip(b).map(|ends| record.ends = ends.into()).is_some()
-        });
+    /// Gives node `i` the number `numbers[i]`.
+    pub(crate) fn renumber(&mut self, numbers: &[u32]) {
+        self.records.iter_mut().for_each(|it| it.ends = it.ends.map(|end| numbers[end as usize]));
+    }
+
+    /// Forgets the links whose first end is not kept.
+    pub(crate) fn retain_links(&mut self, is_kept: impl Fn(u32) -> bool) {
+        self.records.retain(|record| is_kept(record.ends[0]));
     }
 
     /// Makes ready for look-ups.
@@ -127,8 +129,8 @@ impl Attributes {
     }
 
     /// The value of `name` in each of the file's links between `ends` that has one.
-    fn stated(&self, [a, b]: [u32; 2], name: usize) -> impl Iterator<Item = &str> {
-        let ends = [a.min(b), a.max(b)];
+    fn stated(&self, mut ends: [u32; 2], name: usize) -> impl Iterator<Item = &str> {
+        ends.sort_unstable();
         let first = self.records.partition_point(|record| record.ends < ends);
         let records = self.records[first..].iter().take_while(move |record| record.ends == ends);
         records.filter_map(move |record| {

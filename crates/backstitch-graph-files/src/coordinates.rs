@@ -101,15 +101,13 @@ fn konect_sizes(text: &str) -> Option<(usize, Vec<u64>)> {
 pub(crate) fn counted_edge_list(text: &str, limits: &Limits) -> Result<RawGraph> {
     let mut rows = Rows::new(text);
     let (line, mut counts) = first_numbers(&mut rows)?;
-    if counts.len() == 1
-        && rows.clone().next().is_some_and(|row| row.is_ok_and(|row| row.cells().len() == 1))
-    {
+    let is_lone = |row: Result<Row>| row.is_ok_and(|row| row.cells().len() == 1);
+    if counts.len() == 1 && rows.clone().next().is_some_and(is_lone) {
         counts.extend(first_numbers(&mut rows)?.1);
     }
     if !matches!(counts.len(), 1 | 2) {
-        return Err(
-            InputError::new("expected the count of nodes, and perhaps that of links").at_line(line)
-        );
+        let cause = "expected the count of nodes, and perhaps that of links";
+        return Err(InputError::new(cause).at_line(line));
     }
     let (nodes, links) = (Some([counts[0]; 2]), counts.get(1).copied());
     Declared { line, nodes, links, sides: None, order: Order::Number }.read(rows, "weight", limits)
@@ -128,13 +126,10 @@ impl Declared {
     /// Reads the links, whose third column is named `third`.
     fn read(&self, rows: Rows, third: &str, limits: &Limits) -> Result<RawGraph> {
         let sizes = &self.nodes.unwrap_or_default()[..=usize::from(self.sides.is_some())];
-        check_count(
-            limits,
-            Limit::Parties,
-            sizes.iter().fold(0, |sum, &size| size.saturating_add(sum)),
-        )
-        .and_then(|()| check_count(limits, Limit::Links, self.links.unwrap_or(0)))
-        .map_err(|error| error.at_line(self.line))?;
+        let parties = sizes.iter().copied().fold(0, u64::saturating_add);
+        check_count(limits, Limit::Parties, parties)
+            .and_then(|()| check_count(limits, Limit::Links, self.links.unwrap_or(0)))
+            .map_err(|error| error.at_line(self.line))?;
         let (mut mentioned, mut raw_graph) = (IndexSet::new(), RawGraph::default());
         for row in rows {
             let row = row?;
@@ -145,34 +140,31 @@ impl Declared {
         }
         let found = raw_graph.links.len() as u64;
         if let Some(links) = self.links.filter(|&links| links != found) {
-            return Err(self
-                .broken(format!("this line declares {links} links, but the file has {found}"))
-                .at_line(self.line));
+            let cause = format!("this line declares {links} links, but the file has {found}");
+            return Err(broken(cause).at_line(self.line));
         }
         let first = u64::from(mentioned.iter().all(|&(_, number)| number > 0));
         if first == 0 && self.nodes.is_some() {
-            if let Some((_, last)) = mentioned.iter().find(|&&(side, number)| number == sizes[side])
-            {
-                return Err(self
-                    .broken(format!(
-                        "this line declares {last} nodes, but there are links to both 0 and {last}"
-                    ))
-                    .at_line(self.line));
+            if let Some((_, last)) = mentioned.iter().find(|&&(side, it)| it == sizes[side]) {
+                let cause = format!(
+                    "this line declares {last} nodes, but there are links to both 0 and {last}"
+                );
+                return Err(broken(cause).at_line(self.line));
             }
             raw_graph.note("the nodes were taken to be numbered from 0");
         }
-        let all = (0..)
-            .zip(sizes)
-            .flat_map(|(side, &size)| (first..first + size).map(move |number| (side, number)));
         let mut nodes = IndexSet::new();
-        nodes.extend(
-            (self.order == Order::MentionInSizes && first == 1 && sizes[0] > 0)
-                .then_some((0, sizes[0])),
-        );
-        nodes.extend(mentioned.iter().copied().filter(|_| self.order != Order::Number).chain(all));
-        raw_graph.renumber(
-            &mentioned.iter().map(|&node| nodes.insert_full(node).0 as u32).collect::<Vec<_>>(),
-        );
+        if self.order == Order::MentionInSizes && first == 1 && sizes[0] > 0 {
+            nodes.insert((0, sizes[0]));
+        }
+        if self.order != Order::Number {
+            nodes.extend(&mentioned);
+        }
+        for (side, &size) in sizes.iter().enumerate() {
+            nodes.extend((first..first + size).map(|number| (side, number)));
+        }
+        let numbers = mentioned.iter().map(|&node| nodes.insert_full(node).0 as u32);
+        raw_graph.renumber(&Vec::from_iter(numbers));
         let overlap = nodes.iter().any(|&(side, number)| nodes.contains(&(1 - side, number)));
         let prefixes = self.sides.filter(|_| overlap).unwrap_or_default();
         raw_graph.names =
@@ -187,12 +179,11 @@ impl Declared {
         let [source, target] = [0, 1].map(|column| {
             let cell =
                 row.cells().get(column).ok_or_else(|| InputError::new("a link needs two ends"))?;
-            let number = whole_number(cell).map_err(|error| self.broken(error))?;
-            if let Some(most) = self.nodes.map(|nodes| nodes[column]).filter(|&most| number > most)
-            {
-                return Err(self.broken(format!(
-                    "there is no node {number}: line {} declares {most}",
-                    self.line
+            let number = whole_number(cell).map_err(broken)?;
+            let (line, most) = (self.line, self.nodes.map_or(u64::MAX, |nodes| nodes[column]));
+            if number > most {
+                return Err(broken(format!(
+                    "there is no node {number}: line {line} declares {most}"
                 )));
             }
             let side = if self.sides.is_some() { column } else { 0 };
@@ -201,10 +192,9 @@ impl Declared {
         });
         Ok([source?, target?])
     }
+}
 
-    fn broken(&self, cause: impl std::fmt::Display) -> InputError {
-        InputError::new(format!(
-            "{cause}; mend the file, or give `--format edge-list` if each row is a link"
-        ))
-    }
+fn broken(cause: impl std::fmt::Display) -> InputError {
+    let advice = "mend the file, or give `--format edge-list` if each row is a link";
+    InputError::new(format!("{cause}; {advice}"))
 }

@@ -81,12 +81,9 @@ impl File<'_> {
                 self.read_rows(claimed)?
             }
         };
-        let is_misnamed =
-            claimed.is_some_and(|claimed| claimed != format) && format != Format::Konect;
-        if is_misnamed {
-            raw_graph
-                .notes
-                .insert(0, format!("the file was read as {format}, despite its extension"));
+        if claimed.is_some_and(|claimed| claimed != format) && format != Format::Konect {
+            let note = format!("the file was read as {format}, despite its extension");
+            raw_graph.notes.insert(0, note);
         }
         Ok((format, raw_graph))
     }
@@ -116,6 +113,8 @@ impl File<'_> {
     fn read_rows(&self, claimed: Option<Format>) -> Result<(Format, RawGraph)> {
         if self.options.columns.is_some() {
             return self.read_as(Format::EdgeList);
+        } else if claimed == Some(Format::AdjacencyList) {
+            return self.read_as(Format::AdjacencyList);
         }
         let mut rows = Rows::new(self.text).map_while(Result::ok).map(|row| {
             row.cells().iter().map(|cell| cell.parse().ok()).collect::<Option<Vec<u64>>>()
@@ -125,9 +124,6 @@ impl File<'_> {
         let attempt =
             |format| self.read_as(format).ok().filter(|(_, raw_graph)| !raw_graph.links.is_empty());
         let proven = match counts[..] {
-            _ if claimed == Some(Format::AdjacencyList) => {
-                return self.read_as(Format::AdjacencyList);
-            }
             [rows, columns, _] if rows == columns => {
                 attempt(Format::Metis).or_else(|| attempt(Format::MatrixMarket))
             }

@@ -39,23 +39,22 @@ impl<'a> Lexer<'a> {
             self.rest = self.rest.split_once('\n').map_or("", |(_, later)| later.trim_start());
         }
         let rest = self.rest;
-        let (token, length) = match rest.as_bytes().first() {
-            None => return Ok(Token::End),
-            Some(b'[') => (Token::Open, 1),
-            Some(b']') => (Token::Close, 1),
-            Some(b'"') => {
-                self.offset = self.text.len() - rest.len();
+        let Some(first) = rest.bytes().next() else { return Ok(Token::End) };
+        self.offset = self.text.len() - rest.len();
+        let (token, length) = match first {
+            b'[' => (Token::Open, 1),
+            b']' => (Token::Close, 1),
+            b'"' => {
                 let end = closing_quote(rest.as_bytes())
                     .ok_or_else(|| InputError::new("a string is never closed"))?;
                 (Token::Quoted(&rest[1..end]), end + 1)
             }
-            Some(_) => {
+            _ => {
                 let ends_word = |c: char| c.is_whitespace() || matches!(c, '[' | ']' | '"' | '#');
                 let length = rest.find(ends_word).unwrap_or(rest.len());
                 (Token::Word(&rest[..length]), length)
             }
         };
-        self.offset = self.text.len() - rest.len();
         self.rest = &rest[length..];
         Ok(token)
     }
@@ -183,9 +182,8 @@ fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, RawGraph)> {
     }
     let (mut roster, mut raw_graph) = (Roster::default(), RawGraph::default());
     while let Some((key, value)) = lexer.pair()? {
-        let offset = lexer.offset;
+        let (text, offset) = (lexer.text, lexer.offset);
         let is = |known: &str| key.eq_ignore_ascii_case(known);
-        let text = lexer.text;
         let here = |error: InputError| error.at_line(line_at(text, offset));
         match value {
             Token::Open if is("node") => {

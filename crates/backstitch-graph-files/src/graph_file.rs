@@ -12,7 +12,7 @@ use crate::attributes::{Attributes, Values};
 use crate::{Format, InputError, Limits, NamedNetwork, Result, check_count};
 
 /// What a reader has found, with nodes as indices into `names`.
-#[derive(Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct RawGraph {
     pub(crate) names: Vec<String>,
     pub(crate) links: Vec<[u32; 2]>,
@@ -50,7 +50,7 @@ impl RawGraph {
     pub(crate) fn renumber(&mut self, numbers: &[u32]) {
         self.links.as_flattened_mut().iter_mut().for_each(|end| *end = numbers[*end as usize]);
         self.groups.iter_mut().for_each(|group| *group = numbers[*group as usize]);
-        self.attributes.renumber(|end| Some(numbers[end as usize]));
+        self.attributes.renumber(numbers);
     }
 
     pub(crate) fn note(&mut self, note: &str) {
@@ -63,15 +63,27 @@ impl RawGraph {
         self.note("the file holds several graphs; only the first was read");
     }
 
+    /// Removes the other nodes. No link may join one of them to a node that is kept.
+    fn retain_nodes(&mut self, is_kept: &[bool]) {
+        let (mut numbers, mut kept) = (Vec::with_capacity(is_kept.len()), Vec::new());
+        for (name, &stays) in self.names.drain(..).zip(is_kept) {
+            numbers.push(kept.len() as u32);
+            kept.extend(stays.then_some(name));
+        }
+        self.names = kept;
+        self.links.retain(|&[a, _]| is_kept[a as usize]);
+        self.attributes.retain_links(|a| is_kept[a as usize]);
+        self.renumber(&numbers);
+    }
+
     /// Gives their number.
     fn drop_unlinked_groups(&mut self) -> usize {
         let mut is_kept = vec![true; self.names.len()];
         self.groups.drain(..).for_each(|group| is_kept[group as usize] = false);
         self.links.as_flattened().iter().for_each(|&end| is_kept[end as usize] = true);
-        let numbers = keep(&mut self.names, |node| is_kept[node]);
-        let dropped = numbers.len() - self.names.len();
+        let dropped = is_kept.iter().filter(|&&stays| !stays).count();
         if dropped > 0 {
-            self.renumber(&numbers);
+            self.retain_nodes(&is_kept);
             self.note(&format!("dropped {} without links", counted(dropped, "group node")));
         }
         dropped
@@ -88,6 +100,7 @@ impl RawGraph {
         if self.directed && given > 0 {
             self.note("the direction of links was ignored");
         }
+        self.directed = false;
         if let merged @ 1.. = without_loops - self.links.len() {
             self.note(&format!("merged {}", counted(merged, "parallel or reverse link")));
         }
@@ -102,14 +115,9 @@ impl RawGraph {
 pub struct GraphFile {
     format: Format,
     path: Option<PathBuf>,
-    names: Vec<String>,
-    links: Vec<[u32; 2]>,
-    attributes: Attributes,
+    graph: RawGraph,
     /// For each node, the first node of its component.
     component: Vec<u32>,
-    notes: Vec<String>,
-    hint: Option<String>,
-    suspicion: Option<&'static str>,
     dropped_groups: usize,
 }
 
@@ -120,20 +128,8 @@ impl GraphFile {
             return Err(InputError::new(format!("read as {format}, the file has no nodes")));
         }
         raw_graph.simplify();
-        let RawGraph { names, links, attributes, notes, hint, suspicion, .. } = raw_graph;
-        let component = components(names.len(), &links);
-        Ok(Self {
-            format,
-            path: None,
-            names,
-            links,
-            attributes,
-            component,
-            notes,
-            hint,
-            suspicion,
-            dropped_groups,
-        })
+        let component = components(raw_graph.names.len(), &raw_graph.links);
+        Ok(Self { format, path: None, graph: raw_graph, component, dropped_groups })
     }
 
     /// How many nodes were left out, since they only hold others in a drawing.
@@ -143,7 +139,7 @@ impl GraphFile {
 
     pub(crate) fn read_from(mut self, path: &Path, encoding_note: Option<&str>) -> Self {
         self.path = Some(path.to_owned());
-        self.notes.splice(..0, encoding_note.map(str::to_owned));
+        self.graph.notes.splice(..0, encoding_note.map(str::to_owned));
         self
     }
 
@@ -154,17 +150,17 @@ impl GraphFile {
 
     /// The nodes' names, in the file's order of nodes or, where it lists none, of first mention.
     pub fn names(&self) -> &[String] {
-        &self.names
+        &self.graph.names
     }
 
     /// Every link once, as positions in [`names`](Self::names): lower first, in ascending order.
     pub fn links(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.links.iter().map(|&[a, b]| (a as usize, b as usize))
+        self.graph.links.iter().map(|&[a, b]| (a as usize, b as usize))
     }
 
     /// The number of links.
     pub fn link_count(&self) -> usize {
-        self.links.len()
+        self.graph.links.len()
     }
 
     /// The number of connected components.
@@ -174,16 +170,16 @@ impl GraphFile {
 
     /// What was merged, dropped or guessed, one sentence each.
     pub fn notes(&self) -> &[String] {
-        &self.notes
+        &self.graph.notes
     }
 
     /// The graph with all its components, for petgraph. Node `i` has the `i`-th name as its weight.
     pub fn to_petgraph(&self) -> UnGraph<String, ()> {
-        let mut graph = UnGraph::with_capacity(self.names.len(), self.links.len());
-        for name in &self.names {
+        let mut graph = UnGraph::with_capacity(self.graph.names.len(), self.graph.links.len());
+        for name in &self.graph.names {
             graph.add_node(name.clone());
         }
-        graph.extend_with_edges(self.links.iter().map(|&[a, b]| (a, b)));
+        graph.extend_with_edges(self.graph.links.iter().map(|&[a, b]| (a, b)));
         graph
     }
 
@@ -193,63 +189,46 @@ impl GraphFile {
     /// most nodes, the first among equals. One that looks misread is refused in any case, until
     /// [`ReadOptions::columns`](crate::ReadOptions::columns) confirms the reading.
     pub fn into_network(mut self, largest_component: bool) -> Result<NamedNetwork> {
-        let mut sizes = vec![0; self.names.len()];
+        let nodes = self.names().len();
+        let mut sizes = vec![0; nodes];
         self.component.iter().for_each(|&first| sizes[first as usize] += 1);
-        let largest = (0..sizes.len()).min_by_key(|&first| Reverse(sizes[first])).unwrap_or(0);
-        if sizes[largest] < self.names.len() {
-            if !largest_component || self.suspicion.is_some() {
-                return Err(self.disconnected(sizes[largest]));
+        let largest = (0..nodes).min_by_key(|&first| Reverse(sizes[first])).unwrap_or(0);
+        let kept = sizes[largest];
+        if kept < nodes {
+            if !largest_component || self.graph.suspicion.is_some() {
+                return Err(self.disconnected(kept));
             }
-            self.keep_component(largest as u32);
+            let is_kept: Vec<_> = self.component.iter().map(|&it| it as usize == largest).collect();
+            self.graph.retain_nodes(&is_kept);
+            let count = self.component_count();
+            self.graph
+                .note(&format!("kept the largest of {count} components: {kept} of {nodes} nodes"));
         }
-        let network = Network::new(self.names.len(), self.links()).map_err(InputError::new)?;
-        Ok(NamedNetwork::new(network, self.names, self.attributes, self.notes))
-    }
-
-    fn keep_component(&mut self, first: u32) {
-        let components = self.component_count();
-        let renumbered = keep(&mut self.names, |node| self.component[node] == first);
-        self.links.retain(|&[a, _]| self.component[a as usize] == first);
-        self.links.as_flattened_mut().iter_mut().for_each(|end| *end = renumbered[*end as usize]);
-        let is_kept = |end: u32| self.component[end as usize] == first;
-        self.attributes.renumber(|end| is_kept(end).then(|| renumbered[end as usize]));
-        let (kept, nodes) = (self.names.len(), renumbered.len());
-        let note = format!("kept the largest of {components} components: {kept} of {nodes} nodes");
-        self.notes.push(note);
+        let network = Network::new(kept, self.links()).map_err(InputError::new)?;
+        let RawGraph { names, attributes, notes, .. } = self.graph;
+        Ok(NamedNetwork { network, names, attributes, notes })
     }
 
     fn disconnected(&self, largest: usize) -> InputError {
         let apart = self.component.iter().position(|&first| first != 0).unwrap_or(0);
-        let advice = match self.suspicion {
+        let nodes = self.names().len();
+        let advice = match self.graph.suspicion {
             Some(suspicion) => format!(
                 "it looks misread: {suspicion}; name the columns of the ends with `--columns A,B`"
             ),
             None => format!(
-                "`--largest-component` keeps the largest, with {largest} of its {} nodes",
-                self.names.len()
+                "`--largest-component` keeps the largest, with {largest} of its {nodes} nodes"
             ),
         };
         let mut cause = format!(
             "the graph is not connected: it has {} components, and no path leads from `{}` to `{}`; {advice}",
             self.component_count(),
-            excerpt(&self.names[0]),
-            excerpt(&self.names[apart])
+            excerpt(&self.graph.names[0]),
+            excerpt(&self.graph.names[apart])
         );
-        cause.extend(self.hint.iter().map(|hint| format!(" ({hint})")));
+        cause.extend(self.graph.hint.iter().map(|hint| format!(" ({hint})")));
         self.path.iter().fold(InputError::new(cause), InputError::in_file)
     }
-}
-
-/// Removes the other names, and gives each kept node's new number at its old position.
-fn keep(names: &mut Vec<String>, is_kept: impl Fn(usize) -> bool) -> Vec<u32> {
-    let (mut numbers, mut next) = (Vec::with_capacity(names.len()), 0);
-    names.retain(|_| {
-        let stays = is_kept(numbers.len());
-        numbers.push(next);
-        next += u32::from(stays);
-        stays
-    });
-    numbers
 }
 
 /// For each node, the first node of its component.

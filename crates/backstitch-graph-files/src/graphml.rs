@@ -32,8 +32,9 @@ enum Element {
     Ignored,
 }
 
-struct Reader<'a> {
-    limits: &'a Limits,
+#[derive(Default)]
+struct Reader {
+    limits: Limits,
     /// Where the current event starts.
     offset: usize,
     open: Vec<Element>,
@@ -53,26 +54,13 @@ struct Reader<'a> {
 }
 
 pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let mut reader = Reader {
-        limits,
-        offset: 0,
-        open: Vec::new(),
-        seen_graph: false,
-        label_keys: HashSet::from(["label".to_owned()]),
-        content: String::new(),
-        key_names: HashMap::new(),
-        values: Vec::new(),
-        key_name: String::new(),
-        defaults: Values::default(),
-        entities: Entities::default(),
-        roster: Roster::default(),
-        raw_graph: RawGraph::default(),
-    };
+    let label_keys = HashSet::from(["label".to_owned()]);
+    let mut reader = Reader { limits: *limits, label_keys, ..Reader::default() };
     reader.read(text).map_err(|error| error.at_line(line_at(text, reader.offset)))?;
     reader.roster.finish(reader.raw_graph, text)
 }
 
-impl Reader<'_> {
+impl Reader {
     fn read(&mut self, text: &str) -> Result<()> {
         let mut xml = quick_xml::Reader::from_str(text);
         xml.config_mut().expand_empty_elements = true;
@@ -142,7 +130,7 @@ impl Reader<'_> {
             }
             (Some(Element::Graph), "node") => {
                 let id = self.required(tag, "id")?;
-                let node = self.roster.declare(&id, self.offset, self.limits)?;
+                let node = self.roster.declare(&id, self.offset, &self.limits)?;
                 if self.says(tag, "yfiles.foldertype", &["group", "folder"])? {
                     self.raw_graph.groups.push(node);
                 }
@@ -151,7 +139,7 @@ impl Reader<'_> {
             (Some(Element::Graph), "edge") => {
                 let ends = [self.end_named(tag, "source")?, self.end_named(tag, "target")?];
                 self.raw_graph.directed |= self.says(tag, "directed", &["true", "1"])?;
-                self.raw_graph.link(ends, self.limits)?;
+                self.raw_graph.link(ends, &self.limits)?;
                 Element::Edge(ends, self.values.len())
             }
             (Some(Element::Edge(..)), "data") => {
@@ -198,7 +186,7 @@ impl Reader<'_> {
                 let own = self.raw_graph.attributes.store(self.values.drain(first..))?;
                 self.raw_graph.attributes.attach(ends, own, self.defaults);
             }
-            Some(Element::Hyperedge(ends, 2)) => self.raw_graph.link(ends, self.limits)?,
+            Some(Element::Hyperedge(ends, 2)) => self.raw_graph.link(ends, &self.limits)?,
             Some(Element::Hyperedge(_, count)) => {
                 return Err(InputError::new(format!("a hyperedge has {count} ends; a link has 2")));
             }
@@ -224,7 +212,7 @@ impl Reader<'_> {
 
     fn end_named(&mut self, tag: &BytesStart, attribute: &str) -> Result<u32> {
         let id = self.required(tag, attribute)?;
-        self.roster.mention(&id, self.offset, self.limits)
+        self.roster.mention(&id, self.offset, &self.limits)
     }
 
     fn says(&mut self, tag: &BytesStart, attribute: &str, values: &[&str]) -> Result<bool> {

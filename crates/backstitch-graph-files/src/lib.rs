@@ -62,12 +62,8 @@ pub fn parse(text: &str, limits: &Limits) -> Result<GraphFile> {
 /// As [`parse`], with `options` to settle what the text leaves in doubt.
 pub fn parse_with(text: &str, options: &ReadOptions, limits: &Limits) -> Result<GraphFile> {
     limits.check(Limit::FileBytes, text.len() as u64)?;
-    detect::parse(
-        backstitch_input::decode(text.as_bytes())?.as_str(),
-        Path::new(""),
-        options,
-        limits,
-    )
+    let text = backstitch_input::decode(text.as_bytes())?;
+    detect::parse(text.as_str(), Path::new(""), options, limits)
 }
 
 /// The network that `spec` stands for: a [`Generator`]'s name, or a path relative to `base_dir`.
@@ -93,14 +89,11 @@ pub fn load_with(
 ) -> Result<NamedNetwork> {
     let path = base_dir.join(spec);
     let looks_like_path = spec.contains(['.', '/', '\\']);
+    let read = || read_with(&path, options, limits)?.into_network(largest_component);
     match spec.parse::<Generator>() {
         Ok(generator) => generate(generator, limits).map_err(|error| error.in_file(spec)),
-        Err(_) if path.exists() && !spec.is_empty() => {
-            read_with(path, options, limits)?.into_network(largest_component)
-        }
-        Err(GeneratorError::UnknownFamily(_)) if looks_like_path => {
-            read_with(path, options, limits)?.into_network(largest_component)
-        }
+        Err(_) if path.exists() && !spec.is_empty() => read(),
+        Err(GeneratorError::UnknownFamily(_)) if looks_like_path => read(),
         Err(error @ GeneratorError::UnknownFamily(_)) => {
             Err(InputError::new(format!("{error}, and there is no such file")))
         }

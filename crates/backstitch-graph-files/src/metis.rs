@@ -37,21 +37,14 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     if let Some(at) = (0..forth.len().max(back.len())).find(|&at| forth.get(at) != back.get(at)) {
         let [a, b] =
             forth.get(at).into_iter().chain(back.get(at)).min().copied().unwrap_or_default();
-        let cause = format!(
-            "in METIS, nodes {} and {} must list each other, but only one does",
-            a + 1,
-            b + 1
-        );
-        return Err(
-            InputError::new(cause).at_line(node_lines.get(a as usize).copied().unwrap_or(top))
-        );
+        let line = node_lines.get(a as usize).copied().unwrap_or(top);
+        let (a, b) = (a + 1, b + 1);
+        let cause = format!("in METIS, nodes {a} and {b} must list each other, but only one does");
+        return Err(InputError::new(cause).at_line(line));
     }
-    if forth.len() as u64 != header.links {
-        let cause = format!(
-            "the METIS header counts {} links, but the file has {}",
-            header.links,
-            forth.len()
-        );
+    let (counted, found) = (header.links, forth.len() as u64);
+    if counted != found {
+        let cause = format!("the METIS header counts {counted} links, but the file has {found}");
         return Err(InputError::new(cause).at_line(top));
     }
     raw_graph.names = (1..=header.nodes).map(|node| node.to_string()).collect();

@@ -10,23 +10,14 @@ use crate::attributes::Attributes;
 /// A [`Network`], its parties' names, its links' weights, and what the user should know about how it was read.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct NamedNetwork {
-    network: Network,
+    pub(crate) network: Network,
     /// Empty when the parties go by their numbers.
-    names: Vec<String>,
-    attributes: Attributes,
-    notes: Vec<String>,
+    pub(crate) names: Vec<String>,
+    pub(crate) attributes: Attributes,
+    pub(crate) notes: Vec<String>,
 }
 
 impl NamedNetwork {
-    pub(crate) fn new(
-        network: Network,
-        names: Vec<String>,
-        attributes: Attributes,
-        notes: Vec<String>,
-    ) -> Self {
-        Self { network, names, attributes, notes }
-    }
-
     /// The same network, whose parties go by these names.
     #[must_use]
     pub fn with_names<N: ToString>(self, name: impl FnMut(PartyId) -> N) -> Self {
@@ -78,6 +69,6 @@ impl NamedNetwork {
 
 impl From<Network> for NamedNetwork {
     fn from(network: Network) -> Self {
-        Self::new(network, Vec::new(), Attributes::default(), Vec::new())
+        Self { network, names: Vec::new(), attributes: Attributes::default(), notes: Vec::new() }
     }
 }

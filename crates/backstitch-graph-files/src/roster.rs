@@ -92,18 +92,18 @@ pub(crate) fn names(mut nodes: Vec<(String, Option<String>)>) -> Vec<String> {
     for (id, label) in &mut nodes {
         label.take_if(|label| label == id || !is_serial(id));
     }
-    if nodes.iter().any(|(_, label)| label.is_some()) {
-        let mut uses = HashMap::<&str, u32>::with_capacity(nodes.len());
-        for (id, label) in &nodes {
-            *uses.entry(label.as_ref().unwrap_or(id)).or_default() += 1;
-        }
-        let name = |(id, label): &(String, Option<String>)| match label {
-            Some(label) if uses[label.as_str()] > 1 => format!("{label} ({id})"),
-            _ => label.as_ref().unwrap_or(id).clone(),
-        };
-        return nodes.iter().map(name).collect();
+    if nodes.iter().all(|(_, label)| label.is_none()) {
+        return nodes.into_iter().map(|(id, _)| id).collect();
     }
-    nodes.into_iter().map(|(id, _)| id).collect()
+    let mut uses = HashMap::<&str, u32>::with_capacity(nodes.len());
+    for (id, label) in &nodes {
+        *uses.entry(label.as_ref().unwrap_or(id)).or_default() += 1;
+    }
+    let name = |(id, label): &(String, Option<String>)| match label {
+        Some(label) if uses[label.as_str()] > 1 => format!("{label} ({id})"),
+        _ => label.as_ref().unwrap_or(id).clone(),
+    };
+    nodes.iter().map(name).collect()
 }
 
 /// Whether `id` is of the kind that programs make up: `7`, `11.0`, `n7` or `n2::n0`.

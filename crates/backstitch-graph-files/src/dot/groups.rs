@@ -70,16 +70,15 @@ impl<'a> Groups<'a> {
         if ends.iter().all(|end| end.mentions.len() == 1) {
             return raw_graph.link(ends.map(|end| self.log[end.mentions.start]), limits);
         }
-        let [tails, heads] = ends.map(|end| self.members(end));
+        let [(tails, tail_mentions), (heads, head_mentions)] = ends.map(|end| self.members(end));
         // Ends that repeat their nodes make few links from much work, so that work counts too.
-        self.visited += (tails.1 + heads.1) as u64;
+        self.visited += (tail_mentions + head_mentions) as u64;
         limits.check(Limit::Links, (self.visited / 4).saturating_sub(self.log.len() as u64))?;
-        let (tails, heads) = (tails.0, heads.0);
         let links = raw_graph.links.len() as u64 + tails.len() as u64 * heads.len() as u64;
         check_count(limits, Limit::Links, links)?;
-        raw_graph
-            .links
-            .extend(tails.iter().flat_map(|&tail| heads.iter().map(move |&head| [tail, head])));
+        for tail in tails {
+            raw_graph.links.extend(heads.iter().map(|&head| [tail, head]));
+        }
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use crate::{InputError, Result};
 
 const KEYWORDS: [&str; 6] = ["strict", "graph", "digraph", "subgraph", "node", "edge"];
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Token<'a> {
     /// In lower case, however it was written.
     Keyword(&'static str),
@@ -18,6 +18,7 @@ pub(super) enum Token<'a> {
     RunOn(&'a str),
     EdgeOp,
     Mark(char),
+    #[default]
     End,
 }
 
@@ -34,6 +35,7 @@ impl fmt::Display for Token<'_> {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Lexer<'a> {
     length: usize,
     rest: &'a str,

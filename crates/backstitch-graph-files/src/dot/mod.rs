@@ -25,8 +25,9 @@ struct Body {
     outer: (Vec<Range<usize>>, Values),
 }
 
+#[derive(Default)]
 struct Parser<'a> {
-    limits: &'a Limits,
+    limits: Limits,
     lexer: Lexer<'a>,
     /// The token that is looked at and not yet used.
     token: Token<'a>,
@@ -57,26 +58,12 @@ pub(crate) fn recognise(text: &str) -> bool {
 }
 
 pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let mut parser = Parser::new(text, limits);
+    let mut parser = Parser { limits: *limits, lexer: Lexer::new(text), ..Parser::default() };
     parser.graph().map_err(|error| error.at_line(line_at(text, parser.lexer.offset)))?;
     parser.roster.finish(parser.raw_graph, text)
 }
 
 impl<'a> Parser<'a> {
-    fn new(text: &'a str, limits: &'a Limits) -> Self {
-        Self {
-            limits,
-            lexer: Lexer::new(text),
-            token: Token::End,
-            open: Vec::new(),
-            chain: Vec::new(),
-            defaults: Values::default(),
-            groups: Groups::default(),
-            roster: Roster::default(),
-            raw_graph: RawGraph::default(),
-        }
-    }
-
     fn advance(&mut self) -> Result<Token<'a>> {
         Ok(std::mem::replace(&mut self.token, self.lexer.next()?))
     }
@@ -144,7 +131,7 @@ impl<'a> Parser<'a> {
             let Some(group) = group else { continue };
             if let Some(tail) = tail.take() {
                 let first = self.raw_graph.links.len();
-                self.groups.join([&tail, &group], &mut self.raw_graph, self.limits)?;
+                self.groups.join([&tail, &group], &mut self.raw_graph, &self.limits)?;
                 self.chain.push(first..self.raw_graph.links.len());
             }
             if self.accept(Token::EdgeOp)? {
@@ -160,10 +147,9 @@ impl<'a> Parser<'a> {
         if !self.chain.is_empty() {
             let RawGraph { links, attributes, .. } = &mut self.raw_graph;
             let own = attributes.store(values)?;
-            self.chain
-                .drain(..)
-                .flatten()
-                .for_each(|link| attributes.attach(links[link], own, self.defaults));
+            for link in self.chain.drain(..).flatten() {
+                attributes.attach(links[link], own, self.defaults);
+            }
         }
         Ok(())
     }
@@ -197,7 +183,7 @@ impl<'a> Parser<'a> {
             if !ends_edge && self.accept(Token::Mark('='))? {
                 return self.required_id("a value").map(|_| None);
             }
-            self.groups.mention(self.roster.mention(&name, self.lexer.offset, self.limits)?);
+            self.groups.mention(self.roster.mention(&name, self.lexer.offset, &self.limits)?);
             while self.accept(Token::Mark(':'))? {
                 self.required_id("a port")?;
             }
@@ -217,11 +203,8 @@ impl<'a> Parser<'a> {
                 }
                 let values = self.attributes()?;
                 if keyword == "edge" {
-                    self.defaults = self.raw_graph.attributes.store_over(
-                        self.defaults,
-                        &values,
-                        self.limits,
-                    )?;
+                    let attributes = &mut self.raw_graph.attributes;
+                    self.defaults = attributes.store_over(self.defaults, &values, &self.limits)?;
                 }
                 Ok(())
             }

@@ -62,13 +62,16 @@ impl Sample<'_> {
         let has_trailer =
             last[..] == ["0", "0"] || links.iter().all(|link| link.len() > last.len());
         let is_exact = a == names.len() && a >= highest;
-        is_odd && (numbers.iter().any(|&number| number >= highest) || a.saturating_add(b) == rest)
-            || rest > 1 && b == rest && counts_nodes(a) && are_flags
-            || rest > 2 && b == rest - 1 && has_trailer && (is_exact || matches!(a.checked_sub(highest), Some(0 | 1)))
-            || rest > 1 && a == rest && a > b && b == names.len()
-            || numbers.len() == 3 && a == b && numbers[2] >= rest && counts_nodes(a)
-            // The links may be listed in both directions, or be miscounted.
-            || is_exact && a > 3 && (b >= a - 1 && b.saturating_mul(2) == rest || b > a + 1 && b <= 2 * rest)
+        let is_large = numbers.iter().any(|&it| it >= highest) || a.saturating_add(b) == rest;
+        let is_nodes_then_links = rest > 1 && b == rest && counts_nodes(a) && are_flags;
+        let is_links_then_nodes = rest > 1 && a == rest && a > b && b == names.len();
+        let is_matrix_size = numbers.len() == 3 && a == b && numbers[2] >= rest && counts_nodes(a);
+        let is_close = is_exact || matches!(a.checked_sub(highest), Some(0 | 1));
+        let is_contest = rest > 2 && b == rest - 1 && has_trailer && is_close;
+        // The links may be listed in both directions, or be miscounted.
+        let is_rough = || b >= a - 1 && b.saturating_mul(2) == rest || b > a + 1 && b <= 2 * rest;
+        let counts_exactly = is_nodes_then_links || is_links_then_nodes || is_matrix_size;
+        is_odd && is_large || counts_exactly || is_contest || is_exact && a > 3 && is_rough()
     }
 }
 

@@ -25,22 +25,19 @@ impl Sample<'_> {
                         && rows.iter().enumerate().all(is_mirrored))
         };
         let Some((top, below)) = self.rows.split_first() else { return false };
+        let has_entries =
+            |row: &Vec<&str>| row[1..].iter().all(|it| it.is_empty() || is_number(it));
         // The top row may have a cell above the names of the rows.
         let is_labelled = |names: &[&str]| {
+            let mut named_rows = below.iter().zip(names);
+            let are_words = kind(names.iter().copied()) == Kind::Text;
             names.len() == self.total - 1
                 && names.len() > 1
                 && names != ["0", "1"]
                 && (names.len() == top.len() || !is_number(top[0]))
-                && below
-                    .iter()
-                    .zip(names)
-                    .all(|(row, name)| row[0] == *name && row.len() > names.len())
-                && (top[0].is_empty()
-                    || names.len() > 2
-                    || kind(names.iter().copied()) == Kind::Text)
-                && below
-                    .iter()
-                    .all(|row| row[1..].iter().all(|cell| cell.is_empty() || is_number(cell)))
+                && named_rows.all(|(row, name)| row[0] == *name && row.len() > names.len())
+                && (top[0].is_empty() || names.len() > 2 || are_words)
+                && below.iter().all(has_entries)
         };
         let has_named_bits = |row: &Vec<&str>| row.len() > 3 && row[1..].iter().all(is_bit);
         is_square(&self.rows, self.total)

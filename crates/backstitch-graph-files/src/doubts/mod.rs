@@ -64,6 +64,12 @@ impl<'a> Sample<'a> {
     }
 }
 
+/// Whether two cells plainly head the ends of links.
+pub(crate) fn are_end_headings(first: &str, second: &str) -> bool {
+    let headings = [("source", "target"), ("from", "to"), ("src", "dst")];
+    headings.iter().any(|(a, b)| first.eq_ignore_ascii_case(a) && second.eq_ignore_ascii_case(b))
+}
+
 /// The kind of most of these cells, or `Decimal` if any of their numbers is one.
 fn kind<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> Kind {
     let mut numbers = cells.clone().filter(|cell| is_number(cell));

@@ -21,11 +21,8 @@ impl<'a> Sample<'a> {
         is_node: impl Fn(&str) -> bool,
     ) -> Option<Doubt> {
         let firsts = self.distinct(0);
-        let is_packed = |row: &Vec<&str>| {
-            row.get(1)
-                .and_then(|cell| unpacked(cell, &firsts))
-                .is_some_and(|names| !names.is_empty())
-        };
+        let is_list = |cell| unpacked(cell, &firsts).is_some_and(|names| !names.is_empty());
+        let is_packed = |row: &Vec<&'a str>| row.get(1).copied().is_some_and(is_list);
         let packed =
             self.rows.iter().position(is_packed).filter(|_| firsts.len() == self.rows.len());
         let wide = self.rows.iter().position(|row| row.len() > 2).filter(|_| {
@@ -133,10 +130,9 @@ impl<'a> Sample<'a> {
         let pairs = self.rows.iter().flat_map(|row| row[1..].iter().map(|&other| (row[0], other)));
         let (pairs, listers): (HashSet<_>, _) = (pairs.collect(), self.distinct(0));
         let is_returned = |&(a, b): &(&str, &str)| a != b && pairs.contains(&(b, a));
+        let is_beyond_sample = |node| !self.is_complete() && !listers.contains(node);
         pairs.iter().any(is_returned)
-            && pairs
-                .iter()
-                .all(|pair| is_returned(pair) || !self.is_complete() && !listers.contains(pair.1))
+            && pairs.iter().all(|pair| is_returned(pair) || is_beyond_sample(pair.1))
     }
 
     /// Whether row `i` lists just the neighbours of node `i`, counted from 0 or 1.

@@ -82,15 +82,15 @@ impl<'a> Contest<'a> {
         let (usual, rival) = (&self.usual, self.sample.shape(pair));
         let ends = |side: usize| self.sample.column(pair[side]).map(whole);
         let is_sorted = ends(0).zip(ends(1)).all(|(a, b)| a < b) && ends(0).is_sorted();
-        // The weights of a path or a star may well count up.
-        let branches = (2..rival.rows).contains(&rival.distinct[0]);
         let is_sound =
             usual.is_dense && usual.loops < 2 && (usual.repeats, usual.components) == (0, 1);
-        let is_suspect = usual.loops > 0 && (!is_sound || self.kinds.len() > 3)
-            || pair == [1, 2] && self.is_numbered && (self.is_headed || is_sorted && branches)
-            // Weights make a tree easily, since each node below the root takes one as its parent.
-            || pair == [1, 2] && self.is_headed && (!is_sound || rival.rows > rival.nodes);
-        is_suspect
+        let has_odd_loops = usual.loops > 0 && (!is_sound || self.kinds.len() > 3);
+        // The weights of a path or a star may well count up.
+        let branches = (2..rival.rows).contains(&rival.distinct[0]);
+        let starts_with_row_numbers = self.is_numbered && (self.is_headed || is_sorted && branches);
+        // Weights make a tree easily, since each node below the root takes one as its parent.
+        let starts_with_ids = self.is_headed && (!is_sound || rival.rows > rival.nodes);
+        (has_odd_loops || pair == [1, 2] && (starts_with_row_numbers || starts_with_ids))
             && rival.is_dense
             && rival.rows == usual.rows
             && rival.rows > 2

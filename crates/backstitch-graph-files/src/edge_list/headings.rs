@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use backstitch_input::{Row, excerpt};
 
-use super::layout::{ends, first_filled};
+use super::cells::{ends, first_filled};
 use crate::doubts::Shape;
 use crate::{InputError, Result};
 
@@ -55,13 +55,10 @@ pub(super) fn is_attribute(heading: &str) -> bool {
 /// The columns whose headings have words for the two ends. A whole heading beats a word within one.
 pub(super) fn worded(row: &Row) -> Option<[usize; 2]> {
     let [source, target] = END_WORDS.map(|known| {
-        let whole =
-            |word: &str| row.cells().iter().position(|cell| cell.eq_ignore_ascii_case(word));
+        let find = |fits: &dyn Fn(&str) -> bool| row.cells().iter().position(|cell| fits(cell));
+        let whole = |word| find(&|cell| cell.eq_ignore_ascii_case(word));
         let has_word = |cell: &str| words(cell).any(|word| word.len() > 1 && is_among(known, word));
-        known
-            .split(' ')
-            .find_map(whole)
-            .or_else(|| row.cells().iter().position(|cell| has_word(cell)))
+        known.split(' ').find_map(whole).or_else(|| find(&has_word))
     });
     Some([source?, target?]).filter(|[source, target]| source != target)
 }
@@ -77,10 +74,9 @@ pub(super) struct Pair {
 }
 
 pub(super) fn pairs(row: &Row) -> Vec<Pair> {
-    let headings = row.cells().iter().take(TRIED_HEADINGS).map(|cell| cell.to_lowercase());
-    let headings: Vec<_> = headings
-        .map(|cell| if cell.len() > LONGEST_HEADING { String::new() } else { cell })
-        .collect();
+    let short = |cell: String| if cell.len() > LONGEST_HEADING { String::new() } else { cell };
+    let cells = row.cells().iter().take(TRIED_HEADINGS);
+    let headings: Vec<_> = cells.map(|cell| short(cell.to_lowercase())).collect();
     let column_of: HashMap<&str, usize> =
         headings.iter().enumerate().rev().map(|(column, cell)| (&**cell, column)).collect();
     let [sources, targets] = END_WORDS.map(|list| list.split(' ').filter(|word| word.len() > 1));
@@ -98,11 +94,8 @@ pub(super) fn pairs(row: &Row) -> Vec<Pair> {
                 let goes_on = one == "1" && with("3").is_some() || heading.parse::<u64>().is_ok();
                 if let Some(other) = twos.iter().find_map(|two| with(two)).filter(|_| !goes_on) {
                     // The first two columns keep their order.
-                    let columns = if mark.is_some() && [other, column] == first_filled(row) {
-                        [other, column]
-                    } else {
-                        [column, other]
-                    };
+                    let is_reversed = mark.is_some() && [other, column] == first_filled(row);
+                    let columns = if is_reversed { [other, column] } else { [column, other] };
                     pairs.push(Pair { columns, stem: stem.map(str::to_owned), mark: *mark });
                 }
             }
@@ -147,24 +140,19 @@ pub(super) fn columns(header: &Row, below: &[Row]) -> Result<Option<[usize; 2]>>
     let heading = |column: usize| ends(header, [column; 2])[0];
     let shape = |columns| Shape::of(below.iter().map(|row| ends(row, columns)));
     let (usual, worded) = (first_filled(header), worded(header));
-    let is_clear = |columns: &[usize; 2]| {
-        (0..2).all(|end| {
-            END_WORDS[end]
-                .split(' ')
-                .take(CLEAR_WORDS[end])
-                .any(|word| heading(columns[end]).eq_ignore_ascii_case(word))
-        })
+    let is_clear = |columns: [usize; 2], end: usize| {
+        let mut clear = END_WORDS[end].split(' ').take(CLEAR_WORDS[end]);
+        clear.any(|word| heading(columns[end]).eq_ignore_ascii_case(word))
     };
     let is_two_wide = header.cells().len() != usual[1] + 2
         && below.iter().all(|row| row.cells().len() <= usual[1] + 1);
     let mut pairs = pairs(header);
     // Behind `node1,node2`, the headings `from,to` may stand above dates.
-    let is_preceded = |columns: [usize; 2]| {
-        pairs
-            .iter()
-            .any(|pair| pair.mark.is_some() && pair.has_word("node bus") && pair.columns < columns)
-    };
-    if is_two_wide || worded.is_some_and(|columns| is_clear(&columns) && !is_preceded(columns)) {
+    let names_nodes = |pair: &Pair| pair.mark.is_some() && pair.has_word("node bus");
+    let is_preceded = |columns| pairs.iter().any(|it| names_nodes(it) && it.columns < columns);
+    if is_two_wide
+        || worded.is_some_and(|it| is_clear(it, 0) && is_clear(it, 1) && !is_preceded(it))
+    {
         // Spaces split the headings of `Source Node Target Node` too.
         let fits = |columns: &[usize; 2]| !is_two_wide || columns[0].max(columns[1]) <= usual[1];
         return Ok(worded.filter(fits));
@@ -194,10 +182,8 @@ pub(super) fn columns(header: &Row, below: &[Row]) -> Result<Option<[usize; 2]>>
     pairs.sort_by_key(|pair| (Some(pair.columns) != worded, pair.mark.is_some()));
     let doubt = |choices: [[usize; 2]; 2]| {
         let [one, other] = choices.map(|columns| {
-            let [[a, b], [x, y]] = [
-                columns.map(|column| (column + 1).to_string()),
-                columns.map(|column| excerpt(heading(column))),
-            ];
+            let [a, b] = columns.map(|column| column + 1);
+            let [x, y] = ends(header, columns).map(excerpt);
             format!("`--columns {a},{b}` for `{x}` and `{y}`")
         });
         InputError::new(format!(

@@ -5,7 +5,9 @@
 
 use backstitch_input::{Row, Rows};
 
+use super::cells::{ends, filled_cells, first_filled};
 use super::headings::{self, worded};
+use crate::doubts::are_end_headings;
 use crate::roster::is_number;
 use crate::{Columns, InputError, ReadOptions, Result};
 
@@ -18,7 +20,6 @@ const WEIGHED_ROWS: usize = 200;
 /// Words that speak of a table rather than name a node in it.
 const TABLE_WORDS: &str = "node nodes vertex vertices neighbor neighbour peer name id edge edges link links list \
     label network graph topology";
-const PLAIN_HEADERS: [[&str; 2]; 3] = [["source", "target"], ["from", "to"], ["src", "dst"]];
 
 /// Where the links are.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -44,29 +45,24 @@ impl Layout {
         let rows = &rows[..rows.len().min(WEIGHED_ROWS)];
         let given = options.columns.as_ref();
         let numbered = given.and_then(|given| given.find(&[""; 0]));
+        let by_heading = given.filter(|_| numbered.is_none());
         let is_r_table = is_r_table(text, rows);
-        let (skipped, has_header_row) = match given.filter(|_| numbered.is_none()) {
+        let (skipped, has_header_row) = match by_heading {
             Some(given) => {
-                let header = rows
-                    .iter()
-                    .take(MOST_SKIPPED)
-                    .position(|row| given.find(row.cells()).is_some());
+                let mut top = rows.iter().take(MOST_SKIPPED);
+                let header = top.position(|row| given.find(row.cells()).is_some());
                 header.map_or((0, false), |header| (header + 1, true))
             }
             None if is_r_table => (1, true),
             None => title_and_header(rows, numbered, is_node),
         };
         let below = &rows[skipped..];
-        let comment = below
-            .first()
-            .filter(|_| !has_header_row)
-            .and_then(|first| commented_header(text, first, given));
-        let Some(header) = rows[..skipped]
-            .last()
-            .filter(|_| has_header_row)
-            .or(comment.as_ref().map(|(row, _)| row))
-        else {
-            if let Some(given) = given.filter(|_| numbered.is_none()) {
+        let unheaded = below.first().filter(|_| !has_header_row);
+        let (comment, may_be_prose) =
+            unheaded.and_then(|first| commented_header(text, first, given)).unzip();
+        let header = if has_header_row { Some(&rows[skipped - 1]) } else { comment.as_ref() };
+        let Some(header) = header else {
+            if let Some(given) = by_heading {
                 return Err(InputError::new(format!(
                     "no header has the two columns `{given}`; they may also be given as numbers from 1"
                 )));
@@ -74,25 +70,22 @@ impl Layout {
             let columns = numbered.or(below.iter().map(first_filled).min()).unwrap_or([0, 1]);
             return Ok(Self { skipped, columns, is_named: numbered.is_some(), ..Self::default() });
         };
+        // A fault of a comment is shown at the link below it.
+        let line = unheaded.unwrap_or(header).line();
         let shift = usize::from(has_header_row && is_r_table);
         let named = match given {
             Some(given) => given.find(header.cells()),
             None if shift == 1 => worded(header),
-            None => headings::columns(header, below).map_err(|error| {
-                error.at_line(if has_header_row { header.line() } else { below[0].line() })
-            })?,
+            None => headings::columns(header, below).map_err(|error| error.at_line(line))?,
         };
         let columns =
             numbered.unwrap_or(named.unwrap_or(first_filled(header)).map(|column| column + shift));
-        if given.is_none()
-            && comment.as_ref().is_some_and(|&(_, may_be_prose)| may_be_prose)
-            && columns[0].max(columns[1]) > 1
-        {
+        if given.is_none() && may_be_prose == Some(true) && columns[0].max(columns[1]) > 1 {
             let [a, b] = columns.map(|column| column + 1);
             let cause = format!(
                 "cannot tell the two ends: the comment above may be a header; give `--columns {a},{b}` or `--columns 1,2`"
             );
-            return Err(InputError::new(cause).at_line(below[0].line()));
+            return Err(InputError::new(cause).at_line(line));
         }
         let headings = header.cells().iter().map(|cell| cell.to_string());
         let header = std::iter::repeat_n(String::new(), shift).chain(headings).collect();
@@ -172,17 +165,13 @@ fn commented_header<'a>(
         text.lines().take(first.line() - 1).filter(|line| !line.trim().is_empty()).last()?;
     let mut rows = Rows::new(above.trim_start().strip_prefix(['#', '%'])?);
     let row = rows.next()?.ok().filter(|row| row.cells().len() == first.cells().len())?;
-    let is_asked_for = given.is_some_and(|given| {
-        given.positions().contains(&None) && given.find(row.cells()).is_some()
-    });
+    let fits = given.is_none_or(|given| given.find(row.cells()).is_some());
+    let is_asked_for = given.is_some_and(|given| given.positions().contains(&None));
     let names_ends = worded(&row).is_some()
         || headings::pairs(&row).iter().any(|pair| pair.is_header_above(&[]));
     // Two columns are the ends, in the order in which they stand.
-    (is_asked_for
-        || names_ends
-            && row.cells().len() > 2
-            && given.is_none_or(|given| given.find(row.cells()).is_some()))
-    .then(|| (row, rows.separator() == ' '))
+    let is_header = fits && (is_asked_for || names_ends && row.cells().len() > 2);
+    is_header.then(|| (row, rows.separator() == ' '))
 }
 
 /// Whether one of the names in these `columns` of `row` is in a link below.
@@ -193,30 +182,11 @@ fn recurs(row: &Row, columns: [usize; 2], below: &[Row]) -> bool {
     links.flat_map(|link| ends(link, columns)).any(|name| !name.is_empty() && names.contains(&name))
 }
 
-pub(super) fn ends<'r>(row: &'r Row, columns: [usize; 2]) -> [&'r str; 2] {
-    columns.map(|column| row.cells().get(column).map_or("", |cell| cell))
-}
-
-pub(super) fn filled_cells<'r>(row: &'r Row) -> impl Iterator<Item = usize> + 'r {
-    row.cells().iter().enumerate().filter(|(_, cell)| !cell.is_empty()).map(|(column, _)| column)
-}
-
-pub(super) fn first_filled(row: &Row) -> [usize; 2] {
-    let mut filled = filled_cells(row);
-    let first = filled.next().unwrap_or(0);
-    [first, filled.next().unwrap_or(first + 1)]
-}
-
 pub(super) fn is_plain_header(row: &Row) -> bool {
-    let has = |heading: &&str| row.cells().iter().any(|cell| cell.eq_ignore_ascii_case(heading));
+    let has = |heading| row.cells().iter().any(|cell| cell.eq_ignore_ascii_case(heading));
     // Not the title "Links from Bern to Basel", where the two are apart.
-    let together = |[source, target]: &[&str; 2]| {
-        let mut pairs = row.cells().windows(2);
-        pairs.any(|pair| {
-            pair[0].eq_ignore_ascii_case(source) && pair[1].eq_ignore_ascii_case(target)
-        })
-    };
-    PLAIN_HEADERS[0].iter().all(has) || PLAIN_HEADERS.iter().any(together)
+    let together = row.cells().windows(2).any(|pair| are_end_headings(&pair[0], &pair[1]));
+    together || has("source") && has("target")
 }
 
 pub(super) fn is_table_word(name: &str) -> bool {
@@ -262,9 +232,8 @@ fn counts_columns(row: &Row, below: &[Row]) -> bool {
 /// Whether a row is prose: words above a table of numbers, or more words than any link has cells.
 fn is_title(row: &Row, below: &[Row]) -> bool {
     let is_numeric = |row: &Row| ends(row, first_filled(row)).into_iter().all(is_number);
-    let table =
-        &below[below.iter().take(MOST_SKIPPED).take_while(|row| !is_numeric(row)).count()..];
-    let prose = &below[..below.len() - table.len()];
+    let above = below.iter().take(MOST_SKIPPED).take_while(|row| !is_numeric(row)).count();
+    let (prose, table) = below.split_at(above);
     let lists_numbers =
         |cell: &str| cell.split([',', ';', ' ']).all(|part| part.is_empty() || is_number(part));
     let above_numbers = !ends(row, first_filled(row)).into_iter().all(lists_numbers)

@@ -1,5 +1,6 @@
 //! Edge lists: a link to a row, with its two ends first unless a header puts them elsewhere.
 
+mod cells;
 mod dictionary;
 mod headings;
 mod layout;
@@ -25,16 +26,16 @@ pub(crate) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Resul
     });
     let sample: Vec<Row> = sample.collect();
 
-    let mut layout = Layout::find(text, &sample, options, &|_| false)?;
-    let mut reader = Reader::read(rows.clone(), &sample, &layout, limits);
+    let first_guess = Layout::find(text, &sample, options, &|_| false)?;
+    let mut reader = Reader::read(rows.clone(), &sample, &first_guess, limits);
     // A row taken for a title is a link after all if its names turn up beyond the sample.
-    let informed = Layout::find(text, &sample, options, &|name| reader.roster.contains(name))?;
-    if informed != layout {
-        layout = informed;
+    let layout = Layout::find(text, &sample, options, &|name| reader.roster.contains(name))?;
+    if layout != first_guess {
         drop(reader);
         reader = Reader::read(rows, &sample, &layout, limits);
     }
-    Review { text, rows: &sample, layout: &layout, options, limits }.finish(reader)
+    let body = &sample[layout.skipped..];
+    Review { text, rows: &sample, body, layout: &layout, options, limits, reader }.finish()
 }
 
 /// Counting lines is much quicker than reading links up to the limit.

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 
 use backstitch_input::{Row, Rows, excerpt};
 
+use super::cells::{ends, filled_cells, first_filled};
 use super::dictionary;
-use super::layout::{Layout, ends, filled_cells, first_filled, is_table_word};
+use super::layout::{Layout, is_table_word};
 use crate::graph_file::RawGraph;
 use crate::roster::{Roster, is_number};
 use crate::{InputError, Limits, Result};
@@ -71,21 +72,18 @@ impl Reader {
             self.raw_graph.note("a name starts with `#` or `%`; a row that starts so is a comment unless the name is in quotes");
         }
         let mut values: Vec<(Cow<str>, &str)> = Vec::new();
-        let others = cells
-            .iter()
-            .enumerate()
-            .filter(|&(column, _)| !(columns.contains(&column) || has_arrow && column == 1));
-        for (column, cell) in others {
+        for (column, cell) in cells.iter().enumerate() {
+            if columns.contains(&column) || has_arrow && column == 1 {
+                continue;
+            }
             let number = || (column + usize::from(!has_arrow)).to_string().into();
             match dictionary::entries(cell) {
                 Some(entries) => values.extend(entries.map(|(key, value)| (key.into(), value))),
                 None => values.push((header.get(column).map_or_else(number, Cow::from), cell)),
             }
         }
-        if header.is_empty()
-            && columns == [0, 1]
-            && cells.get(2).is_some_and(|cell| !cell.starts_with('{'))
-        {
+        let has_third = cells.get(2).is_some_and(|cell| !cell.starts_with('{'));
+        if header.is_empty() && columns == [0, 1] && has_third {
             self.raw_graph.note("columns after the second were read as attributes of the links");
         }
         let [source, target] = names.map(|name| self.roster.mention(name, 0, limits));

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use backstitch_input::{Row, excerpt};
 use unicode_normalization::UnicodeNormalization;
 
+use super::cells::{ends, first_filled};
 use super::headings::is_attribute;
-use super::layout::{Layout, ends, filled_cells, is_plain_header, is_table_word};
+use super::layout::{Layout, is_plain_header, is_table_word};
 use super::reader::{ARROWS, Reader};
 use crate::doubts::{Doubt, Gap, Sample};
 use crate::graph_file::RawGraph;
@@ -17,49 +18,49 @@ pub(super) struct Review<'a> {
     pub(super) text: &'a str,
     /// The first rows, with title and header.
     pub(super) rows: &'a [Row<'a>],
+    /// Those of them that are links.
+    pub(super) body: &'a [Row<'a>],
     pub(super) layout: &'a Layout,
     pub(super) options: &'a ReadOptions,
     pub(super) limits: &'a Limits,
+    pub(super) reader: Reader,
 }
 
 impl<'a> Review<'a> {
-    pub(super) fn finish(&self, mut reader: Reader) -> Result<RawGraph> {
-        let (skipped, body) = self.rows.split_at(self.layout.skipped);
-        let sample = self.sample(&reader);
+    pub(super) fn finish(self) -> Result<RawGraph> {
+        let (layout, body, sample) = (self.layout, self.body, self.sample());
         let refuse = |doubt: Option<Doubt>| match doubt {
             Some(Doubt { row, cause }) => Err(InputError::new(cause).at_line(body[row].line())),
             None => Ok(()),
         };
         if self.options.format.is_none() {
-            self.refuse_other_formats(&reader, &sample)?;
-            refuse(self.about_rows(&sample, &reader))?;
+            self.refuse_other_formats(&sample)?;
+            refuse(self.about_rows(&sample))?;
         }
         if !self.layout.is_named {
-            let split_name = || self.split_name(&sample, &reader);
             let is_headed = self.layout.header.get(2).is_some_and(|third| !is_attribute(third));
-            refuse(sample.rival_columns(is_headed).or_else(split_name))?;
+            refuse(sample.rival_columns(is_headed).or_else(|| self.split_name(&sample)))?;
         }
-        std::mem::replace(&mut reader.outcome, Ok(()))?;
+        self.reader.outcome.clone()?;
         if self.options.format.is_none() {
-            self.refuse_lost_nodes(&reader)?;
+            self.refuse_lost_nodes()?;
         }
-        let mut raw_graph = reader.roster.finish(reader.raw_graph, self.text)?;
-        for (index, row) in skipped.iter().enumerate() {
-            let ([source, target], line) =
-                (self.layout.columns.map(|column| column + 1), row.line());
-            raw_graph.notes.push(match self.layout.has_header_row && index + 1 == skipped.len() {
+        let mut raw_graph = self.reader.roster.finish(self.reader.raw_graph, self.text)?;
+        let [source, target] = layout.columns.map(|column| column + 1);
+        for (index, line) in self.rows[..layout.skipped].iter().map(Row::line).enumerate() {
+            raw_graph.notes.push(match layout.has_header_row && index + 1 == layout.skipped {
                 true => format!("line {line} was read as a header; the ends are in columns {source} and {target}"),
                 false => format!("line {line} was skipped as a title"),
             });
         }
         let is_first_apart = raw_graph.links.as_flattened().iter().skip(2).all(|&end| end > 1);
-        raw_graph.hint =
-            body.first().filter(|_| is_first_apart && !self.layout.has_header_row).map(|first| {
-                format!(
-                    "line {} was read as a link; if it is a title or a header, put `#` before it",
-                    first.line()
-                )
-            });
+        if let Some(line) = body.first().map(Row::line)
+            && is_first_apart
+            && !layout.has_header_row
+        {
+            let advice = "if it is a title or a header, put `#` before it";
+            raw_graph.hint = Some(format!("line {line} was read as a link; {advice}"));
+        }
         let is_header =
             |row: &Row| is_plain_header(row) || ends(row, [0, 1]).into_iter().all(is_table_word);
         if self.options.columns.is_none()
@@ -67,37 +68,33 @@ impl<'a> Review<'a> {
         {
             raw_graph.suspicion = Some("the file seems to hold several tables");
         } else if !self.layout.is_named {
-            raw_graph.suspicion = sample.suspicion(reader.separator == ' ');
+            raw_graph.suspicion = sample.suspicion(self.reader.separator == ' ');
         }
         note_similar_names(&mut raw_graph);
         Ok(raw_graph)
     }
 
     /// The rows of links, without indents, arrows and dictionaries.
-    fn sample(&self, reader: &Reader) -> Sample<'a> {
+    fn sample(&self) -> Sample<'a> {
         let indent = if self.layout.is_named { 0 } else { self.layout.columns[0] };
         let cells = |row: &'a Row| {
             let cells = row.cells().iter().skip(indent).map(|cell| &**cell);
             let mut cells: Vec<&str> =
-                cells.filter(|cell| !cell.is_empty() || reader.separator != '\t').collect();
+                cells.filter(|cell| !cell.is_empty() || self.reader.separator != '\t').collect();
             if cells.len() > 2 && ARROWS.contains(&cells[1]) {
                 cells.remove(1);
             }
-            cells.truncate(
-                cells
-                    .iter()
-                    .skip(2)
-                    .position(|cell| cell.starts_with('{'))
-                    .map_or(usize::MAX, |at| at + 2),
-            );
+            if let Some(dictionary) = (2..cells.len()).find(|&at| cells[at].starts_with('{')) {
+                cells.truncate(dictionary);
+            }
             cells.resize(cells.len().max(1), "");
             cells
         };
-        let rows: Vec<_> = self.rows[self.layout.skipped..].iter().map(cells).collect();
-        Sample { total: rows.len().max(reader.raw_graph.links.len()), rows, indent }
+        let rows: Vec<_> = self.body.iter().map(cells).collect();
+        Sample { total: rows.len().max(self.reader.raw_graph.links.len()), rows, indent }
     }
 
-    fn refuse_other_formats(&self, reader: &Reader, sample: &Sample) -> Result<()> {
+    fn refuse_other_formats(&self, sample: &Sample) -> Result<()> {
         // The last row that was skipped may belong to a matrix or a list.
         let top = self.layout.skipped.saturating_sub(1);
         let rows =
@@ -115,13 +112,13 @@ impl<'a> Review<'a> {
         let has_interaction =
             |row: &Vec<&str>| row.len() == 1 || row.len() > 2 && ["pp", "pd"].contains(&row[1]);
         let is_sif = whole.rows.iter().all(has_interaction)
-            && whole.rows.iter().any(|row| row.len() > 3 && reader.roster.contains(row[3]));
+            && whole.rows.iter().any(|row| row.len() > 3 && self.reader.roster.contains(row[3]));
         let has_dictionary_for_end = |row: &&Row| {
             let [source, target] = ends(row, self.layout.columns);
             !source.starts_with('{') && (target == "{}" || target.starts_with("{'"))
         };
         if let Some(row) =
-            self.rows.iter().find(has_dictionary_for_end).filter(|_| reader.separator == ' ')
+            self.rows.iter().find(has_dictionary_for_end).filter(|_| self.reader.separator == ' ')
         {
             return Err(foreign::not_read("multiline adjacency list").at_line(row.line()));
         }
@@ -146,9 +143,10 @@ impl<'a> Review<'a> {
         Err(error.at_line(self.rows[top].line()))
     }
 
-    fn about_rows(&self, sample: &Sample, reader: &Reader) -> Option<Doubt> {
+    fn about_rows(&self, sample: &Sample) -> Option<Doubt> {
         let (layout, has_columns) = (self.layout, self.options.columns.is_some());
-        let lists = || sample.neighbour_lists(layout.is_named, |name| reader.roster.contains(name));
+        let lists =
+            || sample.neighbour_lists(layout.is_named, |name| self.reader.roster.contains(name));
         if layout.is_named && !layout.header.is_empty() {
             return (layout.header.len() == 2).then(lists).flatten();
         }
@@ -167,10 +165,9 @@ impl<'a> Review<'a> {
 
     /// `row` counts from the first link, and is not that one.
     fn gap_above(&self, row: usize) -> Gap {
-        let body = &self.rows[self.layout.skipped..];
-        let above = self.text.lines().nth(body[row].line() - 2).unwrap_or_default().trim();
+        let above = self.text.lines().nth(self.body[row].line() - 2).unwrap_or_default().trim();
         let comment = above.strip_prefix(['#', '%']).map(|word| word.trim_matches([' ', ':']));
-        let is_double_spaced = body.windows(2).all(|pair| pair[1].line() > pair[0].line() + 1);
+        let is_double_spaced = self.body.windows(2).all(|pair| pair[1].line() > pair[0].line() + 1);
         match comment.map(str::to_lowercase).as_deref() {
             Some("" | "edges" | "links" | "arcs") => Gap::Heading,
             None if above.is_empty() && !is_double_spaced => Gap::Blank,
@@ -179,32 +176,30 @@ impl<'a> Review<'a> {
     }
 
     /// Where spaces separate, a third word that is a node shows that names hold spaces too.
-    fn split_name(&self, sample: &Sample, reader: &Reader) -> Option<Doubt> {
-        let is_unheaded = reader.separator == ' ' && self.layout.header.len() < 3;
-        let mut rows =
-            sample.rows.iter().zip(&self.rows[self.layout.skipped..]).filter(|_| is_unheaded);
-        let row = rows.position(|(cells, row)| {
+    fn split_name(&self, sample: &Sample) -> Option<Doubt> {
+        if self.reader.separator != ' ' || self.layout.header.len() > 2 {
+            return None;
+        }
+        let row = sample.rows.iter().zip(self.body).position(|(cells, row)| {
             // NetworkX puts the dictionary right behind the two names.
             let has_dictionary = row.cells().last().is_some_and(|cell| cell.starts_with('{'));
             let is_name = |word: &str| {
-                has_dictionary || reader.roster.contains(word) || ARROWS[1..3].contains(&word)
+                has_dictionary || self.reader.roster.contains(word) || ARROWS[1..3].contains(&word)
             };
             cells.get(2).is_some_and(|word| !is_number(word) && is_name(word))
         })?;
-        Some(Doubt::new(
-            row,
-            format!(
-                "cannot tell the two ends: `{}` in the third column seems to belong to a name; put names \
+        let cause = format!(
+            "cannot tell the two ends: `{}` in the third column seems to belong to a name; put names \
              with spaces in quotes or separate them by tabs or commas, or give `--columns 1,2` or `--format adjacency-list`",
-                excerpt(sample.rows[row][2])
-            ),
-        ))
+            excerpt(sample.rows[row][2])
+        );
+        Some(Doubt::new(row, cause))
     }
 
     /// What was skipped as a title may count or list nodes. That is harmless if all are linked.
-    fn refuse_lost_nodes(&self, reader: &Reader) -> Result<()> {
+    fn refuse_lost_nodes(&self) -> Result<()> {
         let titles = &self.rows[..self.layout.skipped - usize::from(self.layout.has_header_row)];
-        let is_node = |name: &str| reader.roster.contains(name);
+        let is_node = |name: &str| self.reader.roster.contains(name);
         let refuse = |row: &Row, cause: &str| {
             Err(InputError::new(format!("{cause}, or give `--format edge-list` to skip this row"))
                 .at_line(row.line()))
@@ -214,24 +209,19 @@ impl<'a> Review<'a> {
             [p, _, count, _] if p == "p" => count.parse().ok(),
             _ => None,
         };
-        let (nodes, links) = (reader.roster.len(), reader.raw_graph.links.len());
+        let (nodes, links) = (self.reader.roster.len(), self.reader.raw_graph.links.len());
         let counts: Vec<_> = titles.iter().filter_map(|row| Some((row, count(row)?))).collect();
         if let [(row, first), ref others @ ..] = counts[..]
             && others.len() < 2
             && first > nodes
             && !(first == links && others.iter().all(|&(_, count)| count == nodes))
-            && self.rows[self.layout.skipped..]
-                .iter()
-                .all(|row| is_number(ends(row, self.layout.columns)[0]))
+            && self.body.iter().all(|row| is_number(ends(row, self.layout.columns)[0]))
         {
-            return refuse(
-                row,
-                &format!(
-                    "this row seems to count {first} nodes, but only {nodes} have links; give `--format counted-edge-list`"
-                ),
-            );
+            let cause =
+                format!("this row seems to count {first} nodes, but only {nodes} have links");
+            return refuse(row, &format!("{cause}; give `--format counted-edge-list`"));
         }
-        let first_cell = |row: &'a Row| ends(row, [filled_cells(row).next().unwrap_or(0); 2])[0];
+        let first_cell = |row: &'a Row| ends(row, first_filled(row))[0];
         let mut listed = titles
             .iter()
             .filter(|row| is_node(first_cell(row)) && (counts.len() > 2 || count(row).is_none()));
@@ -243,22 +233,16 @@ impl<'a> Review<'a> {
                     && count(row) != Some(nodes)
             };
             if let Some(row) = titles.iter().find(is_lost) {
-                return refuse(
-                    row,
-                    "this row seems to list a node that has no links; delete the section of nodes",
-                );
+                let cause = "this row seems to list a node that has no links";
+                return refuse(row, &format!("{cause}; delete the section of nodes"));
             }
         }
-        match titles.iter().find(|row| {
-            row.cells().len() > 2
-                && row.cells()[2..].iter().all(|cell| is_node(cell) && !is_number(cell))
-        }) {
-            Some(row) => refuse(
-                row,
-                "this row may be a title or a node with its neighbours; give `--format adjacency-list`",
-            ),
-            None => Ok(()),
-        }
+        let lists_neighbours = |row: &&Row| {
+            row.cells().len() > 2 && row.cells()[2..].iter().all(|it| is_node(it) && !is_number(it))
+        };
+        let cause =
+            "this row may be a title or a node with its neighbours; give `--format adjacency-list`";
+        titles.iter().find(lists_neighbours).map_or(Ok(()), |row| refuse(row, cause))
     }
 }
 
@@ -273,8 +257,6 @@ fn note_similar_names(raw_graph: &mut RawGraph) {
         Some([seen.insert(canonical_number(name).unwrap_or_else(letters), name.as_str())?, name])
     });
     if let Some([a, b]) = twins.map(|twins| twins.map(excerpt)) {
-        raw_graph
-            .notes
-            .push(format!("`{a}` and `{b}` look alike, but were read as different nodes"));
+        raw_graph.note(&format!("`{a}` and `{b}` look alike, but were read as different nodes"));
     }
 }

@@ -1,12 +1,12 @@
 //! Walks JSON without building a tree: a value stays a slice of the text, which also gives its line.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use backstitch_input::Limit;
-use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
+use backstitch_input::{Limit, line_at};
+use serde_json::Deserializer;
 use serde_json::value::RawValue;
 
+use crate::roster::canonical_number;
 use crate::{InputError, Limits, Result, fault};
 
 /// The text of one well-formed value.
@@ -55,9 +55,9 @@ impl<'a> Value<'a> {
         self.0
     }
 
-    /// Where the value starts in `document`, of which it is a slice.
-    pub(super) fn offset_in(self, document: &str) -> usize {
-        self.0.as_ptr().addr() - document.as_ptr().addr()
+    /// The line on which the value starts in `document`, of which it is a slice.
+    pub(super) fn line_in(self, document: &str) -> usize {
+        line_at(document, self.0.as_ptr().addr() - document.as_ptr().addr())
     }
 
     pub(super) fn is_object(self) -> bool {
@@ -83,89 +83,81 @@ impl<'a> Value<'a> {
         self.as_string().or(is_plain.then_some(self.0.into()))
     }
 
-    /// Calls `visit` with each item of an array, or with each key and value of an object.
-    pub(super) fn for_each(
-        self,
-        visit: impl FnMut(Option<Self>, Self) -> Result<()>,
-    ) -> Result<()> {
-        let mut outcome = Ok(());
-        if self.is_array() || self.is_object() {
-            let walk = Walk { visit, outcome: &mut outcome };
-            // The text is well-formed, so this fails only when `visit` has stopped the walk.
-            let _ = serde_json::Deserializer::from_str(self.0).deserialize_any(walk);
-        }
-        outcome
+    /// The items of an array, or the values of an object with their keys.
+    pub(super) fn entries(self) -> impl Iterator<Item = (Option<Self>, Self)> {
+        let mut rest = self.0.strip_prefix(['[', '{']).unwrap_or_default();
+        // The text is well-formed, so whatever stands between two values can be passed over.
+        let mut next = move || {
+            let is_between = |byte: u8| matches!(byte, b',' | b':') || byte.is_ascii_whitespace();
+            rest = &rest[rest.bytes().position(|byte| !is_between(byte))?..];
+            if let [b']' | b'}', ..] = rest.as_bytes() {
+                return None;
+            }
+            let value = Deserializer::from_str(rest).into_iter::<&RawValue>().next()?.ok()?.get();
+            rest = &rest[value.len()..];
+            Some(Self(value))
+        };
+        std::iter::from_fn(move || {
+            let key = if self.is_object() { next() } else { None };
+            Some((key, next()?))
+        })
     }
 
-    /// As [`Self::for_each`], for as long as `visit` gives true.
-    pub(super) fn visit_while(self, mut visit: impl FnMut(Option<Self>, Self) -> bool) {
-        let stop = || InputError::new("");
-        let _ = self.for_each(|key, value| visit(key, value).then_some(()).ok_or_else(stop));
-    }
-
-    /// The items of an array at these positions.
-    pub(super) fn items_at(self, positions: [Option<usize>; 2]) -> [Option<Self>; 2] {
-        let (mut items, mut position) = ([None; 2], 0);
-        self.visit_while(|_, item| {
-            items =
-                [0, 1].map(|end| items[end].or((positions[end] == Some(position)).then_some(item)));
-            position += 1;
-            Some(position) <= positions[0].max(positions[1])
-        });
-        items
-    }
-
-    pub(super) fn first(self) -> Option<Self> {
-        self.items_at([Some(0); 2])[0]
+    /// The item or the value at `position`.
+    pub(super) fn nth(self, position: usize) -> Option<Self> {
+        self.entries().nth(position).map(|(_, value)| value)
     }
 
     /// The members of an object that have these keys and are not null. A key in another letter case
     /// counts where the exact one is absent.
     pub(super) fn members<const N: usize>(self, keys: [&str; N]) -> [Option<Self>; N] {
         let mut found = [None; N];
-        if self.is_object() {
-            let _ = self.for_each(|key, value| {
-                let key = key.and_then(Self::as_string).unwrap_or_default();
-                if let Some(index) = keys.iter().position(|k| key.trim().eq_ignore_ascii_case(k))
-                    && (key == keys[index] || found[index].is_none())
-                    && value.0 != "null"
-                {
-                    found[index] = Some(value);
-                }
-                Ok(())
-            });
+        if !self.is_object() {
+            return found;
+        }
+        for (key, value) in self.entries() {
+            let key = key.and_then(Self::as_string).unwrap_or_default();
+            let trimmed = key.trim();
+            if let Some(index) = keys.iter().position(|known| trimmed.eq_ignore_ascii_case(known))
+                && (key == keys[index] || found[index].is_none())
+                && value.0 != "null"
+            {
+                found[index] = Some(value);
+            }
         }
         found
     }
 }
 
-struct Walk<'o, F> {
-    visit: F,
-    outcome: &'o mut Result<()>,
+/// An id. In JSON, `1` and `"1"` are different ones.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Key<'a> {
+    pub(super) text: Cow<'a, str>,
+    pub(super) is_string: bool,
 }
 
-impl<'a, F: FnMut(Option<Value<'a>>, Value<'a>) -> Result<()>> Visitor<'a> for Walk<'_, F> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an array or an object")
-    }
-
-    fn visit_seq<A: SeqAccess<'a>>(mut self, mut items: A) -> Result<(), A::Error> {
-        while self.outcome.is_ok()
-            && let Some(item) = items.next_element::<&RawValue>()?
-        {
-            *self.outcome = (self.visit)(None, Value(item.get()));
+impl<'a> Key<'a> {
+    pub(super) fn of(value: Value<'a>) -> Self {
+        if let Some(text) = value.as_string() {
+            return Self { text, is_string: true };
         }
-        Ok(())
+        let raw = value.text();
+        let text = if raw.bytes().all(|byte| byte.is_ascii_digit()) {
+            raw.into()
+        } else {
+            // NetworkX writes a tuple as an array, indented as deeply as it stands.
+            canonical_number(raw).unwrap_or_else(|| without_layout(raw)).into()
+        };
+        Self { text, is_string: false }
     }
+}
 
-    fn visit_map<A: MapAccess<'a>>(mut self, mut members: A) -> Result<(), A::Error> {
-        while self.outcome.is_ok()
-            && let Some((key, value)) = members.next_entry::<&RawValue, &RawValue>()?
-        {
-            *self.outcome = (self.visit)(Some(Value(key.get())), Value(value.get()));
-        }
-        Ok(())
-    }
+fn without_layout(json: &str) -> String {
+    let (mut in_string, mut escaped) = (false, false);
+    let keep = |character: &char| {
+        in_string ^= *character == '"' && !escaped;
+        escaped = *character == '\\' && !escaped;
+        in_string || !character.is_whitespace()
+    };
+    json.chars().filter(keep).collect()
 }

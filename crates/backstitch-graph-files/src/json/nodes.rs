@@ -1,48 +1,14 @@
 //! The listed nodes, and the ways in which a link may refer to one.
 
-use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
 use backstitch_input::Limit;
 
-use super::document::Value;
-use super::{Dialect, Lists, for_each, is_edge_element};
+use super::document::{Key, Value};
+use super::lists::{Dialect, Lists, is_edge_element};
 use crate::graph_file::RawGraph;
-use crate::roster::{self, canonical_number};
-use crate::{InputError, Limits, Result, check_count};
-
-/// An id. In JSON, `1` and `"1"` are different ones.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) struct Key<'a> {
-    pub(super) text: Cow<'a, str>,
-    is_string: bool,
-}
-
-impl<'a> Key<'a> {
-    pub(super) fn of(value: Value<'a>) -> Self {
-        if let Some(text) = value.as_string() {
-            return Self { text, is_string: true };
-        }
-        let raw = value.text();
-        let text = if raw.bytes().all(|byte| byte.is_ascii_digit()) {
-            raw.into()
-        } else {
-            // NetworkX writes a tuple as an array, indented as deeply as it stands.
-            canonical_number(raw).unwrap_or_else(|| without_layout(raw)).into()
-        };
-        Self { text, is_string: false }
-    }
-}
-
-fn without_layout(json: &str) -> String {
-    let (mut in_string, mut escaped) = (false, false);
-    let keep = |character: &char| {
-        in_string ^= *character == '"' && !escaped;
-        escaped = *character == '\\' && !escaped;
-        in_string || !character.is_whitespace()
-    };
-    json.chars().filter(keep).collect()
-}
+use crate::roster;
+use crate::{InputError, Result, check_count};
 
 /// What the ends of a file's links may be. The first reading that fits them all is taken.
 #[derive(Clone, Copy)]
@@ -72,17 +38,17 @@ impl<'a> Nodes<'a> {
         self.named.is_empty()
     }
 
-    pub(super) fn read(lists: &Lists<'a>, limits: &Limits) -> Result<Self> {
+    pub(super) fn read(lists: &Lists<'a>) -> Result<Self> {
         let mut nodes = Self::default();
         let Some(list) = lists.nodes else { return Ok(nodes) };
         let (mut holes, mut next_index) = (HashSet::new(), 0u64);
         if let Dialect::Petgraph(Some(list)) = lists.dialect {
-            for_each(list, lists.text, |_, hole| {
+            lists.for_each(list, |_, hole| {
                 holes.insert(roster::whole_number(hole.text())?);
-                check_count(limits, Limit::Parties, holes.len() as u64)
+                check_count(lists.limits, Limit::Parties, holes.len() as u64)
             })?;
         }
-        for_each(list, lists.text, |key, node| {
+        lists.for_each(list, |key, node| {
             let mut index = None;
             match lists.dialect {
                 Dialect::Flat if is_edge_element(node) => return Ok(()),
@@ -95,7 +61,7 @@ impl<'a> Nodes<'a> {
                 }
                 _ => {}
             }
-            check_count(limits, Limit::Parties, nodes.named.len() as u64 + 1)?;
+            check_count(lists.limits, Limit::Parties, nodes.named.len() as u64 + 1)?;
             nodes.add(key, index, node)
         })?;
         Ok(nodes)
@@ -116,11 +82,9 @@ impl<'a> Nodes<'a> {
                 let [value, parent] =
                     data.members(["value", "parent"]).map(|member| member.map(Key::of));
                 // NetworkX writes each id as a string, and ends as the `value` that it stands for.
-                self.by_label.extend(
-                    value
-                        .filter(|value| value.text.starts_with('['))
-                        .map(|value| (value, Some(position))),
-                );
+                if let Some(tuple) = value.filter(|value| value.text.starts_with('[')) {
+                    self.by_label.insert(tuple, Some(position));
+                }
                 self.parents.extend(parent);
                 self.has_only_ids |= data.members(["id"])[0].is_some();
                 data.members(keys)
@@ -135,11 +99,8 @@ impl<'a> Nodes<'a> {
             name.or(label).or(inner).map(Key::of).filter(|label| !label.text.is_empty());
         if index.is_some() {
             let weight = std::mem::replace(&mut id, index);
-            label = weight
-                .clone()
-                .filter(|weight| !roster::is_serial(&weight.text))
-                .or(label)
-                .or(weight);
+            let name = weight.clone().filter(|weight| !roster::is_serial(&weight.text));
+            label = name.or(label).or(weight);
             self.has_only_ids = true;
         }
         let id_text = id.as_ref().map_or_else(|| position.to_string(), |id| id.text.to_string());
@@ -172,12 +133,7 @@ impl<'a> Nodes<'a> {
     }
 
     /// Completes `raw_graph` with these nodes and with the links of `lists`.
-    pub(super) fn resolve(
-        self,
-        lists: &Lists<'a>,
-        mut raw_graph: RawGraph,
-        limits: &Limits,
-    ) -> Result<RawGraph> {
+    pub(super) fn resolve(self, lists: &Lists<'a>, mut raw_graph: RawGraph) -> Result<RawGraph> {
         // If no reading fits, the one that came furthest shows the fault best.
         let mut furthest: Option<(usize, InputError)> = None;
         for reading in [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label] {
@@ -185,29 +141,25 @@ impl<'a> Nodes<'a> {
             let find = |end: Key<'a>| {
                 self.find(&end, reading).ok_or_else(|| roster::unknown_node(&end.text))
             };
-            let outcome = lists.add_links(&mut read, limits, find);
+            let Err(error) = lists.add_links(&mut read, find) else {
+                let RawGraph { links, attributes, .. } = read;
+                raw_graph.notes.extend(self.doubt(reading, &links).map(str::to_owned));
+                raw_graph.groups.extend(self.parents.iter().filter_map(|id| self.by_id.get(id)));
+                return Ok(RawGraph {
+                    names: roster::names(self.named),
+                    links,
+                    attributes,
+                    ..raw_graph
+                });
+            };
             let count = read.links.len();
-            match outcome {
-                Ok(()) => {
-                    raw_graph.notes.extend(self.doubt(reading, &read.links).map(str::to_owned));
-                    raw_graph
-                        .groups
-                        .extend(self.parents.iter().filter_map(|parent| self.by_id.get(parent)));
-                    return Ok(RawGraph {
-                        names: roster::names(self.named),
-                        links: read.links,
-                        attributes: read.attributes,
-                        ..raw_graph
-                    });
-                }
-                Err(error) if count as u64 == limits.get(Limit::Links) => return Err(error),
-                Err(error) => {
-                    // Without ids, the first reading has nothing to say.
-                    let telling = !self.by_id.is_empty() || !matches!(reading, Reading::Id);
-                    if telling && furthest.as_ref().is_none_or(|(most, _)| count > *most) {
-                        furthest = Some((count, error));
-                    }
-                }
+            if count as u64 == lists.limits.get(Limit::Links) {
+                return Err(error);
+            }
+            // Without ids, the first reading has nothing to say.
+            let telling = !self.by_id.is_empty() || !matches!(reading, Reading::Id);
+            if telling && furthest.as_ref().is_none_or(|(most, _)| count > *most) {
+                furthest = Some((count, error));
             }
         }
         Err(furthest.map_or_else(|| InputError::new("the links fit no nodes"), |(_, error)| error))
@@ -218,12 +170,9 @@ impl<'a> Nodes<'a> {
         let id = |end: &u32| self.named[*end as usize].0.parse::<usize>().ok();
         let ends = || links.as_flattened().iter();
         let moved = ends().any(|end| id(end) != Some(*end as usize));
+        let fit_as_positions = || ends().all(|end| id(end).is_some_and(|id| id < self.named.len()));
         match reading {
-            Reading::Id
-                if moved
-                    && !self.has_only_ids
-                    && ends().all(|end| id(end).is_some_and(|id| id < self.named.len())) =>
-            {
+            Reading::Id if moved && !self.has_only_ids && fit_as_positions() => {
                 Some("the ends of links were read as ids, though they would fit as positions too")
             }
             Reading::Position if moved => {

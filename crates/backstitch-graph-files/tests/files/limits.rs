@@ -2,6 +2,7 @@ use std::path::Path;
 
 use backstitch_graph_files::{Limits, load, parse};
 use backstitch_input::Limit;
+use backstitch_network::PartyId;
 
 use crate::properties::{FORMATS, write};
 use crate::{check, check_refusal};
@@ -35,10 +36,16 @@ fn a_long_edge_list_is_refused_with_its_whole_count() {
     assert!(refusal.cause().contains("--limit links=100"), "{refusal}");
 }
 
+/// A heading is looked up for each link, so only its bounded length keeps reading linear.
 #[test]
-fn a_huge_heading_is_not_looked_up_for_each_link() {
-    let text = format!("from,to,{}\n{}", "h".repeat(2_000_000), "a,b,1\n".repeat(100_000));
-    check(&text, "a|b", "0-1");
+fn a_column_under_a_huge_heading_is_not_kept() {
+    for (length, kept) in [(200, Some("1")), (201, None), (2_000_000, None)] {
+        let heading = "h".repeat(length);
+        let file = check(&format!("from,to,{heading},cost\na,b,1,2\n"), "a|b", "0-1");
+        let (named, [a, b]) = (file.into_network(false).unwrap(), [0, 1].map(PartyId::new));
+        assert_eq!(named.link_attribute(a, b, &heading), kept, "{length}");
+        assert_eq!(named.weight(a, b), Some(2.0));
+    }
 }
 
 #[test]
