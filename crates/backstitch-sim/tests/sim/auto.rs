@@ -75,13 +75,13 @@ fn the_forecast_counts_the_repairs_in_the_padding() {
 }
 
 #[test]
-fn insertions_in_nearly_every_slot_are_refused_or_survived() {
+fn insertions_in_nine_slots_of_ten_are_survived_and_more_are_refused() {
     let job = mix("grid:3x3", 200);
-    for rate in [0.9, 0.99, 1.0] {
-        if Setup::new(job.clone(), &Scheme::auto(Tolerance::insertions(rate))).is_ok() {
-            let (_, reports) = runs(&job, &format!("insert:{rate}"), 3, Scheme::auto);
-            assert!(reports.iter().all(|it| it.outcome == Outcome::Correct), "{rate}");
-        }
+    let (_, reports) = runs(&job, "insert:0.9", 3, Scheme::auto);
+    assert!(reports.iter().all(|it| it.outcome == Outcome::Correct && it.errors > 0));
+    for rate in [0.99, 1.0] {
+        let setup = Setup::new(job.clone(), &Scheme::auto(Tolerance::insertions(rate)));
+        assert!(matches!(setup, Err(SetupError::TooNoisy { .. })), "{rate}");
     }
 }
 

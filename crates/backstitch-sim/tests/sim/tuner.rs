@@ -5,24 +5,26 @@ use backstitch_sim::{Noise, Outcome, Simulation};
 
 use crate::{inputs, mix};
 
-fn failures(topology: &str, noise: &str, told: &str, seeds: u64) -> usize {
+fn failures(topology: &str, noise: &str, told: &str, aim: f64, seeds: u64) -> usize {
     let mix = mix(topology, 600);
     let [noise, told] = [noise, told].map(|text| text.parse::<Noise>().unwrap());
     let tolerance = told.tolerance(mix.network()).unwrap().unwrap();
-    let simulation = Simulation::coded(mix, &Scheme::lean(tolerance)).unwrap();
+    let simulation = Simulation::coded(mix, &Scheme::lean(tolerance).with_failure(aim)).unwrap();
     let outcome = |seed| simulation.trial(&inputs(&simulation, seed), &noise, seed).run().unwrap();
     (0..seeds).filter(|&seed| outcome(seed).outcome != Outcome::Correct).count()
 }
 
 #[test]
-fn tuned_runs_hardly_ever_fail() {
+fn tuned_runs_keep_to_the_aim() {
     let noises = ["flip:0.03/m", "delete:0.003/m", "insert:0.02/m", "burst:0.01/m:20", "rewinds:9"];
     let cases =
         ["line:2", "star:6", "clique:4", "line:8"].map(|graph| noises.map(|it| (graph, it)));
     let failed =
-        cases.as_flattened().iter().map(|(graph, noise)| failures(graph, noise, noise, 10));
-    // At one in 1,000, three failures in 200 runs have a chance of 0.1%.
-    assert!(failed.sum::<usize>() < 3);
+        cases.as_flattened().iter().map(|(graph, noise)| failures(graph, noise, noise, 0.005, 50));
+    // Of these 1,000 runs, more than 12 fail with a chance of 0.2% at the aim, and 99.7% at five
+    // times the aim.
+    let failed: usize = failed.sum();
+    assert!(failed <= 12, "{failed}");
 }
 
 /// A burst that spoils a chunk often spoils the order to run it again too. A tuner that takes the two
@@ -42,8 +44,8 @@ fn long_rare_bursts_keep_to_the_aim() {
 #[test]
 fn a_long_line_must_be_told_about_insertions() {
     let noise = "insert:0.01/m";
-    assert_eq!(failures("line:30", noise, noise, 4), 0);
-    assert_eq!(failures("line:30", noise, "flip:0.01/m", 4), 4);
+    assert_eq!(failures("line:30", noise, noise, 1e-3, 4), 0);
+    assert_eq!(failures("line:30", noise, "flip:0.01/m", 1e-3, 4), 4);
 }
 
 #[test]
