@@ -8,10 +8,7 @@ use core::fmt;
 
 use polyval::Polyval;
 use polyval::universal_hash::UniversalHash;
-
 use sha2::{Digest, Sha256};
-
-use crate::Seeds;
 
 /// A 128-bit stand-in for a prefix of a log.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,24 +35,11 @@ impl Fingerprint {
 /// collide; against him, use [`sha256`](Self::sha256).
 #[derive(Clone)]
 pub struct Fingerprinter {
-    key: [u64; 2],
-    is_linear: bool,
+    pub(crate) key: [u64; 2],
+    pub(crate) is_linear: bool,
 }
 
 impl Fingerprinter {
-    /// Takes its key from the stream `label`, which nothing else may use.
-    pub fn new(seeds: &Seeds, label: u64) -> Self {
-        let mut key = [0; 2];
-        seeds.fill(label, &mut key);
-        Self::linear(key)
-    }
-
-    /// The same, but each entry is chained in by SHA-256, cut to 128 bits. Even with the key, the
-    /// best known search for a collision takes about 2^64 steps.
-    pub fn sha256(seeds: &Seeds, label: u64) -> Self {
-        Self { is_linear: false, ..Self::new(seeds, label) }
-    }
-
     pub(crate) const fn linear(key: [u64; 2]) -> Self {
         Self { key, is_linear: true }
     }
@@ -111,8 +95,8 @@ impl fmt::Debug for Fingerprinter {
 }
 
 #[inline]
-fn block([low, high]: [u64; 2]) -> [u8; 16] {
-    (u128::from(high) << 64 | u128::from(low)).to_le_bytes()
+fn block(words: [u64; 2]) -> [u8; 16] {
+    (u128::from(words[1]) << 64 | u128::from(words[0])).to_le_bytes()
 }
 
 #[test]

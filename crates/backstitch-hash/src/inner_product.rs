@@ -8,6 +8,8 @@
 //!
 //! Deviation: τ is at most 64, so that a hash is one word.
 
+use crate::portable::{inner_product_portable, parity};
+
 /// The longest hash, in bits.
 pub const MAX_HASH_BITS: u32 = 64;
 
@@ -20,19 +22,6 @@ pub fn inner_product(a: &[u64], b: &[u64]) -> bool {
         return product;
     }
     inner_product_portable(a, b)
-}
-
-/// [`inner_product`] as a plain loop over words, to compare it with.
-///
-/// The compiler may still use the vectors that every processor of the target has: SSE2 or NEON.
-#[doc(hidden)]
-pub fn inner_product_portable(a: &[u64], b: &[u64]) -> bool {
-    parity(a.iter().zip(b).fold(0, |sum, (a, b)| sum ^ (a & b)))
-}
-
-#[inline]
-pub(crate) fn parity(word: u64) -> bool {
-    word.count_ones() % 2 == 1
 }
 
 /// Hashes the first `len` bits of `input` to `bits` bits (the paper's Definition 2.1).

@@ -5,6 +5,7 @@
 mod carryless;
 mod fingerprint;
 mod inner_product;
+mod portable;
 mod seeds;
 mod small_bias;
 // A target without SSE2, such as a kernel's, must not touch the vector registers.
@@ -12,5 +13,6 @@ mod small_bias;
 mod vector;
 
 pub use fingerprint::{Fingerprint, Fingerprinter};
-pub use inner_product::{MAX_HASH_BITS, hash, inner_product, inner_product_portable};
+pub use inner_product::{MAX_HASH_BITS, hash, inner_product};
+pub use portable::inner_product_portable;
 pub use seeds::{Expander, Key, Seeds};

@@ -16,7 +16,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use sha2::{Digest, Sha256};
 
 use crate::small_bias::Stream;
-use crate::{Fingerprint, MAX_HASH_BITS, inner_product};
+use crate::{Fingerprint, Fingerprinter, MAX_HASH_BITS, inner_product};
 
 /// Long inputs meet their seeds in blocks of this many words.
 const BLOCK_WORDS: usize = 64;
@@ -178,6 +178,21 @@ impl Seeds {
     }
 }
 
+impl Fingerprinter {
+    /// Takes its key from the stream `label`, which nothing else may use.
+    pub fn new(seeds: &Seeds, label: u64) -> Self {
+        let mut key = [0; 2];
+        seeds.fill(label, &mut key);
+        Self::linear(key)
+    }
+
+    /// The same, but each entry is chained in by SHA-256, cut to 128 bits. Even with the key, the
+    /// best known search for a collision takes about 2^64 steps.
+    pub fn sha256(seeds: &Seeds, label: u64) -> Self {
+        Self { is_linear: false, ..Self::new(seeds, label) }
+    }
+}
+
 #[inline]
 fn xoshiro(key: &Key, label: u64) -> Xoshiro256PlusPlus {
     let mut state = key.0;
@@ -200,7 +215,7 @@ fn chacha<T>(key: &Key, label: u64, consume: impl FnOnce(&mut ChaCha20Rng) -> T)
 
 #[inline(never)]
 fn small_bias<T>(key: &Key, label: u64, consume: impl FnOnce(&mut Stream) -> T) -> T {
-    consume(&mut Stream::new(key, label))
+    consume(&mut Stream::new(&key.0, label))
 }
 
 /// SplitMix64's finaliser.

@@ -7,7 +7,7 @@
 
 use core::ops::Mul;
 
-use crate::{Fingerprint, Fingerprinter, Key};
+use crate::{Fingerprint, Fingerprinter};
 
 /// Each label has 2 to the power of this many consecutive words.
 const LABEL_BITS: u32 = 32;
@@ -56,8 +56,8 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    pub(crate) fn new(key: &Key, label: u64) -> Self {
-        let word = |index: usize| u64::from_le_bytes(key.as_bytes().as_chunks().0[index]);
+    pub(crate) fn new(key: &[u8; 32], label: u64) -> Self {
+        let word = |index: usize| u64::from_le_bytes(key.as_chunks().0[index]);
         let [x, y] = [0, 2].map(|first| Element([word(first), word(first + 1)]));
         Self { powers: Powers::from_index(x, y, u128::from(label) << LABEL_BITS), high_half: None }
     }
@@ -131,7 +131,7 @@ mod tests {
 
     #[test]
     fn the_labels_are_stretches_of_one_sequence_that_starts_with_y() {
-        let key = Key::from_bytes(core::array::from_fn(|index| index as u8 + 1));
+        let key = core::array::from_fn(|index| index as u8 + 1);
         let mut first = Stream::new(&key, 0);
         assert_eq!([first.next_u64(), first.next_u64()], [0x1817161514131211, 0x201f1e1d1c1b1a19]);
         let Powers { x, word } = Stream::new(&key, 6).powers;

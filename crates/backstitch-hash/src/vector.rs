@@ -5,7 +5,7 @@
 use core::arch::x86_64::*;
 use core::mem::transmute;
 
-use crate::inner_product::{inner_product_portable, parity};
+use crate::portable::{inner_product_portable, parity};
 
 cpufeatures::new!(has_avx512, "avx512f");
 cpufeatures::new!(has_avx2, "avx2");
@@ -71,36 +71,59 @@ block_sum!(avx2_sum, "avx2", __m256i, _mm256_and_si256, _mm256_xor_si256);
 mod tests {
     extern crate std;
 
+    use std::io::{Write, stderr};
     use std::is_x86_feature_detected as detected;
 
     use super::*;
     use crate::{Expander, Key, Seeds};
 
+    type Path = fn(&[u64], &[u64]) -> Option<bool>;
+
+    block_sum!(sse2_sum, "sse2", __m128i, _mm_and_si128, _mm_xor_si128);
+
+    /// The same loop with the narrowest vectors, so that every processor tests it.
+    fn with_sse2(a: &[u64], b: &[u64]) -> Option<bool> {
+        // SAFETY: this module is built only for targets that have SSE2.
+        Some(by_blocks(a, b, |a, b| unsafe { sse2_sum(a, b) }))
+    }
+
     /// Every length and alignment, and each word alone, so that no lane can go missing.
-    fn check(path: fn(&[u64], &[u64]) -> Option<bool>, available: bool) {
+    fn check(name: &str, path: Path) {
         let mut words = [0; 8 * BLOCK_WORDS];
         Seeds::new(Expander::Xoshiro, &Key::from_seed(1, 0)).fill(0, &mut words);
         let (a, b) = words.split_at(words.len() / 2);
         for (len, skip) in (0..a.len() - 8).flat_map(|len| (0..8).map(move |skip| (len, skip))) {
             let (a, b) = (&a[skip..][..len], &b[7 - skip..]);
-            let expected = available.then(|| inner_product_portable(a, b));
-            assert_eq!((path(a, b), path(b, a)), (expected, expected), "{len} words from {skip}");
+            let expected = Some(inner_product_portable(a, b));
+            assert_eq!(
+                (path(a, b), path(b, a)),
+                (expected, expected),
+                "{name}: {len} words from {skip}"
+            );
         }
         const LEN: usize = 2 * BLOCK_WORDS + 5;
         for word in 0..LEN {
             let mut single = [0; LEN];
             single[word] = 1 << (word % 64);
-            assert_eq!(path(&single, &[u64::MAX; LEN]), available.then_some(true), "word {word}");
+            assert_eq!(path(&single, &[u64::MAX; LEN]), Some(true), "{name}: word {word}");
         }
     }
 
     #[test]
-    fn avx512_agrees_with_the_portable_code() {
-        check(with_avx512, detected!("avx512f"));
-    }
-
-    #[test]
-    fn avx2_agrees_with_the_portable_code() {
-        check(with_avx2, detected!("avx2"));
+    fn each_width_that_this_processor_has_agrees_with_the_portable_code() {
+        check("SSE2", with_sse2);
+        let wider: [(_, Path, _); 2] = [
+            ("AVX2", with_avx2, detected!("avx2")),
+            ("AVX-512", with_avx512, detected!("avx512f")),
+        ];
+        for (name, path, is_available) in wider {
+            if is_available {
+                check(name, path);
+            } else {
+                assert_eq!(path(&[1], &[1]), None, "{name}");
+                // The harness would hide what `eprintln!` says in a test that passes.
+                writeln!(stderr(), "NOT TESTED: this processor lacks {name}").unwrap();
+            }
+        }
     }
 }

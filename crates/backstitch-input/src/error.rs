@@ -3,7 +3,6 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use crate::LimitError;
 use crate::excerpt::one_line;
 
 /// A fault in a user's input, shown as `FILE:LINE: cause`, with as much of the place as is known.
@@ -58,9 +57,3 @@ impl fmt::Display for InputError {
 }
 
 impl std::error::Error for InputError {}
-
-impl From<LimitError> for InputError {
-    fn from(error: LimitError) -> Self {
-        Self::new(error)
-    }
-}

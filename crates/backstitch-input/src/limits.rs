@@ -107,6 +107,12 @@ impl LimitError {
     }
 }
 
+impl From<LimitError> for InputError {
+    fn from(error: LimitError) -> Self {
+        Self::new(error)
+    }
+}
+
 /// A value for each [`Limit`]. The defaults are far above real use.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Limits([u64; Limit::ALL.len()]);

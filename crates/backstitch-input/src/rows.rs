@@ -2,10 +2,14 @@
 
 use std::borrow::Cow;
 
-use crate::{InputError, separator};
+use crate::InputError;
 
 /// Four times what a spreadsheet can hold. It keeps a row's memory small.
 const MOST_CELLS: usize = 65_536;
+
+/// What a spreadsheet writes for a formula that failed. Such a row must not vanish as a comment.
+const FAILED_CELLS: [&str; 7] =
+    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
 
 /// A row with at least one cell that is not empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,15 +48,9 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    /// Starts at the top of `text`.
-    pub fn new(text: &'a str) -> Self {
-        let (separator, rest) =
-            separator::declared(text).unwrap_or_else(|| (separator::detect(text), text));
-        Self { rest, line: crate::line_at(text, text.len() - rest.len()), separator }
-    }
-
-    pub(crate) fn split_by(text: &'a str, separator: char) -> Self {
-        Self { rest: text, line: 1, separator }
+    /// `rest` starts on `line` of its file.
+    pub(crate) fn split_by(rest: &'a str, separator: char, line: usize) -> Self {
+        Self { rest, line, separator }
     }
 
     /// The character between cells; a space stands for any run of spaces and tabs.
@@ -97,8 +95,8 @@ impl<'a> Rows<'a> {
             self.rest = after.as_str();
             if matches!(end, None | Some('\n')) {
                 self.line += 1;
-                cells
-                    .truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |i| i + 1));
+                let last = cells.iter().rposition(|cell| !cell.is_empty());
+                cells.truncate(last.map_or(0, |last| last + 1));
                 return Ok(cells);
             }
         }
@@ -123,7 +121,7 @@ impl<'a> Rows<'a> {
                 return Err(InputError::new("a quote is not closed where its cell ends"));
             }
         } else if *seek_groups && text.starts_with(['\'', '(', '{']) {
-            match separator::group_length(text) {
+            match group_length(text) {
                 Some(end) if !text.starts_with('\'') => plain_from = end,
                 Some(end) if self.at_boundary(&text[end..]) => {
                     self.pass(end);
@@ -147,6 +145,37 @@ impl<'a> Rows<'a> {
     }
 }
 
+pub(crate) fn is_blank_or_comment(line: &str) -> bool {
+    let line = line.trim_start();
+    // Markdown and database shells draw such a line under the header.
+    let is_rule = line.chars().all(|character| "-|+: ".contains(character)) && line.contains("---");
+    is_rule
+        || matches!(line.chars().next(), None | Some('#' | '%'))
+            && !FAILED_CELLS.iter().any(|failed| line.starts_with(failed))
+}
+
+/// The length of the bracketed or quoted group with which `text` starts, if it closes on its line.
+pub(crate) fn group_length(text: &str) -> Option<usize> {
+    let open = *text.as_bytes().first()?;
+    let close = match open {
+        b'(' => b')',
+        b'{' => b'}',
+        quote => quote,
+    };
+    let mut depth = 1usize;
+    for (offset, byte) in text.bytes().enumerate().skip(1).take_while(|&(_, byte)| byte != b'\n') {
+        if byte == close {
+            depth -= 1;
+        } else if byte == open {
+            depth += 1;
+        }
+        if depth == 0 {
+            return Some(offset + 1);
+        }
+    }
+    None
+}
+
 /// The position of the quote that closes the one with which `text` starts.
 fn closing_quote(text: &str) -> Option<usize> {
     let mut from = 1;
@@ -166,7 +195,7 @@ impl<'a> Iterator for Rows<'a> {
         while !self.rest.is_empty() {
             let line = self.line;
             let (first, later) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
-            if separator::is_blank_or_comment(first) {
+            if is_blank_or_comment(first) {
                 (self.rest, self.line) = (later, line + 1);
                 continue;
             }

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::{Row, Rows};
+use crate::rows::{group_length, is_blank_or_comment};
+use crate::{Row, Rows, line_at};
 
 /// In order of precedence.
 const CANDIDATES: [char; 3] = ['\t', ';', ','];
@@ -10,49 +11,22 @@ const TAB: usize = 0;
 const SAMPLED_ROWS: usize = 1000;
 const SAMPLED_ROW_BYTES: usize = 4096;
 
-/// What a spreadsheet writes for a formula that failed. Such a row must not vanish as a comment.
-const FAILED_CELLS: [&str; 7] =
-    ["#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"];
-
-pub(crate) fn is_blank_or_comment(line: &str) -> bool {
-    let line = line.trim_start();
-    // Markdown and database shells draw such a line under the header.
-    let is_rule = line.chars().all(|character| "-|+: ".contains(character)) && line.contains("---");
-    is_rule
-        || matches!(line.chars().next(), None | Some('#' | '%'))
-            && !FAILED_CELLS.iter().any(|failed| line.starts_with(failed))
+impl<'a> Rows<'a> {
+    /// Starts at the top of `text`.
+    pub fn new(text: &'a str) -> Self {
+        let (separator, rest) = declared(text).unwrap_or_else(|| (detect(text), text));
+        Self::split_by(rest, separator, line_at(text, text.len() - rest.len()))
+    }
 }
 
 /// The separator that a first line `sep=X` names, and the text after that line.
-pub(crate) fn declared(text: &str) -> Option<(char, &str)> {
+fn declared(text: &str) -> Option<(char, &str)> {
     let (line, rest) = text.trim_start().split_once('\n')?;
     let (key, value) = line.trim_matches([' ', '"']).split_once('=')?;
     let mut value = value.chars();
     let separator = value.next().unwrap_or(' ');
     let alone = value.all(|padding| [separator, '"'].contains(&padding) || padding.is_whitespace());
     (key.eq_ignore_ascii_case("sep") && alone).then_some((separator, rest))
-}
-
-/// The length of the bracketed or quoted group with which `text` starts, if it closes on its line.
-pub(crate) fn group_length(text: &str) -> Option<usize> {
-    let open = *text.as_bytes().first()?;
-    let close = match open {
-        b'(' => b')',
-        b'{' => b'}',
-        quote => quote,
-    };
-    let mut depth = 1usize;
-    for (offset, byte) in text.bytes().enumerate().skip(1).take_while(|&(_, byte)| byte != b'\n') {
-        if byte == close {
-            depth -= 1;
-        } else if byte == open {
-            depth += 1;
-        }
-        if depth == 0 {
-            return Some(offset + 1);
-        }
-    }
-    None
 }
 
 /// Where a line could be split, outside quotes and brackets.
@@ -104,7 +78,7 @@ impl<'a> Splits<'a> {
 }
 
 /// The separator of `text`: the candidate that splits most rows, unless spaces explain them better.
-pub(crate) fn detect(text: &str) -> char {
+fn detect(text: &str) -> char {
     let is_filler = |character: char| character.is_whitespace() || ",;|\"".contains(character);
     let lines = text.lines().filter(|line| !is_blank_or_comment(line));
     let lines = lines.map(str::trim).filter(|line| !line.chars().all(is_filler));
@@ -135,7 +109,7 @@ pub(crate) fn detect(text: &str) -> char {
 }
 
 fn trial(text: &str, separator: char) -> Vec<Row<'_>> {
-    Rows::split_by(text, separator).map_while(Result::ok).collect()
+    Rows::split_by(text, separator, 1).map_while(Result::ok).collect()
 }
 
 /// How many values stand in both of the first two columns, as the names of a graph's nodes do.

@@ -6,7 +6,7 @@ use core::fmt;
 use crate::cyclic::Cyclic;
 use crate::generator::Shape;
 use crate::packed::{self, words_for};
-use crate::{CodeError, Repetition, Undecodable};
+use crate::{CodeError, Repetition, Undecodable, error};
 
 /// The shortened binary BCH codes that correct T errors, one for each data length up to a limit.
 ///
@@ -24,9 +24,9 @@ pub struct Bch {
 
 impl Bch {
     /// The most errors that a code can be made to correct.
-    pub const MAX_ERRORS: u32 = 255;
+    pub const MAX_ERRORS: u32 = error::MAX_ERRORS;
     /// The most data bits in a block.
-    pub const MAX_DATA_BITS: usize = 4000;
+    pub const MAX_DATA_BITS: usize = error::MAX_DATA_BITS;
 
     /// The codes that correct `errors` errors, for 1 to `most_bits` data bits. Both are at least 1.
     pub fn new(errors: u32, most_bits: usize) -> Result<Self, CodeError> {

@@ -1,10 +1,11 @@
-//! What can go wrong in making a code, and in decoding a block.
+//! The limits of the codes, and what can go wrong in making one and in decoding a block.
 
 use core::error::Error;
 use core::fmt;
 
-use crate::Bch;
-use crate::repetition::MAX_TIMES;
+pub(crate) const MAX_TIMES: u32 = 65_535;
+pub(crate) const MAX_ERRORS: u32 = 255;
+pub(crate) const MAX_DATA_BITS: usize = 4000;
 
 /// There is no code with the parameters asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +20,9 @@ pub enum CodeError {
         /// The number of copies.
         times: u32,
     },
-    /// The number of errors to correct is not from 1 to [`Bch::MAX_ERRORS`].
+    /// The number of errors to correct is not from 1 to [`Bch::MAX_ERRORS`](crate::Bch::MAX_ERRORS).
     Errors(u32),
-    /// The longest data length is not from 1 to [`Bch::MAX_DATA_BITS`].
+    /// The longest data length is not from 1 to [`Bch::MAX_DATA_BITS`](crate::Bch::MAX_DATA_BITS).
     DataBits(usize),
 }
 
@@ -33,10 +34,10 @@ impl fmt::Display for CodeError {
                 write!(f, "a quorum is 1 to {times} of the copies sent, not {quorum}")
             }
             Self::Errors(errors) => {
-                write!(f, "a BCH code corrects 1 to {} errors, not {errors}", Bch::MAX_ERRORS)
+                write!(f, "a BCH code corrects 1 to {MAX_ERRORS} errors, not {errors}")
             }
             Self::DataBits(bits) => {
-                write!(f, "a BCH block holds 1 to {} data bits, not {bits}", Bch::MAX_DATA_BITS)
+                write!(f, "a BCH block holds 1 to {MAX_DATA_BITS} data bits, not {bits}")
             }
         }
     }

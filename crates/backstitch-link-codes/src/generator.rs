@@ -3,11 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::Bch;
 use crate::field::{Field, MAX_DEGREE, MIN_DEGREE, order};
 use crate::packed::{self, words_for};
 
-const MAX_ERRORS: usize = Bch::MAX_ERRORS as usize;
+const MAX_ERRORS: usize = crate::error::MAX_ERRORS as usize;
 pub(crate) const MAX_PARITY_WORDS: usize = words_for(MAX_DEGREE * MAX_ERRORS);
 
 /// The generator's degree, by errors and then by the field's degree. In a field too small for the

@@ -55,7 +55,7 @@ pub(crate) fn xor_at(words: &mut [u64], start: usize, other: &[u64]) {
 }
 
 /// The places of the ones in `word`, if it stands at `index` in a slice.
-fn ones_in((index, mut word): (usize, u64)) -> impl Iterator<Item = usize> {
+fn ones_in(index: usize, mut word: u64) -> impl Iterator<Item = usize> {
     (0..word.count_ones()).map(move |_| {
         let place = 64 * index + word.trailing_zeros() as usize;
         word &= word - 1;
@@ -64,9 +64,9 @@ fn ones_in((index, mut word): (usize, u64)) -> impl Iterator<Item = usize> {
 }
 
 pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().copied().enumerate().flat_map(ones_in)
+    words.iter().enumerate().flat_map(|(index, &word)| ones_in(index, word))
 }
 
 pub(crate) fn zeros(words: &[u64], places: Range<usize>) -> impl Iterator<Item = usize> {
-    masks(places).map(|(index, mask)| (index, !words[index] & mask)).flat_map(ones_in)
+    masks(places).flat_map(|(index, mask)| ones_in(index, !words[index] & mask))
 }

@@ -1,9 +1,7 @@
 //! Sending each bit several times, and taking the majority of the copies heard.
 
-use crate::CodeError;
+use crate::error::{CodeError, MAX_TIMES};
 use crate::packed::{self, words_for};
-
-pub(crate) const MAX_TIMES: u32 = 65_535;
 
 /// The code that sends each bit a fixed number of times in a row.
 ///

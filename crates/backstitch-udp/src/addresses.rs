@@ -12,13 +12,13 @@ pub(crate) fn canonical(address: SocketAddr) -> SocketAddr {
 
 /// The address of a party's own socket.
 #[derive(Clone, Copy)]
-pub(crate) struct Own {
+pub(crate) struct OwnAddress {
     pub(crate) address: SocketAddr,
     /// Whether it is an IPv6 socket that is closed to IPv4.
     pub(crate) only_v6: bool,
 }
 
-impl Own {
+impl OwnAddress {
     /// `neighbours` in the form that this socket sends to.
     pub(crate) fn destinations(
         self,
@@ -70,7 +70,7 @@ mod tests {
     use super::*;
 
     fn destination(own: &str, only_v6: bool, peer: &str) -> Result<String, String> {
-        let own = Own { address: own.parse().unwrap(), only_v6 };
+        let own = OwnAddress { address: own.parse().unwrap(), only_v6 };
         let found = own.destinations(&[peer.parse().unwrap()]);
         found.map(|found| found[0].to_string()).map_err(|error| error.to_string())
     }

@@ -29,48 +29,20 @@ pub(crate) struct Terms {
     placed: Vec<(&'static str, String)>,
     /// Newer settings that are not at their defaults. Each is a line `name=value`.
     named: BTreeMap<&'static str, String>,
+    /// The rounds in the run, which follow from those lines.
+    pub(crate) rounds: u64,
 }
 
 impl Terms {
-    pub(crate) fn new<P>(setup: &Setup<P>, protocol: &str) -> Self {
-        Self::of_schedule(setup.scheduled(), protocol).with_scheme(setup)
-    }
-
-    /// For a participant other than the scheme's, whose own lines are then empty.
-    pub(crate) fn of_own<P>(scheduled: &Scheduled<P>, scheme: &str, rounds: u64) -> Self {
-        let mut terms = Self::of_schedule(scheduled, "");
-        terms.placed.push(("scheme", shorten(scheme)));
-        terms.placed.extend(SCHEME_LINES[1..].iter().map(|&name| (name, String::new())));
-        terms.named.insert("rounds", rounds.to_string());
-        terms
-    }
-
-    pub(crate) fn name_protocol(&mut self, name: &str) {
-        self.placed[1].1 = shorten(name);
-    }
-
-    fn of_schedule<P>(scheduled: &Scheduled<P>, protocol: &str) -> Self {
-        let network = scheduled.network();
-        let (parties, links) = (network.party_count(), network.link_count());
-        let ends = network.links().flat_map(|(a, b)| [a.index() as u64, b.index() as u64]);
-        let (bits, rounds) = (scheduled.bits(), scheduled.rounds());
-        let (shape, load) = (digest(ends, &[]), digest(scheduled.bits_by_link(), &[]));
-        let placed = vec![
-            ("network", format!("{parties} parties, {links} links, digest {shape:016x}")),
-            ("protocol", shorten(protocol)),
-            ("schedule", format!("{bits} bits, {rounds} rounds, digest {load:016x}")),
-        ];
-        Self { placed, named: BTreeMap::new() }
-    }
-
-    fn with_scheme<P>(mut self, setup: &Setup<P>) -> Self {
+    pub(crate) fn new<P>(setup: &Setup<P>) -> Self {
+        let mut terms = Self::of_schedule(setup.scheduled(), setup.timetable().rounds());
         let chosen = setup.parameters();
         let presence = |present| if present { "on" } else { "off" }.to_owned();
         let word = |name| {
             let row = SCHEME_SETTINGS.iter().find(|row| row.name == name);
             row.and_then(|row| row.value_in(chosen)).unwrap_or_default().replace('-', "")
         };
-        self.placed.extend(SCHEME_LINES.into_iter().zip([
+        terms.placed.extend(SCHEME_LINES.into_iter().zip([
             chosen.variant.name().to_owned(),
             chosen.probe_bits.to_string(),
             chosen.hash_bits.to_string(),
@@ -85,8 +57,35 @@ impl Terms {
         let agreed = |row: &Setting| {
             Some((row.name, row.value_in(chosen).filter(|it| row.is_agreed_by_name(it))?))
         };
-        self.named.extend(SCHEME_SETTINGS.iter().filter_map(agreed));
-        self
+        terms.named.extend(SCHEME_SETTINGS.iter().filter_map(agreed));
+        terms
+    }
+
+    /// For a participant other than the scheme's, whose own lines are then empty.
+    pub(crate) fn of_own<P>(scheduled: &Scheduled<P>, scheme: &str, rounds: u64) -> Self {
+        let mut terms = Self::of_schedule(scheduled, rounds);
+        terms.placed.push(("scheme", shorten(scheme)));
+        terms.placed.extend(SCHEME_LINES[1..].iter().map(|&name| (name, String::new())));
+        terms.named.insert("rounds", rounds.to_string());
+        terms
+    }
+
+    pub(crate) fn name_protocol(&mut self, name: &str) {
+        self.placed[1].1 = shorten(name);
+    }
+
+    fn of_schedule<P>(scheduled: &Scheduled<P>, run_rounds: u64) -> Self {
+        let network = scheduled.network();
+        let (parties, links) = (network.party_count(), network.link_count());
+        let ends = network.links().flat_map(|(a, b)| [a.index() as u64, b.index() as u64]);
+        let (bits, rounds) = (scheduled.bits(), scheduled.rounds());
+        let (shape, load) = (digest(ends, &[]), digest(scheduled.bits_by_link(), &[]));
+        let placed = vec![
+            ("network", format!("{parties} parties, {links} links, digest {shape:016x}")),
+            ("protocol", String::new()),
+            ("schedule", format!("{bits} bits, {rounds} rounds, digest {load:016x}")),
+        ];
+        Self { placed, named: BTreeMap::new(), rounds: run_rounds }
     }
 
     /// The values, one on each line.
@@ -134,7 +133,7 @@ mod tests {
 
     fn terms(named: &[(&'static str, &str)]) -> Terms {
         let named = named.iter().map(|&(name, value)| (name, value.to_owned())).collect();
-        Terms { placed: vec![("scheme", "lean".to_owned())], named }
+        Terms { placed: vec![("scheme", "lean".to_owned())], named, rounds: 0 }
     }
 
     #[test]

@@ -13,15 +13,13 @@ use crate::connection::{Connection, Progress, Stray, Timeouts};
 use crate::greeting::Greeting;
 use crate::loss::Outlet;
 use crate::wire::{Datagram, State};
-use crate::{Notice, Report, UdpError};
+use crate::{Fault, Notice, Report, UdpError};
 
 /// How long a party that has ended goes on telling a neighbour that does not answer.
 const LINGER: Duration = Duration::from_secs(1);
 
 pub(crate) struct Endpoint<T> {
     party: T,
-    /// The rounds in the run.
-    rounds: u64,
     links: Vec<Connection>,
     pub(crate) terms: Terms,
     pub(crate) timeouts: Timeouts,
@@ -36,25 +34,22 @@ impl<T: Participant> Endpoint<T> {
     /// every other party, in this run and in earlier ones.
     pub(crate) fn new(
         party: T,
-        (network, me, keys): (&Network, PartyId, &[Key]),
-        (terms, rounds): (Terms, u64),
+        network: &Network,
+        me: PartyId,
+        keys: &[Key],
+        terms: Terms,
         nonce: u64,
     ) -> Self {
         let link = |(&neighbour, key)| Connection::new(Greeting::new(me, neighbour, key, nonce));
         Self {
             links: network.neighbours(me).iter().zip(keys).map(link).collect(),
             party,
-            rounds,
             terms,
             timeouts: Timeouts::default(),
             outlet: Outlet::new(me),
             state: State::Running,
             ended: Duration::ZERO,
         }
-    }
-
-    pub(crate) fn name_protocol(&mut self, name: &str) {
-        self.terms.name_protocol(name);
     }
 
     /// By port.
@@ -77,14 +72,10 @@ impl<T: Participant> Endpoint<T> {
 
     /// Takes in a datagram from the neighbour on `port`, or from a stranger. Poll after each.
     pub(crate) fn receive(&mut self, port: Option<usize>, bytes: &[u8], now: Duration) {
-        let heard = port.ok_or(Stray).and_then(|port| {
-            let run = self.links[port].receive(bytes, &self.terms, now)?;
-            Ok(run.map(|(round, symbols)| (port, round, symbols)))
-        });
-        match heard {
-            Ok(Some((port, round, symbols))) => self.party.hear(port, round, symbols),
-            Ok(None) => {}
-            Err(Stray) => self.outlet.traffic.ignored += 1,
+        match port.map(|port| (port, self.links[port].receive(bytes, &self.terms, now))) {
+            Some((port, Ok(Some((round, symbols))))) => self.party.hear(port, round, symbols),
+            Some((_, Ok(None))) => {}
+            Some((_, Err(Stray))) | None => self.outlet.traffic.ignored += 1,
         }
     }
 
@@ -123,8 +114,7 @@ impl<T: Participant> Endpoint<T> {
     }
 
     fn advance(&mut self, now: Duration, send: &mut impl FnMut(usize, &[u8])) -> State {
-        let fault = self.links.iter().find_map(|link| link.fault(self.rounds, &self.timeouts, now));
-        if let Some(fault) = fault {
+        if let Some(fault) = self.faults(now).next() {
             return State::Stopped(fault);
         }
         if !self.links.iter().all(|link| link.greeting.is_open()) {
@@ -147,13 +137,17 @@ impl<T: Participant> Endpoint<T> {
         State::Finished
     }
 
+    fn faults(&self, now: Duration) -> impl Iterator<Item = Fault> {
+        self.links.iter().filter_map(move |link| link.fault(self.terms.rounds, &self.timeouts, now))
+    }
+
     /// The party has heard all that it will hear of the runs that start before this round.
     fn horizon(&self) -> u64 {
         self.links.iter().map(|link| link.inflow.horizon()).min().unwrap_or(0)
     }
 
     fn progress(&self) -> Progress {
-        let planned = self.party.next_round().unwrap_or(self.rounds);
+        let planned = self.party.next_round().unwrap_or(self.terms.rounds);
         Progress {
             promise: planned.min(self.party.earliest_answer(self.horizon())),
             state: self.state,
@@ -167,7 +161,8 @@ impl<T: Participant> Endpoint<T> {
                 return now >= self.timeouts.start;
             }
             // A neighbour that owes nothing may have left, and its last word may have been lost.
-            let may_be_gone = link.has_promised(self.rounds) && link.silent_for(now) >= LINGER;
+            let may_be_gone =
+                link.has_promised(self.terms.rounds) && link.silent_for(now) >= LINGER;
             link.their_state != State::Running
                 || may_be_gone
                 || link.silent_for(now) >= self.timeouts.silence
@@ -204,8 +199,7 @@ impl<T: Participant> Endpoint<T> {
         }
         let mut faults = Vec::new();
         if let State::Stopped(first) = self.state {
-            let all = self.links.iter().filter_map(|l| l.fault(self.rounds, &self.timeouts, now));
-            faults.extend(all.chain([first]));
+            faults.extend(self.faults(now).chain([first]));
             faults.sort();
             faults.dedup();
         }

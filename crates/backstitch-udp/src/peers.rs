@@ -7,7 +7,7 @@ use std::net::{SocketAddr, UdpSocket};
 use backstitch::{Participant, PartyId};
 use socket2::SockRef;
 
-use crate::addresses::{Own, canonical};
+use crate::addresses::{OwnAddress, canonical};
 use crate::endpoint::Endpoint;
 use crate::{Notice, Report, Traffic, UdpError};
 
@@ -45,7 +45,7 @@ impl<'a> Peers<'a> {
     ) -> Result<Self, UdpError> {
         let address = socket.local_addr()?;
         let only_v6 = address.is_ipv6() && SockRef::from(socket).only_v6()?;
-        let destinations = Own { address, only_v6 }.destinations(addresses)?;
+        let destinations = OwnAddress { address, only_v6 }.destinations(addresses)?;
         let peer = |(party, destination)| Peer {
             party,
             destination,

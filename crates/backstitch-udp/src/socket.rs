@@ -43,12 +43,12 @@ impl<P: Protocol> UdpParty<P> {
         input: &P::Input,
         keys: &[Key],
     ) -> Result<Self, UdpError> {
-        let run = (Terms::new(setup, ""), setup.timetable().rounds());
         let party = Party::new(setup, me, input, keys)?;
         // A hello compares the keys that the two ends share, and they may have none yet.
         let no_keys = vec![Key::from_bytes([0; 32]); keys.len()];
         let is_shared = setup.parameters().randomness == Randomness::Shared;
-        Self::connect(party, (setup.network(), me, if is_shared { keys } else { &no_keys }), run)
+        let keys = if is_shared { keys } else { &no_keys };
+        Self::connect(party, setup.network(), me, keys, Terms::new(setup))
     }
 }
 
@@ -78,25 +78,33 @@ impl<P: Protocol, T: Participant<Output = P::Output>> UdpParty<P, T> {
         rounds: u64,
     ) -> Result<Self, UdpError> {
         PartyError::check(scheduled.network(), me, keys)?;
-        let run = (Terms::of_own(scheduled, scheme, rounds), rounds);
-        Self::connect(party, (scheduled.network(), me, keys), run)
+        Self::connect(
+            party,
+            scheduled.network(),
+            me,
+            keys,
+            Terms::of_own(scheduled, scheme, rounds),
+        )
     }
 
     fn connect(
         party: T,
-        seat: (&Network, PartyId, &[Key]),
-        run: (Terms, u64),
+        network: &Network,
+        me: PartyId,
+        keys: &[Key],
+        terms: Terms,
     ) -> Result<Self, UdpError> {
         // A hello echoes 0 until it has a nonce to echo.
         let nonce = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?.max(1);
-        Ok(Self { endpoint: Endpoint::new(party, seat, run, nonce), protocol: PhantomData })
+        let endpoint = Endpoint::new(party, network, me, keys, terms, nonce);
+        Ok(Self { endpoint, protocol: PhantomData })
     }
 
     /// Names the protocol, with whatever tells it from another that has the same schedule.
     ///
     /// Neighbours compare this name along with the network, the schedule and the parameters.
     pub fn with_protocol_name(mut self, name: &str) -> Self {
-        self.endpoint.name_protocol(name);
+        self.endpoint.terms.name_protocol(name);
         self
     }
 
@@ -178,13 +186,10 @@ impl<P: Protocol, T: Participant<Output = P::Output>> UdpParty<P, T> {
             let previous = std::mem::replace(&mut last, Instant::now());
             now += (last - previous).min(LONGEST_TICK);
             match received {
+                Ok((len, _)) if len > MAX_BYTES => self.endpoint.receive(None, &[], now),
                 Ok((len, from)) => {
-                    let bytes = &buffer[..len];
-                    let port = match len <= MAX_BYTES {
-                        true => peers.port_of(from, bytes, &self.endpoint),
-                        false => None,
-                    };
-                    self.endpoint.receive(port, bytes, now);
+                    let port = peers.port_of(from, &buffer[..len], &self.endpoint);
+                    self.endpoint.receive(port, &buffer[..len], now);
                 }
                 Err(error) if is_passing(&error) => {}
                 Err(error) => return Err(error.into()),
@@ -206,12 +211,10 @@ impl<P: Protocol, T> fmt::Debug for UdpParty<P, T> {
 /// Whether `error` only says that nothing came, or that an earlier datagram did not arrive.
 fn is_passing(error: &io::Error) -> bool {
     use ErrorKind::{ConnectionRefused, ConnectionReset, HostUnreachable, NetworkUnreachable};
-    let kind = error.kind();
-    matches!(kind, ErrorKind::WouldBlock | ErrorKind::TimedOut | ErrorKind::Interrupted)
-        || matches!(
-            kind,
-            ConnectionRefused | ConnectionReset | HostUnreachable | NetworkUnreachable
-        )
+    let nothing_came = [ErrorKind::WouldBlock, ErrorKind::TimedOut, ErrorKind::Interrupted];
+    let undelivered = [ConnectionRefused, ConnectionReset, HostUnreachable, NetworkUnreachable];
+    nothing_came.contains(&error.kind())
+        || undelivered.contains(&error.kind())
         || error.raw_os_error() == Some(WSAENETRESET)
 }
 

@@ -125,19 +125,17 @@ impl Step {
 impl Datagram {
     /// Reads any bytes at all. Without `nonces` no step is valid.
     pub(crate) fn decode(bytes: &[u8], nonces: Option<Nonces>) -> Result<Self, Rejected> {
-        match bytes.strip_prefix(&MAGIC) {
-            Some([version, ..]) if *version != VERSION => Err(Rejected::Version),
-            Some([_, HELLO, ..]) => unseal(bytes, [0, 0])
-                .and_then(Hello::decode)
-                .map(Self::Hello)
-                .ok_or(Rejected::Malformed),
-            Some([_, STEP, ..]) => nonces
-                .and_then(|nonces| unseal(bytes, nonces))
-                .and_then(Step::decode)
-                .map(Self::Step)
-                .ok_or(Rejected::Malformed),
-            _ => Err(Rejected::Malformed),
-        }
+        let datagram = match (bytes.strip_prefix(&MAGIC), nonces) {
+            (Some([version, ..]), _) if *version != VERSION => return Err(Rejected::Version),
+            (Some([_, HELLO, ..]), _) => {
+                unseal(bytes, [0, 0]).and_then(Hello::decode).map(Self::Hello)
+            }
+            (Some([_, STEP, ..]), Some(nonces)) => {
+                unseal(bytes, nonces).and_then(Step::decode).map(Self::Step)
+            }
+            _ => None,
+        };
+        datagram.ok_or(Rejected::Malformed)
     }
 }
 

@@ -81,10 +81,10 @@ impl<'a> Browser<'a> {
     pub(crate) fn photograph(
         &self,
         page: &str,
-        (width, height): (u32, u32),
+        size: (u32, u32),
         picture: &Path,
     ) -> anyhow::Result<()> {
-        let size = format!("--window-size={width},{height}");
+        let size = format!("--window-size={},{}", size.0, size.1);
         let screenshot = format!("--screenshot={}", picture.display());
         self.open(&[&size, "--hide-scrollbars", &screenshot], page).map(drop)
     }

@@ -7,10 +7,10 @@ use anyhow::ensure;
 
 use super::call::Call;
 use super::cluster::MAX_ARRAY_SIZE;
-use super::{PLAN, Test};
+use super::site::{PLAN, Site};
 use crate::steps::wait_until;
 
-type Check = fn(&Test) -> anyhow::Result<()>;
+type Check = fn(&Site) -> anyhow::Result<()>;
 
 pub(super) const CHECKS: [(&str, Check); 11] = [
     ("an array gives the local results, and only what is missing is resubmitted", resubmits),
@@ -26,111 +26,111 @@ pub(super) const CHECKS: [(&str, Check); 11] = [
     ("a throttled array runs one task at a time", throttled),
 ];
 
-fn resubmits(test: &Test) -> anyhow::Result<()> {
-    let call = || test.start("array", &["--slurm", "4", "--", "--job-name=chosen by the user"]);
+fn resubmits(site: &Site) -> anyhow::Result<()> {
+    let call = || site.start("array", &["--slurm", "4", "--", "--job-name=chosen by the user"]);
     let mut first = call()?;
     let job = first.job()?;
     first.expect(0, "submitted shards 0-3 of 4")?;
-    test.expect_local_results("array")?;
-    let names = test.slurm("squeue", &["-h", "--states=all", "--format=%j", "--jobs", &job])?;
+    site.expect_local_results("array")?;
+    let names = site.slurm("squeue", &["-h", "--states=all", "--format=%j", "--jobs", &job])?;
     ensure!(names == "chosen by the user\n".repeat(4), "the jobs were named:\n{names}");
     ensure!(
-        test.folder.join(format!("array/slurm/{job}_3.out")).exists(),
+        site.folder.join(format!("array/slurm/{job}_3.out")).exists(),
         "a task's output is not in its place"
     );
 
     let said = call()?.expect(0, "0 to run")?;
     ensure!(!said.contains("submitted"), "finished shards were resubmitted");
-    fs::remove_file(test.folder.join("array/trials/2-of-4.log"))?;
+    fs::remove_file(site.folder.join("array/trials/2-of-4.log"))?;
     call()?.expect(0, "submitted shards 2 of 4")?;
-    let refused = test.start("refused", &["--slurm", "2", "--", "--partition=absent"])?;
+    let refused = site.start("refused", &["--slurm", "2", "--", "--partition=absent"])?;
     refused.expect(2, "did not take")?;
-    test.expect_local_results("array")
+    site.expect_local_results("array")
 }
 
-fn cancelled_tasks(test: &Test) -> anyhow::Result<()> {
-    let (call, job) = test.start_held("cancelled")?;
-    test.slurm("scancel", &[&format!("{job}_1")])?;
-    test.release(&job)?;
+fn cancelled_tasks(site: &Site) -> anyhow::Result<()> {
+    let (call, job) = site.start_held("cancelled")?;
+    site.slurm("scancel", &[&format!("{job}_1")])?;
+    site.release(&job)?;
     call.expect(1, "shards 1 of 3 did not finish")?;
-    test.start("cancelled", &["--slurm", "3"])?.expect(0, "submitted shards 1 of 3")?;
-    test.expect_local_results("cancelled")
+    site.start("cancelled", &["--slurm", "3"])?.expect(0, "submitted shards 1 of 3")?;
+    site.expect_local_results("cancelled")
 }
 
-fn reattaches(test: &Test) -> anyhow::Result<()> {
-    let (first, job) = test.start_held("orphan")?;
+fn reattaches(site: &Site) -> anyhow::Result<()> {
+    let (first, job) = site.start_held("orphan")?;
     drop(first);
-    let mut second = test.start("orphan", &["--slurm", "3"])?;
+    let mut second = site.start("orphan", &["--slurm", "3"])?;
     second.until_it_says(&format!("waiting for job {job}"))?;
-    test.release(&job)?;
+    site.release(&job)?;
     ensure!(!second.expect(0, "")?.contains("submitted shards"), "a second array was submitted");
-    test.expect_local_results("orphan")
+    site.expect_local_results("orphan")
 }
 
-fn one_shard(test: &Test) -> anyhow::Result<()> {
-    test.start("one", &["--slurm", "1"])?.expect(0, "submitted shards 0 of 1")?;
-    test.expect_local_results("one")
+fn one_shard(site: &Site) -> anyhow::Result<()> {
+    site.start("one", &["--slurm", "1"])?.expect(0, "submitted shards 0 of 1")?;
+    site.expect_local_results("one")
 }
 
 /// The task is stopped in the middle of its trials, and its job takes seconds to complete.
-fn resumes_at_once(test: &Test) -> anyhow::Result<()> {
-    let plan = test.folder.join("endless.toml");
+fn resumes_at_once(site: &Site) -> anyhow::Result<()> {
+    let plan = site.folder.join("endless.toml");
     fs::write(&plan, PLAN.replace("trials = 30", "trials = 1e9"))?;
     let start = || {
         let args = ["--slurm", "1", "--threads", "1", "--", "--job-name=lingering"];
-        Call::start(test.command("endless.toml", "again")?.args(args))
+        Call::start(site.command("endless.toml", "again")?.args(args))
     };
-    let saved = || fs::metadata(test.folder.join("again/trials/all.log")).map_or(0, |m| m.len());
+    let saved = || fs::metadata(site.folder.join("again/trials/all.log")).map_or(0, |m| m.len());
     let mut first = start()?;
     let job = first.job()?;
     wait_until("a trial is saved", || Ok(saved() > 0))?;
     first.interrupt()?;
     first.until_it_says("cancelling")?;
-    wait_until("the job is cancelled", || Ok(test.states(&job)? != "RUNNING\n"))?;
+    wait_until("the job is cancelled", || Ok(site.states(&job)? != "RUNNING\n"))?;
     first.interrupt()?;
     first.expect(130, "")?;
 
     let mut second = start()?;
     let next = second.job()?;
-    ensure!(test.states(&job)?.is_empty(), "job {next} was submitted beside job {job}");
+    ensure!(site.states(&job)?.is_empty(), "job {next} was submitted beside job {job}");
     let before = saved();
     wait_until("the new task saves a trial", || Ok(saved() > before))?;
     second.interrupt()?;
     second.expect(130, &format!("waiting for job {job}"))?;
-    ensure!(test.states(&next)?.is_empty(), "the call ended before its job");
+    ensure!(site.states(&next)?.is_empty(), "the call ended before its job");
     // Any task that was left would keep another plan out.
-    test.start("again", &["--slurm", "2"])?.expect(0, "")?;
-    test.expect_local_results("again")
+    site.start("again", &["--slurm", "2"])?.expect(0, "")?;
+    site.expect_local_results("again")
 }
 
-fn stale_receipt(test: &Test) -> anyhow::Result<()> {
-    let other = test.slurm("sbatch", &["--parsable", "--hold", "-Jbackstitch", "--wrap=true"])?;
-    fs::create_dir_all(test.folder.join("stale/slurm"))?;
-    fs::write(test.folder.join("stale/slurm/job"), &other)?;
-    let (call, _) = test.start_held("stale")?;
+fn stale_receipt(site: &Site) -> anyhow::Result<()> {
+    let other = site.slurm("sbatch", &["--parsable", "--hold", "-Jbackstitch", "--wrap=true"])?;
+    fs::create_dir_all(site.folder.join("stale/slurm"))?;
+    fs::write(site.folder.join("stale/slurm/job"), &other)?;
+    let (call, _) = site.start_held("stale")?;
     call.interrupt()?;
     ensure!(!call.expect(130, "")?.contains("waiting for job"), "the other job was awaited");
-    ensure!(test.states(other.trim())? == "PENDING\n", "the other job was cancelled");
+    ensure!(site.states(other.trim())? == "PENDING\n", "the other job was cancelled");
     Ok(())
 }
 
-fn reasons(test: &Test) -> anyhow::Result<()> {
+fn reasons(site: &Site) -> anyhow::Result<()> {
     for (option, reason) in [
         ("--hold", "JobHeldUser; `scontrol release"),
         ("--nodes=3", "; it cannot start as submitted"),
         ("--partition=closed", "PartitionDown"),
     ] {
-        let mut call = test.start("reasons", &["--slurm", "2", "--", option])?;
+        let mut call = site.start("reasons", &["--slurm", "2", "--", option])?;
         let job = call.job()?;
         call.until_it_says(reason)?;
         call.interrupt()?;
         call.expect(130, &format!("cancelling job {job}"))?;
-        ensure!(test.states(&job)?.is_empty(), "job {job} is still queued");
+        ensure!(site.states(&job)?.is_empty(), "job {job} is still queued");
     }
     Ok(())
 }
 
-fn options_and_variables(test: &Test) -> anyhow::Result<()> {
+fn options_and_variables(site: &Site) -> anyhow::Result<()> {
     let variables = [
         ("SBATCH_WAIT", "1"),
         ("SBATCH_ARRAY_INX", "5-6"),
@@ -143,45 +143,45 @@ fn options_and_variables(test: &Test) -> anyhow::Result<()> {
         ("SQUEUE_STATES", "RUNNING"),
         ("SQUEUE_FORMAT2", "name"),
     ];
-    let mut command = test.command("plan.toml", "variables")?;
+    let mut command = site.command("plan.toml", "variables")?;
     command.envs(variables).args(["--slurm", "2", "--", "--quiet", "--wait", "-QW"]);
     let mut call = Call::start(&mut command)?;
     let job = call.job()?;
     call.until_it_says("PartitionDown")?;
-    let tasks = test.slurm("squeue", &["-h", "--format=%K", "--jobs", &job])?;
+    let tasks = site.slurm("squeue", &["-h", "--format=%K", "--jobs", &job])?;
     ensure!(tasks == "0-1\n", "the array has the tasks {tasks}");
     call.interrupt()?;
     call.expect(130, "")?;
-    ensure!(test.states(&job)?.is_empty(), "job {job} is still queued");
+    ensure!(site.states(&job)?.is_empty(), "job {job} is still queued");
     Ok(())
 }
 
-fn node_local_locks(test: &Test) -> anyhow::Result<()> {
+fn node_local_locks(site: &Site) -> anyhow::Result<()> {
     // Each process then locks a file of its own, as if it were alone on its node.
-    fs::create_dir_all(test.folder.join("apart/locks"))?;
-    symlink("/proc/self/comm", test.folder.join("apart/locks/folder"))?;
-    test.start("apart", &["--slurm", "8"])?.expect(0, "")?;
+    fs::create_dir_all(site.folder.join("apart/locks"))?;
+    symlink("/proc/self/comm", site.folder.join("apart/locks/folder"))?;
+    site.start("apart", &["--slurm", "8"])?.expect(0, "")?;
     // The tasks of an array seldom end at one moment. These have nothing to run, and do.
     for _ in 0..3 {
-        let start = |task| test.start("apart", &["--shard", &format!("{task}/8")]);
+        let start = |task| site.start("apart", &["--shard", &format!("{task}/8")]);
         let tasks = (0..8).map(start).collect::<anyhow::Result<Vec<_>>>()?;
         tasks.into_iter().try_for_each(|task| task.expect(0, "0 to run").map(drop))?;
     }
-    test.expect_local_results("apart")
+    site.expect_local_results("apart")
 }
 
-fn too_many_shards(test: &Test) -> anyhow::Result<()> {
-    let call = test.start("many", &["--slurm", &(MAX_ARRAY_SIZE + 1).to_string()])?;
+fn too_many_shards(site: &Site) -> anyhow::Result<()> {
+    let call = site.start("many", &["--slurm", &(MAX_ARRAY_SIZE + 1).to_string()])?;
     call.expect(2, &format!("--slurm {MAX_ARRAY_SIZE} or less"))?;
     let most = MAX_ARRAY_SIZE.to_string();
-    test.start("many", &["--slurm", &most, "--", "--test-only"])?.expect(2, "to start at").map(drop)
+    site.start("many", &["--slurm", &most, "--", "--test-only"])?.expect(2, "to start at").map(drop)
 }
 
-fn throttled(test: &Test) -> anyhow::Result<()> {
-    let mut call = test.start("throttled", &["--slurm", "2", "--throttle", "1"])?;
+fn throttled(site: &Site) -> anyhow::Result<()> {
+    let mut call = site.start("throttled", &["--slurm", "2", "--throttle", "1"])?;
     let job = call.job()?;
-    let shown = test.slurm("scontrol", &["show", "job", &job])?;
+    let shown = site.slurm("scontrol", &["show", "job", &job])?;
     ensure!(shown.contains("ArrayTaskThrottle=1"), "the array is not throttled:\n{shown}");
     call.expect(0, "")?;
-    test.expect_local_results("throttled")
+    site.expect_local_results("throttled")
 }

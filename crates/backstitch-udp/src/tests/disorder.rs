@@ -84,7 +84,7 @@ fn datagrams_of_other_runs_links_and_directions_change_nothing() {
     let mut stale = Vec::new();
     for (first_nonce, name) in [(100, ""), (200, "other")] {
         let mut net = Net::with_nonces_from(&setup, first_nonce);
-        net.seats[0].endpoint.name_protocol(name);
+        net.seats[0].endpoint.terms.name_protocol(name);
         net.run_over(|flight| {
             stale.push(flight.clone());
             vec![flight]

@@ -57,8 +57,7 @@ impl Seat {
         let me = PartyId::new(party);
         let keys = setup.keys_from_seed(me, key_seed);
         let party = Party::new(setup, me, &inputs(setup, SEED)[party], &keys).unwrap();
-        let run = (Terms::new(setup, ""), setup.timetable().rounds());
-        let endpoint = Endpoint::new(party, (setup.network(), me, &keys), run, nonce);
+        let endpoint = Endpoint::new(party, setup.network(), me, &keys, Terms::new(setup), nonce);
         Self { endpoint, start: Duration::ZERO, lifespan: u64::MAX, ending: None }
     }
 }

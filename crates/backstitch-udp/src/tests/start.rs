@@ -47,7 +47,7 @@ fn both_ends_refuse_a_differing_set_up_and_say_what_differs() {
     let ours = setup("line:2", "mix:6", lean);
     let with = |scheme| Seat::new(&setup("line:2", "mix:6", scheme), 1, Net::KEY_SEED, 2);
     let mut renamed = with(lean);
-    renamed.endpoint.name_protocol("other\u{1b}[2J");
+    renamed.endpoint.terms.name_protocol("other\u{1b}[2J");
     let cases = [
         (with(lean.with_iterations(17)), r#"iterations "17" there, "16" here"#),
         (with(lean.with_probe_bits(3)), r#"probe bits "3" there, "8" here"#),
@@ -85,7 +85,7 @@ fn both_ends_refuse_a_differing_set_up_and_say_what_differs() {
 fn long_protocol_names_are_compared_in_full_and_fit_in_a_datagram() {
     let mut net = Net::new(&setup("line:2", "mix:6", short_lean()));
     for (seat, end) in net.seats.iter_mut().zip(["a", "b"]) {
-        seat.endpoint.name_protocol(&("\u{1F9F5}\n".repeat(5000) + end));
+        seat.endpoint.terms.name_protocol(&("\u{1F9F5}\n".repeat(5000) + end));
     }
     let run = net.run_over(|flight| {
         assert!(flight.bytes.len() <= 1200);
@@ -97,7 +97,7 @@ fn long_protocol_names_are_compared_in_full_and_fit_in_a_datagram() {
 #[test]
 fn a_refusal_reaches_parties_further_away() {
     let mut net = Net::new(&setup("line:5", "mix:6", short_lean()));
-    net.seats[4].endpoint.name_protocol("other");
+    net.seats[4].endpoint.terms.name_protocol("other");
     let run = net.run();
     assert!(refusal(&run, 3).starts_with("party 4") && refusal(&run, 4).starts_with("party 3"));
     for party in 0..3 {
@@ -110,7 +110,7 @@ fn a_refusal_reaches_parties_further_away() {
 #[test]
 fn a_refusal_reaches_parties_that_start_after_it() {
     let mut net = Net::new(&setup("line:4", "mix:6", short_lean()));
-    net.seats[0].endpoint.name_protocol("other");
+    net.seats[0].endpoint.terms.name_protocol("other");
     (net.seats[2].start, net.seats[3].start) = (ms(20_000), ms(70_000));
     let run = net.run();
     assert!(refusal(&run, 1).starts_with("party 0"));
@@ -126,7 +126,7 @@ fn a_refusal_reaches_parties_that_start_after_it() {
 #[test]
 fn a_party_that_refused_calls_an_absent_neighbour_slowly_and_not_for_ever() {
     let mut net = Net::new(&setup("line:3", "mix:6", short_lean()));
-    net.seats[0].endpoint.name_protocol("other");
+    net.seats[0].endpoint.terms.name_protocol("other");
     net.seats[2].lifespan = 0;
     let mut calls = 0;
     let run = net.run_over(|flight| {
