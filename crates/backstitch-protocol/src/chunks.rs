@@ -132,20 +132,21 @@ impl Chunks {
         let agenda = &*scheduled.agenda;
         let cutter = Cutter { agenda, links, bits: bits as usize, fill, ends };
         let mut shapes = Shapes::default();
-        // Within the laps, a chunk's place in its lap decides its shape. This has each place's first.
+        // A chunk's place in its lap decides its shape, if a lap goes on after it. Each place's first
+        // chunk is kept here.
         let mut first_at: BTreeMap<u64, usize> = BTreeMap::new();
         let (mut entries, mut cycle) = (Vec::<(u64, u32)>::new(), Cycle::default());
         let mut round = 0;
         while round < agenda.rounds {
             let place = round.checked_rem(agenda.lap_rounds).unwrap_or(0);
             let fits =
-                |&first: &usize| round + shapes.rounds(entries[first].1) <= agenda.laps_end();
+                |&first: &usize| round + shapes.rounds(entries[first].1) < agenda.laps_end();
             let alike = first_at.get(&place).copied().filter(fits);
             if let Some(start) = alike.filter(|_| entries.len() >= ALWAYS_LISTED && cycle.end == 0)
             {
                 let (end, rounds) = (entries.len(), round - entries[start].0);
                 let most_repeats = (usize::MAX / 2 / (end - start)) as u64;
-                let repeats = ((agenda.laps_end() - round) / rounds).min(most_repeats);
+                let repeats = ((agenda.laps_end() - 1 - round) / rounds).min(most_repeats);
                 cycle = Cycle { start, end, rounds, unlisted: repeats as usize * (end - start) };
                 round += repeats * rounds;
                 continue;

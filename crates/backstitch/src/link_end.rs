@@ -4,9 +4,9 @@ use backstitch_hash::{Key, MAX_HASH_BITS, Seeds};
 use backstitch_meeting_points::{End, Exchange, FIELDS, Point, Subject};
 use backstitch_network::{DirectedLink, Symbols};
 
+use crate::Search;
 use crate::blueprint::Blueprint;
 use crate::link::{Draft, RecordBuffer, Transcript, Wire};
-use crate::Search;
 
 /// A seed's label is its iteration, its direction, and in the lowest three bits a field or one of
 /// these.

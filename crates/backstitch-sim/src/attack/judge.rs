@@ -2,8 +2,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use backstitch::{Key, Network, Party, Protocol};
+use backstitch::{Key, LinkView, Network, Party, Protocol};
 
+use crate::agreement::both_ends;
 use crate::{Observer, Script, ScriptRow, Simulation};
 
 /// The seeds that scripts are chosen on, and those that the chosen one is then measured on.
@@ -77,17 +78,13 @@ struct UntilRecovered<'a> {
 impl<P: Protocol> Observer<P> for UntilRecovered<'_> {
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
         let length = parties[0].link(0).length();
-        let end = |incoming| {
-            let (party, port) = self.network.destination(incoming);
-            parties[party.index()].link(port)
-        };
-        let level = |link| !end(link).is_searching() && end(link).length() == length;
-        let equal = |link| {
-            let [near, far] = [link, self.network.reverse(link)].map(end);
+        let ends =
+            || self.network.directed_links().map(|link| both_ends(self.network, parties, link));
+        let is_level = ends().all(|[end, _]| !end.is_searching() && end.length() == length);
+        let agree = |[near, far]: [LinkView<'_>; 2]| {
             near.shares_key(&far) && near.common_prefix(&far, 0) == length
         };
-        let links = || self.network.directed_links();
-        match iteration >= self.last && links().all(level) && links().all(equal) {
+        match iteration >= self.last && is_level && ends().all(agree) {
             true => ControlFlow::Break(()),
             false => ControlFlow::Continue(()),
         }

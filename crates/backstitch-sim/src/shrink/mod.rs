@@ -62,7 +62,7 @@ impl<P: Protocol> Simulation<P> {
     ) -> Result<Shrunk, ShrinkError> {
         let run = FailedRun::new(self, inputs, adversary, seed)?;
         let first_failing = |all: &[Candidate<'_>]| all.iter().position(|it| run.fails_under(it));
-        Ok(run.shrink(first_failing, 1, |_| ControlFlow::Continue(())))
+        run.shrink(first_failing, 1, |_| ControlFlow::Continue(()))
     }
 
     /// Finds the same script as [`shrink`](Self::shrink) on all cores, with at most `most_runs` runs
@@ -87,7 +87,7 @@ impl<P: Protocol> Simulation<P> {
         let first_failing =
             |all: &[Candidate<'_>]| all.par_iter().position_first(|it| run.fails_under(it));
         let at_once = rayon::current_num_threads().min(most_runs.get());
-        Ok(run.shrink(first_failing, at_once, progress))
+        run.shrink(first_failing, at_once, progress)
     }
 }
 
@@ -124,8 +124,11 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
     fn fails_under(&self, candidate: &Candidate<'_>) -> bool {
         let script = candidate.script();
         let trial = self.simulation.trial(self.inputs, &script, self.seed);
-        let report = trial.expecting(&self.expected).run();
-        report.expect("the slots are those of a run").outcome != Outcome::Correct
+        // The slots are those of a run, so an error means that the protocol has aborted.
+        !trial
+            .expecting(&self.expected)
+            .run()
+            .is_ok_and(|report| report.outcome == Outcome::Correct)
     }
 
     fn shrink(
@@ -133,11 +136,12 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         first_failing: impl Fn(&[Candidate<'_>]) -> Option<usize>,
         at_once: usize,
         progress: impl FnMut(usize) -> ControlFlow<()>,
-    ) -> Shrunk {
+    ) -> Result<Shrunk, ShrinkError> {
         let (rows, corruptions) = (self.rows.clone(), self.corruptions);
         let mut search = Search { rows, first_failing, at_once, progress, tried: 0 };
         let minimal = search.run().is_continue();
         let (script, tried) = (search.rows.into_iter().collect(), search.tried);
-        Shrunk { script, minimal, corruptions, tried }
+        crate::run::check_not_aborted(self.simulation.scheduled())?;
+        Ok(Shrunk { script, minimal, corruptions, tried })
     }
 }
