@@ -15,3 +15,11 @@ pub(crate) fn set(words: &mut [u64], index: usize, bit: bool) {
 pub(crate) fn xor(words: &mut [u64], other: &[u64]) {
     words.iter_mut().zip(other).for_each(|(word, other)| *word ^= other);
 }
+
+/// Adds numbers of equally many words, dropping the last carry.
+pub(crate) fn add(total: &mut [u64], other: &[u64]) {
+    let mut carry = false;
+    for (word, &other) in total.iter_mut().zip(other) {
+        (*word, carry) = word.carrying_add(other, carry);
+    }
+}

@@ -88,7 +88,7 @@ impl Workload {
         };
         let width = |index: usize| match &self.kind {
             Kind::Mix { .. } | Kind::Bounce { .. } => mix::WIDTH,
-            Kind::Sum { bits, .. } => *bits,
+            Kind::Sum { bits, .. } => *bits as usize,
             Kind::Circuit { circuit, .. } => circuit.inputs[index].width,
         };
         (0..count).map(move |index| (index % parties, width(index))).filter(|&(_, width)| width > 0)

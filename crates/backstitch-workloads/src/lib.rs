@@ -10,7 +10,6 @@ mod input;
 mod mix;
 mod spec;
 mod state;
-mod sum;
 mod sweep;
 mod value;
 mod workload;

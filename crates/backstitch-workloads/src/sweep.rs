@@ -1,7 +1,7 @@
 //! Combining everyone's words: up the spanning tree, and the total back down.
 
 use backstitch_flag_passing::SpanningTree;
-use backstitch_network::PartyId;
+use backstitch_network::{Network, PartyId};
 use backstitch_protocol::{Inbox, Outbox, Schedule};
 
 /// The steps of sweeps that follow each other, one step for each level of the tree in each direction.
@@ -13,10 +13,11 @@ pub(crate) struct Sweep {
 }
 
 impl Sweep {
-    pub(crate) fn new(tree: &SpanningTree) -> Self {
+    pub(crate) fn new(network: &Network) -> Self {
+        let tree = SpanningTree::new(network);
         let mut levels = vec![Vec::new(); tree.height()];
-        let mut is_leaf = vec![true; tree.network().party_count()];
-        for child in tree.network().parties() {
+        let mut is_leaf = vec![true; network.party_count()];
+        for child in network.parties() {
             if let Some(parent) = tree.parent(child) {
                 levels[tree.depth(parent)].push((child, parent));
                 is_leaf[parent.index()] = false;

@@ -11,7 +11,7 @@ use crate::gmw::Shares;
 use crate::state::Memory;
 use crate::sweep::Sweep;
 use crate::{
-    Circuit, Dimensions, Input, Output, State, Value, WorkloadError, WorkloadSpec, bits, mix, sum,
+    Circuit, Dimensions, Input, Output, State, Value, WorkloadError, WorkloadSpec, bits, mix,
 };
 
 /// A ready protocol for one network. Clones share their storage.
@@ -27,7 +27,7 @@ pub struct Workload {
 pub(crate) enum Kind {
     Mix { rounds: u64 },
     Bounce { laps: u64 },
-    Sum { bits: usize, sweep: Arc<Sweep> },
+    Sum { bits: u64, sweep: Arc<Sweep> },
     Circuit { circuit: Arc<Circuit>, sweep: Arc<Sweep> },
 }
 
@@ -39,17 +39,13 @@ impl Workload {
     /// and replaces s by SplitMix64's output for that state.
     pub fn mix(rounds: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
         refuse_zero(rounds, WorkloadSpec::Mix { rounds })?;
-        let (parties, links) = (network.party_count() as u64, network.link_count() as u64);
-        check(network, limits, Dimensions::mix(rounds, parties, links))?;
-        Ok(Self { kind: Kind::Mix { rounds }, network: network.clone() })
+        Self::new(Kind::Mix { rounds }, network, limits)
     }
 
     /// Everyone learns the sum of the inputs mod 2^`bits`, up the spanning tree and back down.
     pub fn sum(bits: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
         refuse_zero(bits, WorkloadSpec::Sum { bits })?;
-        let sweep =
-            checked_sweep(network, limits, Dimensions::sum(bits, network.party_count() as u64))?;
-        Ok(Self { kind: Kind::Sum { bits: bits as usize, sweep }, network: network.clone() })
+        Self::new(Kind::Sum { bits, sweep: Sweep::new(network).into() }, network, limits)
     }
 
     /// Only one bit travels in each round.
@@ -59,8 +55,7 @@ impl Workload {
     /// walk leaves. A party follows the rule of [`mix`](Self::mix) whenever it sends or hears.
     pub fn bounce(laps: u64, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
         refuse_zero(laps, WorkloadSpec::Bounce { laps })?;
-        check(network, limits, Dimensions::bounce(laps, network.party_count() as u64))?;
-        Ok(Self { kind: Kind::Bounce { laps }, network: network.clone() })
+        Self::new(Kind::Bounce { laps }, network, limits)
     }
 
     /// Everyone learns the outputs of `circuit`, whose input i belongs to party i mod n.
@@ -72,9 +67,16 @@ impl Workload {
         network: &Network,
         limits: &Limits,
     ) -> Result<Self, WorkloadError> {
-        let dimensions = Dimensions::circuit(&circuit, network.party_count() as u64);
-        let sweep = checked_sweep(network, limits, dimensions)?;
-        Ok(Self { kind: Kind::Circuit { circuit, sweep }, network: network.clone() })
+        Self::new(Kind::Circuit { circuit, sweep: Sweep::new(network).into() }, network, limits)
+    }
+
+    fn new(kind: Kind, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
+        if network.link_count() == 0 {
+            return Err(WorkloadError::NoLinks);
+        }
+        let workload = Self { kind, network: network.clone() };
+        workload.dimensions().check(limits)?;
+        Ok(workload)
     }
 
     /// Its sizes.
@@ -85,7 +87,7 @@ impl Workload {
         match &self.kind {
             Kind::Mix { rounds } => Dimensions::mix(*rounds, parties, links),
             Kind::Bounce { laps } => Dimensions::bounce(*laps, parties),
-            Kind::Sum { bits, .. } => Dimensions::sum(*bits as u64, parties),
+            Kind::Sum { bits, .. } => Dimensions::sum(*bits, parties),
             Kind::Circuit { circuit, .. } => Dimensions::circuit(circuit, parties),
         }
     }
@@ -95,7 +97,7 @@ impl Workload {
     fn receive_sweep(&self, memory: &mut Memory, step: u64, inbox: &Inbox<'_>) {
         match (&self.kind, memory) {
             (Kind::Sum { sweep, .. }, Memory::Sum(total)) => {
-                sweep.receive(total, step, inbox, sum::add);
+                sweep.receive(total, step, inbox, bits::add);
             }
             (Kind::Circuit { circuit, sweep }, Memory::Circuit(shares)) => {
                 sweep.receive(&mut shares.opening, step, inbox, bits::xor);
@@ -112,22 +114,6 @@ fn refuse_zero(size: u64, spec: WorkloadSpec) -> Result<(), WorkloadError> {
     if size == 0 { Err(WorkloadError::BadSize(spec.to_string())) } else { Ok(()) }
 }
 
-fn check(network: &Network, limits: &Limits, dimensions: Dimensions) -> Result<(), WorkloadError> {
-    if network.link_count() == 0 {
-        return Err(WorkloadError::NoLinks);
-    }
-    Ok(dimensions.check(limits)?)
-}
-
-fn checked_sweep(
-    network: &Network,
-    limits: &Limits,
-    dimensions: Dimensions,
-) -> Result<Arc<Sweep>, WorkloadError> {
-    check(network, limits, dimensions)?;
-    Ok(Sweep::new(&SpanningTree::new(network)).into())
-}
-
 impl Protocol for Workload {
     type Input = Input;
     type State = State;
@@ -140,7 +126,7 @@ impl Protocol for Workload {
         match &self.kind {
             Kind::Mix { rounds } => mix::every_link(network, *rounds),
             Kind::Bounce { laps } => mix::depth_first(&SpanningTree::new(network), *laps),
-            Kind::Sum { bits, sweep } => sweep.schedule([*bits]),
+            Kind::Sum { bits, sweep } => sweep.schedule([*bits as usize]),
             Kind::Circuit { circuit, sweep } => sweep.schedule(circuit.openings()),
         }
     }
@@ -177,7 +163,7 @@ impl Protocol for Workload {
         match (&self.kind, &state.0) {
             (_, Memory::Mix(word)) => Output(vec![Value::from_words(mix::WIDTH, [*word])]),
             (Kind::Sum { bits, .. }, Memory::Sum(total)) => {
-                Output(vec![Value::from_words(*bits, total.iter().copied())])
+                Output(vec![Value::from_words(*bits as usize, total.iter().copied())])
             }
             (Kind::Circuit { circuit, .. }, Memory::Circuit(shares)) => shares.output(circuit),
             _ => unreachable!("the state belongs to another workload"),

@@ -1,51 +1,132 @@
-//! A folder that one process has opened to write one shard's log.
+//! One process's use of a folder for one plan, from making it the plan's own to writing the results.
 
-use super::log::{LoggedTrial, Writer};
-use super::{ClaimedFolder, Folder};
+use std::fs;
+
+use super::lock::Lock;
+use super::{Folder, REPORT, RESULTS, SavedTrials, UNFINISHED, if_present};
+use crate::error::At;
 use crate::manifest::Manifest;
-use crate::{Error, Results, Shard, TrialResult};
+use crate::{Error, Results, Shard, report};
 
-pub(crate) struct Store<'a> {
-    pub(crate) claimed: ClaimedFolder<'a>,
-    log: Writer,
+/// The role of a process that waits for others to run the shards.
+const WATCHER: &str = "watcher";
+
+pub(crate) struct ClaimedFolder<'a> {
+    pub(crate) manifest: &'a Manifest,
+    /// The part of the experiment that this process answers for.
+    pub(crate) shard: Shard,
+    pub(crate) saved: SavedTrials,
+    pub(crate) notes: Vec<String>,
+    pub(super) folder: Folder,
+    _claims: Vec<Lock>,
 }
 
-impl<'a> Store<'a> {
-    pub(crate) fn open(
+impl<'a> ClaimedFolder<'a> {
+    /// For the process that writes the log of `shard`.
+    pub(super) fn to_run(
         folder: Folder,
         manifest: &'a Manifest,
         shard: Shard,
     ) -> Result<Self, Error> {
-        let path = folder.log_path(shard);
-        let mut claimed = ClaimedFolder::to_run(folder, manifest, shard)?;
-        let log = Writer::open(path.clone(), claimed.saved.cursors.entry(path).or_default())?;
-        Ok(Self { claimed, log })
+        Self::begin(folder, manifest, shard, &[shard.file_stem()], Some(shard))
     }
 
-    pub(crate) fn save(
-        &mut self,
-        combination: usize,
-        index: u64,
-        trial: TrialResult,
-    ) -> Result<(), Error> {
-        let ClaimedFolder { manifest, saved, .. } = &mut self.claimed;
-        let key = manifest.key(&manifest.combinations[combination]);
-        self.log.append(LoggedTrial { key, index, trial })?;
-        saved.ledgers[combination].enter(index, trial);
-        Ok(())
+    /// For a process that waits while others run the `count` shards.
+    pub(crate) fn to_watch(
+        folder: Folder,
+        manifest: &'a Manifest,
+        count: u32,
+    ) -> Result<Self, Error> {
+        let mut roles = vec![WATCHER.to_owned()];
+        // A run of the whole would repeat the shards' work, unless it is the only shard.
+        roles.extend((count > 1).then(|| Shard::WHOLE.file_stem()));
+        Self::begin(folder, manifest, Shard::WHOLE, &roles, None)
     }
 
-    /// Copies the needed trials of another folder into this one.
-    pub(crate) fn import(&mut self, other: &Folder) -> Result<(), Error> {
-        self.claimed.saved.read_and(other, |logged| self.log.append(logged))
+    fn begin(
+        folder: Folder,
+        manifest: &'a Manifest,
+        shard: Shard,
+        roles: &[String],
+        log: Option<Shard>,
+    ) -> Result<Self, Error> {
+        let lock = folder.lock()?;
+        let claims = roles.iter().map(|role| folder.claim(role)).collect::<Result<Vec<_>, _>>()?;
+        let mut notes = Vec::from_iter(lock.unsupported.as_ref().map(|cause| {
+            format!(
+                "{}: files cannot be locked here ({cause}), so a second process is not turned away",
+                folder.path.display()
+            )
+        }));
+        notes.extend(adopt(&folder, manifest, roles)?);
+        // Others find the running shards by their logs.
+        if let Some(path) = log.map(|shard| folder.log_path(shard)) {
+            fs::File::options().append(true).create(true).open(&path).at(&path)?;
+        }
+        drop(lock);
+
+        let mut saved = SavedTrials::new(manifest, shard);
+        saved.read(&folder)?;
+        notes.extend(saved.damage());
+        Ok(Self { manifest, shard, saved, notes, folder, _claims: claims })
     }
 
-    pub(crate) fn sync(&self) -> Result<(), Error> {
-        self.log.sync()
+    /// Takes in what other shards have saved here.
+    pub(crate) fn refresh(&mut self) -> Result<(), Error> {
+        self.saved.read(&self.folder)
     }
 
-    pub(crate) fn finish(self) -> Result<Results, Error> {
-        self.sync()?;
-        self.claimed.finish()
+    /// Writes the table and the report. Only complete results ever get the name `results.csv` at
+    /// the top of the folder.
+    pub(crate) fn finish(mut self) -> Result<Results, Error> {
+        let _lock = self.folder.lock()?;
+        // Where our claims did not reach, another plan may have taken the folder meanwhile.
+        if let Ok(Some(stored)) = self.folder.read_manifest()
+            && let Some(cause) = self.manifest.difference(&stored)
+        {
+            return Err(Error::Displaced { folder: self.folder.path, cause });
+        }
+        self.refresh()?;
+        let mut results = Results::new(self.manifest, &self.saved, self.notes);
+        let unfinished = self.folder.path.join(UNFINISHED);
+        if results.is_complete() {
+            report::write(&self.folder.path, self.manifest, &mut results)?;
+            if_present(fs::remove_dir_all(&unfinished)).at(&unfinished)?;
+        } else if self.shard == Shard::WHOLE && !results.rows().is_empty() {
+            report::write(&unfinished, self.manifest, &mut results)?;
+        }
+        Ok(results)
     }
+}
+
+/// Makes `manifest` the folder's own, and says what became of the results that were there.
+fn adopt(folder: &Folder, manifest: &Manifest, ours: &[String]) -> Result<Option<String>, Error> {
+    // Before the manifest is read, since a shard on another node writes its results after that.
+    let has_results = [RESULTS, REPORT].iter().any(|name| folder.path.join(name).exists());
+    let stored = folder.read_manifest()?;
+    if stored.as_ref().is_some_and(|stored| manifest.difference(stored).is_some()) {
+        // A process that is still at work on the other plan keeps the folder.
+        let roles = folder.shards()?.into_iter().map(Shard::file_stem).chain([WATCHER.to_owned()]);
+        for role in roles.filter(|role| !ours.contains(role)) {
+            folder.claim(&role)?;
+        }
+    }
+    let conflict = match &stored {
+        Some(stored) => manifest.conflict(stored),
+        None => has_results.then(|| "by an unknown plan".to_owned()),
+    };
+    let dropped = stored.map_or(0, |stored| stored.lacking_from(manifest).len());
+    let note = match conflict {
+        Some(cause) => Some(format!(
+            "the earlier results were made {cause}; they are moved to {} and not mixed in",
+            folder.set_aside()?.display()
+        )),
+        None => (dropped > 0).then(|| {
+            format!("combinations that have left the plan ({dropped}) keep their saved trials")
+        }),
+    };
+    // Even an unchanged manifest must state our format before we write a trial: a release that
+    // cannot read our lines then refuses the folder, and does not take them for damage.
+    folder.write_manifest(manifest)?;
+    Ok(note)
 }

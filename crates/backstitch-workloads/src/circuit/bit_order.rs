@@ -34,12 +34,8 @@ impl FromStr for BitOrder {
     fn from_str(text: &str) -> Result<Self, InputError> {
         let name = text.trim().to_ascii_lowercase().replace('_', "-");
         let mut orders = [Self::LowestFirst, Self::HighestFirst].into_iter();
-        orders.find(|order| order.to_string() == name).ok_or_else(|| {
-            InputError::new(format!(
-                "`{}` is neither lowest-first nor highest-first",
-                excerpt(text)
-            ))
-        })
+        let cause = format!("`{}` is neither lowest-first nor highest-first", excerpt(text));
+        orders.find(|order| order.to_string() == name).ok_or_else(|| InputError::new(cause))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The header of a circuit file, which also tells the two formats apart.
 
+use std::fmt::Display;
 use std::iter::Peekable;
 
 use backstitch_input::{InputError, Limit, Limits, excerpt};
@@ -29,15 +30,15 @@ impl Header {
         let first = rows.next().ok_or_else(|| InputError::new("the circuit file is empty"))?;
         let line = first.0;
         let Ok(&[gates, wires]) = numbers(first).as_deref() else {
-            let found = excerpt(first.1);
-            let cause = format!("expected the numbers of gates and of wires, found `{found}`");
-            return Err(InputError::new(cause).at_line(line));
+            let cause =
+                format!("expected the numbers of gates and of wires, found `{}`", excerpt(first.1));
+            return Err(fault(line, cause));
         };
-        check_gates(gates, limits).map_err(|error| error.at_line(line))?;
-        check_wires(wires, limits).map_err(|error| error.at_line(line))?;
+        let sizes = check_gates(gates, limits).and_then(|()| check_wires(wires, limits));
+        sizes.map_err(|cause| fault(line, cause))?;
 
-        let missing = || InputError::new("the file ends before the widths of the inputs");
-        let second = rows.next().ok_or_else(|| missing().at_line(line))?;
+        let missing = || fault(line, "the file ends before the widths of the inputs");
+        let second = rows.next().ok_or_else(missing)?;
         // A gate has a name. Only Bristol Fashion has a third line without one.
         let third = rows.next_if(|(_, text)| !text.contains(char::is_alphabetic));
         let (inputs, outputs) = match third {
@@ -46,42 +47,44 @@ impl Header {
         };
         let output_line = third.unwrap_or(second).0;
         if outputs.iter().all(|&width| width == 0) {
-            return Err(InputError::new("the circuit has no output wires").at_line(output_line));
+            return Err(fault(output_line, "the circuit has no output wires"));
         }
-        let input_widths = fit(inputs, wires, "inputs").map_err(|e| e.at_line(second.0))?;
-        let output_widths = fit(outputs, wires, "outputs").map_err(|e| e.at_line(output_line))?;
+        let input_widths = fit(inputs, wires, "inputs", second.0)?;
+        let output_widths = fit(outputs, wires, "outputs", output_line)?;
         Ok(Self { line, gates, wires, input_widths, output_widths, output_line })
     }
 }
 
-pub(super) fn check_gates(gates: u64, limits: &Limits) -> Result<(), InputError> {
-    limits.check(Limit::Gates, gates)?;
+pub(super) fn fault(line: usize, cause: impl Display) -> InputError {
+    InputError::new(cause).at_line(line)
+}
+
+pub(super) fn check_gates(gates: u64, limits: &Limits) -> Result<(), String> {
+    limits.check(Limit::Gates, gates).map_err(|error| error.to_string())?;
     check_numbering(gates)
 }
 
 /// The limit on gates also bounds the wires, since a gate reads two and sets a third.
-fn check_wires(wires: u64, limits: &Limits) -> Result<(), InputError> {
-    limits.check(Limit::Gates, wires.div_ceil(3)).map_err(|error| {
-        InputError::new(format!("{wires} wires count as a third as many gates, and {error}"))
-    })?;
+fn check_wires(wires: u64, limits: &Limits) -> Result<(), String> {
+    let blamed = |error| format!("{wires} wires count as a third as many gates, and {error}");
+    limits.check(Limit::Gates, wires.div_ceil(3)).map_err(blamed)?;
     check_numbering(wires)
 }
 
-fn check_numbering(count: u64) -> Result<(), InputError> {
+fn check_numbering(count: u64) -> Result<(), String> {
     if count > MOST {
-        return Err(InputError::new(format!("a circuit cannot have over {MOST} gates or wires")));
+        return Err(format!("a circuit cannot have over {MOST} gates or wires"));
     }
     Ok(())
 }
 
-pub(super) fn number(word: &str) -> Result<u64, InputError> {
-    word.parse().map_err(|_| {
-        InputError::new(format!("expected a whole number below 2^64, found `{}`", excerpt(word)))
-    })
+pub(super) fn number(word: &str) -> Result<u64, String> {
+    let refusal = |_| format!("expected a whole number below 2^64, found `{}`", excerpt(word));
+    word.parse().map_err(refusal)
 }
 
 fn numbers((line, text): Row<'_>) -> Result<Vec<u64>, InputError> {
-    text.split_whitespace().map(|word| number(word).map_err(|error| error.at_line(line))).collect()
+    text.split_whitespace().map(|word| number(word).map_err(|cause| fault(line, cause))).collect()
 }
 
 /// Bristol Fashion: how many values there are, then the width of each.
@@ -91,28 +94,24 @@ fn counted_widths(row: Row<'_>, side: &str) -> Result<Vec<u64>, InputError> {
     if count != widths.len() as u64 {
         let found = widths.len();
         let cause = format!("the {side} count is {count}, but the widths after it number {found}");
-        return Err(InputError::new(cause).at_line(row.0));
+        return Err(fault(row.0, cause));
     }
     Ok(widths)
 }
 
 /// The older format: the widths of two inputs and of one output.
 fn older_widths(row: Row<'_>) -> Result<(Vec<u64>, Vec<u64>), InputError> {
-    match numbers(row)?[..] {
-        [first, second, output] => Ok((vec![first, second], vec![output])),
-        _ => Err(InputError::new(
-            "expected a line of output widths after this one (Bristol Fashion), or on this line \
-             the widths of two inputs and one output (the older Bristol format)",
-        )
-        .at_line(row.0)),
-    }
+    let expected = "expected a line of output widths after this one (Bristol Fashion), or on this \
+                    line the widths of two inputs and one output (the older Bristol format)";
+    let [first, second, output] = numbers(row)?[..] else { return Err(fault(row.0, expected)) };
+    Ok((vec![first, second], vec![output]))
 }
 
-fn fit(widths: Vec<u64>, wires: u64, side: &str) -> Result<Vec<usize>, InputError> {
+fn fit(widths: Vec<u64>, wires: u64, side: &str, line: usize) -> Result<Vec<usize>, InputError> {
     let total: u128 = widths.iter().map(|&width| u128::from(width)).sum();
     if total > wires.into() {
         let cause = format!("the {side} take {total} wires, but the header's count is {wires}");
-        return Err(InputError::new(cause));
+        return Err(fault(line, cause));
     }
     Ok(widths.into_iter().map(|width| width as usize).collect())
 }

@@ -27,12 +27,12 @@ fn sort_into_layers(signals: &[Signal]) -> (Vec<Gate>, Vec<Layer>) {
     let mut stages: Vec<u32> = Vec::with_capacity(signals.len());
     let mut sizes = vec![0; 2];
     for signal in signals {
-        let Some((operands, is_and)) = gate(signal) else {
+        let (Signal::Xor(operands) | Signal::And(operands)) = signal else {
             stages.push(0);
             continue;
         };
         let [left, right] = operands.map(|operand| stages[operand as usize].div_ceil(2));
-        let stage = 2 * left.max(right) + u32::from(is_and);
+        let stage = 2 * left.max(right) + u32::from(matches!(signal, Signal::And(_)));
         sizes.resize(sizes.len().max(2 * stage.div_ceil(2) as usize + 2), 0);
         sizes[stage as usize] += 1;
         stages.push(stage);
@@ -48,21 +48,12 @@ fn sort_into_layers(signals: &[Signal]) -> (Vec<Gate>, Vec<Layer>) {
     let mut next: Vec<usize> = layers.iter().flat_map(|l| [l.xors.start, l.ands.start]).collect();
     let mut gates = vec![Gate { operands: [ZERO; 2], out: ZERO }; end];
     for (out, (signal, stage)) in (0..).zip(signals.iter().zip(stages)) {
-        if let Some((operands, _)) = gate(signal) {
+        if let Signal::Xor(operands) | Signal::And(operands) = *signal {
             gates[next[stage as usize]] = Gate { operands, out };
             next[stage as usize] += 1;
         }
     }
     (gates, layers)
-}
-
-/// A gate's operands, and whether it is an AND.
-fn gate(signal: &Signal) -> Option<([u32; 2], bool)> {
-    match *signal {
-        Signal::Xor(operands) => Some((operands, false)),
-        Signal::And(operands) => Some((operands, true)),
-        Signal::Constant | Signal::Input { .. } => None,
-    }
 }
 
 fn load_inputs(widths: &[usize], signals: &[Signal], slots: &mut Slots) -> Vec<Port> {

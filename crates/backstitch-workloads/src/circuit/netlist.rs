@@ -2,8 +2,6 @@
 
 use std::collections::HashMap;
 
-use backstitch_input::InputError;
-
 use super::header::Header;
 
 /// A constant, an input bit or a gate's result. Operands are positions of earlier signals.
@@ -45,7 +43,7 @@ impl Netlist {
     }
 
     /// The signal now on `wire`. An input wire gets one when it is first read.
-    pub(super) fn read(&mut self, wire: u64) -> Result<u32, InputError> {
+    pub(super) fn read(&mut self, wire: u64) -> Result<u32, String> {
         let index = self.index(wire)?;
         let known = match index < self.near_wires {
             true => self.near.get(index).copied().flatten(),
@@ -55,13 +53,13 @@ impl Netlist {
             return Ok(signal);
         }
         if wire >= self.input_wires {
-            return Err(InputError::new(format!("wire {wire} is read before it is set")));
+            return Err(format!("wire {wire} is read before it is set"));
         }
         let signal = self.push(Signal::Input { wire: wire as u32 });
         self.write(wire, signal).map(|()| signal)
     }
 
-    pub(super) fn write(&mut self, wire: u64, signal: u32) -> Result<(), InputError> {
+    pub(super) fn write(&mut self, wire: u64, signal: u32) -> Result<(), String> {
         let index = self.index(wire)?;
         if index < self.near_wires {
             self.near.resize(self.near.len().max(index + 1), None);
@@ -72,11 +70,10 @@ impl Netlist {
         Ok(())
     }
 
-    fn index(&self, wire: u64) -> Result<usize, InputError> {
+    fn index(&self, wire: u64) -> Result<usize, String> {
         if wire >= self.wires {
             let last = self.wires - 1;
-            let cause = format!("there is no wire {wire}: the header allows wires 0 to {last}");
-            return Err(InputError::new(cause));
+            return Err(format!("there is no wire {wire}: the header allows wires 0 to {last}"));
         }
         Ok(wire as usize)
     }

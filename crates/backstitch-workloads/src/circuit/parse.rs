@@ -2,7 +2,7 @@
 
 use backstitch_input::{InputError, Limits, excerpt};
 
-use super::header::{Header, check_gates, number};
+use super::header::{Header, check_gates, fault, number};
 use super::netlist::{Netlist, Signal};
 use super::{BitOrder, Circuit, ONE, ZERO, layout};
 
@@ -26,26 +26,23 @@ impl Circuit {
         let mut rows = rows.filter(|(_, text)| !text.is_empty()).peekable();
         let header = Header::read(&mut rows, limits)?;
         let mut netlist = Netlist::new(&header, text.len());
-        let (mut gates, mut results) = (0, 0);
+        let (claimed, mut gates, mut results) = (header.gates, 0, 0);
         let mut numbers = Vec::new();
         for (line, text) in rows {
-            let at_line = |error: InputError| error.at_line(line);
+            let at_line = |cause| fault(line, cause);
             let gate = GateLine::split(text, &mut numbers).map_err(at_line)?;
             (gates, results) = (gates + 1, results + gate.outputs.len() as u64);
-            if gates > header.gates {
-                let cause =
-                    format!("this is gate {gates}, but the header's count is {}", gates - 1);
-                return Err(at_line(InputError::new(cause)));
+            if gates > claimed {
+                let cause = format!("this is gate {gates}, but the header's count is {claimed}");
+                return Err(at_line(cause));
             }
-            check_gates(results, limits)
-                .and_then(|()| gate.add_to(&mut netlist))
-                .map_err(at_line)?;
+            check_gates(results, limits).map_err(at_line)?;
+            gate.add_to(&mut netlist).map_err(at_line)?;
         }
-        if gates < header.gates {
-            let claimed = header.gates;
+        if gates < claimed {
             let cause =
                 format!("the header's count of gates is {claimed}, but the file has {gates}");
-            return Err(InputError::new(cause).at_line(header.line));
+            return Err(fault(header.line, cause));
         }
         let outputs = output_signals(&header, &mut netlist, text.len())?;
         let mut circuit = layout::arrange(header, netlist.signals, &outputs);
@@ -72,16 +69,13 @@ fn output_signals(
     // Inputs may double as outputs, so without this a header alone could ask for much memory.
     if count > file_bytes.max(FREE_OUTPUT_WIRES) {
         let cause = format!("the outputs take {count} wires, far more than the gates set");
-        return Err(InputError::new(cause).at_line(header.output_line));
+        return Err(fault(header.output_line, cause));
     }
-    let unset = |wire| {
-        let wires = header.wires;
-        let cause =
-            format!("no gate sets wire {wire}, which is an output if there are {wires} wires");
-        InputError::new(cause).at_line(header.line)
-    };
-    let wires = header.wires - count as u64..header.wires;
-    wires.map(|wire| netlist.read(wire).map_err(|_| unset(wire))).collect()
+    let wires = header.wires;
+    let unset =
+        |wire| format!("no gate sets wire {wire}, which is an output if there are {wires} wires");
+    let signal = |wire| netlist.read(wire).map_err(|_| fault(header.line, unset(wire)));
+    (wires - count as u64..wires).map(signal).collect()
 }
 
 #[derive(Clone, Copy)]
@@ -114,15 +108,12 @@ struct GateLine<'a> {
 }
 
 impl<'a> GateLine<'a> {
-    fn split(text: &str, numbers: &'a mut Vec<u64>) -> Result<Self, InputError> {
+    fn split(text: &str, numbers: &'a mut Vec<u64>) -> Result<Self, String> {
         let mut words = text.split_whitespace();
         let last = words.next_back().unwrap_or_default();
         let known = OPERATIONS.iter().find(|(name, _)| name.eq_ignore_ascii_case(last));
         let &(name, operation) = known.ok_or_else(|| {
-            let last = excerpt(last);
-            InputError::new(format!(
-                "a gate ends in XOR, AND, OR, INV, EQ, EQW or MAND, not `{last}`"
-            ))
+            format!("a gate ends in XOR, AND, OR, INV, EQ, EQW or MAND, not `{}`", excerpt(last))
         })?;
         numbers.clear();
         for word in words {
@@ -141,14 +132,13 @@ impl<'a> GateLine<'a> {
         };
         let inputs = operands * results;
         if counts != [inputs as u64, results as u64] || wires.len() != inputs + results {
-            let found = excerpt(text);
-            return Err(InputError::new(format!("expected `{form} {name}`, found `{found}`")));
+            return Err(format!("expected `{form} {name}`, found `{}`", excerpt(text)));
         }
         let (inputs, outputs) = wires.split_at(inputs);
         Ok(Self { operation, inputs, outputs })
     }
 
-    fn add_to(&self, netlist: &mut Netlist) -> Result<(), InputError> {
+    fn add_to(&self, netlist: &mut Netlist) -> Result<(), String> {
         let signal = match (self.operation, self.inputs[0]) {
             (Operation::And | Operation::ManyAnds, _) => return self.add_ands(netlist),
             (Operation::Xor, left) => {
@@ -157,8 +147,7 @@ impl<'a> GateLine<'a> {
             }
             (Operation::Or, left) => {
                 let operands = [netlist.read(left)?, netlist.read(self.inputs[1])?];
-                let parts =
-                    [Signal::Xor(operands), Signal::And(operands)].map(|part| netlist.push(part));
+                let parts = [Signal::Xor, Signal::And].map(|gate| netlist.push(gate(operands)));
                 netlist.push(Signal::Xor(parts))
             }
             (Operation::Invert, wire) => {
@@ -169,21 +158,20 @@ impl<'a> GateLine<'a> {
             (Operation::Constant, 0) => ZERO,
             (Operation::Constant, 1) => ONE,
             (Operation::Constant, other) => {
-                return Err(InputError::new(format!("EQ sets a wire to 0 or 1, not to {other}")));
+                return Err(format!("EQ sets a wire to 0 or 1, not to {other}"));
             }
         };
         netlist.write(self.outputs[0], signal)
     }
 
     /// The ANDs of one line act at once: none sees another's result.
-    fn add_ands(&self, netlist: &mut Netlist) -> Result<(), InputError> {
+    fn add_ands(&self, netlist: &mut Netlist) -> Result<(), String> {
         let (left, right) = self.inputs.split_at(self.outputs.len());
         let and = |(&left, &right)| {
             let operands = [netlist.read(left)?, netlist.read(right)?];
             Ok(netlist.push(Signal::And(operands)))
         };
-        let results: Vec<u32> =
-            left.iter().zip(right).map(and).collect::<Result<_, InputError>>()?;
+        let results: Vec<u32> = left.iter().zip(right).map(and).collect::<Result<_, String>>()?;
         self.outputs.iter().zip(results).try_for_each(|(&wire, signal)| netlist.write(wire, signal))
     }
 }
