@@ -139,8 +139,7 @@ impl Chunks {
         let mut round = 0;
         while round < agenda.rounds {
             let place = round.checked_rem(agenda.lap_rounds).unwrap_or(0);
-            let fits =
-                |&first: &usize| round + shapes.rounds(entries[first].1) < agenda.laps_end();
+            let fits = |&first: &usize| round + shapes.rounds(entries[first].1) < agenda.laps_end();
             let alike = first_at.get(&place).copied().filter(fits);
             if let Some(start) = alike.filter(|_| entries.len() >= ALWAYS_LISTED && cycle.end == 0)
             {

@@ -1,13 +1,13 @@
 //! What each way to protect a protocol would cost, by calculation alone.
 
-use backstitch::{Baseline, LinkCode, Tolerance};
+use backstitch::{Baseline, LinkCode, Parameters};
 use backstitch_sim::{Noise, Simulation};
 
 use crate::coding::DEFAULT_TOLERANCE;
 use crate::interference::with_tolerance_spelt_out;
 use crate::memory::Work;
 use crate::settings::{Kind, Schemes, Setting};
-use crate::{Ready, Request, Scenario, ScenarioError, Source, coding, files};
+use crate::{Ready, Request, Scenario, ScenarioError, Source, Task, coding, files};
 
 /// One way to protect a protocol, at its cheapest setting that meets the failure aim.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,14 +33,6 @@ pub struct Choice {
     pub slowdown: f64,
 }
 
-const BASELINES: [&str; 3] = ["no coding", "repetition", "BCH alone"];
-/// A name, and the values of `scheme` and `minimise`.
-const SCHEMES: [(&str, &str, &str); 3] = [
-    ("lean", "lean", "default"),
-    ("auto, fewest bits", "auto", "bits"),
-    ("auto, fewest rounds", "auto", "rounds"),
-];
-
 impl Advice {
     /// Reads the files that `request` names, and weighs no coding, repetition, BCH alone, `lean` and
     /// `auto` with each aim. The request's own scheme does not count. With the advice come notes on
@@ -60,56 +52,49 @@ impl Advice {
         for (setting, _) in request.given().filter(|(row, _)| row.schemes != Schemes::All) {
             bare.set(setting.name, "default")?;
         }
-        let scenario = Scenario::load_with(&bare, source)?;
-        let (scheduled, mut notes) = (scenario.simulation().scheduled(), scenario.notes().to_vec());
-        let (tolerated, contents) = (files::tolerated(request)?, &scenario.contents);
-        let request = &with_tolerance_spelt_out(
-            request,
-            tolerated.as_deref(),
-            contents,
-            scheduled,
-            &mut notes,
-        )?;
-        let noise = &scenario.noise;
-        let likeness = coding::likeness(scheduled, noise, request.tolerate.is_none())?;
-        let tolerance = coding::tolerance(request, scenario.network(), likeness)?;
-        notes.extend(
-            likeness.filter(|_| request.tolerate.is_none()).and_then(|it| noise.tuning_note(it)),
-        );
-        if request.tolerate.is_none() && likeness.is_none_or(|noise| noise == Noise::None) {
-            notes.push(format!(
-                "the noise states no rate, so this advice is for {DEFAULT_TOLERANCE}"
-            ));
+        let Scenario { mut contents, noise, simulation, .. } = Scenario::load_with(&bare, source)?;
+        let (scheduled, mut notes) = (simulation.scheduled(), contents.notes.clone());
+        contents.tolerated = files::tolerated(request)?;
+        let task = Task { request, contents: &contents };
+        let request = &with_tolerance_spelt_out(task, scheduled, &mut notes)?;
+        let follows_noise = request.tolerate.is_none();
+        let likeness = noise.likeness(scheduled, follows_noise)?;
+        let tolerance = coding::tolerance(request, &contents.network, likeness)?;
+        notes.extend(likeness.filter(|_| follows_noise).and_then(|it| noise.tuning_note(it)));
+        if follows_noise && likeness.is_none_or(|noise| noise == Noise::None) {
+            let note =
+                format!("the noise states no rate, so this advice is for {DEFAULT_TOLERANCE}");
+            notes.push(note);
         }
         let priced = |request: &Request, options: &[(&str, &str)]| {
             let mut request = Request { purpose: bare.purpose, ..request.clone() };
             options.iter().try_for_each(|(name, value)| request.set(name, value))?;
-            let simulation =
-                coding::simulation(&request, scheduled.clone(), noise, &mut Vec::new())?;
-            Ok(Choice::new(&request, &simulation))
+            let run =
+                coding::simulation(request.clone(), scheduled.clone(), &noise, &mut Vec::new())?;
+            Ok(Choice::new(&request, &run))
         };
-        let baselines = baselines(scenario.simulation(), tolerance, failure).map(|code| {
+        let baseline = |code: Option<LinkCode>| {
             let none = || ScenarioError::new("noise", "no setting meets the failure aim");
             let scheme = code.ok_or_else(none)?.to_string().replace("none", "uncoded");
             priced(&bare, &[("scheme", &scheme)])
-        });
-        let schemes = SCHEMES
-            .map(|(_, scheme, aim)| priced(request, &[("scheme", scheme), ("minimise", aim)]));
-        let names = BASELINES.into_iter().chain(SCHEMES.map(|(name, ..)| name));
-        let advice = names.zip(baselines.into_iter().chain(schemes)).map(|(name, choice)| {
-            // The remedies are for `run`.
-            Self { name, choice: choice.map_err(|error: ScenarioError| error.cause) }
-        });
-        Ok((advice.collect(), notes))
+        };
+        let repetition =
+            Baseline::lightest_repetition(scheduled, tolerance, failure).map(|it| it.code());
+        let bch = Baseline::lightest_bch(scheduled, tolerance, failure).map(|it| it.code());
+        let tuned = |scheme, aim| priced(request, &[("scheme", scheme), ("minimise", aim)]);
+        let choices: [(_, Result<_, ScenarioError>); _] = [
+            ("no coding", baseline(repetition.filter(|&code| code == LinkCode::None))),
+            ("repetition", baseline(repetition)),
+            ("BCH alone", baseline(bch)),
+            ("lean", tuned("lean", "default")),
+            ("auto, fewest bits", tuned("auto", "bits")),
+            ("auto, fewest rounds", tuned("auto", "rounds")),
+        ];
+        // The remedies are for `run`.
+        let advice =
+            choices.map(|(name, choice)| Self { name, choice: choice.map_err(|it| it.cause) });
+        Ok((advice.into(), notes))
     }
-}
-
-/// The lightest code for each of `BASELINES`.
-fn baselines<P>(bare: &Simulation<P>, noise: Tolerance, failure: f64) -> [Option<LinkCode>; 3] {
-    let code = |baseline: Baseline<P>| baseline.code();
-    let repetition = Baseline::lightest_repetition(bare.scheduled(), noise, failure).map(code);
-    let bch = Baseline::lightest_bch(bare.scheduled(), noise, failure).map(code);
-    [repetition.filter(|&code| code == LinkCode::None), repetition, bch]
 }
 
 impl Choice {
@@ -117,12 +102,10 @@ impl Choice {
         let scheduled = simulation.scheduled();
         let (chosen, sent_bits) = match (simulation.setup(), simulation.baseline()) {
             (Some(setup), _) => {
-                let (variant, code) =
-                    (setup.parameters().variant.name(), setup.parameters().link_code);
-                let chosen = if code == LinkCode::None {
-                    variant.into()
-                } else {
-                    format!("{variant} over {code}")
+                let Parameters { variant, link_code, .. } = *setup.parameters();
+                let chosen = match link_code {
+                    LinkCode::None => variant.name().to_owned(),
+                    code => format!("{} over {code}", variant.name()),
                 };
                 (chosen, setup.forecast().map_or(0.0, |forecast| forecast.sent_bits))
             }

@@ -69,13 +69,10 @@ impl Request {
     pub(crate) fn resolved(&self, parameters: Option<&Parameters>) -> Self {
         let mut request = self.clone();
         for setting in settings::all() {
-            match parameters.and_then(|parameters| setting.stated_in(parameters)) {
-                Some(value) => request.store(setting, Some(value)),
-                None if setting.spent_by_tuning => request.store(setting, None),
-                None if setting.chosen.is_some() && setting.default.is_none() => {
-                    request.store(setting, None);
-                }
-                None => {}
+            let stated = parameters.and_then(|parameters| setting.stated_in(parameters));
+            let is_left_to_tuner = setting.chosen.is_some() && setting.default.is_none();
+            if stated.is_some() || setting.spent_by_tuning || is_left_to_tuner {
+                request.store(setting, stated);
             }
         }
         if let Some(parameters) = parameters {
@@ -91,7 +88,7 @@ impl Request {
     /// `value` has passed the setting's parser.
     fn store(&mut self, setting: &Setting, value: Option<String>) {
         match (self.field_mut(setting.name), value) {
-            (Some(field), value) => field.store(value.as_deref().or(setting.default)),
+            (Some(field), value) => field.store(value, setting),
             (None, Some(value)) => drop(self.newer.insert(setting.name, value)),
             (None, None) => drop(self.newer.remove(setting.name)),
         }
@@ -109,7 +106,7 @@ pub(crate) fn parse(setting: &Setting, text: &str) -> Result<Option<String>, Sce
 /// A field of a request, as text. `None` stands for an option that is left out.
 trait OptionField {
     fn text(&self) -> Option<String>;
-    fn store(&mut self, text: Option<&str>);
+    fn store(&mut self, text: Option<String>, setting: &Setting);
 }
 
 impl OptionField for String {
@@ -117,8 +114,8 @@ impl OptionField for String {
         Some(self.clone())
     }
 
-    fn store(&mut self, text: Option<&str>) {
-        text.unwrap_or_default().clone_into(self);
+    fn store(&mut self, text: Option<String>, setting: &Setting) {
+        *self = text.unwrap_or_else(|| setting.default.unwrap_or_default().to_owned());
     }
 }
 
@@ -127,7 +124,7 @@ impl OptionField for bool {
         self.then(|| true.to_string())
     }
 
-    fn store(&mut self, text: Option<&str>) {
+    fn store(&mut self, text: Option<String>, _: &Setting) {
         *self = text.is_some();
     }
 }
@@ -137,7 +134,7 @@ impl OptionField for Vec<String> {
         (!self.is_empty()).then(|| self.join(","))
     }
 
-    fn store(&mut self, text: Option<&str>) {
+    fn store(&mut self, text: Option<String>, _: &Setting) {
         *self = text.iter().flat_map(|words| words.split(',')).map(str::to_owned).collect();
     }
 }
@@ -147,7 +144,7 @@ impl<T: FromStr + Display> OptionField for Option<T> {
         self.as_ref().map(T::to_string)
     }
 
-    fn store(&mut self, text: Option<&str>) {
+    fn store(&mut self, text: Option<String>, _: &Setting) {
         *self = text.and_then(|text| text.parse().ok());
     }
 }

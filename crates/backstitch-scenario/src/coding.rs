@@ -34,15 +34,14 @@ pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
 
 /// `request` has [its tolerance spelt out](crate::interference::with_tolerance_spelt_out).
 pub(crate) fn simulation<P>(
-    request: &Request,
+    mut request: Request,
     scheduled: Scheduled<P>,
     noise: &Interference,
     notes: &mut Vec<String>,
 ) -> Result<Simulation<P>, ScenarioError> {
     let follows_noise = Schemes::Tuned.include(&request.scheme) && request.tolerate.is_none();
-    let mut likeness = likeness(&scheduled, noise, follows_noise)?;
-    notes.extend(idle_settings(request));
-    let mut request = request.clone();
+    let mut likeness = noise.likeness(&scheduled, follows_noise)?;
+    notes.extend(idle_settings(&request));
     if let (Some(search), None) = (noise.scripted_search(), request.get("search")) {
         request.set("search", search.name())?;
     }
@@ -57,19 +56,11 @@ pub(crate) fn simulation<P>(
     let is_tuned = follows_noise && request.iterations.is_none();
     notes.extend(likeness.filter(|_| is_tuned).and_then(|likeness| noise.tuning_note(likeness)));
     let arena = simulation.arena();
-    size::check_noise(request, &arena, noise.random_share(arena.network()))?;
+    // Random noise costs time in each slot that it picks, even in one that it then leaves alone.
+    let slots = arena.rounds() as f64 * arena.network().directed_link_count() as f64;
+    let picked = noise.random_share(arena.network()) * slots;
+    size::check(request, Limit::NoiseSlots, picked as u64, Field::Noise, "")?;
     Ok(simulation)
-}
-
-/// What stands for `noise` in tuning. A trace is estimated only if the tuner `follows` it: that takes
-/// time, and must not make a stated tolerance an adversary's.
-pub(crate) fn likeness<P>(
-    scheduled: &Scheduled<P>,
-    noise: &Interference,
-    follows: bool,
-) -> Result<Option<Noise>, ScenarioError> {
-    let is_unused_trace = !follows && noise.as_placed().is_some();
-    if is_unused_trace { Ok(Some(Noise::None)) } else { noise.likeness(scheduled) }
 }
 
 /// `noise` is `None` for a script.
@@ -84,13 +75,13 @@ fn tuned_for<P>(
     Ok(match coding {
         Coding::Baseline(code) => {
             let baseline = Baseline::new(scheduled, code);
-            size::check_baseline(request, &baseline)?;
+            size::check(request, Limit::SentBits, baseline.sent_bits(), Field::Scheme, "")?;
             baseline.into()
         }
         Coding::Scheme(base) => {
+            let applies = |row: &Setting| row.schemes.include(&request.scheme);
             let scheme = base(tolerance).against(default_adversary(request, noise));
-            let scheme =
-                with_settings(scheme, request, |row| row.schemes.include(&request.scheme))?;
+            let scheme = with_settings(scheme, request, applies)?;
             let adversary = stated_adversary(request)?;
             size::check_before_cutting(request, &scheduled, noise)?;
             let setup = Setup::new(scheduled, &scheme)
@@ -216,10 +207,9 @@ fn with_settings(
     request: &Request,
     applies: impl Fn(&Setting) -> bool,
 ) -> Result<Scheme, ScenarioError> {
-    for (setting, text) in request.given().filter(|(row, _)| applies(row)) {
-        if let (Some(apply), Some(value)) = (setting.apply, by_name::parse(setting, &text)?) {
-            scheme =
-                apply(scheme, &value).map_err(|cause| ScenarioError::new(setting.name, cause))?;
+    for (row, text) in request.given().filter(|(row, _)| applies(row)) {
+        if let (Some(apply), Some(value)) = (row.apply, by_name::parse(row, &text)?) {
+            scheme = apply(scheme, &value).map_err(|cause| ScenarioError::new(row.name, cause))?;
         }
     }
     Ok(scheme)

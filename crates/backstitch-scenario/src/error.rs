@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use backstitch_input::LimitError;
-
 /// A part of a [`Request`](crate::Request).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -58,11 +56,6 @@ impl Field {
     pub(crate) fn error(self, cause: impl fmt::Display) -> ScenarioError {
         let option = OPTIONS.iter().find(|(field, _)| *field == self);
         ScenarioError::new(option.map_or("", |(_, option)| option), cause)
-    }
-
-    /// The refusal of what is past a limit. `reason` comes first, and may be empty.
-    pub(crate) fn past_limit(self, reason: &str, error: LimitError) -> ScenarioError {
-        self.error(format!("{reason}{error}")).ending_in(&error.remedy())
     }
 }
 

@@ -16,12 +16,8 @@ pub(crate) fn read(request: &Request, origin: Option<Origin>) -> Result<Contents
     let text = |path: &Path, field| text(path, request, field);
     let ready = origin.is_none().then(|| request.protocol.parse::<WorkloadSpec>());
     let ready = ready.transpose().blame(Field::Protocol)?;
-    let circuit = match &ready {
-        Some(WorkloadSpec::Circuit(file)) => {
-            Some(text(&request.base_dir.join(file), Field::Protocol)?)
-        }
-        _ => None,
-    };
+    let circuit = request.circuit_file().filter(|_| origin.is_none());
+    let circuit = circuit.map(|path| text(&path, Field::Protocol)).transpose()?;
     let noise = request.noise_table().map(|it| text(&it.path, Field::Noise)).transpose()?;
     let tolerated = tolerated(request)?;
     let named = network(request, ready.as_ref())?;

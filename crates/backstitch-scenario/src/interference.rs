@@ -8,10 +8,9 @@ use backstitch_sim::{
     Adversary, Arena, LinkNoise, Noise, NoiseError, Probability, Rates, Script, Trace,
 };
 
-use crate::contents::Contents;
 use crate::error::Blame;
 use crate::request::TableName;
-use crate::{Field, Request, ScenarioError, tables, trial_key};
+use crate::{Field, Request, ScenarioError, Task, tables, trial_key};
 
 /// Refuses a noise that is neither a ready one nor one table, and says what may have been meant.
 pub(crate) fn check_text(request: &Request) -> Result<(), ScenarioError> {
@@ -52,43 +51,41 @@ pub(crate) struct Interference {
 }
 
 impl Interference {
-    /// The noise that `request` states in `field`, which is its noise or its tolerance. `text` is that
-    /// of its table, if it names one.
-    pub(crate) fn parse(
+    /// The run's own noise.
+    pub(crate) fn of(task: Task<'_>, notes: &mut Vec<String>) -> Result<Self, ScenarioError> {
+        if let (Some(name), Some(text)) = (task.request.noise_table(), &task.contents.noise) {
+            return Self::table(Field::Noise, name, text, task, notes);
+        }
+        let kind = Kind::Ready(task.request.noise.parse().blame(Field::Noise)?);
+        Ok(Self { kind, field: Field::Noise, path: PathBuf::new(), lines: Vec::new() })
+    }
+
+    /// The table that the request names in `field`, which is its noise or its tolerance.
+    fn table(
         field: Field,
-        noise: &str,
-        text: Option<&str>,
-        request: &Request,
-        contents: &Contents,
+        TableName { kind: word, path }: TableName,
+        text: &str,
+        task: Task<'_>,
         notes: &mut Vec<String>,
     ) -> Result<Self, ScenarioError> {
-        let (Some(TableName { kind: word, path }), Some(text)) =
-            (TableName::of(noise, request), text)
-        else {
-            let kind = Kind::Ready(noise.parse().blame(field)?);
-            return Ok(Self { kind, field, path: PathBuf::new(), lines: Vec::new() });
-        };
-        let parsed = match word {
-            "script" => tables::parse_script(text)
-                .map(|(it, search, lines)| (Kind::Script(it, search), lines)),
-            "trace" => tables::parse_trace(text).map(|(it, lines)| (Kind::Trace(it), lines)),
+        let blamed = |error: InputError| field.error(error.in_file(&path));
+        let (kind, lines, remarks) = match word {
+            "script" => {
+                let (script, search, lines) = tables::parse_script(text).map_err(blamed)?;
+                (Kind::Script(script, search), lines, Vec::new())
+            }
+            "trace" => {
+                let (trace, lines) = tables::parse_trace(text).map_err(blamed)?;
+                (Kind::Trace(trace), lines, Vec::from_iter(misleading_name(task.names())))
+            }
             _ => {
-                let Contents { network, names, .. } = contents;
-                let (is_part, columns) = (request.largest_component, request.get("columns"));
-                let read = tables::parse_links(text, network, names, is_part, columns.as_deref());
-                read.map(|(noise, said)| {
-                    notes.extend(
-                        said.iter().map(|note| InputError::new(note).in_file(&path).to_string()),
-                    );
-                    (Kind::Links(noise), Vec::new())
-                })
+                let read = tables::parse_links(text, task.network(), task.names(), task.request);
+                let (noise, remarks) = read.map_err(blamed)?;
+                (Kind::Links(noise), Vec::new(), remarks)
             }
         };
-        let (kind, lines) = parsed.map_err(|error| field.error(error.in_file(&path)))?;
         let table = Self { kind, field, path, lines };
-        if word == "trace" {
-            notes.extend(misleading_name(&contents.names).map(|note| table.note(note)));
-        }
+        notes.extend(remarks.into_iter().map(|remark| table.note(remark)));
         Ok(table)
     }
 
@@ -102,14 +99,19 @@ impl Interference {
     }
 
     /// The ready noise that stands for it when a scheme is tuned. A script has none.
+    ///
+    /// A trace is estimated only if the tuner `follows` it: that takes time, and must not make a
+    /// stated tolerance an adversary's.
     pub(crate) fn likeness<P>(
         &self,
         scheduled: &Scheduled<P>,
+        follows: bool,
     ) -> Result<Option<Noise>, ScenarioError> {
         Ok(match &self.kind {
             Kind::Ready(noise) => Some(*noise),
             Kind::Script(..) => None,
             Kind::Links(noise) => Some(noise.worst()),
+            Kind::Trace(_) if !follows => Some(Noise::None),
             Kind::Trace(trace) => Some(trace.likeness(scheduled).map_err(|it| self.blamed(it))?),
         })
     }
@@ -128,14 +130,12 @@ impl Interference {
     /// Says that a table was taken for `likeness`.
     pub(crate) fn tuning_note(&self, likeness: Noise) -> Option<String> {
         let what = match (&self.kind, likeness) {
-            (_, Noise::None) | (Kind::Ready(_) | Kind::Script(..), _) => None,
-            (Kind::Links(_), worst) => Some(format!("its worst rates, {worst}, on every link")),
-            (Kind::Trace(_), Noise::Link(count)) => {
-                Some(format!("errors in any places, {count} in all"))
-            }
-            (Kind::Trace(_), estimate) => Some(format!("{estimate}, an estimate from its rows")),
+            (_, Noise::None) | (Kind::Ready(_) | Kind::Script(..), _) => return None,
+            (Kind::Links(_), worst) => format!("its worst rates, {worst}, on every link"),
+            (Kind::Trace(_), Noise::Link(count)) => format!("errors in any places, {count} in all"),
+            (Kind::Trace(_), estimate) => format!("{estimate}, an estimate from its rows"),
         };
-        Some(self.note(format!("the tuner reckons with {}", what?)))
+        Some(self.note(format!("the tuner reckons with {what}")))
     }
 
     /// Refuses noise that does not fit the run, and notes where a trace and the run differ in length.
@@ -161,14 +161,12 @@ impl Interference {
     pub(crate) fn random_share(&self, network: &Network) -> f64 {
         use Noise::{Burst, Delete, Flip, Insert, Random};
         let on = |rate: Probability| rate.on(network).unwrap_or(0.0);
+        let share = |part| match part {
+            Flip(it) | Delete(it) | Insert(it) | Random(it) | Burst(it, _) => on(it),
+            _ => 0.0,
+        };
         match &self.kind {
-            Kind::Ready(noise) => {
-                let share = |part| match part {
-                    Flip(it) | Delete(it) | Insert(it) | Random(it) | Burst(it, _) => on(it),
-                    _ => 0.0,
-                };
-                noise.parts().map(share).sum()
-            }
+            Kind::Ready(noise) => noise.parts().map(share).sum(),
             Kind::Links(noise) => {
                 let all = noise.rates().iter().map(|it| it.flip + it.delete + it.insert);
                 all.sum::<f64>() / network.directed_link_count() as f64
@@ -179,15 +177,12 @@ impl Interference {
 
     /// How it is spelt in a digest.
     pub(crate) fn key<P>(&self, setup: Option<&Setup<P>>) -> String {
+        let spelt = |Rates { flip, delete, insert }: &_| format!("{flip},{delete},{insert} ");
         match &self.kind {
             Kind::Ready(noise) => trial_key::of_noise(*noise, setup),
             Kind::Script(script, _) => tables::script_to_csv(script),
             Kind::Trace(trace) => tables::trace_to_csv(trace),
-            Kind::Links(noise) => {
-                let spelt =
-                    |Rates { flip, delete, insert }: &_| format!("{flip},{delete},{insert} ");
-                noise.rates().iter().map(spelt).collect()
-            }
+            Kind::Links(noise) => noise.rates().iter().map(spelt).collect(),
         }
     }
 
@@ -196,12 +191,8 @@ impl Interference {
     }
 
     fn blamed(&self, error: NoiseError) -> ScenarioError {
-        match error.row().map(|row| self.lines[row]) {
-            Some(line) => {
-                self.field.error(InputError::new(error).at_line(line).in_file(&self.path))
-            }
-            None => self.field.error(error),
-        }
+        let Some(row) = error.row() else { return self.field.error(error) };
+        self.field.error(InputError::new(error).at_line(self.lines[row]).in_file(&self.path))
     }
 }
 
@@ -215,21 +206,17 @@ fn misleading_name(names: &[String]) -> Option<String> {
     ))
 }
 
-/// `request`, with the likeness of any table that it is told to tolerate in the place of the table.
-/// `tolerated` is that table's text.
+/// The request, with the likeness of any table that it is told to tolerate in the table's place.
 pub(crate) fn with_tolerance_spelt_out<P>(
-    request: &Request,
-    tolerated: Option<&str>,
-    contents: &Contents,
+    task: Task<'_>,
     scheduled: &Scheduled<P>,
     notes: &mut Vec<String>,
 ) -> Result<Request, ScenarioError> {
-    let mut request = request.clone();
-    if let (Some(name), Some(text)) = (&request.tolerate, tolerated) {
-        let table =
-            Interference::parse(Field::Tolerate, name, Some(text), &request, contents, notes)?;
+    let mut request = task.request.clone();
+    if let (Some(name), Some(text)) = (request.tolerated_table(), &task.contents.tolerated) {
+        let table = Interference::table(Field::Tolerate, name, text, task, notes)?;
         let unfit = || Field::Tolerate.error("a script names no rates: give a rate, or a trace");
-        let likeness = table.likeness(scheduled)?.ok_or_else(unfit)?;
+        let likeness = table.likeness(scheduled, true)?.ok_or_else(unfit)?;
         notes.extend(table.tuning_note(likeness));
         request.tolerate = Some(likeness.to_string());
     }

@@ -45,33 +45,24 @@ pub(crate) fn blamed(
 
 /// States the limit in the form in which the user typed the noise. `asked` and `limit` are times m.
 fn too_noisy(request: &Request, scheme: &str, asked: f64, limit: f64, per_bit: f64) -> String {
+    if asked == 0.0 {
+        return format!("the {scheme} scheme cannot be tuned for so many errors here");
+    }
     let typed = request.tolerate.as_ref().unwrap_or(&request.noise);
     let mut parts = typed.split(':').map(str::trim);
     let rate = if typed.contains(':') { parts.nth(1) } else { parts.next() }.unwrap_or_default();
-    let is_a_rate =
-        rate.split('/').next().is_some_and(|number| number.trim().parse::<f64>().is_ok());
     let most = if scheme == "lean" { "at most" } else { "up to about" };
-    match rate.contains('/') {
-        _ if asked == 0.0 => format!("the {scheme} scheme cannot be tuned for so many errors here"),
-        _ if typed.contains(',') || TableName::of(typed, request).is_some() => format!(
-            "the {scheme} scheme can be tuned for {most} {} times these rates here",
-            format!("{:.1e}", 0.95 * limit / asked).parse::<f64>().unwrap_or(0.0)
-        ),
-        false if is_a_rate => {
-            let limit = if rate.contains(['e', 'E']) {
-                format!("{per_bit:e}")
-            } else {
-                per_bit.to_string()
-            };
-            format!(
-                "the {scheme} scheme can be tuned for {most} {limit} of this noise here, not {rate}"
-            )
-        }
-        _ => format!(
-            "the {scheme} scheme can be tuned for {most} {limit}/m of this noise here, not {}/m",
-            asked as f32
-        ),
-    }
+    let bearable = if typed.contains(',') || TableName::of(typed, request).is_some() {
+        let factor = format!("{:.1e}", 0.95 * limit / asked).parse::<f64>().unwrap_or(0.0);
+        format!("{factor} times these rates here")
+    } else if rate.parse::<f64>().is_err() {
+        format!("{limit}/m of this noise here, not {}/m", asked as f32)
+    } else if rate.contains(['e', 'E']) {
+        format!("{per_bit:e} of this noise here, not {rate}")
+    } else {
+        format!("{per_bit} of this noise here, not {rate}")
+    };
+    format!("the {scheme} scheme can be tuned for {most} {bearable}")
 }
 
 fn remedies_for_noise(

@@ -95,12 +95,16 @@ impl Request {
     /// The paths that loading it may read.
     #[doc(hidden)]
     pub fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let circuit = match self.protocol.parse() {
-            Ok(WorkloadSpec::Circuit(file)) => Some(self.base_dir.join(file)),
-            _ => None,
-        };
         let tables = [self.noise_table(), self.tolerated_table()].map(|table| Some(table?.path));
-        [Some(self.base_dir.join(&self.topology)), circuit].into_iter().chain(tables).flatten()
+        let topology = Some(self.base_dir.join(&self.topology));
+        [topology, self.circuit_file()].into_iter().chain(tables).flatten()
+    }
+
+    /// The path of its circuit, if its protocol is one.
+    #[doc(hidden)]
+    pub fn circuit_file(&self) -> Option<PathBuf> {
+        let Ok(WorkloadSpec::Circuit(file)) = self.protocol.parse() else { return None };
+        Some(self.base_dir.join(file))
     }
 
     /// The order in which its circuit, if it has one, takes and gives bits.

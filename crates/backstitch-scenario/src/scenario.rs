@@ -20,7 +20,7 @@ pub struct Scenario<S: Source = Ready> {
     pub(crate) source: S,
     pub(crate) contents: Contents,
     pub(crate) noise: Interference,
-    simulation: Simulation<S::Protocol>,
+    pub(crate) simulation: Simulation<S::Protocol>,
     sizes: Sizes,
 }
 
@@ -66,17 +66,14 @@ impl<S: Source> Scenario<S> {
         let mut notes = std::mem::take(&mut contents.notes);
         let task = Task { request: &request, contents: &contents };
         let protocol = source.protocol(&task).blame(Field::Protocol)?;
-        let sizes_of = |dimensions| Sizes::before_tuning(&request, &contents, dimensions);
         let foreseen = S::dimensions(&protocol);
         if let Some(dimensions) = foreseen {
-            memory::check_before_tuning(&request, &sizes_of(dimensions))?;
+            memory::check_before_tuning(&request, &Sizes::before_tuning(task, dimensions))?;
         }
         if contents.circuit.is_none() && request.bit_order()? != BitOrder::default() {
             notes.push("`bit-order` is only for circuits".to_owned());
         }
-        let (stated, table) = (&request.noise, contents.noise.as_deref());
-        let noise =
-            Interference::parse(Field::Noise, stated, table, &request, &contents, &mut notes)?;
+        let noise = Interference::of(task, &mut notes)?;
         if request.inputs.is_some() {
             inputs(&source, &protocol, &task, 0)?;
         }
@@ -84,13 +81,11 @@ impl<S: Source> Scenario<S> {
         let scheduled = Scheduled::new(protocol, &contents.network).blame(Field::Protocol)?;
         let dimensions = foreseen.unwrap_or_else(|| Dimensions::of(&scheduled));
         dimensions.check(&request.limits).blame(Field::Protocol)?;
-        let sizes = sizes_of(dimensions);
+        let sizes = Sizes::before_tuning(task, dimensions);
         let cut_bytes = memory::check_before_tuning(&request, &sizes)?;
         let scheduled = scheduled.with_cuts_of_at_most(cut_bytes);
-        let tolerated = contents.tolerated.as_deref();
-        let tuning =
-            with_tolerance_spelt_out(&request, tolerated, &contents, &scheduled, &mut notes)?;
-        let simulation = coding::simulation(&tuning, scheduled, &noise, &mut notes)?;
+        let tuning = with_tolerance_spelt_out(task, &scheduled, &mut notes)?;
+        let simulation = coding::simulation(tuning, scheduled, &noise, &mut notes)?;
 
         let sizes = sizes.tuned(&simulation, noise.random_share(&contents.network));
         memory::check(&request, sizes.memory(request.purpose).peak)?;

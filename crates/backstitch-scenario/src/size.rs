@@ -3,17 +3,10 @@
 use backstitch::{Baseline, Parameters, Part, Phase, Scheduled, Setup, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
-use backstitch_sim::{Arena, Noise};
+use backstitch_sim::Noise;
 
 use crate::settings::Schemes;
 use crate::{Field, Request, ScenarioError};
-
-pub(crate) fn check_baseline<P>(
-    request: &Request,
-    baseline: &Baseline<P>,
-) -> Result<(), ScenarioError> {
-    check(request, Limit::SentBits, baseline.sent_bits(), Field::Scheme)
-}
 
 /// Cutting a protocol takes time and memory for each chunk, so lower bounds are checked first.
 pub(crate) fn check_before_cutting<P>(
@@ -21,17 +14,14 @@ pub(crate) fn check_before_cutting<P>(
     scheduled: &Scheduled<P>,
     noise: Option<Noise>,
 ) -> Result<(), ScenarioError> {
-    let check = |count: u64, field: Field, reason: &str| {
-        let checked = request.limits.check(Limit::Iterations, count);
-        checked.map_err(|error| field.past_limit(reason, error))
-    };
+    let check = |count, field, reason| check(request, Limit::Iterations, count, field, reason);
     let paper = !Schemes::Tuned.include(&request.scheme);
     if !paper && request.iterations.is_none() {
         let (tolerated, field) = match request.tolerate {
             Some(_) => (request.tolerated_noise(), Field::Tolerate),
             None => (noise, Field::Noise),
         };
-        check(placed_errors(tolerated), field, "each error needs an iteration, and ")?;
+        check(tolerated.map_or(0, placed_errors), field, "each error needs an iteration, and ")?;
     }
     let links = scheduled.network().link_count() as u64;
     let Some(chunk_bits) = request.chunk_bits.or(paper.then_some(5 * links)) else { return Ok(()) };
@@ -41,26 +31,22 @@ pub(crate) fn check_before_cutting<P>(
     }
     // A chunk holds at least one round, and a round at most one bit on each directed link.
     let chunks = scheduled.bits() / chunk_bits.max(2 * links);
-    match paper && request.iterations.is_none() {
-        true => check(
-            chunks.saturating_mul(100),
-            Field::Scheme,
-            "paper takes 100 iterations a chunk, and ",
-        ),
-        false => check(chunks, Field::ChunkBits, "each chunk needs an iteration, and "),
+    if paper && request.iterations.is_none() {
+        let iterations = chunks.saturating_mul(100);
+        return check(iterations, Field::Scheme, "paper takes 100 iterations a chunk, and ");
     }
+    check(chunks, Field::ChunkBits, "each chunk needs an iteration, and ")
 }
 
 pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), ScenarioError> {
     let Parameters { variant, link_code, chunk_bits, iterations, .. } = *setup.parameters();
-    check(request, Limit::Iterations, iterations, Field::Iterations)?;
+    check(request, Limit::Iterations, iterations, Field::Iterations, "")?;
     let mut simulated = setup.scheduled().bits();
     if variant == Variant::Paper {
         // The parties keep the padding in their transcripts, as they do the protocol.
         simulated = iterations.saturating_mul(chunk_bits);
-        request.limits.check(Limit::ProtocolBits, simulated).map_err(|error| {
-            Field::Scheme.past_limit("paper pads the protocol to its last iteration, and ", error)
-        })?;
+        let reason = "paper pads the protocol to its last iteration, and ";
+        check(request, Limit::ProtocolBits, simulated, Field::Scheme, reason)?;
     }
     let (layout, own) = (setup.layout(), setup.scheduled().bits());
     let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();
@@ -70,39 +56,30 @@ pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), 
         first_checks.chain([layout.timetable().phase(Phase::Check).end]).find(|&end| end > 0);
     let rounds = iterations.saturating_mul(check_rounds.unwrap_or(0));
     let rounds = rounds.saturating_add(layout.timetable().phase(Phase::Opening).end);
-    let bits = rounds
-        .saturating_mul(setup.network().directed_link_count() as u64)
-        .saturating_add(simulated);
+    let slots = rounds.saturating_mul(setup.network().directed_link_count() as u64);
     let words = setup.network().directed_links().map(|link| layout.closing_word(link));
-    let bits = words.map(|word| word.end - word.start).fold(bits, u64::saturating_add);
-    check(request, Limit::SentBits, bits, Field::Iterations)
+    let bits = words.map(|word| word.end - word.start).fold(slots, u64::saturating_add);
+    check(request, Limit::SentBits, bits.saturating_add(simulated), Field::Iterations, "")
 }
 
-/// Random noise costs time in each slot that it picks, even in one that it then leaves alone.
-pub(crate) fn check_noise(
+/// Blames `field` for a `count` that is past `limit`. `reason` comes first, and may be empty.
+pub(crate) fn check(
     request: &Request,
-    arena: &Arena<'_>,
-    share: f64,
+    limit: Limit,
+    count: u64,
+    field: Field,
+    reason: &str,
 ) -> Result<(), ScenarioError> {
-    let slots = arena.rounds() as f64 * arena.network().directed_link_count() as f64;
-    check(request, Limit::NoiseSlots, (share * slots) as u64, Field::Noise)
+    let checked = request.limits.check(limit, count);
+    checked.map_err(|error| field.error(format!("{reason}{error}")).ending_in(&error.remedy()))
 }
 
-fn check(request: &Request, limit: Limit, count: u64, field: Field) -> Result<(), ScenarioError> {
-    request.limits.check(limit, count).map_err(|error| field.past_limit("", error))
-}
-
-fn placed_errors(noise: Option<Noise>) -> u64 {
-    use Noise::{
-        Doubling, EmptyPrefix, Exchange, FirstSlot, Flags, Forge, Hashes, Link, Rewinds, Stalk,
-        Tail,
-    };
+fn placed_errors(noise: Noise) -> u64 {
+    use Noise::*;
     match noise {
-        Some(
-            Link(count) | FirstSlot(count) | Hashes(count) | Flags(count) | Rewinds(count)
-            | Tail(count) | Exchange(count) | Stalk(count) | Forge(count) | Doubling(count)
-            | EmptyPrefix(count),
-        ) => count,
+        Link(count) | FirstSlot(count) | Hashes(count) | Flags(count) | Rewinds(count)
+        | Tail(count) | Exchange(count) | Stalk(count) | Forge(count) | Doubling(count)
+        | EmptyPrefix(count) => count,
         _ => 0,
     }
 }

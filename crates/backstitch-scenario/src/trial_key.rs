@@ -14,9 +14,9 @@ pub(crate) fn of_scheme(parameters: &Parameters) -> String {
     let Parameters { probe_bits, hash_bits, chunk_bits, iterations, flags, rewind, .. } =
         parameters;
     let word = |name| settings::named(name).and_then(|setting| setting.value_in(parameters));
-    let [variant, hash_form, expander] =
-        [Some(parameters.variant.name().to_owned()), word("hash-form"), word("generator")]
-            .map(|word| released_spelling(&word.unwrap_or_default()).to_owned());
+    let variant = released_spelling(parameters.variant.name());
+    let words = ["hash-form", "generator"].map(|name| word(name).unwrap_or_default());
+    let [hash_form, expander] = words.each_ref().map(|word| released_spelling(word));
     format!(
         "Parameters {{ variant: {variant}, probe_bits: {probe_bits}, hash_bits: {hash_bits}, \
          chunk_bits: {chunk_bits}, iterations: {iterations}, flags: {flags}, rewind: {rewind}, \

@@ -24,8 +24,8 @@ pub(crate) fn check_before_building(
     ready: Option<&WorkloadSpec>,
 ) -> Result<(), ScenarioError> {
     let Ok(generator) = request.topology.parse::<Generator>() else { return Ok(()) };
-    let (parties, links, limits) =
-        (generator.party_count(), generator.link_count(), &request.limits);
+    let (parties, links) = (generator.party_count(), generator.link_count());
+    let limits = &request.limits;
     if parties > limits.get(Limit::Parties) || links > limits.get(Limit::Links) {
         return Ok(());
     }

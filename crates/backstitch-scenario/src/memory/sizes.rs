@@ -7,9 +7,9 @@ use backstitch_sim::Simulation;
 use backstitch_workloads::Dimensions;
 
 use super::model::{Coded, Sizes};
-use crate::Request;
 use crate::contents::Contents;
 use crate::settings::Schemes;
+use crate::{Request, Task};
 
 impl Sizes {
     pub(super) fn new(request: &Request, parties: u64, links: u64, protocol: Dimensions) -> Self {
@@ -27,16 +27,12 @@ impl Sizes {
             let is_allowed = within(Limit::Iterations, chunks.max(iterations))
                 && within(Limit::SentBits, iterations * ends)
                 && within(Limit::ProtocolBits, padded.unwrap_or(0.0));
-            match is_allowed {
-                true => Coded {
-                    chunks,
-                    iterations,
-                    cut_bytes: Chunks::least_bytes(chunks as u64, protocol.laps, 2 * links) as f64,
-                    recorded_bits: padded.unwrap_or(bits),
-                    ..Coded::default()
-                },
-                false => Coded::default(),
+            if !is_allowed {
+                return Coded::default();
             }
+            let cut_bytes = Chunks::least_bytes(chunks as u64, protocol.laps, 2 * links) as f64;
+            let recorded_bits = padded.unwrap_or(bits);
+            Coded { chunks, iterations, cut_bytes, recorded_bits, ..Coded::default() }
         });
         Self {
             parties,
@@ -51,19 +47,15 @@ impl Sizes {
         }
     }
 
-    pub(crate) fn before_tuning(
-        request: &Request,
-        contents: &Contents,
-        protocol: Dimensions,
-    ) -> Self {
-        let Contents { network, names, circuit, noise, tolerated, .. } = contents;
+    pub(crate) fn before_tuning(task: Task<'_>, protocol: Dimensions) -> Self {
+        let Contents { network, names, circuit, noise, tolerated, .. } = task.contents;
         let (parties, links) = (network.party_count() as u64, network.link_count() as u64);
         let ports = network.parties().map(|party| network.neighbours(party).len());
         Self {
             most_ports: ports.max().unwrap_or(0) as f64,
             text_bytes: names.iter().chain(circuit).map(String::len).sum::<usize>() as f64,
             script_bytes: noise.iter().chain(tolerated).map(String::len).sum::<usize>() as f64,
-            ..Self::new(request, parties, links, protocol)
+            ..Self::new(task.request, parties, links, protocol)
         }
     }
 

@@ -11,7 +11,6 @@
 //! A format's types never change. Format 2 stores settings and files by name, so that new ones need
 //! no new format.
 
-use std::borrow::Cow;
 use std::io::{self, Read};
 
 use backstitch_input::{InputError, Limit, Limits};
@@ -28,7 +27,7 @@ pub(super) struct Stored<'a> {
     pub(super) simulator: u32,
     pub(super) seed: u64,
     #[serde(borrow)]
-    pub(super) settings: Vec<(&'a str, Text<'a>)>,
+    pub(super) settings: Vec<(&'a str, &'a str)>,
     pub(super) names: Vec<&'a str>,
     pub(super) links: Vec<(u32, u32)>,
     /// The text of each file that a setting names, by its kind, and of a user's `source` and `revision`.
@@ -36,9 +35,6 @@ pub(super) struct Stored<'a> {
     /// What the run came to, as names and values.
     pub(super) results: Vec<(&'a str, &'a str)>,
 }
-
-#[derive(Serialize, Deserialize)]
-pub(super) struct Text<'a>(#[serde(borrow)] pub(super) Cow<'a, str>);
 
 #[derive(Deserialize)]
 struct Format1<'a> {
@@ -64,60 +60,54 @@ struct Format1<'a> {
     results: Vec<(&'a str, &'a str)>,
 }
 
-impl<'a> From<Format1<'a>> for Stored<'a> {
-    fn from(old: Format1<'a>) -> Self {
-        let is = |text: &str, word| text.trim().eq_ignore_ascii_case(word);
-        let count = |count: Option<u64>| count.map(|count| count.to_string().into());
-        // Under `lean`, that release put `link:E` in slots that were mostly silent.
-        let noise = match old.noise.split_once(':') {
-            Some((kind, count)) if is(kind, "link") && is(old.scheme, "lean") => {
-                format!("first-slot:{count}").into()
-            }
-            _ => old.noise.into(),
-        };
-        let settings = [
-            ("topology", Some(old.topology.into())),
-            ("largest-component", old.largest_component.then_some("true".into())),
-            ("protocol", Some(old.protocol.into())),
-            ("inputs", Some(old.inputs.into())),
-            ("scheme", Some(old.scheme.into())),
-            ("without", (!old.without.is_empty()).then(|| old.without.join(",").into())),
-            ("hash-bits", count(old.hash_bits.map(u64::from))),
-            ("probe-bits", count(old.probe_bits.map(u64::from))),
-            ("chunk-bits", count(old.chunk_bits)),
-            ("iterations", count(old.iterations)),
-            ("hash-form", old.hash_form.map(Cow::from)),
-            ("generator", old.generator.map(Cow::from)),
-            ("noise", Some(noise)),
-        ];
-        let files = [("circuit", old.circuit), ("script", old.script)];
-        Self {
-            simulator: old.simulator,
-            seed: old.seed,
-            settings: settings
-                .into_iter()
-                .filter_map(|(name, value)| Some((name, Text(value?))))
-                .collect(),
-            names: old.names,
-            links: old.links,
-            files: files.into_iter().filter_map(|(kind, text)| Some((kind, text?))).collect(),
-            results: old.results,
+/// The body in format 2 that says the same as `old`.
+fn upgraded(old: Format1<'_>) -> Vec<u8> {
+    let is = |text: &str, word| text.trim().eq_ignore_ascii_case(word);
+    // Under `lean`, that release put `link:E` in slots that were mostly silent.
+    let noise = match old.noise.split_once(':') {
+        Some((kind, count)) if is(kind, "link") && is(old.scheme, "lean") => {
+            &format!("first-slot:{count}")
         }
-    }
+        _ => old.noise,
+    };
+    let without = (!old.without.is_empty()).then(|| old.without.join(","));
+    let [hash_bits, probe_bits] = [old.hash_bits, old.probe_bits].map(|it| Some(it?.to_string()));
+    let [chunk_bits, iterations] = [old.chunk_bits, old.iterations].map(|it| Some(it?.to_string()));
+    let settings = [
+        ("topology", Some(old.topology)),
+        ("largest-component", old.largest_component.then_some("true")),
+        ("protocol", Some(old.protocol)),
+        ("inputs", Some(old.inputs)),
+        ("scheme", Some(old.scheme)),
+        ("without", without.as_deref()),
+        ("hash-bits", hash_bits.as_deref()),
+        ("probe-bits", probe_bits.as_deref()),
+        ("chunk-bits", chunk_bits.as_deref()),
+        ("iterations", iterations.as_deref()),
+        ("hash-form", old.hash_form),
+        ("generator", old.generator),
+        ("noise", Some(noise)),
+    ];
+    let settings = settings.into_iter().filter_map(|(name, text)| Some((name, text?))).collect();
+    let files = [("circuit", old.circuit), ("script", old.script)];
+    let files = files.into_iter().filter_map(|(kind, text)| Some((kind, text?))).collect();
+    let Format1 { simulator, seed, names, links, results, .. } = old;
+    body_of(&Stored { simulator, seed, settings, names, links, files, results })
+}
+
+fn body_of(stored: &Stored<'_>) -> Vec<u8> {
+    let body = bincode::serde::encode_to_vec(stored, bincode::config::standard());
+    body.expect("plain data always encodes")
 }
 
 pub(super) fn encode(stored: &Stored<'_>) -> Vec<u8> {
-    let body = bincode::serde::encode_to_vec(stored, bincode::config::standard());
-    let body = body.expect("plain data always encodes");
+    let body = body_of(stored);
     let length = (body.len() as u64).to_le_bytes();
     [&MAGIC[..], &VERSION.to_le_bytes(), &length, &Sha256::digest(&body), &body].concat()
 }
 
-/// Checks the header, and returns the format's version and the body if it is whole.
-pub(super) fn read_body(
-    mut source: impl Read,
-    limits: &Limits,
-) -> Result<(u32, Vec<u8>), InputError> {
+/// Checks the header, and returns the body in the newest format if it is whole.
+pub(super) fn read_body(mut source: impl Read, limits: &Limits) -> Result<Vec<u8>, InputError> {
     let header = read_up_to(&mut source, HEADER_BYTES)?;
     if header.is_empty() || header.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
         return Err(InputError::new("this is not a record; `backstitch run --record` makes one"));
@@ -145,19 +135,14 @@ pub(super) fn read_body(
         Err(cut_short(found))
     } else if version == 0 || found > length || Sha256::digest(&body)[..] != *checksum {
         Err(damaged("its content does not match its header and checksum"))
+    } else if version == 1 {
+        decode(&body).map(upgraded)
     } else {
-        Ok((version, body))
+        Ok(body)
     }
 }
 
-pub(super) fn decode(version: u32, body: &[u8]) -> Result<Stored<'_>, InputError> {
-    match version {
-        1 => decode_as::<Format1>(body).map(Stored::from),
-        _ => decode_as(body),
-    }
-}
-
-fn decode_as<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, InputError> {
+pub(super) fn decode<'a, T: Deserialize<'a>>(body: &'a [u8]) -> Result<T, InputError> {
     match bincode::serde::borrow_decode_from_slice(body, bincode::config::standard()) {
         Ok((stored, used)) if used == body.len() => Ok(stored),
         _ => Err(damaged("its body does not describe a run")),

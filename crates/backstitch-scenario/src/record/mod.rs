@@ -15,7 +15,7 @@ use crate::contents::{Contents, Origin};
 use crate::settings::TABLES;
 use crate::source::{self, OutputOf};
 use crate::{Field, Ready, Request, Scenario, ScenarioError, Source, settings};
-use format::{Stored, Text};
+use format::Stored;
 
 /// All that it takes to make a run again, and what the run came to.
 ///
@@ -53,23 +53,19 @@ impl Record {
 
     /// Reads what [`to_bytes`](Self::to_bytes) gave, in this release or an earlier one.
     pub fn read(source: impl Read, limits: &Limits) -> Result<Self, InputError> {
-        let (version, body) = format::read_body(source, limits)?;
-        let stored = format::decode(version, &body)?;
-        let results = stored.results.iter().map(|&(name, value)| (name.into(), value.into()));
-        Ok(Self {
-            simulator: stored.simulator,
-            seed: stored.seed,
-            request: request(&stored, limits)?,
-            contents: contents(&stored, limits)?,
-            results: results.collect(),
-        })
+        let body = format::read_body(source, limits)?;
+        let stored = format::decode(&body)?;
+        let (request, contents) = (request(&stored, limits)?, contents(&stored, limits)?);
+        let Stored { simulator, seed, results, .. } = stored;
+        let results = results.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        Ok(Self { simulator, seed, request, contents, results })
     }
 
     /// The content of a record's file.
     pub fn to_bytes(&self) -> Vec<u8> {
         let Self { request, contents, .. } = self;
         let links = contents.network.links().map(|(a, b)| (a.index() as u32, b.index() as u32));
-        let settings = request.given().map(|(setting, value)| (setting.name, Text(value.into())));
+        let settings: Vec<_> = request.given().collect();
         let table = request.noise_table().map_or("script", |table| table.kind);
         let files = [("circuit", &contents.circuit), (table, &contents.noise)];
         let files = files.into_iter().filter_map(|(kind, text)| Some((kind, text.as_deref()?)));
@@ -79,7 +75,7 @@ impl Record {
         format::encode(&Stored {
             simulator: self.simulator,
             seed: self.seed,
-            settings: settings.collect(),
+            settings: settings.iter().map(|(setting, value)| (setting.name, &**value)).collect(),
             names: contents.names.iter().map(String::as_str).collect(),
             links: links.collect(),
             files: files.chain(origin).collect(),
@@ -97,19 +93,15 @@ impl Record {
     /// A source of another name is refused. One of another revision gets a [note](Scenario::notes).
     pub fn scenario_with<S: Source>(&self, source: &S) -> Result<Scenario<S>, ScenarioError> {
         let origin = source::origin(source);
-        let notes =
-            Vec::from_iter(compare_origins(self.contents.origin.as_ref(), origin.as_ref())?);
+        let note = compare_origins(self.contents.origin.as_ref(), origin.as_ref())?;
         let mut request = self.request.clone();
         for row in settings::all().filter(|row| row.schemes.include(&self.request.scheme)) {
             if let (Some(released), None) = (row.released, request.get(row.name)) {
                 request.set(row.name, released)?;
             }
         }
-        Scenario::assemble(
-            request,
-            source.clone(),
-            Contents { origin, notes, ..self.contents.clone() },
-        )
+        let contents = Contents { origin, notes: Vec::from_iter(note), ..self.contents.clone() };
+        Scenario::assemble(request, source.clone(), contents)
     }
 
     /// The run's seed.
@@ -184,7 +176,7 @@ fn results<S: Source>(source: &S, report: &Report<OutputOf<S>>) -> Vec<(String, 
 
 fn request(stored: &Stored<'_>, limits: &Limits) -> Result<Request, InputError> {
     let mut request = Request { limits: *limits, ..Request::new("", "") };
-    for (name, Text(value)) in &stored.settings {
+    for (name, value) in &stored.settings {
         if settings::named(name).is_none() {
             return Err(format::newer(format!("it has the setting `{}`", excerpt(name))));
         }

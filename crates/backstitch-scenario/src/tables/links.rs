@@ -9,12 +9,13 @@ use backstitch_input::{InputError, Limits, excerpt};
 use backstitch_sim::{LinkNoise, Probability, Rates};
 
 use super::{Cells, Form, Table, whole_number};
+use crate::Request;
 
 const FORM: Form = Form {
     expected: "a table of links starts with a header of from, to and any of flip, delete and insert",
     required: &["from", "to"],
     optional: &["flip", "delete", "insert"],
-    is_data: |row| row.cells().len() > 2 && row.cells()[2..].iter().any(|it| is_rate(it)),
+    is_data: |row| row.cells().iter().skip(2).any(|it| probability(it).is_some()),
 };
 
 /// Reads the file of a `links:FILE` noise, for the parties of `network`. With it come notes on what
@@ -26,24 +27,24 @@ pub fn read_link_noise(
 ) -> Result<(LinkNoise, Vec<String>), InputError> {
     let text = backstitch_input::read(path.as_ref(), limits)?;
     let names: Vec<_> = network.network().parties().map(|it| network.name(it).into()).collect();
-    parse_links(text.as_str(), network.network(), &names, false, None)
+    parse_links(text.as_str(), network.network(), &names, &Request::new("", ""))
         .map_err(|error| error.in_file(path))
 }
 
-/// `is_part` allows rows about parties that were dropped with their component. `columns` are the
-/// topology's, whose headings may stand for `from` and `to`.
+/// Rows may be about parties that `request` drops with their component, and the headings of its
+/// topology's columns may stand for `from` and `to`.
 pub(crate) fn parse_links(
     text: &str,
     network: &Network,
     names: &[String],
-    is_part: bool,
-    columns: Option<&str>,
+    request: &Request,
 ) -> Result<(LinkNoise, Vec<String>), InputError> {
-    let own = columns.and_then(|columns| columns.split_once(','));
+    let (is_part, columns) = (request.largest_component, request.get("columns"));
+    let own = columns.as_deref().and_then(|columns| columns.split_once(','));
     let ends = own.into_iter().chain([("source", "target")]);
     let aliases: Vec<_> =
         ends.flat_map(|(from, to)| [(from.trim(), "from"), (to.trim(), "to")]).collect();
-    let table = Table::open_with(text, &FORM, &aliases)?;
+    let table = Table::open(text, &FORM, &aliases)?;
     let mut notes = Vec::from_iter(check_header(&table)?);
     let parties: Parties = names.iter().map(|it| &**it).zip(network.parties()).collect();
     let (width, mut blanks) = (table.header.cells().len(), 0);
@@ -140,10 +141,6 @@ fn rates(row: &Cells<'_>, network: &Network) -> Result<Rates, String> {
         })
     };
     Ok(Rates { flip: rate("flip")?, delete: rate("delete")?, insert: rate("insert")? })
-}
-
-fn is_rate(cell: &str) -> bool {
-    probability(cell).is_some()
 }
 
 /// As the command takes it, or as spreadsheets write it: with a decimal comma, or as a percentage.

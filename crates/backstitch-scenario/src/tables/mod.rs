@@ -41,12 +41,8 @@ struct Cells<'a> {
 }
 
 impl<'a> Table<'a> {
-    fn open(text: &'a str, form: &Form) -> Result<Self, InputError> {
-        Self::open_with(text, form, &[])
-    }
-
     /// Each alias is another heading for a column, which counts if the header lacks the usual one.
-    fn open_with(text: &'a str, form: &Form, aliases: &[(&str, &str)]) -> Result<Self, InputError> {
+    fn open(text: &'a str, form: &Form, aliases: &[(&str, &str)]) -> Result<Self, InputError> {
         let mut rows = Rows::new(text);
         // Where spaces separate, a title's words are cells too.
         let rows_are_delimited = rows.separator() != ' ';

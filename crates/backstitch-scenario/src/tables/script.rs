@@ -1,7 +1,5 @@
 //! Noise scripts as CSV.
 
-use std::fmt::Write;
-
 use backstitch::{Moment, Phase, Search};
 use backstitch_input::InputError;
 use backstitch_sim::{Op, Script, ScriptRow};
@@ -31,19 +29,17 @@ pub(crate) fn script_for_search_to_csv(script: &Script, search: Search) -> Strin
         Search::MeetingPoints => Default::default(),
         _ => [FOR_SEARCH, search.name()].map(|text| format!(",{text}")),
     };
-    script.rows().iter().fold(FORM.required.join(",") + &heading + "\n", |mut text, row| {
-        let ScriptRow { moment: Moment { iteration, phase, round }, from, to, op } = row;
-        // Writing to a string cannot fail.
-        let _ = writeln!(text, "{iteration},{phase},{from},{to},{round},{op}{cell}");
-        text
-    })
+    let line = |ScriptRow { moment: Moment { iteration, phase, round }, from, to, op }: &_| {
+        format!("{iteration},{phase},{from},{to},{round},{op}{cell}\n")
+    };
+    FORM.required.join(",") + &heading + "\n" + &String::from_iter(script.rows().iter().map(line))
 }
 
 /// The script, the search that it is for, and the line of each of its rows.
 pub(crate) fn parse_script(text: &str) -> Result<(Script, Search, Vec<usize>), InputError> {
     let (phases, mut search) = (Vec::from_iter(Phase::in_a_run()), None);
     let searches = [Search::Lengths, Search::MeetingPoints];
-    let (rows, lines) = Table::open_with(text, &FORM, &ALIASES)?.parse(|row| {
+    let (rows, lines) = Table::open(text, &FORM, &ALIASES)?.parse(|row| {
         let (iteration, phase) = (row.number("iteration")?, row.one_of("phase", &phases)?);
         let (from, to, round) = (row.party("from")?, row.party("to")?, row.number("round")?);
         let op = row.one_of("op", Op::ALL)?;

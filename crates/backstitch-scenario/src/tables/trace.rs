@@ -1,6 +1,5 @@
 //! Traces: errors by round.
 
-use std::fmt::Write;
 use std::path::Path;
 
 use backstitch_input::{InputError, Limits};
@@ -26,7 +25,7 @@ pub fn read_trace(path: impl AsRef<Path>, limits: &Limits) -> Result<Trace, Inpu
 
 /// The trace, and the line of each of its rows.
 pub(crate) fn parse_trace(text: &str) -> Result<(Trace, Vec<usize>), InputError> {
-    let table = Table::open(text, &FORM)?;
+    let table = Table::open(text, &FORM, &[])?;
     if ["iteration", "phase"].iter().all(|name| has_word(&table.header, name)) {
         let cause = "this is a noise script, whose rounds count within a phase: use script:FILE, or \
                      remove the columns `iteration` and `phase`";
@@ -40,10 +39,6 @@ pub(crate) fn parse_trace(text: &str) -> Result<(Trace, Vec<usize>), InputError>
 }
 
 pub(crate) fn trace_to_csv(trace: &Trace) -> String {
-    trace.rows().iter().fold(FORM.required.join(",") + "\n", |mut text, row| {
-        let TraceRow { round, from, to, op } = row;
-        // Writing to a string cannot fail.
-        let _ = writeln!(text, "{round},{from},{to},{op}");
-        text
-    })
+    let line = |TraceRow { round, from, to, op }: &_| format!("{round},{from},{to},{op}\n");
+    FORM.required.join(",") + "\n" + &String::from_iter(trace.rows().iter().map(line))
 }

@@ -159,3 +159,15 @@ fn columns_and_the_bit_order_reach_the_readers() {
         assert_eq!(scenario.run(0).unwrap().outputs[0].as_ref().unwrap().to_string(), sum);
     }
 }
+
+/// A hash form that is left out follows the adversary, so it must not become its usual default.
+#[test]
+fn default_leaves_each_option_out_again() {
+    let fresh = backstitch_scenario::Request::new("line:2", "mix:1");
+    for row in backstitch_scenario::settings::all().filter(|row| !row.required) {
+        let mut request = fresh.clone();
+        request.set(row.name, row.example).unwrap();
+        request.set(row.name, "default").unwrap();
+        assert_eq!(request.get(row.name), fresh.get(row.name), "{}", row.name);
+    }
+}
