@@ -6,14 +6,14 @@ use std::{error, fmt};
 use backstitch::Protocol;
 use backstitch_sim::{Adversary, Simulation};
 
-use crate::manifest::{Entry, Manifest, Timing};
+use crate::manifest::{Entry, Manifest};
 use crate::{Labels, Plot, TrialResult};
 
 type Runner = Box<dyn Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync>;
 
 /// One row of an experiment: names, and a function that runs the trial of a given seed.
 pub struct Combination {
-    entry: Entry,
+    pub(crate) entry: Entry,
     runner: Runner,
 }
 
@@ -23,10 +23,8 @@ impl Combination {
         labels: Labels,
         run: impl Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync + 'static,
     ) -> Self {
-        Self {
-            entry: Entry { labels, revision: String::new(), timing: None },
-            runner: Box::new(run),
-        }
+        let entry = Entry { labels, revision: String::new(), timing: None };
+        Self { entry, runner: Box::new(run) }
     }
 
     /// Trials of `simulation` with these inputs, which differ in their keys and their noise.
@@ -56,11 +54,6 @@ impl Combination {
         self.entry.revision = revision.to_string();
         self
     }
-
-    pub(crate) fn timing(mut self, timing: Timing) -> Self {
-        self.entry.timing = Some(timing);
-        self
-    }
 }
 
 impl fmt::Debug for Combination {
@@ -80,19 +73,11 @@ pub struct Experiment {
 impl Experiment {
     /// An experiment of `trials` trials per combination, at most 10¹², with seed 0.
     pub fn new(name: &str, trials: u64) -> Self {
-        let manifest = Manifest {
-            name: name.to_owned(),
-            description: String::new(),
-            simulator: backstitch_sim::VERSION,
-            seed: 0,
-            trials,
-            max_failures: None,
-            combinations: Vec::new(),
-            plots: Vec::new(),
-            plan: None,
-            needs_program: false,
-            command: None,
-        };
+        Self::of(Manifest::new(name, trials))
+    }
+
+    /// `manifest` has no combinations yet.
+    pub(crate) fn of(manifest: Manifest) -> Self {
         Self { manifest, runners: Vec::new(), most_threads: NonZeroUsize::MAX }
     }
 

@@ -10,7 +10,7 @@ use crate::{Error, Labels, Plot, Shard};
 
 pub(crate) const MAX_TRIALS: u64 = 1_000_000_000_000;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Manifest {
     pub(crate) name: String,
     pub(crate) description: String,
@@ -44,13 +44,11 @@ pub(crate) struct Timing {
     pub(crate) protocol_rounds: u64,
 }
 
-impl Timing {
-    pub(crate) fn slowdown(self) -> Option<f64> {
-        (self.protocol_rounds > 0).then(|| self.rounds as f64 / self.protocol_rounds as f64)
-    }
-}
-
 impl Manifest {
+    pub(crate) fn new(name: &str, trials: u64) -> Self {
+        Self { name: name.into(), simulator: backstitch_sim::VERSION, trials, ..Self::default() }
+    }
+
     pub(crate) fn validate(&self) -> Result<(), Error> {
         let invalid = |cause: String| Err(Error::Invalid(cause));
         if !(1..=MAX_TRIALS).contains(&self.trials) {
@@ -119,10 +117,8 @@ impl Manifest {
     /// that follows "made".
     pub(crate) fn conflict(&self, other: &Self) -> Option<String> {
         if other.simulator != self.simulator {
-            return Some(format!(
-                "by simulator version {}, not {}",
-                other.simulator, self.simulator
-            ));
+            let (theirs, ours) = (other.simulator, self.simulator);
+            return Some(format!("by simulator version {theirs}, not {ours}"));
         }
         if other.seed != self.seed {
             return Some(format!("with seed {}, not {}", other.seed, self.seed));
@@ -131,10 +127,8 @@ impl Manifest {
         let changed = other.combinations.iter().find(|entry| {
             ours.get(&entry.labels).is_some_and(|&revision| revision != entry.revision)
         })?;
-        Some(format!(
-            "from other content for `{}`: a file, the tuning or the code has changed",
-            changed.labels
-        ))
+        let causes = "a file, the tuning or the code has changed";
+        Some(format!("from other content for `{}`: {causes}", changed.labels))
     }
 
     /// Why `other` does not call for exactly the same trials, as a phrase that follows "made".

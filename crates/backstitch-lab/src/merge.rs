@@ -16,7 +16,7 @@ pub fn merge(parts: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Result
     let mut manifest = common_manifest(&parts)?;
     let folders: Vec<_> = parts.into_iter().map(Folder::new).collect();
     check_complete(&manifest, &folders)?;
-    let out = Folder::new(out.as_ref());
+    let out = Folder::new(out);
     if let Some(replaced) = out.read_manifest()? {
         manifest.learn_timings(&replaced);
     }

@@ -1,11 +1,10 @@
 //! The files that people read: `results.csv`, `report.html` and `plots/`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use askama::Template;
 
-use crate::conclusion::Conclusion;
 use crate::error::At;
 use crate::folder::{PLOTS, REPORT, RESULTS, files_in, if_present, replace};
 use crate::manifest::Manifest;
@@ -19,18 +18,15 @@ const MAX_FIGURES: usize = 48;
 #[template(path = "report.html")]
 struct Page<'a> {
     manifest: &'a Manifest,
-    complete: bool,
+    results: &'a Results,
     trials: u64,
-    conclusion: Option<Conclusion>,
     figures: Vec<Picture>,
     figures_left_out: usize,
     /// The labels that all rows share.
     common: String,
-    totals: String,
     /// The table by columns, each with its heading first.
     labels: Vec<Vec<String>>,
     numbers: Vec<Vec<String>>,
-    failures: Vec<Option<FirstFailure>>,
 }
 
 struct Picture {
@@ -50,17 +46,9 @@ impl Picture {
     }
 }
 
-struct FirstFailure {
-    seed: u64,
-    command: Option<String>,
-}
-
-pub(crate) fn write(
-    folder: &Path,
-    manifest: &Manifest,
-    results: &mut Results,
-) -> Result<(), Error> {
-    let page = Page::new(manifest, results);
+/// Returns the path of the page.
+pub(crate) fn write(folder: &Path, plan: &Manifest, results: &Results) -> Result<PathBuf, Error> {
+    let page = Page::new(plan, results);
     let plots = folder.join(PLOTS);
     fs::create_dir_all(&plots).at(&plots)?;
     let files: Vec<_> = page.figures.iter().flat_map(Picture::files).collect();
@@ -77,8 +65,7 @@ pub(crate) fn write(
     }
     let report = folder.join(REPORT);
     replace(&report, &page.render().expect("the page's values always format"))?;
-    results.report = Some(report);
-    Ok(())
+    Ok(report)
 }
 
 /// Whether a file is named like `01-rate-against-noise.svg`.
@@ -97,7 +84,7 @@ pub(crate) fn file_name(text: &str) -> String {
 }
 
 impl<'a> Page<'a> {
-    fn new(manifest: &'a Manifest, results: &Results) -> Self {
+    fn new(manifest: &'a Manifest, results: &'a Results) -> Self {
         let figures = plot::figures(&manifest.plots, results.rows());
         let pictures = figures.iter().take(MAX_FIGURES).zip(1..).map(|(figure, number)| Picture {
             stem: format!("{number:02}-{}", file_name(&figure.subject)),
@@ -106,24 +93,16 @@ impl<'a> Page<'a> {
             untitled_svg: figure.to_svg(Heading::LeftOut),
             csv: figure.to_csv(),
         });
-        let failures = results.rows().iter().map(|row| {
-            let seed = row.first_failed_seed?;
-            let command = manifest.has_commands().then(|| row.labels.command(seed));
-            Some(FirstFailure { seed, command })
-        });
         let (common, labels) = results.label_columns();
         Self {
             manifest,
-            complete: results.is_complete(),
+            results,
             trials: results.rows().iter().map(|row| row.trials).sum(),
-            conclusion: results.conclusion(),
             figures: pictures.collect(),
             figures_left_out: figures.len().saturating_sub(MAX_FIGURES),
             common,
-            totals: results.totals(),
             labels,
             numbers: results.number_columns(),
-            failures: failures.collect(),
         }
     }
 }

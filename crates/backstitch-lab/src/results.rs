@@ -10,10 +10,7 @@ use crate::manifest::Manifest;
 use crate::row::{COLUMNS, Row};
 use crate::wording::{aligned, column, rounded};
 
-pub(crate) fn csv_text<'a>(
-    header: impl IntoIterator<Item = &'a str>,
-    rows: impl Iterator<Item = Vec<String>>,
-) -> String {
+pub(crate) fn csv_text(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut csv = csv::Writer::from_writer(Vec::new());
     csv.write_record(header).expect("memory takes any write");
     for row in rows {
@@ -61,7 +58,7 @@ impl Results {
     }
 
     pub(crate) fn to_csv(&self) -> String {
-        csv_text(COLUMNS.split(','), self.rows.iter().map(Row::cells))
+        csv_text(&Vec::from_iter(COLUMNS.split(',')), self.rows.iter().map(Row::cells))
     }
 
     /// Unfinished results have none, since a missing row might be the best.
@@ -108,10 +105,8 @@ impl Results {
     pub(crate) fn totals(&self) -> String {
         let sum = |count: fn(&Row) -> u64| self.rows.iter().map(count).sum::<u64>();
         let (incomplete, wrong) = (sum(|row| row.incomplete), sum(|row| row.wrong));
-        format!(
-            "Of {} trials, {incomplete} ended incomplete and {wrong} wrong.",
-            sum(|row| row.trials)
-        )
+        let trials = sum(|row| row.trials);
+        format!("Of {trials} trials, {incomplete} ended incomplete and {wrong} wrong.")
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::amount::noise_level;
-use crate::manifest::{Entry, Manifest, Timing};
+use crate::manifest::{Entry, Manifest};
 use crate::statistics::{Tally, wilson};
 use crate::wording::rounded;
 use crate::{Labels, TrialResult};
@@ -64,6 +64,8 @@ impl Row {
         let Entry { labels, timing, .. } = entry;
         let TrialResult { nodes, links, protocol_bits, chunks, iterations, .. } = tally.first?;
         let (failure_low, failure_high) = wilson(tally.failures(), tally.trials());
+        let timed = timing.filter(|timing| timing.protocol_rounds > 0);
+        let planned_slowdown = timed.map(|it| it.rounds as f64 / it.protocol_rounds as f64);
         Some(Self {
             labels: labels.clone(),
             nodes,
@@ -79,10 +81,10 @@ impl Row {
             failure_low,
             failure_high,
             rate: tally.mean_rate(),
-            errors: tally.mean_errors(),
+            errors: tally.errors.value()?,
             first_failed_seed: tally.first_failed.map(|index| manifest.trial_seed(labels, index)),
             rounds: tally.rounds.nearest_whole().or(timing.map(|timing| timing.rounds)),
-            slowdown: tally.slowdown.value().or_else(|| timing.and_then(Timing::slowdown)),
+            slowdown: tally.slowdown.value().or(planned_slowdown),
             corruptions: tally.corruptions.value(),
             noise_level: noise_level(labels.noise(), links, manifest.plan.is_some()),
         })

@@ -12,7 +12,7 @@ use std::{fmt, iter, thread};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::folder::{ClaimedFolder, Folder, Store};
+use crate::folder::{Folder, Store};
 use crate::{Error, Experiment, Results, Shard};
 
 const WATCH_EVERY: Duration = Duration::from_millis(100);
@@ -47,8 +47,7 @@ impl Experiment {
     /// Claims `shard` in `folder` and reads what is saved there, for a caller that wants to watch
     /// the run, stop it, or run only a part. Several shards may share a folder.
     pub fn open(&self, folder: impl AsRef<Path>, shard: Shard) -> Result<Session<'_>, Error> {
-        self.manifest.validate()?;
-        let store = Store::open(Folder::new(folder.as_ref()), &self.manifest, shard)?;
+        let store = Store::open(Folder::new(folder), &self.manifest, shard)?;
         Ok(Session { experiment: self, store })
     }
 }
@@ -56,22 +55,22 @@ impl Experiment {
 impl Session<'_> {
     /// What the user should know about the folder, such as that earlier results were set aside.
     pub fn notes(&self) -> &[String] {
-        &self.store.claimed.notes
+        &self.store.notes
     }
 
     /// How far this shard has come.
     pub fn progress(&self) -> Progress {
-        progress(&self.store.claimed)
+        progress(&self.store)
     }
 
     /// Takes in the trials that other processes have saved in the folder.
     pub fn refresh(&mut self) -> Result<(), Error> {
-        self.store.claimed.refresh()
+        self.store.refresh()
     }
 
     /// Whether `shard`, of any split, has trials left to run.
     pub fn awaits(&self, shard: Shard) -> bool {
-        self.store.claimed.saved.awaits(shard)
+        self.store.saved.awaits(shard)
     }
 
     /// Runs this shard's missing trials, saving each as it ends, and calls `watch` several times a
@@ -95,9 +94,7 @@ impl Session<'_> {
         pool.in_place_scope(|scope| {
             let (working, workers) = mpsc::channel::<()>();
             scope.spawn(|_| {
-                tasks.par_bridge().for_each(|(combination, index)| {
-                    run_trial(experiment, combination, index, &queue)
-                });
+                tasks.par_bridge().for_each(|task| run_trial(experiment, task, &queue));
                 drop(working);
             });
             let mut synced = Instant::now();
@@ -106,7 +103,7 @@ impl Session<'_> {
                     lock(&queue).exchange();
                     synced = Instant::now();
                 }
-                let now = progress(&lock(&queue).store.claimed);
+                let now = progress(lock(&queue).store);
                 watch(now);
             }
         });
@@ -122,12 +119,12 @@ impl Session<'_> {
 
 impl fmt::Debug for Session<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Session").field("shard", &self.store.claimed.shard).finish_non_exhaustive()
+        f.debug_struct("Session").field("shard", &self.store.shard).finish_non_exhaustive()
     }
 }
 
-pub(crate) fn progress(claimed: &ClaimedFolder) -> Progress {
-    let parts = claimed.saved.ledgers.iter().map(|ledger| ledger.progress());
+pub(crate) fn progress(store: &Store) -> Progress {
+    let parts = store.saved.ledgers.iter().map(|ledger| ledger.progress());
     parts.fold(Progress { done: 0, total: 0 }, |sum, (done, total)| Progress {
         done: sum.done + done,
         total: sum.total.saturating_add(total),
@@ -151,8 +148,8 @@ impl Queue<'_, '_> {
     fn next_task(&mut self) -> Option<Task> {
         while self.error.is_none() {
             let (combination, from) = self.turns.pop_front()?;
-            let ledger = &self.store.claimed.saved.ledgers[combination];
-            if let Some(index) = ledger.next_missing(self.store.claimed.shard, from) {
+            let ledger = &self.store.saved.ledgers[combination];
+            if let Some(index) = ledger.next_missing(self.store.shard, from) {
                 self.turns.push_back((combination, index + 1));
                 return Some((combination, index));
             }
@@ -163,8 +160,8 @@ impl Queue<'_, '_> {
     /// Shows our trials to other shards, and learns of their failures, which may spare us work.
     fn exchange(&mut self) {
         let mut result = self.store.sync();
-        if self.store.claimed.manifest.max_failures.is_some() {
-            result = result.and_then(|()| self.store.claimed.refresh());
+        if self.store.manifest.max_failures.is_some() {
+            result = result.and_then(|()| self.store.refresh());
         }
         self.note(result);
     }
@@ -178,7 +175,7 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
     shared.lock().expect("no trial runs while the queue is locked")
 }
 
-fn run_trial(experiment: &Experiment, combination: usize, index: u64, queue: &Mutex<Queue>) {
+fn run_trial(experiment: &Experiment, (combination, index): Task, queue: &Mutex<Queue>) {
     let labels = &experiment.manifest.combinations[combination].labels;
     let seed = experiment.manifest.trial_seed(labels, index);
     let run = || experiment.runners[combination](seed).map_err(|error| error.to_string());

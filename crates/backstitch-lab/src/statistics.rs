@@ -14,10 +14,8 @@ pub(crate) fn wilson(hits: u64, trials: u64) -> (f64, f64) {
     let centre = (k + Z * Z / 2.0) / (n + Z * Z);
     let reach = Z * (k * (n - k) / n + Z * Z / 4.0).sqrt() / (n + Z * Z);
     // Rounding must not leave a gap between an end and 0 or 1.
-    (
-        if hits == 0 { 0.0 } else { centre - reach },
-        if hits == trials { 1.0 } else { centre + reach },
-    )
+    let low = if hits == 0 { 0.0 } else { centre - reach };
+    (low, if hits == trials { 1.0 } else { centre + reach })
 }
 
 /// A ratio of two sums, which is unknown while the second is 0.
@@ -57,8 +55,8 @@ pub(crate) struct Tally {
     pub(crate) rounds: Quotient,
     pub(crate) slowdown: Quotient,
     pub(crate) corruptions: Quotient,
+    pub(crate) errors: Quotient,
     rates: f64,
-    errors: u128,
 }
 
 impl Tally {
@@ -75,7 +73,7 @@ impl Tally {
         if !trial.failed() && trial.sent_bits > 0 {
             self.rates += trial.protocol_bits as f64 / trial.sent_bits as f64;
         }
-        self.errors += u128::from(trial.errors);
+        self.errors.add(Some(trial.errors), Some(1));
         self.rounds.add(trial.rounds, Some(1));
         self.slowdown.add(trial.rounds, trial.protocol_rounds);
         self.corruptions.add(trial.corruptions, Some(1));
@@ -91,10 +89,6 @@ impl Tally {
 
     pub(crate) fn mean_rate(&self) -> Option<f64> {
         (self.correct > 0).then(|| self.rates / self.correct as f64)
-    }
-
-    pub(crate) fn mean_errors(&self) -> f64 {
-        self.errors as f64 / self.trials() as f64
     }
 }
 

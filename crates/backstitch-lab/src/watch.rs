@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::Path;
 
-use crate::folder::{ClaimedFolder, Folder};
+use crate::folder::{Folder, Store};
 use crate::session::progress;
 use crate::{Error, Experiment, Progress, Results, Shard};
 
@@ -11,7 +11,7 @@ use crate::{Error, Experiment, Progress, Results, Shard};
 ///
 /// It keeps out a second `Watch` and other plans, and lets in the shards that it waits for.
 pub struct Watch<'a> {
-    claimed: ClaimedFolder<'a>,
+    store: Store<'a>,
     split: Shard,
 }
 
@@ -23,36 +23,34 @@ impl<'a> Watch<'a> {
         count: u32,
     ) -> Result<Self, Error> {
         let split = Shard::new(0, count)?;
-        experiment.manifest.validate()?;
-        let claimed =
-            ClaimedFolder::to_watch(Folder::new(folder.as_ref()), &experiment.manifest, count)?;
-        Ok(Self { claimed, split })
+        let store = Store::watch(Folder::new(folder), &experiment.manifest, count)?;
+        Ok(Self { store, split })
     }
 
     /// What the user should know about the folder, such as that earlier results were set aside.
     pub fn notes(&self) -> &[String] {
-        &self.claimed.notes
+        &self.store.notes
     }
 
     /// Takes in the trials that have been saved since the last call.
     pub fn refresh(&mut self) -> Result<(), Error> {
-        self.claimed.refresh()
+        self.store.refresh()
     }
 
     /// How far the whole experiment has come.
     pub fn progress(&self) -> Progress {
-        progress(&self.claimed)
+        progress(&self.store)
     }
 
     /// The shards that have trials left to run, in order.
     pub fn awaited(&self) -> impl Iterator<Item = Shard> {
-        self.split.split().filter(|&shard| self.claimed.saved.awaits(shard))
+        self.split.split().filter(|&shard| self.store.saved.awaits(shard))
     }
 
     /// Writes the table, the report and its plots: in the folder if the experiment is complete, and
     /// otherwise in its subfolder `unfinished`.
     pub fn finish(self) -> Result<Results, Error> {
-        self.claimed.finish()
+        self.store.finish()
     }
 }
 

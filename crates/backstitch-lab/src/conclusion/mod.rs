@@ -6,6 +6,8 @@ mod summary;
 use std::fmt;
 use std::ops::Range;
 
+use indexmap::IndexSet;
+
 use self::contest::{Contest, DIGITS, conditions, contestant};
 use crate::Row;
 use crate::groups::groups;
@@ -51,14 +53,13 @@ impl Finding {
 
     fn of(contest: &Contest<'_>) -> Self {
         let rows = &contest.rows;
+        let failed = |row: &Row| format!("{} of {}", row.trials - row.correct, row.trials);
         let cost = |cost: Option<f64>| cost.map_or("-".into(), |cost| rounded(cost, DIGITS));
         Self {
             heading: conditions(rows[0]),
             columns: vec![
                 column("scheme", rows, |row| contestant(row)),
-                column("failed", rows, |row| {
-                    format!("{} of {}", row.trials - row.correct, row.trials)
-                }),
+                column("failed", rows, |row| failed(row)),
                 column("rate", rows, |row| cost(row.rate)),
                 column("slowdown", rows, |row| cost(row.slowdown)),
             ],
@@ -68,15 +69,13 @@ impl Finding {
 
     fn tally(contests: &[Contest<'_>]) -> Option<Self> {
         let entrants = contests.iter().flat_map(|contest| &contest.rows);
-        let names = groups(entrants.map(|row| contestant(row)), String::clone);
+        let names = Vec::from_iter(entrants.map(|row| contestant(row)).collect::<IndexSet<_>>());
         if names.len() > MOST_CONTESTANTS {
             return None;
         }
         let count = |heading, chosen: for<'a> fn(&Contest<'a>) -> Vec<&'a Row>| {
             let all: Vec<_> = contests.iter().flat_map(chosen).map(contestant).collect();
-            column(heading, &names, |name| {
-                all.iter().filter(|&it| *it == name[0]).count().to_string()
-            })
+            column(heading, &names, |name| all.iter().filter(|&it| it == name).count().to_string())
         };
         let sentences = [
             "A scheme fails least unless another fails clearly less often, or avoids its wrong outputs.",
@@ -85,7 +84,7 @@ impl Finding {
         Some(Self {
             heading: format!("{} cases of network, protocol and noise", contests.len()),
             columns: vec![
-                column("scheme", &names, |name| name[0].clone()),
+                column("scheme", &names, String::clone),
                 count("cases", |contest| contest.rows.clone()),
                 count("fails least", |contest| contest.reliable()),
                 count("highest rate", |contest| contest.highest_rate()),

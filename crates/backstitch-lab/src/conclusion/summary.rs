@@ -35,11 +35,8 @@ pub(super) fn sentences(contests: &[Contest<'_>]) -> Vec<String> {
         let wins =
             |rows: &Vec<&Row>| !rows.is_empty() && rows.iter().all(|row| family(row) == name);
         let protocol = alike[0].rows[0].labels.protocol();
-        best.iter().all(wins).then(|| {
-            format!(
-                "On {protocol}, {name} gives the best rate and the best slowdown in every case."
-            )
-        })
+        let praise = "gives the best rate and the best slowdown in every case";
+        best.iter().all(wins).then(|| format!("On {protocol}, {name} {praise}."))
     };
     let winners = protocols.iter().filter(|_| protocols.len() <= MOST_NAMED).filter_map(winner);
     [failures].into_iter().chain(winners).map(|sentence| printable(&sentence)).collect()

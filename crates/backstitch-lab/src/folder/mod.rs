@@ -9,7 +9,6 @@
 //! earlier/N/        the same three and their manifest, once their inputs have changed
 //! ```
 
-mod claimed;
 mod lock;
 mod log;
 mod saved;
@@ -17,13 +16,13 @@ mod store;
 #[cfg(test)]
 mod tests;
 
+use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::claimed::ClaimedFolder;
 pub(crate) use self::saved::SavedTrials;
 pub(crate) use self::store::Store;
 use crate::error::At;
@@ -65,36 +64,31 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    pub(crate) fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), locking: Locking::SYSTEM }
+    pub(crate) fn new(path: impl AsRef<Path>) -> Self {
+        Self { path: path.as_ref().to_owned(), locking: Locking::SYSTEM }
     }
 
     pub(crate) fn read_manifest(&self) -> Result<Option<Manifest>, Error> {
         let path = self.path.join(MANIFEST);
         let Some(bytes) = if_present(fs::read(&path)).at(&path)? else { return Ok(None) };
         let unreadable = |cause| Error::Unreadable { path: path.clone(), cause };
-        let damaged = |cause: String| {
-            unreadable(format!(
-                "damaged ({cause}); remove it and run the plan again to reuse the trials"
-            ))
-        };
+        let advice = "remove it and run the plan again to reuse the trials";
+        let damaged = |cause: &dyn Display| unreadable(format!("damaged ({cause}); {advice}"));
         let Versioned { format, content: () } =
-            serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+            serde_json::from_slice(&bytes).map_err(|it| damaged(&it))?;
         if !(1..=FORMAT).contains(&format) {
-            return Err(unreadable(format!(
-                "has format {format}, and this version reads 1 to {FORMAT}"
-            )));
+            let cause = format!("has format {format}, and this version reads 1 to {FORMAT}");
+            return Err(unreadable(cause));
         }
-        let manifest: Manifest =
-            serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
-        manifest.validate().map_err(|error| damaged(error.to_string()))?;
+        let manifest: Manifest = serde_json::from_slice(&bytes).map_err(|it| damaged(&it))?;
+        manifest.validate().map_err(|it| damaged(&it))?;
         Ok(Some(manifest))
     }
 
     fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {
         let json = serde_json::to_string_pretty(&Versioned { format: FORMAT, content: manifest });
-        let (path, json) =
-            (self.path.join(MANIFEST), json.expect("a manifest is plain data") + "\n");
+        let json = json.expect("a manifest is plain data") + "\n";
+        let path = self.path.join(MANIFEST);
         let is_stored = fs::read(&path).is_ok_and(|stored| stored == json.as_bytes());
         if is_stored { Ok(()) } else { replace(&path, &json) }
     }

@@ -3,53 +3,48 @@
 use std::fs;
 
 use super::lock::Lock;
+use super::log::{LoggedTrial, Writer};
 use super::{Folder, REPORT, RESULTS, SavedTrials, UNFINISHED, if_present};
 use crate::error::At;
 use crate::manifest::Manifest;
-use crate::{Error, Results, Shard, report};
+use crate::{Error, Results, Shard, TrialResult, report};
 
 /// The role of a process that waits for others to run the shards.
 const WATCHER: &str = "watcher";
 
-pub(crate) struct ClaimedFolder<'a> {
+pub(crate) struct Store<'a> {
     pub(crate) manifest: &'a Manifest,
     /// The part of the experiment that this process answers for.
     pub(crate) shard: Shard,
     pub(crate) saved: SavedTrials,
     pub(crate) notes: Vec<String>,
-    pub(super) folder: Folder,
+    folder: Folder,
+    /// `None` for a watcher.
+    log: Option<Writer>,
     _claims: Vec<Lock>,
 }
 
-impl<'a> ClaimedFolder<'a> {
+impl<'a> Store<'a> {
     /// For the process that writes the log of `shard`.
-    pub(super) fn to_run(
-        folder: Folder,
-        manifest: &'a Manifest,
-        shard: Shard,
-    ) -> Result<Self, Error> {
-        Self::begin(folder, manifest, shard, &[shard.file_stem()], Some(shard))
+    pub(crate) fn open(folder: Folder, plan: &'a Manifest, shard: Shard) -> Result<Self, Error> {
+        Self::begin(folder, plan, &[shard.file_stem()], Some(shard))
     }
 
     /// For a process that waits while others run the `count` shards.
-    pub(crate) fn to_watch(
-        folder: Folder,
-        manifest: &'a Manifest,
-        count: u32,
-    ) -> Result<Self, Error> {
+    pub(crate) fn watch(folder: Folder, plan: &'a Manifest, count: u32) -> Result<Self, Error> {
         let mut roles = vec![WATCHER.to_owned()];
         // A run of the whole would repeat the shards' work, unless it is the only shard.
         roles.extend((count > 1).then(|| Shard::WHOLE.file_stem()));
-        Self::begin(folder, manifest, Shard::WHOLE, &roles, None)
+        Self::begin(folder, plan, &roles, None)
     }
 
     fn begin(
         folder: Folder,
         manifest: &'a Manifest,
-        shard: Shard,
         roles: &[String],
-        log: Option<Shard>,
+        own: Option<Shard>,
     ) -> Result<Self, Error> {
+        manifest.validate()?;
         let lock = folder.lock()?;
         let claims = roles.iter().map(|role| folder.claim(role)).collect::<Result<Vec<_>, _>>()?;
         let mut notes = Vec::from_iter(lock.unsupported.as_ref().map(|cause| {
@@ -60,15 +55,37 @@ impl<'a> ClaimedFolder<'a> {
         }));
         notes.extend(adopt(&folder, manifest, roles)?);
         // Others find the running shards by their logs.
-        if let Some(path) = log.map(|shard| folder.log_path(shard)) {
-            fs::File::options().append(true).create(true).open(&path).at(&path)?;
+        let path = own.map(|shard| folder.log_path(shard));
+        if let Some(path) = &path {
+            fs::File::options().append(true).create(true).open(path).at(path)?;
         }
         drop(lock);
 
+        let shard = own.unwrap_or(Shard::WHOLE);
         let mut saved = SavedTrials::new(manifest, shard);
         saved.read(&folder)?;
         notes.extend(saved.damage());
-        Ok(Self { manifest, shard, saved, notes, folder, _claims: claims })
+        let log =
+            path.map(|path| Writer::open(path.clone(), saved.cursors.entry(path).or_default()));
+        Ok(Self { manifest, shard, saved, notes, folder, log: log.transpose()?, _claims: claims })
+    }
+
+    pub(crate) fn save(&mut self, row: usize, index: u64, trial: TrialResult) -> Result<(), Error> {
+        let key = self.manifest.key(&self.manifest.combinations[row]);
+        let log = self.log.as_mut().expect("a watcher saves nothing");
+        log.append(LoggedTrial { key, index, trial })?;
+        self.saved.ledgers[row].enter(index, trial);
+        Ok(())
+    }
+
+    /// Copies the needed trials of another folder into this one.
+    pub(crate) fn import(&mut self, other: &Folder) -> Result<(), Error> {
+        let log = self.log.as_mut().expect("a watcher saves nothing");
+        self.saved.read_and(other, |logged| log.append(logged))
+    }
+
+    pub(crate) fn sync(&self) -> Result<(), Error> {
+        self.log.as_ref().map_or(Ok(()), Writer::sync)
     }
 
     /// Takes in what other shards have saved here.
@@ -79,6 +96,7 @@ impl<'a> ClaimedFolder<'a> {
     /// Writes the table and the report. Only complete results ever get the name `results.csv` at
     /// the top of the folder.
     pub(crate) fn finish(mut self) -> Result<Results, Error> {
+        self.sync()?;
         let _lock = self.folder.lock()?;
         // Where our claims did not reach, another plan may have taken the folder meanwhile.
         if let Ok(Some(stored)) = self.folder.read_manifest()
@@ -90,10 +108,10 @@ impl<'a> ClaimedFolder<'a> {
         let mut results = Results::new(self.manifest, &self.saved, self.notes);
         let unfinished = self.folder.path.join(UNFINISHED);
         if results.is_complete() {
-            report::write(&self.folder.path, self.manifest, &mut results)?;
+            results.report = Some(report::write(&self.folder.path, self.manifest, &results)?);
             if_present(fs::remove_dir_all(&unfinished)).at(&unfinished)?;
         } else if self.shard == Shard::WHOLE && !results.rows().is_empty() {
-            report::write(&unfinished, self.manifest, &mut results)?;
+            results.report = Some(report::write(&unfinished, self.manifest, &results)?);
         }
         Ok(results)
     }

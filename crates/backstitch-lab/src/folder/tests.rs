@@ -34,8 +34,8 @@ fn open<'a>(path: &Path, locking: Locking, manifest: &'a Manifest, shard: Shard)
 
 fn fill(store: &mut Store) {
     for combination in 0..2 {
-        let shard = store.claimed.shard;
-        while let Some(index) = store.claimed.saved.ledgers[combination].next_missing(shard, 0) {
+        let shard = store.shard;
+        while let Some(index) = store.saved.ledgers[combination].next_missing(shard, 0) {
             store.save(combination, index, trial()).unwrap();
         }
     }
@@ -125,7 +125,7 @@ fn a_displaced_plan_keeps_its_trials_and_leaves_the_others_results() {
     let error = slow.finish().unwrap_err().to_string();
     assert!(error.contains("with seed 2, not 1"), "{error}");
     assert_eq!(published(folder.path()), expected);
-    assert!(open(folder.path(), NODE_LOCAL, &old, Shard::WHOLE).claimed.saved.is_complete());
+    assert!(open(folder.path(), NODE_LOCAL, &old, Shard::WHOLE).saved.is_complete());
 }
 
 #[cfg(unix)]

@@ -32,16 +32,12 @@ pub(super) static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
 });
 
 pub(super) fn spellings() -> impl Iterator<Item = &'static str> {
-    KEYS.iter().flat_map(Key::spellings)
+    KEYS.iter().flat_map(|key| &key.spellings).map(String::as_str)
 }
 
 impl Key {
     pub(super) fn name(&self) -> &str {
         &self.spellings[0]
-    }
-
-    pub(super) fn spellings(&self) -> impl Iterator<Item = &str> {
-        self.spellings.iter().map(String::as_str)
     }
 
     /// Whether its values are amounts that a plot can have along its x axis.
@@ -54,7 +50,7 @@ impl Key {
     pub(super) fn find<'a>(&self, table: &Table<'a>) -> Result<Option<Item<'a>>, InputError> {
         let item =
             |spelling| table.get(spelling).filter(|it| spelling != VERSION_KEY || !it.is_number());
-        let mut items = self.spellings().filter_map(item);
+        let mut items = self.spellings.iter().map(String::as_str).filter_map(item);
         match (items.next(), items.next()) {
             (_, Some(again)) => Err(again.fault(format!("`{}` is given twice", self.name()))),
             (item, None) => Ok(item),

@@ -11,10 +11,11 @@ use std::sync::Arc;
 
 use backstitch_graph_files::NamedNetwork;
 use backstitch_input::{InputError, Limits};
+use serde::de::DeserializeOwned;
 
 use self::sweep::Planned;
-use self::table::{Item, Table};
-use crate::manifest::MAX_TRIALS;
+use self::table::Item;
+use crate::manifest::{MAX_TRIALS, Manifest};
 use crate::report::file_name;
 use crate::{Axis, Measure, Plot};
 
@@ -27,15 +28,10 @@ const FORMAT: u64 = 2;
 #[derive(Clone, Debug)]
 pub struct Plan {
     path: PathBuf,
-    text: String,
     notes: Vec<String>,
-    name: String,
-    description: String,
-    trials: u64,
-    max_failures: Option<u64>,
-    seed: u64,
+    /// It lacks the combinations, which get their revisions when their files are read.
+    manifest: Manifest,
     combinations: Vec<Planned>,
-    plots: Vec<Plot>,
 }
 
 impl Plan {
@@ -54,39 +50,36 @@ impl Plan {
 
     fn from_text(text: &str, path: &Path) -> Result<Self, InputError> {
         let document = table::parse(text)?;
+        let document = Item::document(&document, text);
         // A newer format is named before any of its keys is called unknown.
-        let version = Table::peek(document.get_ref(), text, keys::VERSION_KEY);
+        let version = document.peek(keys::VERSION_KEY);
         let format = version.filter(|item| item.is_number()).map_or(Ok(1), format)?;
         let keys: Vec<_> = KEYS.into_iter().chain(keys::spellings()).collect();
-        let top = Table::new(document.get_ref(), text, &keys)?;
+        let top = document.table(&keys)?;
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
         let (combinations, note) = sweep::combinations(&top, format)?;
         let plots = top.read("plot", Item::list)?.unwrap_or_default();
-        Ok(Self {
-            path: path.to_owned(),
-            text: text.to_owned(),
-            notes: Vec::from_iter(note.map(str::to_owned)),
-            name: top.read("name", Item::text)?.unwrap_or(&stem).to_owned(),
-            description: top.read("description", Item::text)?.unwrap_or_default().to_owned(),
-            trials: (top.read("trials", |item| item.count(1..=MAX_TRIALS))?)
-                .ok_or_else(|| InputError::new("`trials` is missing"))?,
+        let name = top.read("name", Item::text)?.unwrap_or(&stem);
+        let description = top.read("description", Item::text)?.unwrap_or_default().to_owned();
+        let trials = top.read("trials", |item| item.count(1..=MAX_TRIALS))?;
+        let trials = trials.ok_or_else(|| InputError::new("`trials` is missing"))?;
+        let manifest = Manifest {
+            description,
             max_failures: top.read("max_failures", |item| item.count(1..=MAX_TRIALS))?,
             seed: top.read("seed", |item| item.count(0..=u64::MAX))?.unwrap_or(0),
-            plots: plots
-                .into_iter()
-                .map(|item| plot(item, &combinations))
-                .collect::<Result<_, _>>()?,
-            combinations,
-        })
+            plots: plots.iter().map(|&it| plot(it, &combinations)).collect::<Result<_, _>>()?,
+            plan: Some(text.to_owned()),
+            ..Manifest::new(name, trials)
+        };
+        let notes = Vec::from_iter(note.map(str::to_owned));
+        Ok(Self { path: path.to_owned(), notes, manifest, combinations })
     }
 
     /// Takes `network` wherever the plan's `topologies` has `name`, in the place of a file.
     #[must_use]
     pub fn with_network(mut self, name: &str, network: NamedNetwork) -> Self {
         let network = Arc::new(network);
-        for planned in
-            self.combinations.iter_mut().filter(|planned| planned.request.topology == name)
-        {
+        for planned in self.combinations.iter_mut().filter(|it| it.request.topology == name) {
             planned.request.network = Some(network.clone());
         }
         self
@@ -94,22 +87,22 @@ impl Plan {
 
     /// The `name`, or else the file's.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.manifest.name
     }
 
     /// The `description`, or nothing.
     pub fn description(&self) -> &str {
-        &self.description
+        &self.manifest.description
     }
 
     /// The TOML itself.
     pub fn text(&self) -> &str {
-        &self.text
+        self.manifest.plan.as_deref().unwrap_or_default()
     }
 
     /// `experiments/NAME`, with the name reduced to what is safe in one file name.
     pub fn default_folder(&self) -> PathBuf {
-        Path::new("experiments").join(file_name(&self.name))
+        Path::new("experiments").join(file_name(self.name()))
     }
 }
 
@@ -128,43 +121,24 @@ fn plot(item: Item, combinations: &[Planned]) -> Result<Plot, InputError> {
     let table = item.table(&["x", "y", "title"])?;
     let required =
         |key| table.get(key).ok_or_else(|| item.fault(format!("the plot lacks `{key}`")));
-    let y = match required("y")?.word(&[
-        "failure",
-        "rate",
-        "slowdown",
-        "threshold",
-        "threshold_share",
-    ])? {
-        "failure" => Measure::Failure,
-        "rate" => Measure::Rate,
-        "slowdown" => Measure::Slowdown,
-        "threshold" => Measure::Threshold,
-        _ => Measure::ThresholdShare,
-    };
+    let measures = ["failure", "rate", "slowdown", "threshold", "threshold_share"];
+    let y: Measure = variant(required("y")?.word(&measures)?).expect("each word is a measure");
     let across = required("x")?;
-    let x = match across.word(&axes)? {
-        "noise" if y.is_threshold() => {
-            return Err(
-                across.fault("a threshold is itself a noise level; plot it against another `x`")
-            );
-        }
-        "noise" => Axis::Noise,
-        "links" => Axis::Links,
-        "nodes" => Axis::Nodes,
-        "length" => Axis::Length,
-        "chunks" => Axis::Chunks,
-        "scheme" => Axis::Scheme,
-        key => {
-            let option = key.replace('_', "-");
-            if combinations.iter().all(|planned| planned.labels.option(&option).is_none()) {
-                return Err(across.fault(format!("the plan does not set `{key}`")));
-            }
-            Axis::Setting(option)
-        }
-    };
-    let plot = Plot::new(y, x);
-    Ok(match table.read("title", Item::text)? {
-        Some(title) => plot.title(title),
-        None => plot,
-    })
+    let key = across.word(&axes)?;
+    let x = variant(key).unwrap_or_else(|| Axis::Setting(key.replace('_', "-")));
+    if x == Axis::Noise && y.is_threshold() {
+        let cause = "a threshold is itself a noise level; plot it against another `x`";
+        return Err(across.fault(cause));
+    }
+    if let Axis::Setting(option) = &x
+        && combinations.iter().all(|planned| planned.labels.option(option).is_none())
+    {
+        return Err(across.fault(format!("the plan does not set `{key}`")));
+    }
+    Ok(Plot { y, x, title: table.read("title", Item::text)?.map(str::to_owned) })
+}
+
+/// The measure or axis of this name. Plans spell them as manifests do.
+fn variant<T: DeserializeOwned>(name: &str) -> Option<T> {
+    serde_json::from_value(name.into()).ok()
 }

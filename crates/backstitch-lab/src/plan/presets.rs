@@ -36,8 +36,7 @@ impl Plan {
     pub fn preset(name: &str) -> Result<Self, InputError> {
         let names: Vec<_> = PRESETS.iter().map(|preset| preset.0).collect();
         let name = table::choose("preset", name, &names).map_err(InputError::new)?;
-        Ok(Self::presets()
-            .find(|plan| plan.name == name)
-            .expect("a preset's file is named after it"))
+        let plan = Self::presets().find(|plan| plan.name() == name);
+        Ok(plan.expect("a preset's file is named after it"))
     }
 }

@@ -25,7 +25,6 @@ pub(super) struct Planned {
 }
 
 /// One item of one list.
-#[derive(Clone)]
 struct Entry<'a> {
     setting: &'static Setting,
     /// `None` leaves the setting out.
@@ -75,9 +74,8 @@ fn combine(top: &Table, applies: Applies) -> Result<Vec<Planned>, InputError> {
             let planned = numbered(&lists, number, applies)?;
             combinations.extend(seen.insert(planned.labels.clone()).then_some(planned));
         }
-        stated.extend(
-            lists.iter().filter_map(|list| list.iter().find(|it| it.value.is_some()).cloned()),
-        );
+        let first_stated = |list: Vec<_>| list.into_iter().find(|it: &Entry| it.value.is_some());
+        stated.extend(lists.into_iter().filter_map(first_stated));
     }
     for Entry { setting, item, .. } in stated {
         if combinations.iter().all(|planned| planned.request.get(setting.name).is_none()) {
@@ -97,19 +95,12 @@ fn lists<'a>(top: &Table<'a>, sweep: Option<Item<'a>>) -> Result<Vec<Vec<Entry<'
     let mut lists = Vec::new();
     for key in KEYS.iter() {
         let own = own.as_ref().map_or(Ok(None), |own| key.find(own))?;
-        match own.or(key.find(top)?) {
-            Some(list) => {
-                let entry =
-                    |item| Ok(Entry { setting: key.setting, value: key.value(item)?, item });
-                lists.push(list.list()?.into_iter().map(entry).collect::<Result<_, InputError>>()?);
-            }
-            None if key.setting.required => {
-                let cause = format!("`{}` is missing", key.name());
-                return Err(
-                    sweep.map_or_else(|| InputError::new(&cause), |sweep| sweep.fault(&cause))
-                );
-            }
-            None => {}
+        if let Some(list) = own.or(key.find(top)?) {
+            let entry = |item| Ok(Entry { setting: key.setting, value: key.value(item)?, item });
+            lists.push(list.list()?.into_iter().map(entry).collect::<Result<_, InputError>>()?);
+        } else if key.setting.required {
+            let cause = format!("`{}` is missing", key.name());
+            return Err(sweep.map_or_else(|| InputError::new(&cause), |sweep| sweep.fault(&cause)));
         }
     }
     Ok(lists)

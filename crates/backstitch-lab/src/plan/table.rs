@@ -20,52 +20,20 @@ pub(super) struct Item<'a> {
 /// A table whose keys are all known ones.
 pub(super) struct Table<'a>(Vec<Item<'a>>);
 
-pub(super) fn parse(source: &str) -> Result<Spanned<DeTable<'_>>, InputError> {
-    DeTable::parse(source).map_err(|error| {
+pub(super) fn parse(source: &str) -> Result<Spanned<DeValue<'_>>, InputError> {
+    let table = DeTable::parse(source).map_err(|error| {
         let line = line_at(source, error.span().map_or(0, |span| span.start));
         let text = source.lines().nth(line - 1).unwrap_or_default();
-        let cause = match text.chars().find(|c| PASTED.contains(c)) {
-            Some(pasted) => format!(
-                "{}; the line holds `{}` where TOML may need a plain space or quote",
-                error.message(),
-                excerpt(&pasted.to_string())
-            ),
-            None => error.message().to_owned(),
-        };
-        InputError::new(format!("not valid TOML: {cause}")).at_line(line)
-    })
+        let hint = text.chars().find(|c| PASTED.contains(c)).map_or_else(String::new, |pasted| {
+            let pasted = excerpt(&pasted.to_string());
+            format!("; the line holds `{pasted}` where TOML may need a plain space or quote")
+        });
+        InputError::new(format!("not valid TOML: {}{hint}", error.message())).at_line(line)
+    })?;
+    Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn new(
-        table: &'a DeTable<'a>,
-        source: &'a str,
-        keys: &[&'static str],
-    ) -> Result<Self, InputError> {
-        let mut entries: Vec<_> = table.iter().collect();
-        entries.sort_by_key(|(name, _)| name.span().start);
-        let mut items: Vec<Item> = Vec::new();
-        for (name, value) in entries {
-            let fault = |cause| InputError::new(cause).at_line(line_at(source, name.span().start));
-            let key = choose("key", name.get_ref(), keys).map_err(fault)?;
-            if items.iter().any(|item| item.key == key) {
-                return Err(fault(format!("`{key}` is given twice")));
-            }
-            items.push(Item { key, value, source });
-        }
-        Ok(Self(items))
-    }
-
-    /// The value of `key` in a table whose other keys may be unknown.
-    pub(super) fn peek(
-        table: &'a DeTable<'a>,
-        source: &'a str,
-        key: &'static str,
-    ) -> Option<Item<'a>> {
-        let entry = table.iter().find(|(name, _)| plain(name.get_ref()) == key);
-        entry.map(|(_, value)| Item { key, value, source })
-    }
-
     pub(super) fn get(&self, key: &str) -> Option<Item<'a>> {
         self.0.iter().copied().find(|item| item.key == key)
     }
@@ -81,6 +49,11 @@ impl<'a> Table<'a> {
 }
 
 impl<'a> Item<'a> {
+    /// The whole plan, which [`parse`] made of `source`.
+    pub(super) fn document(value: &'a Spanned<DeValue<'a>>, source: &'a str) -> Self {
+        Self { key: "", value, source }
+    }
+
     /// Where the value starts in the plan's text. Lines are counted only for a mistake.
     pub(super) fn offset(self) -> usize {
         self.value.span().start
@@ -150,7 +123,26 @@ impl<'a> Item<'a> {
     pub(super) fn table(self, keys: &[&'static str]) -> Result<Table<'a>, InputError> {
         let table = self.value.get_ref().as_table();
         let kind = || format!("a table, headed [[{}]]", self.key);
-        Table::new(table.ok_or_else(|| self.expected(&kind()))?, self.source, keys)
+        let mut entries = Vec::from_iter(table.ok_or_else(|| self.expected(&kind()))?);
+        entries.sort_by_key(|(name, _)| name.span().start);
+        let mut items: Vec<Item> = Vec::new();
+        for (name, value) in entries {
+            let fault =
+                |cause| InputError::new(cause).at_line(line_at(self.source, name.span().start));
+            let key = choose("key", name.get_ref(), keys).map_err(fault)?;
+            if items.iter().any(|item| item.key == key) {
+                return Err(fault(format!("`{key}` is given twice")));
+            }
+            items.push(Self { key, value, ..self });
+        }
+        Ok(Table(items))
+    }
+
+    /// The value of `key` in a table whose other keys may be unknown.
+    pub(super) fn peek(self, key: &'static str) -> Option<Self> {
+        let mut entries = self.value.get_ref().as_table()?.iter();
+        let (_, value) = entries.find(|(name, _)| plain(name.get_ref()) == key)?;
+        Some(Self { key, value, ..self })
     }
 }
 

@@ -1,7 +1,5 @@
 //! Which scale and title each quantity gets.
 
-use std::ops::RangeInclusive;
-
 use super::position::Unit;
 use super::request::{Axis, Measure, Plot};
 use super::scale::Scale;
@@ -24,7 +22,7 @@ pub(super) fn noise_title(unit: Unit, per_link: bool) -> &'static str {
 
 pub(super) fn x_scale(
     plot: &Plot,
-    range: RangeInclusive<f64>,
+    (low, high): (f64, f64),
     noise_title: &str,
     per_link: bool,
     schemes: &[&str],
@@ -38,7 +36,6 @@ pub(super) fn x_scale(
         Axis::Chunks => "protocol length in chunks (|Π|)".to_owned(),
         Axis::Setting(name) => format!("{name}{}", if per_link { " × links" } else { "" }),
     };
-    let (low, high) = range.into_inner();
     let logarithmic = match (plot.y, &plot.x) {
         // Here an exponential fall should show as a straight line.
         (Measure::Failure, Axis::Chunks) => false,
@@ -48,33 +45,19 @@ pub(super) fn x_scale(
     if logarithmic { Scale::log(title, low, high) } else { Scale::linear(title, low, high) }
 }
 
-pub(super) fn y_scale(measure: Measure, range: RangeInclusive<f64>, unit: Unit) -> Scale {
-    let (low, high) = range.into_inner();
+pub(super) fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> Scale {
+    let rate = "rate (protocol bits per sent bit)";
+    let slowdown = "slowdown (rounds per protocol round)";
+    let threshold = |what| Scale::log(format!("{what} at which half the runs fail"), low, high);
     match measure {
         Measure::Failure => Scale::log("failure probability".into(), (low / 1.5).min(0.1), 1.0),
-        Measure::Rate => {
-            let title = "rate (protocol bits per sent bit)".into();
-            if low < TINY_RATE {
-                Scale::log(title, low, high.max(1.0))
-            } else {
-                Scale::linear(title, 0.0, high.max(1.0))
-            }
+        Measure::Rate if low < TINY_RATE => Scale::log(rate.into(), low, high.max(1.0)),
+        Measure::Rate => Scale::linear(rate.into(), 0.0, high.max(1.0)),
+        Measure::Slowdown if high > GREAT_SLOWDOWN => {
+            Scale::log(slowdown.into(), low.min(1.0), high)
         }
-        Measure::Slowdown => {
-            let title = "slowdown (rounds per protocol round)".into();
-            if high > GREAT_SLOWDOWN {
-                Scale::log(title, low.min(1.0), high)
-            } else {
-                Scale::linear(title, 0.0, high.max(1.0))
-            }
-        }
-        Measure::ThresholdShare if unit == Unit::Errors => {
-            Scale::log("errors per sent bit at which half the runs fail".into(), low, high)
-        }
-        Measure::Threshold | Measure::ThresholdShare => Scale::log(
-            format!("{} at which half the runs fail", noise_title(unit, false)),
-            low,
-            high,
-        ),
+        Measure::Slowdown => Scale::linear(slowdown.into(), 0.0, high.max(1.0)),
+        Measure::ThresholdShare if unit == Unit::Errors => threshold("errors per sent bit"),
+        Measure::Threshold | Measure::ThresholdShare => threshold(noise_title(unit, false)),
     }
 }

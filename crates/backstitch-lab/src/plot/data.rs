@@ -19,7 +19,7 @@ impl Figure {
             let heights = heights(point.y).map(|y| y.map_or_else(String::new, |y| rounded(y, 6)));
             [spreadsheet_text(name), x].into_iter().chain(heights).chain(context.clone()).collect()
         });
-        csv_text(COLUMNS, rows)
+        csv_text(&COLUMNS, rows)
     }
 }
 

@@ -164,7 +164,7 @@ impl Figure {
 
     /// The entries with their places: first the curves, then on a new row the kinds of mark in use.
     fn legend(&self, top: i32) -> Vec<(Pixel, LegendKey, String)> {
-        let entry = |curve: &Curve| (LegendKey::Curve(curve.style), shortened(&curve.legend(), 68));
+        let entry = |curve: &Curve| (LegendKey::Curve(curve.style), shortened(&curve.legend, 68));
         let curves = self.curves.iter().map(entry).filter(|(_, name)| !name.is_empty());
         let mut placed = Vec::new();
         let mut y = top + 18 - LEGEND_ROW;

@@ -1,6 +1,6 @@
 //! From rows to figures: each a few named curves on one pair of axes.
 
-use std::ops::RangeInclusive;
+use indexmap::IndexSet;
 
 use super::axes::{TINY_RATE, noise_title, x_scale, y_scale};
 use super::point::{Point, Value};
@@ -19,21 +19,11 @@ pub(super) const MAX_CURVES: usize = 7;
 pub(super) struct Curve {
     /// The labels that tell it from the figure's other curves.
     pub(super) name: String,
-    /// What the legend adds, such as its costs.
-    remark: Option<String>,
+    /// The name, and a remark such as its costs.
+    pub(super) legend: String,
     /// Its colour and marker, which are the same in every figure of a plot.
     pub(super) style: usize,
     pub(super) points: Vec<Point>,
-}
-
-impl Curve {
-    pub(super) fn legend(&self) -> String {
-        match &self.remark {
-            Some(remark) if self.name.is_empty() => remark.clone(),
-            Some(remark) => format!("{} ({remark})", self.name),
-            None => self.name.clone(),
-        }
-    }
 }
 
 #[derive(Debug)]
@@ -59,8 +49,8 @@ impl Figure {
 type Panel<'p, 'a> = Vec<Vec<&'p Position<'a>>>;
 
 pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
-    let schemes = groups(rows.iter().map(|row| row.labels.scheme()), |&scheme| scheme);
-    let schemes: Vec<_> = schemes.iter().map(|group| group[0]).collect();
+    let schemes: IndexSet<_> = rows.iter().map(|row| row.labels.scheme()).collect();
+    let schemes = Vec::from_iter(schemes);
     let positions: Vec<_> =
         rows.iter().filter_map(|row| Position::new(plot, row, &schemes)).collect();
     let widest = |split| panels(&positions, split).iter().map(Vec::len).max().unwrap_or(0);
@@ -68,13 +58,13 @@ pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
     // Several curves to a figure, in batches, compare better than one to each.
     let split = if widest(split) == 1 { split.saturating_sub(1) } else { split };
 
-    let looks = groups(positions.iter().map(|position| &position.facets[split..]), |&look| look);
+    let looks: IndexSet<_> = positions.iter().map(|position| &position.facets[split..]).collect();
     let style = |place: usize, position: &Position| {
-        let shared = looks.iter().position(|look| look[0] == &position.facets[split..]);
+        let shared = looks.get_index_of(&position.facets[split..]);
         shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
     };
     let apart = |curve: &Vec<&Position>| {
-        plot.y == Measure::Rate && rates(curve).is_some_and(|rates| *rates.end() < TINY_RATE)
+        plot.y == Measure::Rate && rates(curve).is_some_and(|(_, highest)| highest < TINY_RATE)
     };
     let panels: Vec<_> =
         panels(&positions, split).into_iter().flat_map(|panel| groups(panel, apart)).collect();
@@ -110,7 +100,12 @@ fn figure(
                 slope(&points).map(|s| format!("slope {s:.2}").replace('-', "−"))
             }
         };
-        Curve { name, remark, style: style(place, positions[0]), points }
+        let legend = match remark {
+            Some(remark) if name.is_empty() => remark,
+            Some(remark) => format!("{name} ({remark})"),
+            None => name.clone(),
+        };
+        Curve { name, legend, style: style(place, positions[0]), points }
     });
     let curves: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
     let points = || curves.iter().flat_map(|curve| &curve.points);
@@ -137,7 +132,7 @@ fn figure(
 }
 
 /// A curve's lowest and highest rate.
-fn rates(positions: &[&Position]) -> Option<RangeInclusive<f64>> {
+fn rates(positions: &[&Position]) -> Option<(f64, f64)> {
     bounds(positions.iter().filter_map(|position| position.row.rate).filter(|&rate| rate > 0.0))
 }
 
@@ -149,8 +144,8 @@ fn slowdown(row: &Row) -> Option<f64> {
 /// Such as "rate 0.25–0.8, slowdown 3".
 fn cost_text(positions: &[&Position]) -> Option<String> {
     let slowdowns = bounds(positions.iter().filter_map(|position| slowdown(position.row)));
-    let text = |name: &str, range: RangeInclusive<f64>| {
-        let (low, high) = (rounded(*range.start(), 2), rounded(*range.end(), 2));
+    let text = |name: &str, (low, high)| {
+        let (low, high) = (rounded(low, 2), rounded(high, 2));
         if low == high { format!("{name} {low}") } else { format!("{name} {low}–{high}") }
     };
     let costs =
@@ -182,11 +177,8 @@ fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Poin
             let sweeps = groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology()));
             let crossing = |sweep: &Vec<&&Position>| {
                 let is_count = sweep[0].noise?.1 == Unit::Errors;
-                let per = if is_count && measure == Measure::ThresholdShare {
-                    sent_bits(sweep)?
-                } else {
-                    1.0
-                };
+                let is_share = is_count && measure == Measure::ThresholdShare;
+                let per = if is_share { sent_bits(sweep)? } else { 1.0 };
                 let levels = sweep.iter().filter_map(|at| Some((at.noise?.0.value / per, at.row)));
                 Some(point(sweep[0], threshold(levels.collect())?))
             };
@@ -199,9 +191,8 @@ fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Poin
 
 /// The bits of a correct run, at the highest level of noise that has one.
 fn sent_bits(sweep: &[&&Position]) -> Option<f64> {
-    let known = sweep
-        .iter()
-        .filter_map(|at| Some((at.noise?.0.value, at.row.protocol_bits as f64 / at.row.rate?)));
+    let sent = |row: &Row| Some(row.protocol_bits as f64 / row.rate?);
+    let known = sweep.iter().filter_map(|at| Some((at.noise?.0.value, sent(at.row)?)));
     known.max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, bits)| bits)
 }
 
@@ -213,8 +204,7 @@ fn failure(row: &Row) -> Value {
     }
 }
 
-fn bounds(values: impl Iterator<Item = f64>) -> Option<RangeInclusive<f64>> {
-    values
-        .map(|value| value..=value)
-        .reduce(|a, b| a.start().min(*b.start())..=a.end().max(*b.end()))
+/// The least and the greatest.
+fn bounds(values: impl Iterator<Item = f64>) -> Option<(f64, f64)> {
+    values.map(|value| (value, value)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
 }

@@ -38,9 +38,6 @@ pub(crate) fn figures(plots: &[Plot], rows: &[Row]) -> Vec<Figure> {
     }
     // Slowdowns come last, since a figure's number is in its file's name, which scripts rely on.
     let slowdowns = axes.iter().map(|x| Plot::new(Measure::Slowdown, x.clone()));
-    axes.iter()
-        .flat_map(both)
-        .chain(slowdowns)
-        .flat_map(|plot| figure::lay_out(&plot, rows))
-        .collect()
+    let plots = axes.iter().flat_map(both).chain(slowdowns);
+    plots.flat_map(|plot| figure::lay_out(&plot, rows)).collect()
 }

@@ -75,12 +75,8 @@ impl<'a> Position<'a> {
             }
         };
         let options: Vec<_> = settings.iter().map(|(name, value)| setting(name, value)).collect();
-        Some(Self {
-            row,
-            x: on_axis(x)?,
-            noise,
-            facets: [noise_name, protocol, topology, options.join(" "), scheme],
-        })
+        let facets = [noise_name, protocol, topology, options.join(" "), scheme];
+        Some(Self { row, x: on_axis(x)?, noise, facets })
     }
 }
 

@@ -50,9 +50,9 @@ pub enum Axis {
 /// would crowd one figure are spread over several.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Plot {
-    pub(super) y: Measure,
-    pub(super) x: Axis,
-    pub(super) title: Option<String>,
+    pub(crate) y: Measure,
+    pub(crate) x: Axis,
+    pub(crate) title: Option<String>,
 }
 
 impl Plot {

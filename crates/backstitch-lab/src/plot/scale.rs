@@ -28,11 +28,8 @@ impl Scale {
         let ends = (low - margin, high + margin);
         let marks = |digits: &[u8], every: i32| -> Vec<(f64, u8, i32)> {
             let powers = (ends.0.floor() as i32..=ends.1.ceil() as i32).filter(|p| p % every == 0);
-            let all = powers.flat_map(|power| {
-                digits
-                    .iter()
-                    .map(move |&digit| (f64::from(digit) * 10_f64.powi(power), digit, power))
-            });
+            let mark = |digit: u8, power| (f64::from(digit) * 10_f64.powi(power), digit, power);
+            let all = powers.flat_map(|power| digits.iter().map(move |&digit| mark(digit, power)));
             all.filter(|mark| (ends.0..=ends.1).contains(&mark.0.log10())).collect()
         };
         let decades = ends.1 - ends.0;
@@ -46,14 +43,8 @@ impl Scale {
         });
         let minor = marks(if decades < 7.0 { &[2, 3, 4, 5, 6, 7, 8, 9] } else { &[] }, 1);
         let minor_ticks = minor.iter().map(|mark| mark.0).collect();
-        Self {
-            title,
-            stops: Vec::new(),
-            logarithmic: true,
-            ends,
-            ticks: ticks.collect(),
-            minor_ticks,
-        }
+        let ticks = ticks.collect();
+        Self { title, logarithmic: true, ends, ticks, minor_ticks, ..Self::default() }
     }
 
     pub(super) fn linear(title: String, low: f64, high: f64) -> Self {
@@ -125,10 +116,8 @@ impl Ranged for Scale {
 
 impl ValueFormatter<f64> for Scale {
     fn format_ext(&self, value: &f64) -> String {
-        self.ticks
-            .iter()
-            .find(|tick| tick.0 == *value)
-            .map_or_else(String::new, |tick| tick.1.clone())
+        let tick = self.ticks.iter().find(|tick| tick.0 == *value);
+        tick.map_or_else(String::new, |tick| tick.1.clone())
     }
 }
 

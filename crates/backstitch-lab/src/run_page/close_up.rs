@@ -6,9 +6,9 @@ use std::rc::Rc;
 use backstitch::DirectedLink;
 use backstitch_sim::Outcome;
 
-use super::history::{Cell, Column, Step, total_errors};
-use super::watched::WatchedRun;
-use super::{layout, story};
+use super::history::{Cell, Column, History, Step, total_errors};
+use super::layout::outwards;
+use super::story;
 
 const MOST_LINKS: usize = 12;
 
@@ -35,18 +35,14 @@ pub(super) struct Entry {
 
 impl CloseUp {
     /// The first setback, and the end of a run that had none or that failed.
-    pub(super) fn all(run: &WatchedRun<'_>, outcome: Outcome) -> Vec<Self> {
-        let (history, mut all) = (run.history, Vec::new());
-        if let Some(first) = history.first_setback {
-            let story =
-                story::tell(run, history.opening.iter().filter(|column| column.iteration >= first));
-            all.push(Self {
-                story,
-                ..Self::new(run, "The first setback", history.opening.clone())
-            });
+    pub(super) fn all(run: &History, outcome: Outcome) -> Vec<Self> {
+        let mut all = Vec::new();
+        if let Some(first) = run.first_setback {
+            let opening = Self::new(run, "The first setback", run.opening.clone());
+            all.push(Self { story: story::tell(run, first), ..opening });
         }
-        let shown = history.opening.last().map(|column| column.iteration);
-        let rest = history.ending.iter().filter(|column| Some(column.iteration) > shown);
+        let shown = run.opening.last().map(|column| column.iteration);
+        let rest = run.ending.iter().filter(|column| Some(column.iteration) > shown);
         let rest: Vec<_> = rest.cloned().collect();
         if !rest.is_empty() && (all.is_empty() || outcome != Outcome::Correct) {
             all.push(Self::new(run, "The last iterations", rest));
@@ -54,51 +50,40 @@ impl CloseUp {
         all
     }
 
-    fn new(run: &WatchedRun<'_>, heading: &'static str, columns: Vec<Rc<Column>>) -> Self {
-        let (history, network) = (run.history, run.network);
+    fn new(run: &History, heading: &'static str, columns: Vec<Rc<Column>>) -> Self {
         let links = choose_links(run, &columns);
         let ends = |&link: &DirectedLink| {
-            let parties: [_; 2] = network.ends(link).into();
+            let parties: [_; 2] = run.network.ends(link).into();
             [0, 1].map(|side| End {
                 name: run.name(parties[side], 16),
-                entries: columns
-                    .iter()
-                    .map(|column| entry(history.ends(column, link)[side]))
-                    .collect(),
+                entries: columns.iter().map(|it| entry(run.ends(it, link)[side])).collect(),
             })
         };
         let elsewhere = |column: &Rc<Column>| {
-            let shown = links.iter().flat_map(|&link| history.ends(column, link));
+            let shown = links.iter().flat_map(|&link| run.ends(column, link));
             total_errors(column.cells.iter().copied()) - total_errors(shown)
         };
-        Self {
-            heading,
-            links: links.iter().map(ends).collect(),
-            errors_elsewhere: columns.iter().map(elsewhere).collect(),
-            story: Vec::new(),
-            columns,
-        }
+        let errors_elsewhere = columns.iter().map(elsewhere).collect();
+        let links = links.iter().map(ends).collect();
+        Self { heading, columns, links, errors_elsewhere, story: Vec::new() }
     }
 }
 
 /// Half of them are those around the first link to go wrong, so that the wave of rewinds shows. The
 /// rest are those with most errors and searches.
-fn choose_links(run: &WatchedRun<'_>, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
-    let (history, network) = (run.history, run.network);
-    let mut links: Vec<_> = history.links().collect();
+fn choose_links(run: &History, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
+    let network = &run.network;
+    let mut links: Vec<_> = run.links().collect();
     if links.len() <= MOST_LINKS {
         return links;
     }
     let troubled = |column: &Column, link| {
-        history.ends(column, link).iter().any(|end| end.errors > 0 || end.step >= Step::Strayed)
+        run.ends(column, link).iter().any(|end| end.errors > 0 || end.step >= Step::Strayed)
     };
-    let first =
-        columns.iter().find_map(|column| history.links().find(|&link| troubled(column, link)));
+    let first = columns.iter().find_map(|column| run.links().find(|&link| troubled(column, link)));
     let (centre, other) = network.ends(first.unwrap_or(links[0]));
     let mut hops = vec![0; network.party_count()];
-    for (party, distance) in
-        layout::outwards(network, centre).chain(layout::outwards(network, other))
-    {
+    for (party, distance) in [centre, other].into_iter().flat_map(|end| outwards(network, end)) {
         hops[party.index()] += distance;
     }
     links.sort_by_cached_key(|&link| {

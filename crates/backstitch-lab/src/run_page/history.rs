@@ -4,9 +4,12 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use backstitch::{
-    DirectedLink, LinkView, Network, Party, Phase, Protocol, Reported, Symbol, Symbols, Timetable,
+    DirectedLink, LinkView, Network, Party, PartyId, Phase, Protocol, Reported, Symbol, Symbols,
+    Timetable,
 };
 use backstitch_sim::{Agreement, Arena};
+
+use crate::wording::shortened;
 
 const BINS: u64 = 140;
 /// The iterations in a close-up.
@@ -76,7 +79,9 @@ pub(super) struct Column {
 }
 
 pub(super) struct History {
-    network: Network,
+    pub(super) network: Network,
+    /// Empty if the parties go by their numbers.
+    pub(super) names: Vec<String>,
     timetable: Option<Timetable>,
     agreement: Agreement,
     /// The iterations in a bin, or for a baseline the rounds.
@@ -103,6 +108,7 @@ impl History {
         let (bin_width, ends) = (length.div_ceil(BINS), network.directed_link_count());
         Self {
             network: network.clone(),
+            names: Vec::new(),
             timetable,
             agreement: Agreement::new(network),
             bin_width,
@@ -129,6 +135,22 @@ impl History {
     /// The lower party's end of `link`, then the other.
     pub(super) fn ends(&self, column: &Column, link: DirectedLink) -> [Cell; 2] {
         [self.network.reverse(link), link].map(|incoming| column.cells[incoming.index()])
+    }
+
+    pub(super) fn name(&self, party: PartyId, room: usize) -> String {
+        shortened(self.names.get(party.index()).unwrap_or(&party.to_string()), room)
+    }
+
+    /// The names of both ends, each in `room` characters.
+    pub(super) fn link_name(&self, link: DirectedLink, room: usize) -> String {
+        let (from, to) = self.network.ends(link);
+        format!("{} – {}", self.name(from, room), self.name(to, room))
+    }
+
+    /// A link's ends in a sentence, where bare numbers would read as values or as a range.
+    pub(super) fn ends_in_words(&self, link: DirectedLink, room: usize) -> String {
+        let (from, to) = self.network.ends(link);
+        format!("parties {} and {}", self.name(from, room), self.name(to, room))
     }
 
     #[cold]

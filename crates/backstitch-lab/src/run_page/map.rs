@@ -4,9 +4,8 @@ use std::collections::HashMap;
 
 use backstitch::{Network, PartyId};
 
-use super::history::Event;
+use super::history::{Event, History};
 use super::layout;
-use super::watched::WatchedRun;
 use crate::wording::counted;
 
 const SIZE: layout::Point = (560.0, 330.0);
@@ -38,9 +37,9 @@ pub(super) struct Stroke {
 }
 
 impl Map {
-    pub(super) fn new(run: &WatchedRun<'_>) -> Self {
-        let (network, history) = (run.network, run.history);
-        let centre = history.first_error.map_or(PartyId::new(0), |link| network.ends(link).0);
+    pub(super) fn new(run: &History) -> Self {
+        let network = &run.network;
+        let centre = run.first_error.map_or(PartyId::new(0), |link| network.ends(link).0);
         let (parties, links) = neighbourhood(network, centre);
         let part = Network::new(parties.len(), links.iter().copied());
         let points = layout::place(&part.expect("each party is linked to a nearer one"), SIZE);
@@ -49,17 +48,12 @@ impl Map {
         let link = |(a, b): (usize, usize)| {
             network.link(parties[a], parties[b]).expect("it was found there")
         };
-        let errors = |ends| history.counts(link(ends)).totals[Event::Error as usize];
+        let errors = |ends| run.counts(link(ends)).totals[Event::Error as usize];
         let most = links.iter().map(|&ends| errors(ends)).max().unwrap_or(0).max(1);
-        let stroke = |&ends: &(usize, usize)| Stroke {
-            from: at(ends.0),
-            to: at(ends.1),
-            weight: (4 * errors(ends)).div_ceil(most),
-            title: format!(
-                "{}: {}",
-                run.ends_in_words(link(ends), 30),
-                counted(errors(ends), "error")
-            ),
+        let stroke = |&ends: &(usize, usize)| {
+            let (count, between) = (errors(ends), run.ends_in_words(link(ends), 30));
+            let title = format!("{between}: {}", counted(count, "error"));
+            Stroke { from: at(ends.0), to: at(ends.1), weight: (4 * count).div_ceil(most), title }
         };
         let dot = |(index, &party)| Dot {
             at: at(index),

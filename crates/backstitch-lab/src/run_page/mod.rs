@@ -6,7 +6,6 @@ mod layout;
 mod map;
 mod overview;
 mod story;
-mod watched;
 
 use std::fmt;
 use std::ops::ControlFlow;
@@ -23,7 +22,6 @@ use close_up::CloseUp;
 use history::History;
 use map::Map;
 use overview::Overview;
-use watched::WatchedRun;
 
 /// A longer command, such as one with thousands of inputs, is left out.
 const LONGEST_COMMAND: usize = 4000;
@@ -49,8 +47,6 @@ pub struct RunPage<'a, P = Workload> {
     simulation: &'a Simulation<P>,
     /// Gives the command that repeats the run.
     scenario: Option<&'a Scenario>,
-    /// Empty if the parties go by their numbers.
-    names: Vec<String>,
     title: String,
     history: History,
 }
@@ -99,7 +95,7 @@ impl<'a, P: Protocol> RunPage<'a, P> {
     /// [`Trial::run_observed`](backstitch_sim::Trial::run_observed).
     pub fn of(simulation: &'a Simulation<P>) -> Self {
         let (history, title) = (History::new(&simulation.arena()), "One run".to_owned());
-        Self { simulation, scenario: None, names: Vec::new(), title, history }
+        Self { simulation, scenario: None, title, history }
     }
 
     /// Sets the page's heading.
@@ -110,32 +106,31 @@ impl<'a, P: Protocol> RunPage<'a, P> {
 
     /// Calls the parties by these names, and not by their numbers.
     #[must_use]
-    pub fn with_names<N: fmt::Display>(self, name: impl Fn(PartyId) -> N) -> Self {
-        let parties = self.simulation.scheduled().network().parties();
-        Self { names: parties.map(|party| name(party).to_string()).collect(), ..self }
+    pub fn with_names<N: fmt::Display>(mut self, name: impl Fn(PartyId) -> N) -> Self {
+        let parties = self.history.network.parties();
+        self.history.names = parties.map(|party| name(party).to_string()).collect();
+        self
     }
 
     /// The page of the run that it watched, which had this `seed` and gave `report`.
     pub fn to_html(&self, seed: u64, report: &Report<P::Output>) -> String {
-        let arena = self.simulation.arena();
-        let network = arena.network();
-        let run = WatchedRun { network, names: &self.names, history: &self.history };
+        let (arena, run) = (self.simulation.arena(), &self.history);
         let command = self.scenario.map(|scenario| scenario.command(seed));
         let page = Page {
             title: self.title.clone(),
             seed,
             report,
             parameters: arena.parameters(),
-            nodes: network.party_count(),
-            links: network.link_count(),
+            nodes: run.network.party_count(),
+            links: run.network.link_count(),
             rate: rounded(report.rate(), 3),
             slowdown: rounded(report.slowdown(), 3),
             retries: arena.layout().is_some_and(|layout| !layout.part(Part::Quick).is_empty()),
             is_baseline: self.simulation.baseline().is_some(),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
-            map: Map::new(&run),
-            overview: Overview::new(&run, report, arena.parameters().is_some()),
-            close_ups: CloseUp::all(&run, report.outcome),
+            map: Map::new(run),
+            overview: Overview::new(run, report, arena.parameters().is_some()),
+            close_ups: CloseUp::all(run, report.outcome),
             command: command.filter(|command| command.len() <= LONGEST_COMMAND),
         };
         page.render().expect("the page's values always format")

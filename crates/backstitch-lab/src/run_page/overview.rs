@@ -5,8 +5,7 @@ use std::cmp::Reverse;
 use backstitch::DirectedLink;
 use backstitch_sim::Report;
 
-use super::history::Event;
-use super::watched::WatchedRun;
+use super::history::{Event, History};
 use crate::wording::counted;
 
 /// The time axis's length in the picture.
@@ -67,20 +66,16 @@ pub(super) struct Marks {
 }
 
 impl Overview {
-    pub(super) fn new<O>(run: &WatchedRun<'_>, report: &Report<O>, coded: bool) -> Self {
+    pub(super) fn new<O>(run: &History, report: &Report<O>, coded: bool) -> Self {
         let (length, unit) =
             if coded { (report.iterations, "iteration") } else { (report.rounds, "round") };
         let length = length.max(1);
-        let charts = if coded { charts(&run.history.progress, report, length) } else { Vec::new() };
+        let charts = if coded { charts(&run.progress, report, length) } else { Vec::new() };
         let top = charts.last().map_or(0, |chart| chart.top + chart.height + 14);
         let rows = rows(run, top, length, coded);
-        Self {
-            height: top + rows.len() * ROW_HEIGHT,
-            charts,
-            rows,
-            ticks: ticks(length, 10, |value| scaled(value, length, WIDTH)),
-            bin: counted(run.history.bin_width, unit),
-        }
+        let height = top + rows.len() * ROW_HEIGHT;
+        let ticks = ticks(length, 10, |value| scaled(value, length, WIDTH));
+        Self { charts, rows, ticks, height, bin: counted(run.bin_width, unit) }
     }
 }
 
@@ -109,14 +104,13 @@ fn charts<O>(progress: &[(u64, u64)], report: &Report<O>, length: u64) -> Vec<Ch
     ]
 }
 
-fn rows(run: &WatchedRun<'_>, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
-    let history = run.history;
-    let mut links: Vec<_> = history.links().collect();
-    links.sort_by_key(|&link| Reverse(history.counts(link).totals));
+fn rows(run: &History, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
+    let mut links: Vec<_> = run.links().collect();
+    links.sort_by_key(|&link| Reverse(run.counts(link).totals));
     links.truncate(MOST_LINKS);
     links.sort();
     let bins = |link: DirectedLink, kind: Event| {
-        history.counts(link).bins.iter().map(move |counts| u32::from(counts[kind as usize]))
+        run.counts(link).bins.iter().map(move |counts| u32::from(counts[kind as usize]))
     };
     let lanes: &[_] = match coded {
         true => &[
@@ -130,20 +124,17 @@ fn rows(run: &WatchedRun<'_>, top: usize, length: u64, coded: bool) -> Vec<LinkR
         let most = links.iter().flat_map(|&link| bins(link, kind)).max().unwrap_or(0).max(1);
         let mut paths = vec![String::new(); SHADES as usize];
         for (bin, count) in (0..).zip(bins(link, kind)).filter(|&(_, count)| count > 0) {
-            let edge = |bin: u64| scaled((bin * history.bin_width).min(length), length, WIDTH);
+            let edge = |bin: u64| scaled((bin * run.bin_width).min(length), length, WIDTH);
             let (left, right) = (edge(bin), edge(bin + 1));
             let shade = (SHADES * count).div_ceil(most) as usize - 1;
             paths[shade] += &format!("M{left} {y}H{right}v{height}H{left}z");
         }
         let shaded = paths.into_iter().zip(1..).filter(|(path, _)| !path.is_empty());
-        shaded.map(move |(path, shade)| Marks {
-            class,
-            opacity: f64::from(shade + 1) / f64::from(SHADES + 1),
-            path,
-        })
+        let opacity = |shade: u32| f64::from(shade + 1) / f64::from(SHADES + 1);
+        shaded.map(move |(path, shade)| Marks { class, opacity: opacity(shade), path })
     };
     let row = |(index, &link): (usize, &DirectedLink)| {
-        let [errors, searches, rewinds] = history.counts(link).totals;
+        let [errors, searches, rewinds] = run.counts(link).totals;
         let (errors, rewinds) = (counted(errors, "error"), counted(rewinds, "rewind"));
         let searches = counted(searches, "iteration");
         let events =

@@ -1,24 +1,18 @@
 //! The first setback, in words.
 
-use std::rc::Rc;
-
 use backstitch::Symbol;
 
-use super::history::{Cell, Change, Column, Step, total_errors};
-use super::watched::WatchedRun;
+use super::history::{Cell, Change, Column, History, Step, total_errors};
 use crate::wording::counted;
 
 const MOST_ITERATIONS: usize = 6;
 /// More links than this are counted and not named.
 const MOST_NAMED: usize = 2;
 
-/// What happened in each of `columns`, up to the first in which all is well again.
-pub(super) fn tell<'a>(
-    run: &WatchedRun<'_>,
-    columns: impl Iterator<Item = &'a Rc<Column>>,
-) -> Vec<(u64, String)> {
+/// What happened in each iteration from `first`, until all is well again.
+pub(super) fn tell(run: &History, first: u64) -> Vec<(u64, String)> {
     let mut story = Vec::new();
-    for column in columns.take(MOST_ITERATIONS) {
+    for column in run.opening.iter().filter(|it| it.iteration >= first).take(MOST_ITERATIONS) {
         let mut sentences: Vec<_> = first_error(run, column).into_iter().collect();
         let well =
             |&cell: &Cell| cell.step == Step::Added && u64::from(cell.length) == column.agreed;
@@ -46,8 +40,8 @@ pub(super) fn errors(change: Change, place: &str, count: u64) -> String {
     format!("A bit{place} was {verb} in the {} phase{others}.", change.phase)
 }
 
-fn first_error(run: &WatchedRun<'_>, column: &Column) -> Option<String> {
-    let network = run.network;
+fn first_error(run: &History, column: &Column) -> Option<String> {
+    let network = &run.network;
     let hit = network.directed_links().zip(&column.cells);
     let changes = hit.filter_map(|(link, cell)| Some((link, cell.first_error?)));
     let (link, change) = changes.min_by_key(|(_, change)| change.phase)?;
@@ -58,8 +52,7 @@ fn first_error(run: &WatchedRun<'_>, column: &Column) -> Option<String> {
 }
 
 /// A sentence for each kind of step, a link counting under the more remarkable of its ends' two.
-fn steps(run: &WatchedRun<'_>, column: &Column) -> impl Iterator<Item = String> {
-    let history = run.history;
+fn steps(run: &History, column: &Column) -> impl Iterator<Item = String> {
     let phrases = [
         (Step::Strayed, "the two ends now hold different transcripts"),
         (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
@@ -72,8 +65,8 @@ fn steps(run: &WatchedRun<'_>, column: &Column) -> impl Iterator<Item = String> 
     ];
     phrases.into_iter().filter_map(move |(step, phrase)| {
         let took =
-            |&link: &_| history.ends(column, link).iter().map(|end| end.step).max() == Some(step);
-        let links: Vec<_> = history.links().filter(took).collect();
+            |&link: &_| run.ends(column, link).iter().map(|end| end.step).max() == Some(step);
+        let links: Vec<_> = run.links().filter(took).collect();
         let place = match links.len() {
             0 => return None,
             1..=MOST_NAMED => {

@@ -119,6 +119,15 @@ fn format_is_the_version_if_a_number_and_else_the_topologys() {
 }
 
 #[test]
+fn the_keys_for_reading_a_file_are_not_advised_where_there_is_none() {
+    for topology in ["line:1", "missing.txt"] {
+        let plan = Plan::parse(&START.replace("line:3", topology), "p").unwrap();
+        let error = plan.prepare(&Default::default()).unwrap_err().to_string();
+        assert!(!error.contains("topology_format"), "{error}");
+    }
+}
+
+#[test]
 fn a_noise_that_a_plot_leaves_out_is_noted() {
     let noises = "noises = ['none', 'flip:1e-4,delete:1e-4']\n[[plot]]\ny = 'rate'";
     for (x, count) in [("noise", 1), ("scheme", 0)] {
