@@ -15,8 +15,6 @@ use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;
 
-use status::Status;
-
 /// Runs the command line `args`, whose first item is the program's name.
 ///
 /// The status is 0 when done, 1 when a single run or a check failed, and 2 on bad input or usage.
@@ -26,9 +24,7 @@ pub fn main(args: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Exit
         Err(status) => return status,
     };
     match cli.execute() {
-        Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::Failed) => ExitCode::from(1),
-        Ok(Status::Interrupted) => ExitCode::from(130),
+        Ok(status) => ExitCode::from(status as u8),
         Err(error) if reader_left(&error) => ExitCode::SUCCESS,
         Err(error) => {
             terminal::error(&error);

@@ -19,10 +19,8 @@ impl LimitArgs {
 
 fn long_help() -> String {
     let default = |&limit: &Limit| format!("\n  {limit:18} {}", Limits::default().get(limit));
-    let defaults: String = Limit::ALL.iter().map(default).collect();
-    format!(
-        "Raise or lower a limit on the input, as in parties=2e6 (repeatable). Defaults:{defaults}"
-    )
+    let help = "Raise or lower a limit on the input, as in parties=2e6 (repeatable).";
+    format!("{help} Defaults:{}", String::from_iter(Limit::ALL.iter().map(default)))
 }
 
 fn setting(text: &str) -> Result<(Limit, u64), String> {

@@ -14,11 +14,7 @@ use crate::limits::LimitArgs;
 
 /// Whose settings a command takes.
 pub(crate) trait Role {
-    const KNOWS: &[KnownTo];
-
-    fn takes(setting: &Setting) -> bool {
-        Self::KNOWS.contains(&setting.known_to)
-    }
+    const TAKES: fn(&Setting) -> bool;
 }
 
 /// One party.
@@ -31,24 +27,22 @@ pub(crate) enum Simulator {}
 pub(crate) enum Adviser {}
 
 impl Role for OneParty {
-    const KNOWS: &[KnownTo] = &[KnownTo::Parties];
+    const TAKES: fn(&Setting) -> bool = |setting| setting.known_to == KnownTo::Parties;
 }
 
 impl Role for Starter {
-    const KNOWS: &[KnownTo] = &[KnownTo::Parties, KnownTo::Starter];
+    const TAKES: fn(&Setting) -> bool = |setting| setting.known_to != KnownTo::Simulator;
 }
 
 impl Role for Simulator {
-    const KNOWS: &[KnownTo] = &[KnownTo::Parties, KnownTo::Starter, KnownTo::Simulator];
+    const TAKES: fn(&Setting) -> bool = |_| true;
 }
 
 impl Role for Adviser {
-    const KNOWS: &[KnownTo] = Simulator::KNOWS;
-
-    fn takes(setting: &Setting) -> bool {
+    const TAKES: fn(&Setting) -> bool = |setting| {
         let is_about_task = setting.schemes == Schemes::All || setting.spent_by_tuning;
         setting.name == "failure" || is_about_task && !["scheme", "inputs"].contains(&setting.name)
-    }
+    };
 }
 
 /// The settings that `R` knows, and the limits.
@@ -60,7 +54,7 @@ impl<R: Role> SetupOptions<R> {
     }
 
     fn settings() -> impl Iterator<Item = &'static Setting> {
-        settings::all().filter(|setting| R::takes(setting))
+        settings::all().filter(|setting| (R::TAKES)(setting))
     }
 }
 

@@ -5,11 +5,11 @@ use backstitch_sim::Outcome;
 /// How a command ended, short of bad input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
-    Done,
+    Done = 0,
     /// A single run ended incomplete or wrong, or a check failed.
-    Failed,
+    Failed = 1,
     /// A signal stopped a command before its end.
-    Interrupted,
+    Interrupted = 130,
 }
 
 impl From<Outcome> for Status {

@@ -1,7 +1,7 @@
 //! `backstitch attack`.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::Schemes;
@@ -43,7 +43,6 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let (started, seed) = (Instant::now(), args.options.seed);
     let mut request = args.options.setup.request();
     request.purpose = args.watching.purpose();
     // A run under a script is tuned like this, and must meet the same timetable.
@@ -52,7 +51,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let scenario = options::load(&request)?;
     let Found { script, mean_lost, test_seeds, runs, .. } = search(args, &scenario)?;
     let (mut finished, command) =
-        args.watching.perform_script(&scenario, &script, Some(&args.out), seed, started)?;
+        args.watching.perform_script(&scenario, &script, Some(&args.out), args.options.seed)?;
 
     let (lost, errors) = (finished.report.lost(), args.errors as f64);
     let [each, mean_each] = [lost as f64, mean_lost].map(|lost| lost / errors.max(1.0));

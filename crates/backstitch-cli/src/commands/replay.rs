@@ -45,20 +45,18 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let started = Instant::now();
     let record = Record::open(&args.file, &args.limits.limits())?;
     output_file::check(args.watching.files().chain(args.out.as_deref()), [args.file.clone()])?;
     let scenario = record.scenario().with_context(|| args.file.display().to_string())?;
     let (then, now) = (record.simulator_version(), backstitch_sim::VERSION);
     if then != now {
-        terminal::note(format!(
-            "simulator version {then} made this record; version {now} may differ"
-        ));
+        let note = format!("simulator version {then} made this record; version {now} may differ");
+        terminal::note(note);
     }
     if args.shrink {
-        return shrink(args, &scenario, record.seed(), started);
+        return shrink(args, &scenario, record.seed());
     }
-    let mut finished = args.watching.perform(&scenario, record.seed(), started)?;
+    let mut finished = args.watching.perform(&scenario, record.seed())?;
     let differences = record.differences(&finished.report);
     if differences.is_empty() {
         finished.summary.row("replay", "the same as recorded");
@@ -70,11 +68,11 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     finished.print(args.json)
 }
 
-fn shrink(args: &Args, scenario: &Scenario, seed: u64, started: Instant) -> anyhow::Result<Status> {
+fn shrink(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Status> {
     let Shrunk { script, minimal, corruptions, tried, .. } = search(args, scenario, seed)?;
     let (csv, left) = (scenario.script_text(&script), script.rows().len());
     let (mut finished, command) =
-        args.watching.perform_script(scenario, &script, args.out.as_deref(), seed, started)?;
+        args.watching.perform_script(scenario, &script, args.out.as_deref(), seed)?;
 
     let outcome = finished.report.outcome;
     let verdict = match (minimal, left) {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
-use backstitch_graph_files::{Columns, Format, ReadOptions};
+use backstitch_graph_files::{Columns, Format, ReadOptions, load_with};
 
 use crate::limits::LimitArgs;
 use crate::status::Status;
@@ -63,13 +63,8 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     let limits = args.limits.limits();
     let mut options = ReadOptions::default();
     (options.format, options.columns) = (args.format, args.columns.clone());
-    let named = backstitch_graph_files::load_with(
-        &args.topology,
-        Path::new(""),
-        args.largest_component,
-        &options,
-        &limits,
-    )?;
+    let named =
+        load_with(&args.topology, Path::new(""), args.largest_component, &options, &limits)?;
     terminal::notes(named.notes());
     let network = named.network();
     let effort = if args.exact_diameter { u64::MAX } else { effort(network.party_count()) };

@@ -28,11 +28,8 @@ pub(crate) fn check<'a>(
     let mut made = Vec::new();
     let checked = outputs.into_iter().filter(|path| !is_stream(path)).try_for_each(|path| {
         let file = try_writing(path, &mut made).with_context(|| unwritable(path))?;
-        ensure!(
-            !taken.contains(&file),
-            "{}: this command already reads or writes that file",
-            unwritable(path)
-        );
+        let is_free = !taken.contains(&file);
+        ensure!(is_free, "{}: this command already reads or writes that file", unwritable(path));
         taken.push(file);
         Ok(())
     });

@@ -143,10 +143,9 @@ fn find_plan(args: &Args) -> anyhow::Result<Plan> {
 fn repeat_command(args: &Args) -> String {
     let plan = args.plan.to_string_lossy();
     let plan = if plan.starts_with('-') { format!("./{plan}") } else { plan.into_owned() };
-    let words = ["backstitch".into(), "experiment".into(), plan]
-        .into_iter()
-        .chain(limit_arguments(args.limits.limits()));
-    words.map(|word| quoted_word(&word)).collect::<Vec<_>>().join(" ")
+    let words = [plan].into_iter().chain(limit_arguments(args.limits.limits()));
+    let words: Vec<_> = words.map(|word| quoted_word(&word)).collect();
+    format!("backstitch experiment {}", words.join(" "))
 }
 
 fn run_here(

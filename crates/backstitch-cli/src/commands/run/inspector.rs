@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use anyhow::Context;
+use anyhow::{Result, bail};
 use backstitch::{DirectedLink, Party, Symbols};
 use backstitch_scenario::Scenario;
 use backstitch_sim::{Monitor, Observer};
@@ -21,21 +21,16 @@ pub(super) struct Inspector {
 }
 
 impl Inspector {
-    /// `None` if neither is asked for.
     pub(super) fn new(
         scenario: &Scenario,
         seed: u64,
         check: bool,
         trace: Option<&Path>,
-    ) -> anyhow::Result<Option<Self>> {
-        if !check && trace.is_none() {
-            return Ok(None);
-        }
+    ) -> Result<Self> {
         let option = if check { "--check" } else { "--trace" };
-        let setup = scenario.simulation().setup();
-        let setup = setup.with_context(|| {
-            format!("{option} follows a scheme's iterations, and the baselines have none")
-        })?;
+        let Some(setup) = scenario.simulation().setup() else {
+            bail!("{option} follows a scheme's iterations, and the baselines have none");
+        };
         let layout = setup.layout();
         let checked = match (layout.keeps_potential(), layout.bounds_traffic()) {
             _ if layout.keeps_length_bound() => "the prefix, the bound by lengths and the traffic",
@@ -43,11 +38,11 @@ impl Inspector {
             (false, true) => "the prefix and the traffic",
             (false, false) => "the prefix only",
         };
-        Ok(Some(Self {
+        Ok(Self {
             monitor: Monitor::new(setup, &scenario.inputs(seed), seed),
             checked: check.then_some(checked),
             trace: trace.map(|path| Trace::create(path, setup.network())).transpose()?,
-        }))
+        })
     }
 
     /// Adds the check's result to `summary`, and tells whether it failed.
@@ -68,7 +63,7 @@ impl Inspector {
         failed
     }
 
-    pub(super) fn save(self) -> anyhow::Result<()> {
+    pub(super) fn save(self) -> Result<()> {
         self.trace.map_or(Ok(()), Trace::finish)
     }
 }

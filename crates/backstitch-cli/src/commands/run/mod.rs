@@ -5,8 +5,6 @@ mod progress;
 mod trace;
 mod watching;
 
-use std::time::Instant;
-
 use crate::options::{self, RunOptions, Simulator};
 use crate::output_file;
 use crate::status::Status;
@@ -30,10 +28,9 @@ pub(super) struct Args {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let started = Instant::now();
     let mut request = args.options.setup.request();
     request.purpose = args.watching.purpose();
     output_file::check(args.watching.files(), request.files())?;
     let scenario = options::load(&request)?;
-    args.watching.perform(&scenario, args.options.seed, started)?.print(args.options.json)
+    args.watching.perform(&scenario, args.options.seed)?.print(args.options.json)
 }

@@ -7,6 +7,7 @@ use backstitch_sim::Observer;
 use indicatif::ProgressBar;
 
 const STEPS: u64 = 1000;
+const TEMPLATE: &str = "{wide_bar} {percent:>3}%, {eta} left";
 /// A run that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
 
@@ -33,11 +34,8 @@ impl<P: Protocol> Observer<P> for Progress {
         }
         self.next_step = round + self.rounds_per_step;
         if self.started.elapsed() >= PATIENCE {
+            let new_bar = || crate::terminal::progress_bar(ProgressBar::new(STEPS), TEMPLATE);
             self.bar.get_or_insert_with(new_bar).set_position(round / self.rounds_per_step);
         }
     }
-}
-
-fn new_bar() -> ProgressBar {
-    crate::terminal::progress_bar(ProgressBar::new(STEPS), "{wide_bar} {percent:>3}%, {eta} left")
 }

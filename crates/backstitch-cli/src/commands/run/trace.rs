@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use backstitch::{Network, Party, Phase};
+use backstitch::{Network, Party, PartyId, Phase};
 use backstitch_sim::{Monitor, Reading};
 use backstitch_workloads::Workload;
 use serde::{Serialize, Serializer};
@@ -47,19 +47,16 @@ impl Trace {
     ) {
         let Ok(file) = &mut self.file else { return };
         let (network, reading) = (&self.network, monitor.reading());
-        let by_port = |value: &dyn Fn(&Party<Workload>, usize) -> usize| {
-            let ports = |party: &Party<_>| 0..network.neighbours(party.id()).len();
-            let of = |party| ports(party).map(|port| value(party, port)).collect();
-            parties.iter().map(of).collect()
+        let by_port = |value: &dyn Fn(PartyId, usize) -> usize| {
+            let of = |me| (0..network.neighbours(me).len()).map(|port| value(me, port)).collect();
+            network.parties().map(of).collect()
         };
         let line = Line {
             iteration,
             agreed: reading.agreed,
             longest: reading.longest,
-            lengths: by_port(&|party, port| party.link(port).length()),
-            common: by_port(&|party, port| {
-                monitor.agreement().on(network.outgoing(party.id(), port))
-            }),
+            lengths: by_port(&|me, port| parties[me.index()].link(port).length()),
+            common: by_port(&|me, port| monitor.agreement().on(network.outgoing(me, port))),
             phi: reading.potential,
             search_potential: reading.search_potential,
             errors: reading.errors,

@@ -33,6 +33,9 @@ pub(crate) struct WatchOptions {
     /// Draw the run as an HTML page.
     #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
     report: Option<PathBuf>,
+    /// The seconds of a run count from here, so that they include its set-up.
+    #[arg(skip = Instant::now())]
+    started: Instant,
 }
 
 /// A run that is over, and has yet to be printed.
@@ -58,31 +61,26 @@ impl WatchOptions {
         Purpose { monitor, page, record: self.record.is_some(), ..Purpose::default() }
     }
 
-    pub(crate) fn perform(
-        &self,
-        scenario: &Scenario,
-        seed: u64,
-        started: Instant,
-    ) -> anyhow::Result<Finished> {
+    pub(crate) fn perform(&self, scenario: &Scenario, seed: u64) -> anyhow::Result<Finished> {
         scenario.check_memory(self.purpose())?;
         let progress = Progress::new(scenario.simulation().arena().rounds());
         let mut page = self.report.as_ref().map(|_| RunPage::new(scenario));
-        let mut inspector = Inspector::new(scenario, seed, self.check, self.trace.as_deref())?;
+        let inspect = || Inspector::new(scenario, seed, self.check, self.trace.as_deref());
+        let mut inspector = self.purpose().monitor.then(inspect).transpose()?;
         // A plain run gets an engine without the observers' code.
         let report = match page.is_some() || inspector.is_some() {
             true => scenario.run_observed(seed, (progress, (page.as_mut(), inspector.as_mut())))?,
             false => scenario.run_observed(seed, progress)?,
         };
-        let mut summary = Summary::of_run(scenario, &report, seed, started.elapsed().as_secs_f64());
+        let seconds = self.started.elapsed().as_secs_f64();
+        let mut summary = Summary::of_run(scenario, &report, seed, seconds);
         let violated = inspector.as_ref().is_some_and(|seen| seen.conclude(&mut summary));
         let traced = inspector.map_or(Ok(()), Inspector::save);
         let recorded = self.record.as_deref().map_or(Ok(()), |path| {
             output_file::write(path, Record::new(scenario, seed, &report).to_bytes())
         });
-        let drawn =
-            self.report.as_deref().zip(page).map_or(Ok(()), |(path, page)| {
-                output_file::write(path, page.to_html(seed, &report))
-            });
+        let html = self.report.as_deref().zip(page.map(|page| page.to_html(seed, &report)));
+        let drawn = html.map_or(Ok(()), |(path, html)| output_file::write(path, html));
         let saved = traced.and(recorded).and(drawn);
         Ok(Finished { status: report.outcome.into(), report, summary, violated, saved })
     }
@@ -95,7 +93,6 @@ impl WatchOptions {
         script: &Script,
         out: Option<&Path>,
         seed: u64,
-        started: Instant,
     ) -> anyhow::Result<(Finished, String)> {
         let written =
             out.map_or(Ok(()), |path| output_file::write(path, scenario.script_text(script)));
@@ -104,7 +101,7 @@ impl WatchOptions {
             terminal::note("--noise takes only names in UTF-8: rename the script to run it again");
         }
         let scenario = scenario.with_script(script, &file)?;
-        let mut finished = self.perform(&scenario, seed, started)?;
+        let mut finished = self.perform(&scenario, seed)?;
         // A run that fails is what the search was for.
         (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
         Ok((finished, scenario.command(seed)))

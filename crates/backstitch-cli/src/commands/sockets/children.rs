@@ -21,8 +21,6 @@ pub(super) enum Event {
     Line(Vec<u8>),
     /// The child with this index has ended, and all its lines have come.
     Ended(usize),
-    Deadline,
-    Interrupted,
 }
 
 /// Child processes, which are killed when this is dropped.
@@ -61,24 +59,22 @@ impl Children {
         Ok(())
     }
 
+    /// `None` once `deadline` has passed, or a signal has come.
     pub(super) fn wait(
         &mut self,
         deadline: Option<Instant>,
         interrupt: &Interrupt,
-    ) -> anyhow::Result<Event> {
-        loop {
+    ) -> anyhow::Result<Option<Event>> {
+        while !interrupt.happened() {
             if self.events.is_empty() {
                 self.gather().context("cannot hear from the parties")?;
             }
-            match self.events.pop_front() {
-                _ if interrupt.happened() => return Ok(Event::Interrupted),
-                Some(event) => return Ok(event),
-                _ if deadline.is_some_and(|end| Instant::now() >= end) => {
-                    return Ok(Event::Deadline);
-                }
-                _ => thread::sleep(POLL),
+            if !self.events.is_empty() || deadline.is_some_and(|end| Instant::now() >= end) {
+                return Ok(self.events.pop_front());
             }
+            thread::sleep(POLL);
         }
+        Ok(None)
     }
 
     fn gather(&mut self) -> io::Result<()> {

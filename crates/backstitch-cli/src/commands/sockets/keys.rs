@@ -6,7 +6,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::{Context, bail};
-use backstitch::{Key, Network, PartyId};
+use backstitch::{Key, PartyId};
+use backstitch_scenario::Scenario;
 
 use super::key_file::KeyFile;
 use super::{exchanging, random_bytes, seeded_keys, with_name};
@@ -40,22 +41,10 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     request.purpose = backstitch_scenario::memory::Work::Party.into();
     let scenario = options::load(&request)?;
     let network = scenario.network();
-    let files: Vec<KeyFile> = match args.seed {
-        Some(seed) => {
-            KeyFile::deal(&scenario, seed, |me| seeded_keys(&scenario, me, seed)).collect()
-        }
+    let files = match args.seed {
+        Some(seed) => KeyFile::deal(&scenario, seed, seeded_keys(&scenario, seed)),
         None => {
-            let seed = u64::from_le_bytes(random_bytes()?);
-            match exchanging(&scenario) {
-                Some(setup) => {
-                    let own = network
-                        .parties()
-                        .map(|me| Ok(setup.own_keys(me, &Key::from_bytes(random_bytes()?))));
-                    let own = own.collect::<anyhow::Result<Vec<_>>>()?;
-                    KeyFile::deal(&scenario, seed, |me| own[me.index()].clone()).collect()
-                }
-                None => KeyFile::deal(&scenario, seed, random_keys(network)?).collect(),
-            }
+            KeyFile::deal(&scenario, u64::from_le_bytes(random_bytes()?), random_keys(&scenario)?)
         }
     };
     let mut paths = network.parties().map(|party| KeyFile::path(&args.out, party));
@@ -74,11 +63,15 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     Ok(Status::Done)
 }
 
-fn random_keys(network: &Network) -> anyhow::Result<impl Fn(PartyId) -> Vec<Key>> {
-    let draw = |ends| Ok((ends, Key::from_bytes(random_bytes()?)));
-    let keys: HashMap<_, _> = network.links().map(draw).collect::<anyhow::Result<_>>()?;
-    Ok(move |me: PartyId| {
-        let key = |&peer: &PartyId| keys[&(me.min(peer), me.max(peer))].clone();
-        network.neighbours(me).iter().map(key).collect()
-    })
+/// Each party's keys, from the system's randomness.
+fn random_keys(scenario: &Scenario) -> anyhow::Result<Vec<Vec<Key>>> {
+    let (network, draw) = (scenario.network(), || random_bytes().map(Key::from_bytes));
+    if let Some(setup) = exchanging(scenario) {
+        return network.parties().map(|me| Ok(setup.own_keys(me, &draw()?))).collect();
+    }
+    let keys = network.links().map(|ends| Ok((ends, draw()?)));
+    let keys: HashMap<_, _> = keys.collect::<anyhow::Result<_>>()?;
+    let key = |me: PartyId, peer: PartyId| keys[&(me.min(peer), me.max(peer))].clone();
+    let own = |me| network.neighbours(me).iter().map(|&peer| key(me, peer)).collect();
+    Ok(network.parties().map(own).collect())
 }

@@ -7,11 +7,10 @@ use std::time::Instant;
 use anyhow::{bail, ensure};
 use backstitch_scenario::{Request, Scenario};
 use backstitch_sim::Outcome;
-use backstitch_workloads::{Output, WorkloadSpec};
+use backstitch_workloads::Output;
 
-use super::counts::Counts;
 use super::supervisor::{Fault, Reports, run_parties};
-use super::{TransportOptions, with_name};
+use super::{TransportOptions, counts, with_name};
 use crate::options::{RunOptions, Starter};
 use crate::status::Status;
 use crate::summary::Summary;
@@ -57,7 +56,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     let mut summary = Summary::default();
     summary.outcome(&scenario, outcome, &outputs);
     summary.unconfirmed(&scenario, reports.values().map(|report| report.unconfirmed).sum());
-    add_details(&mut summary, &scenario, &reports, outcome)?;
+    add_details(&mut summary, &scenario, &reports, outcome);
     summary.key("loss", loss).seed_and_time(seed, start.elapsed().as_secs_f64());
     summary.print(args.run.json)?;
     Ok(outcome.into())
@@ -65,11 +64,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
 
 /// Each party reads the files for itself, which a pipe does not allow.
 fn require_plain_files(request: &Request) -> anyhow::Result<()> {
-    let circuit = match request.protocol.parse() {
-        Ok(WorkloadSpec::Circuit(file)) => Some(file),
-        _ => None,
-    };
-    for path in circuit.into_iter().chain([PathBuf::from(&request.topology)]) {
+    for path in request.circuit_file().into_iter().chain([PathBuf::from(&request.topology)]) {
         if output_file::is_stream(&path) || path == Path::new("/dev/stdin") {
             bail!("every party must read {} for itself: save it as a file", path.display());
         }
@@ -77,16 +72,11 @@ fn require_plain_files(request: &Request) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn add_details(
-    summary: &mut Summary,
-    scenario: &Scenario,
-    reports: &Reports,
-    outcome: Outcome,
-) -> anyhow::Result<()> {
+fn add_details(summary: &mut Summary, scenario: &Scenario, reports: &Reports, outcome: Outcome) {
     let mut faults: BTreeSet<_> = reports.values().flat_map(|r| &r.faults).cloned().collect();
-    for party in scenario.network().parties().filter(|party| !reports.contains_key(&party.index()))
-    {
-        if faults.iter().all(|fault| fault.party != party.index()) {
+    for party in scenario.network().parties() {
+        let is_blamed = faults.iter().any(|fault| fault.party == party.index());
+        if !reports.contains_key(&party.index()) && !is_blamed {
             let message = with_name(format!("party {party} gave no report"), party, scenario);
             faults.insert(Fault { party: party.index(), message });
         }
@@ -94,7 +84,7 @@ fn add_details(
     for fault in &faults {
         summary.row("cut short", &fault.message);
     }
-    summary.key("faults", serde_json::to_value(&faults)?).setup(scenario);
+    summary.key("faults", serde_json::json!(faults)).setup(scenario);
 
     let simulation = scenario.simulation();
     let (rounds, setup) = (simulation.arena().rounds(), simulation.setup());
@@ -105,22 +95,20 @@ fn add_details(
         summary.row("iterations", format!("{iterations} for {chunks} chunks"));
     }
 
-    let total: Counts = reports.values().map(|report| report.counts).sum();
+    let total = counts::total(reports.values().map(|report| &report.rest));
     let (protocol_bits, sent_bits) = (simulation.scheduled().bits(), total.sent_bits);
-    match faults.is_empty() {
-        true => summary.traffic(outcome, protocol_bits, sent_bits),
+    if faults.is_empty() {
+        summary.traffic(outcome, protocol_bits, sent_bits);
+    } else {
         // A part of a run has no rate.
-        false => {
-            summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ())
-        }
-    };
+        summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ());
+    }
     summary.time(simulation.scheduled().rounds(), rounds);
     let deleted = total.dropped_bits;
     summary.key("corruptions", deleted).key("errors", deleted);
     summary.row("noise", format!("{deleted} symbols deleted"));
-    total.add_to(summary);
+    counts::add_to(summary, total);
     if total.missed > total.dropped {
         terminal::note("the system lost datagrams too; `--tolerate loss:P` allows for more loss");
     }
-    Ok(())
 }

@@ -93,12 +93,13 @@ fn exchanging(scenario: &Scenario) -> Option<&Setup<Workload>> {
     setup.filter(|setup| setup.parameters().randomness == Randomness::Exchanged)
 }
 
-/// The keys that `party` has in the simulator's run with `seed`.
-fn seeded_keys(scenario: &Scenario, party: PartyId, seed: u64) -> Vec<Key> {
-    match scenario.simulation().setup() {
+/// Each party's keys in the simulator's run with `seed`.
+fn seeded_keys(scenario: &Scenario, seed: u64) -> Vec<Vec<Key>> {
+    let keys = |party| match scenario.simulation().setup() {
         Some(setup) => setup.keys_from_seed(party, seed),
         None => backstitch::keys_from_seed(scenario.network(), party, seed),
-    }
+    };
+    scenario.network().parties().map(keys).collect()
 }
 
 fn random_bytes<const N: usize>() -> anyhow::Result<[u8; N]> {

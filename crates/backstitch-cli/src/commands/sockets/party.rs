@@ -5,20 +5,19 @@ use std::net::{Ipv4Addr, SocketAddr, ToSocketAddrs, UdpSocket};
 use std::path::PathBuf;
 use std::time::Instant;
 
-use anyhow::{Context, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use backstitch::{Key, Participant, PartyId};
 use backstitch_input::InputError;
 use backstitch_scenario::Scenario;
-use backstitch_udp::{Cause, Report, UdpParty};
+use backstitch_udp::{Cause, Report, Traffic, UdpParty};
 use backstitch_workloads::{BitOrder, Input, Output, Workload, WorkloadError, WorkloadSpec};
 use serde_json::json;
 use sha2::{Digest, Sha256};
 use socket2::{Domain, Socket, Type};
 
-use super::counts::Counts;
 use super::introduction::{self, Listening};
 use super::key_file::{KeyFile, to_hex};
-use super::{TransportOptions, exchanging, random_bytes, with_name};
+use super::{TransportOptions, counts, exchanging, random_bytes, with_name};
 use crate::options::{OneParty, SetupOptions};
 use crate::status::Status;
 use crate::summary::Summary;
@@ -72,7 +71,7 @@ pub(in crate::commands) struct Args {
     transport: TransportOptions,
 }
 
-pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
+pub(in crate::commands) fn execute(args: &Args) -> Result<Status> {
     let mut request = args.setup.request();
     request.purpose = backstitch_scenario::memory::Work::Party.into();
     let file = args.keys.as_ref().map(|path| KeyFile::read(path, &request.limits)).transpose()?;
@@ -94,7 +93,7 @@ fn run(
     scenario: &Scenario,
     file: &KeyFile,
     party: UdpParty<Workload, impl Participant<Output = Output>>,
-) -> anyhow::Result<Status> {
+) -> Result<Status> {
     let party = party
         .with_protocol_name(&protocol_name(scenario)?)
         .with_loss(args.transport.loss(scenario)?, file.loss_seed)
@@ -130,7 +129,7 @@ fn run(
 }
 
 /// What a key file would hold, from the party's own input and the system's randomness.
-fn own_secrets(args: &Args, scenario: &Scenario) -> anyhow::Result<KeyFile> {
+fn own_secrets(args: &Args, scenario: &Scenario) -> Result<KeyFile> {
     let setup = exchanging(scenario).context(
         "without --keys, the parties must exchange their keys: give --randomness exchanged, \
          and a scheme that is no baseline",
@@ -144,19 +143,11 @@ fn own_secrets(args: &Args, scenario: &Scenario) -> anyhow::Result<KeyFile> {
     })?;
     let keys = setup.own_keys(party, &Key::from_bytes(random_bytes()?));
     let keys = network.neighbours(party).iter().copied().zip(keys).collect();
-    Ok(KeyFile {
-        party,
-        loss_seed: u64::from_le_bytes(random_bytes()?),
-        keys,
-        input: input.to_bytes(),
-    })
+    let loss_seed = u64::from_le_bytes(random_bytes()?);
+    Ok(KeyFile { party, loss_seed, keys, input: input.to_bytes() })
 }
 
-fn input_and_keys(
-    args: &Args,
-    scenario: &Scenario,
-    file: &KeyFile,
-) -> anyhow::Result<(Input, Vec<Key>)> {
+fn input_and_keys(args: &Args, scenario: &Scenario, file: &KeyFile) -> Result<(Input, Vec<Key>)> {
     let (network, me) = (scenario.network(), file.party);
     let in_file =
         |cause: String| InputError::new(cause).in_file(args.keys.clone().unwrap_or_default());
@@ -169,7 +160,7 @@ fn input_and_keys(
 }
 
 /// A circuit is named by its content, since its file may have another name on another machine.
-fn protocol_name(scenario: &Scenario) -> anyhow::Result<String> {
+fn protocol_name(scenario: &Scenario) -> Result<String> {
     let Some(text) = scenario.circuit_text() else {
         return Ok(scenario.request().protocol.parse::<WorkloadSpec>()?.to_string());
     };
@@ -195,7 +186,7 @@ fn addresses(
     scenario: &Scenario,
     me: PartyId,
     peers: &[(PartyId, SocketAddr)],
-) -> anyhow::Result<Vec<SocketAddr>> {
+) -> Result<Vec<SocketAddr>> {
     let find = |&neighbour: &PartyId| {
         let mut given = peers.iter().filter(|(party, _)| *party == neighbour);
         let problem = match (given.next(), given.next()) {
@@ -223,10 +214,10 @@ fn summary(scenario: &Scenario, me: PartyId, report: &Report<Output>, seconds: f
         faults.push(json!({ "party": fault.party.index(), "message": message }));
     }
     summary.key("faults", faults).setup(scenario);
-    let counts = Counts::from(report.traffic);
-    summary.key("sent_bits", counts.sent_bits).key("dropped_bits", counts.dropped_bits);
-    summary.row("bits", format!("{} sent, {} dropped", counts.sent_bits, counts.dropped_bits));
-    counts.add_to(&mut summary);
+    let Traffic { sent_bits, dropped_bits, .. } = report.traffic;
+    summary.key("sent_bits", sent_bits).key("dropped_bits", dropped_bits);
+    summary.row("bits", format!("{sent_bits} sent, {dropped_bits} dropped"));
+    counts::add_to(&mut summary, report.traffic);
     summary.key("seconds", seconds).row("seconds", format!("{seconds:.2}"));
     summary
 }

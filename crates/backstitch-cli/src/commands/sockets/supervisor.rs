@@ -16,7 +16,6 @@ use tempfile::TempDir;
 
 use super::TransportOptions;
 use super::children::{Children, Event};
-use super::counts::Counts;
 use super::introduction::{Listening, introduce};
 use super::key_file::KeyFile;
 use crate::interrupt::Interrupt;
@@ -32,8 +31,9 @@ pub(super) struct PartyReport {
     pub(super) output: Option<String>,
     pub(super) unconfirmed: u64,
     pub(super) faults: Vec<Fault>,
+    /// The other keys, with the counts of its traffic.
     #[serde(flatten)]
-    pub(super) counts: Counts,
+    pub(super) rest: serde_json::Value,
 }
 
 #[derive(Clone, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,11 +51,10 @@ pub(super) fn run_parties(
     transport: &TransportOptions,
     scenario: &Scenario,
 ) -> anyhow::Result<Option<Reports>> {
-    let seed = run.seed;
     let interrupt = Interrupt::catch()?;
     let folder = private_folder().context("cannot make a temporary folder for the keys")?;
-    let files = KeyFile::deal(scenario, seed, |party| super::seeded_keys(scenario, party, seed));
-    let paths = KeyFile::write_all(&files.collect::<Vec<_>>(), folder.path())?;
+    let files = KeyFile::deal(scenario, run.seed, super::seeded_keys(scenario, run.seed));
+    let paths = KeyFile::write_all(&files, folder.path())?;
     let program = env::current_exe().context("cannot find this program to start the parties")?;
     let arguments = party_arguments(&run.setup.request());
     let mut children = Children::new(folder.path()).context("cannot start the parties")?;
@@ -70,15 +69,13 @@ pub(super) fn run_parties(
     let (mut addresses, mut ended) = (BTreeMap::new(), BTreeSet::new());
     while (0..paths.len()).any(|party| !addresses.contains_key(&party) && !ended.contains(&party)) {
         match children.wait(Some(deadline), &interrupt)? {
-            Event::Line(line) => {
-                let Ok(Listening { party, address }) = serde_json::from_slice(&line) else {
-                    continue;
-                };
-                addresses.insert(party, address);
+            Some(Event::Line(line)) => {
+                let listening = serde_json::from_slice::<Listening>(&line);
+                addresses.extend(listening.map(|it| (it.party, it.address)));
             }
-            Event::Ended(party) => drop(ended.insert(party)),
-            Event::Deadline => break,
-            Event::Interrupted => return Ok(None),
+            Some(Event::Ended(party)) => drop(ended.insert(party)),
+            None if interrupt.happened() => return Ok(None),
+            None => break,
         }
     }
     ensure!(!addresses.is_empty(), "no party started");
@@ -118,7 +115,8 @@ fn collect(
 ) -> anyhow::Result<Option<Reports>> {
     let (mut reports, mut deadline) = (Reports::new(), None);
     while !awaited.is_empty() {
-        match children.wait(deadline, interrupt)? {
+        let Some(event) = children.wait(deadline, interrupt)? else { break };
+        match event {
             Event::Line(line) => {
                 let Ok(report) = serde_json::from_slice::<PartyReport>(&line) else { continue };
                 awaited.retain(|&other| report.faults.iter().all(|fault| fault.party != other));
@@ -126,9 +124,7 @@ fn collect(
                 deadline = Some(Instant::now() + grace);
             }
             Event::Ended(party) => drop(awaited.remove(&party)),
-            Event::Deadline => break,
-            Event::Interrupted => return Ok(None),
         }
     }
-    Ok(Some(reports))
+    Ok((!interrupt.happened()).then_some(reports))
 }

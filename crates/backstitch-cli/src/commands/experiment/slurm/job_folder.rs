@@ -50,10 +50,6 @@ impl JobFolder {
         Job::parse(&fs::read_to_string(&self.receipt).ok()?)
     }
 
-    pub(super) fn write_script(&self, content: &[u8]) -> anyhow::Result<()> {
-        output_file::write(&self.script, content)
-    }
-
     pub(super) fn remember(&self, job: &Job) -> anyhow::Result<()> {
         output_file::write(&self.receipt, job.to_line())
     }

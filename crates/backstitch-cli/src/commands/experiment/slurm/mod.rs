@@ -21,7 +21,7 @@ use super::progress::Meter;
 use super::{Args, names_file};
 use crate::interrupt::Interrupt;
 use crate::status::Status;
-use crate::terminal;
+use crate::{output_file, terminal};
 
 pub(super) fn run(
     args: &Args,
@@ -53,7 +53,7 @@ pub(super) fn run(
     }
     let array = missing(&mut watch)?;
     if !array.shards.is_empty() && !interrupt.happened() {
-        job_folder.write_script(&job_script(args, count, folder)?)?;
+        output_file::write(&job_folder.script, job_script(args, count, folder)?)?;
         let options = [default_options(args, &job_folder.path), users_options].concat();
         let job = Job::submit(&job_folder.script, &array, &options)?;
         meter.say(&format!("submitted {array} as job {}", job.id));

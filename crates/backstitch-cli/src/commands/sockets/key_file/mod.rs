@@ -11,6 +11,7 @@ use anyhow::Context;
 use backstitch::{Key, PartyId};
 use backstitch_input::{InputError, Limits};
 use backstitch_scenario::Scenario;
+use backstitch_workloads::Input;
 
 use crate::output_file::unwritable;
 
@@ -28,19 +29,16 @@ pub(super) struct KeyFile {
 }
 
 impl KeyFile {
-    /// Every party's secrets for the inputs of `seed`, with the keys, by port, that `keys` gives.
-    pub(super) fn deal(
-        scenario: &Scenario,
-        seed: u64,
-        keys: impl Fn(PartyId) -> Vec<Key>,
-    ) -> impl Iterator<Item = Self> {
+    /// Every party's secrets for the inputs of `seed`. `keys` are by party, and then by port.
+    pub(super) fn deal(scenario: &Scenario, seed: u64, keys: Vec<Vec<Key>>) -> Vec<Self> {
         // No link has this key index, and the seed cannot be worked out from the key.
         let loss_seed = Key::noise_seed(seed);
         let network = scenario.network();
-        network.parties().zip(scenario.inputs(seed)).map(move |(party, input)| {
-            let keys = network.neighbours(party).iter().copied().zip(keys(party)).collect();
+        let file = |((party, input), keys): ((_, Input), _)| {
+            let keys = network.neighbours(party).iter().copied().zip(keys).collect();
             Self { party, loss_seed, keys, input: input.to_bytes() }
-        })
+        };
+        network.parties().zip(scenario.inputs(seed)).zip(keys).map(file).collect()
     }
 
     pub(super) fn path(folder: &Path, party: PartyId) -> PathBuf {
