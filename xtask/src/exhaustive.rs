@@ -52,11 +52,9 @@ pub(crate) fn check() -> anyhow::Result<()> {
         let name = if search == Lengths { search.name() } else { variant.name() };
         let kinds = format!("{name:<8}{:<16}", format!("{hashes:?}"));
         println!("{topology:<15}{kinds}{errors:>6}{window:>12}{runs:>10}{most_lost:>11}");
+        let is_bounded = errors <= 1 && hashes != Hashes::Short && variant != Swift;
         ensure!(
-            errors > 1
-                || hashes == Hashes::Short
-                || variant == Swift
-                || most_lost <= MOST_LOST_BY_ONE,
+            !is_bounded || most_lost <= MOST_LOST_BY_ONE,
             "{sweep:?}: one error lost {most_lost} iterations, more than {MOST_LOST_BY_ONE}"
         );
         all_runs += runs;

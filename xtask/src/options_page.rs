@@ -2,7 +2,6 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::PathBuf;
 
 use anyhow::Context;
 use backstitch_scenario::settings::{self, Kind, Schemes, Setting};
@@ -18,21 +17,17 @@ for `Request::set`. A count may be written as `1e6`, and the value `default` lea
 means nothing to the scheme is ignored, with a note. [The commands](#commands) follow them.
 ";
 
-fn path() -> PathBuf {
-    PathBuf::from(concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/options.md"))
-}
+const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/options.md");
 
 pub(crate) fn write() -> anyhow::Result<()> {
-    fs::write(path(), page()?).with_context(|| path().display().to_string())
+    fs::write(PATH, page()?).context(PATH)
 }
 
 fn page() -> Result<String, std::fmt::Error> {
     let mut page = INTRODUCTION.to_owned();
     for (title, heading) in [("The task", None), ("Tuning", Some("Tuning"))] {
-        writeln!(
-            page,
-            "\n## {title}\n\n| Option | Meaning | For | In a plan |\n|---|---|---|---|"
-        )?;
+        writeln!(page, "\n## {title}\n")?;
+        writeln!(page, "| Option | Meaning | For | In a plan |\n|---|---|---|---|")?;
         for setting in settings::all().filter(|setting| setting.heading == heading) {
             writeln!(page, "{}", setting_row(setting))?;
         }
@@ -118,7 +113,7 @@ fn cell(help: &str) -> String {
 mod tests {
     #[test]
     fn the_page_is_up_to_date() {
-        let stored = std::fs::read_to_string(super::path()).unwrap().replace("\r\n", "\n");
+        let stored = std::fs::read_to_string(super::PATH).unwrap().replace("\r\n", "\n");
         assert!(stored == super::page().unwrap(), "run `cargo xtask options`");
     }
 }

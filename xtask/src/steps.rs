@@ -10,11 +10,8 @@ use anyhow::{Context, ensure};
 pub(crate) fn succeed(command: &mut Command) -> anyhow::Result<String> {
     let program = command.get_program().display().to_string();
     let output = command.output().with_context(|| format!("cannot start {program}"))?;
-    ensure!(
-        output.status.success(),
-        "{program} failed: {}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    ensure!(output.status.success(), "{program} failed: {complaint}");
     Ok(String::from_utf8(output.stdout)?)
 }
 

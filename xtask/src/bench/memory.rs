@@ -13,18 +13,15 @@ use crate::steps::succeed;
 
 const STATUS: &str = "/proc/self/status";
 
-pub(super) fn peaks(table: &mut Table) -> anyhow::Result<()> {
+pub(super) fn all(table: &mut Table) -> anyhow::Result<()> {
     if !Path::new(STATUS).exists() {
         println!("memory: skipped, since it is read from Linux's {STATUS}");
         return Ok(());
     }
+    per_link_and_estimates(table)?;
     peak(table, "grid:100x100 with mix:1000", 1000.0, ["grid:100x100", "mix:1000", "lean", NOISE])?;
-    peak(
-        table,
-        "grid:32x32 with auto at flip:0.01",
-        500.0,
-        ["grid:32x32", "mix:20000", "auto", "flip:0.01"],
-    )?;
+    let noisy = ["grid:32x32", "mix:20000", "auto", "flip:0.01"];
+    peak(table, "grid:32x32 with auto at flip:0.01", 500.0, noisy)?;
     if let Some([network, circuit]) = super::aes() {
         peak(table, "AES over Geant2012 with paper", 512.0, [&network, &circuit, "paper", NOISE])?;
     }
@@ -32,10 +29,7 @@ pub(super) fn peaks(table: &mut Table) -> anyhow::Result<()> {
 }
 
 /// What a link takes where parties count for little, and the estimate behind `--limit memory`.
-pub(super) fn per_link_and_estimates(table: &mut Table) -> anyhow::Result<()> {
-    if !Path::new(STATUS).exists() {
-        return Ok(());
-    }
+fn per_link_and_estimates(table: &mut Table) -> anyhow::Result<()> {
     // The cliques have 4,950 and 124,750 links.
     let [small, large] =
         ["clique:100", "clique:500"].map(|it| measure([it, "mix:1", "lean", NOISE]));

@@ -46,9 +46,7 @@ impl Table {
         let (met, bound) = match target {
             Target::AtLeast(least) => (figure >= least, format!(">= {least}")),
             Target::AtMost(most) => (figure <= most, format!("<= {most}")),
-            Target::Between(least, most) => {
-                ((least..=most).contains(&figure), format!("{least}-{most}"))
-            }
+            Target::Between(low, high) => ((low..=high).contains(&figure), format!("{low}-{high}")),
             Target::None => (true, String::new()),
         };
         self.missed |= !met;
@@ -81,8 +79,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     speed::scaling(&mut table, args.samples)?;
     growth::set_up_and_sum(&mut table, args.samples)?;
     if !args.speed_only {
-        memory::per_link_and_estimates(&mut table)?;
-        memory::peaks(&mut table)?;
+        memory::all(&mut table)?;
     }
     Ok(if args.strict && table.missed { ExitCode::FAILURE } else { ExitCode::SUCCESS })
 }

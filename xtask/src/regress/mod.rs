@@ -64,24 +64,22 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     };
     let mut passed = true;
     for part in parts {
-        let (name, started) =
-            (part.to_possible_value().context("a part has no name")?, Instant::now());
+        let value = part.to_possible_value().context("a part has no name")?;
+        let (name, started) = (value.get_name(), Instant::now());
         let Findings { checked, faults } = match (part, &shared) {
-            (Part::Seeded, _) => seeded::check(&xtask.join("regress"), args.bless)?,
+            (Part::Seeded, _) => seeded::check(&xtask.join("regress"), args.bless, run)?,
             (Part::Topologies, Some(shared)) => real_files::topologies(shared)?,
             (Part::Circuits, Some(shared)) => real_files::circuits(shared)?,
             (Part::Exhaustive, _) => exhaustive(),
             (_, None) => {
-                println!("skipped: {}, as there is no ../shared", name.get_name());
+                println!("skipped: {name}, as there is no ../shared");
                 continue;
             }
         };
-        let (name, seconds) = (name.get_name(), started.elapsed().as_secs_f64());
+        let seconds = started.elapsed().as_secs_f64();
         match faults.len() {
             0 => println!("ok: {name}, {checked} of {checked} in {seconds:.1} s"),
-            failed => {
-                println!("FAILED: {name}, {failed} of {checked}\n{}", faults.join("\n"))
-            }
+            failed => println!("FAILED: {name}, {failed} of {checked}\n{}", faults.join("\n")),
         }
         passed &= faults.is_empty();
     }

@@ -24,16 +24,11 @@ const COUNTS: [&str; 11] = [
     "errors",
 ];
 
-pub(super) fn check(folder: &Path, bless: bool) -> anyhow::Result<Findings> {
-    check_with(folder, bless, |options| {
-        super::run(folder, &options.split_whitespace().collect::<Vec<_>>())
-    })
-}
-
-fn check_with(
+/// `run` gives the result of `backstitch run` with some options.
+pub(super) fn check(
     folder: &Path,
     bless: bool,
-    run: impl Fn(&str) -> anyhow::Result<Value>,
+    run: impl Fn(&Path, &[&str]) -> anyhow::Result<Value>,
 ) -> anyhow::Result<Findings> {
     let (list, path) = (folder.join("scenarios.txt"), folder.join("expected.tsv"));
     let scenarios = fs::read_to_string(&list).with_context(|| list.display().to_string())?;
@@ -49,7 +44,7 @@ fn check_with(
         let (options, case) = (options.trim(), format!("run {}", options.trim()));
         let old = expected.iter().position(|row| row["options"] == options);
         let old = old.map(|index| expected.remove(index));
-        let result = match run(options) {
+        let result = match run(folder, &Vec::from_iter(options.split_whitespace())) {
             Ok(result) => result,
             Err(error) => {
                 outcomes.add(case, Err(error));
@@ -93,8 +88,8 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let list = |text| fs::write(folder.path().join("scenarios.txt"), text).unwrap();
         let faults = |bless, outcome: &str, bits: u64| {
-            let run = |_: &str| Ok(json!({ "outcome": outcome, "sent_bits": bits }));
-            check_with(folder.path(), bless, run).unwrap().faults.join("\n")
+            let run = |_: &Path, _: &[&str]| Ok(json!({ "outcome": outcome, "sent_bits": bits }));
+            check(folder.path(), bless, run).unwrap().faults.join("\n")
         };
         list("# remark\n\ncorrect  --seed 1\n");
         assert_eq!(faults(true, "correct", 200), "");
