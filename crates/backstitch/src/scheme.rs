@@ -9,8 +9,6 @@ use crate::{
     Variant,
 };
 
-const TOO_MANY_BITS: u32 = MAX_HASH_BITS + 1;
-
 /// What the tuner saves. Either can be bought with the other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -240,17 +238,6 @@ impl Scheme {
 
     /// Refuses settings that are out of range.
     pub(crate) fn validate(&self) -> Result<(), SetupError> {
-        match *self {
-            Self { hash_bits: Some(bits @ (0 | TOO_MANY_BITS..)), .. } => {
-                return Err(SetupError::HashBits(bits));
-            }
-            Self { probe_bits: Some(bits @ TOO_MANY_BITS..), .. } => {
-                return Err(SetupError::ProbeBits(bits));
-            }
-            _ if !self.tolerance.is_valid() => return Err(SetupError::BadRate),
-            _ if !Self::FAILURES.contains(&self.failure) => return Err(SetupError::BadFailure),
-            _ => {}
-        }
         let ranges = [
             ("chunk-rounds", self.chunk_rounds, 1, 1 << 40),
             ("quick-bits", self.quick_bits.map(u64::from), 1, 64),
@@ -259,11 +246,16 @@ impl Scheme {
             ("closing-faults", self.closing_faults.map(u64::from), 0, Self::MOST_CLOSING_FAULTS),
             ("exchange-errors", self.exchange_errors, 0, KeyCode::MOST_ERRORS),
         ];
-        ranges.into_iter().try_for_each(|(name, value, least, most)| match value {
-            Some(value) if !(least..=most).contains(&value) => {
-                Err(SetupError::OutOfRange { name, least, most })
-            }
-            _ => Ok(()),
+        let mut outside = ranges.into_iter().filter(|&(_, value, least, most)| {
+            value.is_some_and(|value| !(least..=most).contains(&value))
+        });
+        Err(match (self.hash_bits, self.probe_bits, outside.next()) {
+            (Some(bits), ..) if !(1..=MAX_HASH_BITS).contains(&bits) => SetupError::HashBits(bits),
+            (_, Some(bits), _) if bits > MAX_HASH_BITS => SetupError::ProbeBits(bits),
+            _ if !self.tolerance.is_valid() => SetupError::BadRate,
+            _ if !Self::FAILURES.contains(&self.failure) => SetupError::BadFailure,
+            (.., Some((name, _, least, most))) => SetupError::OutOfRange { name, least, most },
+            _ => return Ok(()),
         })
     }
 

@@ -34,7 +34,7 @@ impl<P> Setup<P> {
     /// The set-up that [`to_stored`](Self::to_stored) gave `text` for. No tuner runs, so a program
     /// that never calls [`new`](Self::new) contains none. It has no forecast and no proved errors.
     ///
-    /// It refuses a text that is cut short, or is for a network or a protocol of another size.
+    /// It refuses a text that is damaged, or is for another network or a protocol of another size.
     pub fn from_stored(scheduled: Scheduled<P>, text: &str) -> Result<Self, SetupError> {
         let blueprint = stored::read(&scheduled, text)?.into();
         Ok(Self { scheduled, blueprint, expected_bits: None, proved_errors: None })

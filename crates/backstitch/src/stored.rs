@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 
+use backstitch_hash::{Expander, Fingerprint, Fingerprinter, Key, Seeds};
 use backstitch_protocol::Scheduled;
 
 use crate::blueprint::Blueprint;
@@ -24,23 +25,24 @@ pub(crate) fn write<P>(scheduled: &Scheduled<P>, blueprint: &Blueprint) -> Strin
             text += &format!(" {}={value}", row.name);
         }
     }
-    // Nearly every parameter bears on the rounds, and a text that is cut short lacks them.
-    text + &format!(" rounds={}", blueprint.layout.timetable.rounds())
+    text += &format!(" rounds={}", blueprint.layout.timetable.rounds());
+    let ends = network.links().map(|(a, b)| (a.index() as u64) << 32 | b.index() as u64);
+    let public = Fingerprinter::sha256(&Seeds::new(Expander::ChaCha, &Key::from_bytes([0; 32])), 0);
+    let [check, _] =
+        public.extend(Fingerprint::EMPTY, text.bytes().map(u64::from).chain(ends)).words();
+    format!("{text} check={:08x}", check as u32)
 }
 
 pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint, SetupError> {
+    let refusal = SetupError::Stored;
     if text.split_whitespace().next() != Some(FORMAT) {
-        return Err(SetupError::Stored(format!(
-            "this release reads only texts that start with `{FORMAT}`"
-        )));
+        return Err(refusal(format!("this release reads only texts that start with `{FORMAT}`")));
     }
     let mut scheme = Scheme::paper().with_hash_form(HashForm::TwoLevel);
     for (name, value) in text.split_whitespace().filter_map(|item| item.split_once('=')) {
-        if let Some(apply) =
-            SCHEME_SETTINGS.iter().find(|row| row.name == name).and_then(|row| row.apply)
-        {
-            scheme = apply(scheme, value)
-                .map_err(|cause| SetupError::Stored(format!("`{name}`: {cause}")))?;
+        let row = SCHEME_SETTINGS.iter().find(|row| row.name == name);
+        if let Some(apply) = row.and_then(|row| row.apply) {
+            scheme = apply(scheme, value).map_err(|cause| refusal(format!("`{name}`: {cause}")))?;
         } else if name == "scheme" {
             scheme.variant =
                 [Variant::Lean, Variant::Swift].into_iter().find(|it| it.name() == value);
@@ -48,13 +50,11 @@ pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint,
     }
     scheme.validate()?;
     let blueprint = variant::lay_out(scheduled, parameters(&scheme))?;
-    // Whatever is missing, unknown or meant for another protocol shows when the text is written again.
+    // Whatever is missing, damaged or meant for another protocol shows when the text is written again.
     let written = write(scheduled, &blueprint);
     let items = |text| str::split_whitespace(text).chain(["the end"]);
     match items(text).zip(items(&written)).find(|(found, due)| found != due) {
-        Some((found, due)) => {
-            Err(SetupError::Stored(format!("it has `{found:.40}` where `{due}` belongs")))
-        }
+        Some((found, due)) => Err(refusal(format!("it has `{found:.40}` where `{due}` belongs"))),
         None => Ok(blueprint),
     }
 }

@@ -1,7 +1,8 @@
 //! A set-up from stored text, without the tuner.
 
 use backstitch::{
-    Against, Ending, Expander, HashForm, Minimise, Randomness, Scheme, Setup, Tolerance,
+    Against, Ending, Expander, HashForm, Minimise, Network, Randomness, Scheduled, Scheme, Setup,
+    Tolerance,
 };
 use backstitch_sim::{Outcome, Simulation};
 use backstitch_workloads::Workload;
@@ -60,12 +61,24 @@ fn no_text_that_is_cut_short_or_lacks_an_item_is_taken() {
 }
 
 #[test]
+fn another_network_of_the_same_size_is_refused() {
+    let on = |links: [(usize, usize); 3]| {
+        let network = Network::new(4, links).unwrap();
+        Scheduled::new(Workload::mix(9, &network, &Default::default()).unwrap(), &network).unwrap()
+    };
+    let text = Setup::new(on([(0, 1), (1, 2), (2, 3)]), &Scheme::paper()).unwrap().to_stored();
+    let error = Setup::from_stored(on([(0, 2), (2, 1), (1, 3)]), &text).unwrap_err();
+    assert!(error.to_string().contains("it has `check="), "{error}");
+}
+
+#[test]
 fn a_refusal_names_what_is_wrong() {
     for (from, to, cause) in [
         ("setup=1", "setup=2", "reads only texts that start with `backstitch-setup=1`"),
         ("bits=3600", "bits=3612", "it has `bits=3612` where `bits=3600` belongs"),
         ("scheme=swift", "scheme=other", "it has `scheme=other` where"),
         ("iterations=338", "iterations=339", "it has `rounds=15010` where `rounds=15054` belongs"),
+        ("deep-every=4", "deep-every=5", "it has `check="),
         ("hash-bits=6", "hash-bits=0", "a hash must have from 1 to 64 bits"),
         ("deep-every=4", "deep-every=0", "deep-every must be from 1 to 1024"),
         ("quick-bits=1", "quick-bits=x", "`quick-bits`: invalid digit"),

@@ -165,6 +165,12 @@ impl Wire {
         self.signals(port, self.now - self.rounds_of(count), count)
     }
 
+    /// The one signal that `port` carried from `round` on. It is quick to find that none came.
+    #[inline(always)]
+    pub fn flag(&mut self, port: usize, round: u64) -> Symbol {
+        if self.is_quiet(port) { Symbol::Silence } else { self.signals(port, round, 1).get(0) }
+    }
+
     /// Whether nothing at all has come on `port`.
     #[inline(always)]
     pub fn is_quiet(&self, port: usize) -> bool {

@@ -171,10 +171,8 @@ impl<P: Protocol> Party<P> {
         if party.protocol.is_aborted() {
             Some(NoOutput::Aborted)
         } else if !party.covers_protocol() {
-            Some(NoOutput::Unfinished {
-                chunks: party.shortest(),
-                needed: party.blueprint.chunks.count(),
-            })
+            let (chunks, needed) = (party.shortest(), party.blueprint.chunks.count());
+            Some(NoOutput::Unfinished { chunks, needed })
         } else {
             self.doubt().filter(|_| chosen.confirm || chosen.closing)
         }
@@ -293,9 +291,7 @@ impl<P: Protocol> Participant for Party<P> {
 impl<P: Protocol> fmt::Debug for Party<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Party");
-        fields
-            .field("id", &self.id())
-            .field("next_round", &self.next_round())
-            .finish_non_exhaustive()
+        fields.field("id", &self.id());
+        fields.field("next_round", &self.next_round()).finish_non_exhaustive()
     }
 }

@@ -43,9 +43,7 @@ impl<P: Protocol> Party<P> {
         for party in parties {
             if party.state.record(lockstep, rounds as u32).is_ready() {
                 // The clock still shows `now`, so all that follows the chunk lies ahead.
-                let _ = party.poll(&mut |_, _| {
-                    debug_assert!(false, "nothing is due before the chunk's end")
-                });
+                let _ = party.poll(&mut |_, _| debug_assert!(false, "nothing is due yet"));
             }
         }
         rounds as u32
@@ -61,7 +59,10 @@ impl<P: Protocol> Party<P> {
         parties: &mut [Self],
         stays_silent_until: impl FnOnce(u64) -> bool,
     ) -> bool {
-        let has_checked = |party: &Self| matches!(&party.stage, Stage::Swift(swift) if swift.has_sent_checks(&party.state));
+        let has_checked = |party: &Self| match &party.stage {
+            Stage::Swift(swift) => swift.has_sent_checks(&party.state),
+            _ => false,
+        };
         if !parties.iter().all(has_checked) {
             return false;
         }

@@ -113,8 +113,9 @@ impl FivePhases {
                 // Line 23.
                 Next::SendHolds => {
                     ready!(party.wire.wait_until(party.rounds_of(Phase::Hold).start));
-                    (0..party.links.len())
-                        .for_each(|it| party.wire.signal(it, Symbol::One.into(), send));
+                    for port in 0..party.links.len() {
+                        party.wire.signal(port, Symbol::One.into(), send);
+                    }
                     Next::Rewind
                 }
                 // Lines 25 to 43. Departure: `lean` has diameter + 1 rounds for them, not n.
@@ -148,10 +149,11 @@ fn pass_flags<P: Protocol>(
 ) -> Poll<bool> {
     while let Some(step) = flags.next_round() {
         let round = party.rounds_of(Phase::Flag).start + party.wire.rounds_of(step as u32);
-        ready!(party.wire.listen(round - party.wire.rounds_of(1)..round));
+        let before = round - party.wire.rounds_of(1);
+        ready!(party.wire.listen(before..round));
         let wire = RefCell::new(&mut party.wire);
         flags.act(
-            |port| wire.borrow_mut().last_signals(port, 1).get(0),
+            |port| wire.borrow_mut().flag(port, before),
             |port, flag| wire.borrow_mut().signal(port, flag.into(), send),
         );
     }

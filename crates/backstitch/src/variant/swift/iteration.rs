@@ -6,13 +6,12 @@ use core::cell::RefCell;
 use core::task::{Poll, ready};
 
 use backstitch_flag_passing::{Order, Orders};
-use backstitch_network::Symbol;
 use backstitch_protocol::Protocol;
 
 use super::checks::{is_deep, send_checks, status};
 use crate::link::Sink;
 use crate::steps::{MeetingPoints, PartyState};
-use crate::{LinkEvents, Part, Phase};
+use crate::{Part, Phase};
 
 /// Where a party of `swift` stands in its iteration.
 #[derive(Debug)]
@@ -70,18 +69,15 @@ impl Swift {
                 // For lines 14 and 15: the worst status becomes the order. Go is sent as silence, and
                 // there is no ⊥.
                 Next::Orders => match ready!(self.pass_orders(party, send)) {
+                    Order::Repair if may_repair(party) => {
+                        self.awaits_repair = false;
+                        party.links.iter_mut().for_each(|it| it.last_events = Default::default());
+                        Next::MeetingPoints(MeetingPoints::default())
+                    }
                     Order::Repair => {
-                        self.awaits_repair = !may_repair(party);
-                        if self.awaits_repair {
-                            party.end_iterations(1);
-                            Next::Iteration
-                        } else {
-                            party
-                                .links
-                                .iter_mut()
-                                .for_each(|it| it.last_events = LinkEvents::default());
-                            Next::MeetingPoints(MeetingPoints::default())
-                        }
+                        self.awaits_repair = true;
+                        party.end_iterations(1);
+                        Next::Iteration
                     }
                     order => begin_chunk(party, order),
                 },
@@ -124,6 +120,7 @@ impl Swift {
         }
     }
 
+    /// Works out what the party asks for, and starts to pass orders.
     #[inline]
     pub(crate) fn take_status<P: Protocol>(&mut self, party: &mut PartyState<P>) -> Order {
         let status = if self.awaits_repair { Order::Repair } else { status(party) };
@@ -176,16 +173,10 @@ impl Swift {
             let sleeps_on = self.is_leaf && step > self.orders.first_round();
             ready!(party.wire.listen(before..if sleeps_on { rounds.end } else { round }));
             let wire = RefCell::new(&mut party.wire);
-            let heard = |port| {
-                let mut wire = wire.borrow_mut();
-                if wire.is_quiet(port) {
-                    Symbol::Silence
-                } else {
-                    wire.signals(port, before, 1).get(0)
-                }
-            };
-            self.orders
-                .act(heard, |port, order| wire.borrow_mut().signal(port, order.into(), send));
+            self.orders.act(
+                |port| wire.borrow_mut().flag(port, before),
+                |port, order| wire.borrow_mut().signal(port, order.into(), send),
+            );
         }
         party.wire.wait_until(rounds.end).map(|()| self.orders.worst_so_far())
     }
