@@ -62,10 +62,7 @@ impl Key {
     pub(super) fn value(&self, item: Item) -> Result<Option<String>, InputError> {
         let Setting { name, kind, .. } = *self.setting;
         let text = match kind {
-            Kind::Verbatim if name == "topology" => {
-                let text = item.text()?;
-                text.parse::<Generator>().map_or_else(|_| text.to_owned(), |it| it.to_string())
-            }
+            Kind::Verbatim if name == "topology" => topology(item.text()?),
             Kind::Switch => item.switch()?.to_owned(),
             // TOML has its own ways to write a number, such as 0xff.
             Kind::Count if item.text().is_err() => item.count(0..=u64::MAX)?.to_string(),
@@ -81,4 +78,9 @@ impl Key {
             (Some(refusal), _) => Err(refusal),
         }
     }
+}
+
+/// A generator in its one spelling, or any other name as it is.
+pub(super) fn topology(text: &str) -> String {
+    text.parse::<Generator>().map_or_else(|_| text.to_owned(), |it| it.to_string())
 }

@@ -78,7 +78,7 @@ impl Plan {
     /// Takes `network` wherever the plan's `topologies` has `name`, in the place of a file.
     #[must_use]
     pub fn with_network(mut self, name: &str, network: NamedNetwork) -> Self {
-        let network = Arc::new(network);
+        let (name, network) = (keys::topology(name), Arc::new(network));
         for planned in self.combinations.iter_mut().filter(|it| it.request.topology == name) {
             planned.request.network = Some(network.clone());
         }

@@ -91,6 +91,14 @@ fn a_plan_takes_a_network_for_a_name() {
     assert!(!shows_command(&results));
 }
 
+#[test]
+fn a_given_network_takes_the_place_of_a_generator_however_that_is_spelt() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = PLAN.replace("line:3", "Ring:4") + "trials = 1";
+    let plan = Plan::parse(&text, "own").unwrap().with_network("Ring:4", named_triangle());
+    assert_eq!(run_ready(&plan, folder.path()).rows()[0].links, 3);
+}
+
 /// The fixture is of `plan(2)` from `Counting`. Never remake it.
 #[test]
 fn a_stored_folder_of_an_own_protocol_is_merged_without_commands() {
