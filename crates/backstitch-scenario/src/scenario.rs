@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use backstitch::{Network, PartyId, Scheduled, Search, SetupError};
+use backstitch::{Network, PartyId, Protocol, Scheduled, Search, SetupError};
 use backstitch_sim::{Adversary, Observer, Report, Script, Simulation};
 use backstitch_workloads::{BitOrder, Dimensions, Input};
 use sha2::{Digest, Sha256};
@@ -74,7 +74,10 @@ impl<S: Source> Scenario<S> {
             notes.push("`bit-order` is only for circuits".to_owned());
         }
         let noise = Interference::of(task, &mut notes)?;
-        if request.inputs.is_some() {
+        // Ready inputs that can be stated are sound. Dealing them may take much memory.
+        if let Some(text) = &request.inputs
+            && !(S::IS_READY && S::stated_inputs(&protocol, Some(text), 0).is_some())
+        {
             inputs(&source, &protocol, &task, 0)?;
         }
 
@@ -183,7 +186,13 @@ impl<S: Source> Scenario<S> {
     ) -> Result<Report<OutputOf<S>>, ScenarioError> {
         let inputs = self.try_inputs(seed)?;
         let trial = self.simulation.trial(&inputs, self.adversary(), seed);
-        trial.run_observed(observer).blame(Field::Noise)
+        trial.run_observed(observer).map_err(|cause| self.breakdown(cause))
+    }
+
+    /// The error of a run that could not be made.
+    pub(crate) fn breakdown(&self, cause: impl fmt::Display) -> ScenarioError {
+        let has_aborted = self.simulation.scheduled().protocol().abort_cause().is_some();
+        if has_aborted { Field::Protocol } else { Field::Noise }.error(cause)
     }
 
     /// A SHA-256 hash of all that decides the results, whatever the files are called.

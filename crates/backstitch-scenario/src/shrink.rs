@@ -7,7 +7,7 @@ use backstitch_input::Limit;
 use backstitch_sim::{Script, ShrinkError as Cause};
 
 use crate::memory::Purpose;
-use crate::{Field, Scenario, ScenarioError, Source};
+use crate::{Scenario, ScenarioError, Source};
 
 /// Why a run cannot be shrunk.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -65,7 +65,7 @@ where
             Err(Cause::DidNotFail) => Err(ShrinkError::DidNotFail),
             Err(Cause::Baseline) => Err(ShrinkError::Baseline),
             Err(Cause::TooManyErrors) => Err(ShrinkError::TooManyErrors),
-            Err(refusal) => Err(Field::Noise.error(refusal).into()),
+            Err(refusal) => Err(self.breakdown(refusal).into()),
         }
     }
 }

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use backstitch::{Inbox, Network, Outbox, PartyId, Protocol, Schedule};
 use backstitch_graph_files::NamedNetwork;
 use backstitch_input::{Limit, Limits};
-use backstitch_scenario::{Advice, Field, Ready, Record, Request, Scenario, Source, Task};
+use backstitch_scenario::{
+    Advice, Field, Ready, Record, Request, Scenario, ShrinkError, Source, Task,
+};
 use backstitch_sim::Outcome;
 use backstitch_workloads::{Input, Workload};
 
@@ -47,6 +49,10 @@ impl Protocol for Largest {
 
     fn output(&self, &best: &u8) -> u8 {
         best
+    }
+
+    fn abort_cause(&self) -> Option<&str> {
+        (self.0 == 13).then_some("13 steps are unlucky")
     }
 }
 
@@ -187,6 +193,52 @@ fn a_refusal_names_the_option_at_fault() {
     }
     let error = Scenario::load_with(&request("line:2 mix:1 inputs=1,2"), &Borrowed).unwrap_err();
     assert_eq!(error.to_string(), "`borrowed` takes no `inputs`");
+}
+
+/// As [`Ready`], but it refuses to deal.
+#[derive(Clone)]
+struct Undealt;
+
+impl Source for Undealt {
+    type Protocol = Workload;
+
+    const IS_READY: bool = true;
+
+    fn name(&self) -> &str {
+        "undealt"
+    }
+
+    fn revision(&self) -> String {
+        String::new()
+    }
+
+    fn protocol(&self, task: &Task) -> Result<Workload, Box<dyn Error>> {
+        Ready.protocol(task)
+    }
+
+    fn inputs(&self, _: &Workload, _: &Task, _: u64) -> Result<Vec<Input>, Box<dyn Error>> {
+        Err("nothing is dealt".into())
+    }
+
+    fn stated_inputs(it: &Workload, text: Option<&str>, seed: u64) -> Option<String> {
+        Ready::stated_inputs(it, text, seed)
+    }
+}
+
+/// A circuit's triples can take hundreds of megabytes, and the run may yet be refused.
+#[test]
+fn the_inputs_of_a_ready_protocol_are_checked_without_dealing() {
+    assert!(Scenario::load_with(&request("line:2 mix:1 inputs=1,2"), &Undealt).is_ok());
+    let error = Scenario::load(&request("line:2 mix:1 inputs=1,x")).unwrap_err();
+    assert_eq!(error.field(), Field::Inputs);
+}
+
+#[test]
+fn an_abort_is_blamed_on_the_protocol() {
+    let scenario = own("line:2 largest:13");
+    assert_eq!(scenario.run(0).unwrap_err().field(), Field::Protocol);
+    let shrunk = scenario.shrink(0, |_| ControlFlow::Continue(()));
+    assert!(matches!(shrunk, Err(ShrinkError::Scenario(it)) if it.field() == Field::Protocol));
 }
 
 #[test]
