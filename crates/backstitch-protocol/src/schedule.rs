@@ -45,6 +45,8 @@ impl Schedule {
     }
 
     /// Runs the steps of `next` once, after the last lap. So do any steps that are added later.
+    ///
+    /// Every lap of `next` is written out, so it is meant for a short ending.
     #[must_use]
     pub fn then(self, next: &Self) -> Self {
         self.closed().with_steps_of(next, 0..next.step_count())

@@ -11,6 +11,11 @@
 //! | alreadyRewound(u,v) | a link's `events.rewound` |
 //!
 //! Each comment that starts with "Departure" names a way in which we differ from the printed text.
+//! Three more lie below this file, and `docs/scheme.md` describes the scheme as a whole:
+//!
+//! - The seeds of line 4 are stretched from a key, and its hash has two levels by default.
+//! - Chunks and signals may travel under a code.
+//! - An exchange of keys may come before the loop, and closing rounds after it.
 
 use core::cell::RefCell;
 use core::task::{Poll, ready};
@@ -105,6 +110,7 @@ impl FivePhases {
                 }
                 // Lines 17 to 21. Departure: the paper's parties always give an output. Here each chunk
                 // after the protocol's end is evidence for it, and too little may withhold it.
+                // Departure: under `lean`, lines 18 and 23 wait for the longest chunk, not 5K rounds.
                 Next::Simulate => {
                     ready!(party.poll_chunk(send));
                     self.confirmation.count_chunk(party);
@@ -118,7 +124,8 @@ impl FivePhases {
                     }
                     Next::Rewind
                 }
-                // Lines 25 to 43. Departure: `lean` has diameter + 1 rounds for them, not n.
+                // Lines 25 to 43. Departure: `lean` has diameter + 1 rounds for them, not n, or none if
+                // the rewind is left out. Departure: at line 35, anything but silence asks to rewind.
                 Next::Rewind => {
                     ready!(party.poll_rewind(party.rounds_of(Phase::Rewind), send));
                     self.confirmation.count_iteration(party);
