@@ -21,7 +21,11 @@ pub(crate) fn check_before_cutting<P>(
             Some(_) => (request.tolerated_noise(), Field::Tolerate),
             None => (noise, Field::Noise),
         };
-        check(tolerated.map_or(0, placed_errors), field, "each error needs an iteration, and ")?;
+        check(
+            tolerated.map_or(0, Noise::placed_errors),
+            field,
+            "each error needs an iteration, and ",
+        )?;
     }
     let links = scheduled.network().link_count() as u64;
     let Some(chunk_bits) = request.chunk_bits.or(paper.then_some(5 * links)) else { return Ok(()) };
@@ -72,14 +76,4 @@ pub(crate) fn check(
 ) -> Result<(), ScenarioError> {
     let checked = request.limits.check(limit, count);
     checked.map_err(|error| field.error(format!("{reason}{error}")).ending_in(&error.remedy()))
-}
-
-fn placed_errors(noise: Noise) -> u64 {
-    use Noise::*;
-    match noise {
-        Link(count) | FirstSlot(count) | Hashes(count) | Flags(count) | Rewinds(count)
-        | Tail(count) | Exchange(count) | Stalk(count) | Forge(count) | Doubling(count)
-        | EmptyPrefix(count) => count,
-        _ => 0,
-    }
 }

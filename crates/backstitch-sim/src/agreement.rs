@@ -15,11 +15,8 @@ pub struct Agreement {
 impl Agreement {
     /// The agreement before a run.
     pub fn new(network: &Network) -> Self {
-        Self {
-            network: network.clone(),
-            common: vec![0; network.directed_link_count()],
-            untouched: 0,
-        }
+        let common = vec![0; network.directed_link_count()];
+        Self { network: network.clone(), common, untouched: 0 }
     }
 
     /// Catches up with `parties`. Call it after every iteration, or only once.

@@ -6,6 +6,7 @@ mod agreement;
 mod arena;
 mod attack;
 mod engine;
+mod facts;
 mod monitor;
 mod noise;
 mod observer;

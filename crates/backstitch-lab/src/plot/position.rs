@@ -1,5 +1,7 @@
 //! Where a row lies along an axis, and which of its labels remain to name its curve.
 
+use backstitch_sim::Noise;
+
 use super::request::{Axis, Plot};
 use crate::Row;
 use crate::amount::{Amount, split_amount};
@@ -83,10 +85,7 @@ impl<'a> Position<'a> {
 fn unit(family: &str) -> Unit {
     match family.split(':').next() {
         Some("flip" | "delete" | "insert" | "random" | "burst") => Unit::Probability,
-        Some(
-            "link" | "hashes" | "flags" | "rewinds" | "tail" | "first-slot" | "exchange" | "stalk"
-            | "forge" | "doubling" | "empty-prefix",
-        ) => Unit::Errors,
+        Some(kind) if Noise::PLACED.iter().any(|&(name, _)| name == kind) => Unit::Errors,
         _ => Unit::Unknown,
     }
 }

@@ -10,13 +10,7 @@ use super::slots::{Rows, Slots, pick};
 const PATIENCE: usize = 150;
 
 /// Changes `rows` a little at a time, and keeps each change that loses no less.
-pub(super) fn climb<P: Protocol>(
-    mut rows: Rows,
-    slots: &Slots<'_>,
-    judge: &mut Judge<'_, P>,
-    generator: &mut Xoshiro256PlusPlus,
-    allowance: u64,
-) -> Rows {
+pub(super) fn climb<P: Protocol>(mut rows: Rows, judge: &mut Judge<'_, P>, allowance: u64) -> Rows {
     let limit = judge.work.saturating_add(allowance);
     let mut losses = judge.losses(&rows, TRAINING, allowance / 20);
     // On too few seeds a climb would learn their collisions.
@@ -25,7 +19,7 @@ pub(super) fn climb<P: Protocol>(
     }
     let mut fruitless = 0;
     while judge.work < limit && fruitless < PATIENCE * rows.len() {
-        let changed = slots.exactly(rows.len(), change(rows.clone(), slots, generator));
+        let changed = change(rows.clone(), &judge.slots, &mut judge.generator);
         fruitless += 1;
         if let Some(theirs) = race(&changed, &losses, judge) {
             if theirs.iter().sum::<u64>() > losses.iter().sum() {
@@ -70,5 +64,5 @@ fn change(mut rows: Rows, slots: &Slots<'_>, generator: &mut Xoshiro256PlusPlus)
     for row in &mut rows[shifted] {
         row.moment.iteration = row.moment.iteration.saturating_add_signed(shift);
     }
-    rows
+    slots.exactly(count, rows)
 }

@@ -9,29 +9,30 @@ use backstitch::Parameters;
 use super::model::{self, COUNTER, CROSSED, ErrorPlan, LinkModel, PROBE, REWIND, VOTES};
 use super::slots::Slots;
 use super::stall::Stall;
-use crate::{Arena, Hit, Pattern};
+use crate::facts::Facts;
+use crate::{Hit, Pattern};
 
 /// Below this scale, erasing both ends' votes is cheaper than a miss with its rewinds.
 const FIRST_SCALE: u64 = 256;
 /// A rewind is obeyed only behind a probe that collides. He inserts enough for so many collisions.
 const KNOCKS: u64 = 8;
 
-/// `doubling:E`; `None` for a baseline.
-pub(crate) fn pattern<'a>(arena: &Arena<'a>, errors: u64) -> Option<Pattern<'a>> {
-    let (parameters, layout) = arena.scheme?;
-    let (link, slots) = (LinkModel::new(parameters, arena.network()), Slots::new(arena, layout));
-    let located = slots.locate(slots.aim(&largest(parameters, link, errors)));
+/// `doubling:E`.
+pub(crate) fn pattern(facts: Facts<'_>, errors: u64, _seed: u64) -> Pattern<'_> {
+    let slots = Slots::new(&facts);
+    let located = slots.locate(slots.aim(&largest(&facts, errors)));
     let mut hits: Vec<_> = located.map(|(round, link, op)| Hit::new(round, link, op)).collect();
     hits.sort_unstable();
     hits.dedup_by_key(|hit| (hit.round, hit.link));
-    Some(Pattern::hits(hits.into_iter().take(errors.try_into().unwrap_or(usize::MAX))))
+    Pattern::hits(hits.into_iter().take(errors.try_into().unwrap_or(usize::MAX)))
 }
 
 /// The plan with the largest scale that `errors` pay for and the run has time for. It may be empty.
-pub(super) fn largest(parameters: &Parameters, link: LinkModel, errors: u64) -> ErrorPlan {
+pub(super) fn largest(facts: &Facts<'_>, errors: u64) -> ErrorPlan {
+    let Facts { parameters, fresh_link, .. } = *facts;
     let scales = (1..20).map(|power| 1 << power).take_while(|it| 8 * it <= parameters.iterations);
     let cost = |plan: &ErrorPlan| plan.iter().map(|&(_, errors)| model::cost(errors)).sum::<u64>();
-    let plans = scales.map(|scale| up_to(scale, parameters, link));
+    let plans = scales.map(|scale| up_to(scale, parameters, fresh_link));
     plans.take_while(|plan| cost(plan) <= errors).last().unwrap_or_default()
 }
 

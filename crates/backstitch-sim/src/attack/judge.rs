@@ -3,9 +3,11 @@
 use std::ops::{ControlFlow, Range};
 
 use backstitch::{Key, LinkView, Network, Party, Protocol};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::slots::{Rows, Slots};
 use crate::agreement::both_ends;
-use crate::{Observer, Script, ScriptRow, Simulation};
+use crate::{Observer, Script, Simulation};
 
 /// The seeds that scripts are chosen on, and those that the chosen one is then measured on.
 pub(super) const TRAINING: Range<u64> = 0..32;
@@ -17,9 +19,12 @@ const ABORTED_WORK: u64 = 1 << 42;
 
 pub(super) struct Judge<'a, P: Protocol> {
     pub(super) simulation: &'a Simulation<P>,
+    pub(super) slots: Slots<'a>,
     pub(super) inputs: &'a [P::Input],
     pub(super) expected: Vec<P::Output>,
     pub(super) seed: u64,
+    /// Draws the errors that are tried at random.
+    pub(super) generator: Xoshiro256PlusPlus,
     /// The bits sent in all runs so far. The search is bounded by this and not by a clock, so that
     /// it repeats.
     pub(super) work: u64,
@@ -27,18 +32,8 @@ pub(super) struct Judge<'a, P: Protocol> {
 }
 
 impl<P: Protocol> Judge<'_, P> {
-    /// The mean loss on as many of `seeds` as `allowance` pays for, but at least one.
-    pub(super) fn mean(&mut self, rows: &[ScriptRow], seeds: Range<u64>, allowance: u64) -> f64 {
-        let losses = self.losses(rows, seeds, allowance);
-        losses.iter().sum::<u64>() as f64 / losses.len() as f64
-    }
-
-    pub(super) fn losses(
-        &mut self,
-        rows: &[ScriptRow],
-        seeds: Range<u64>,
-        allowance: u64,
-    ) -> Vec<u64> {
+    /// The losses on as many of `seeds` as `allowance` pays for, but at least one.
+    pub(super) fn losses(&mut self, rows: &Rows, seeds: Range<u64>, allowance: u64) -> Vec<u64> {
         let (limit, mut losses) = (self.work.saturating_add(allowance), Vec::new());
         for index in seeds {
             losses.push(self.lost(rows, index));
@@ -50,7 +45,7 @@ impl<P: Protocol> Judge<'_, P> {
     }
 
     /// The iterations that `rows` lose on the seed with this index.
-    pub(super) fn lost(&mut self, rows: &[ScriptRow], index: u64) -> u64 {
+    pub(super) fn lost(&mut self, rows: &Rows, index: u64) -> u64 {
         // Key indices from 2^63 on belong to no link.
         let seed = Key::derived_seed(self.seed, 1 << 63 | index);
         let network = self.simulation.scheduled().network();
@@ -66,6 +61,10 @@ impl<P: Protocol> Judge<'_, P> {
         self.runs += 1;
         report.lost()
     }
+}
+
+pub(super) fn mean(losses: &[u64]) -> f64 {
+    losses.iter().sum::<u64>() as f64 / losses.len() as f64
 }
 
 /// Ends a run once it can lose no more.
@@ -84,9 +83,7 @@ impl<P: Protocol> Observer<P> for UntilRecovered<'_> {
         let agree = |[near, far]: [LinkView<'_>; 2]| {
             near.shares_key(&far) && near.common_prefix(&far, 0) == length
         };
-        match iteration >= self.last && is_level && ends().all(agree) {
-            true => ControlFlow::Break(()),
-            false => ControlFlow::Continue(()),
-        }
+        let is_recovered = iteration >= self.last && is_level && ends().all(agree);
+        if is_recovered { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

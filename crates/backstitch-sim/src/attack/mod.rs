@@ -9,14 +9,15 @@ mod plan;
 pub(crate) mod slots;
 mod stall;
 
-use backstitch::{Protocol, Setup};
+use backstitch::Protocol;
 use rand_core::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use crate::facts::Facts;
 use crate::noise::to_spoil_exchange;
-use crate::{NoiseError, Script, Simulation};
-use judge::{Judge, TESTING, TRAINING};
-use model::{ErrorPlan, LinkModel};
+use crate::{Arena, NoiseError, Script, Simulation};
+use judge::{Judge, TESTING, TRAINING, mean};
+use model::ErrorPlan;
 use motif::Motif;
 use slots::{Rows, Slots};
 use stall::Stall;
@@ -95,110 +96,83 @@ impl Attack {
         seed: u64,
     ) -> Result<Found, NoiseError> {
         let baseline = || NoiseError::new("an attack names phases, and the baselines have none");
-        let setup = simulation.setup().ok_or_else(baseline)?;
-        let errors = self.errors_within(setup)?;
-        let expected = setup.scheduled().run_noiseless(inputs);
-        let judge = Judge { simulation, inputs, expected, seed, work: 0, runs: 0 };
-        let mut search = Search {
-            setup,
-            slots: Slots::new(&simulation.arena(), setup.layout()),
-            judge,
-            generator: Xoshiro256PlusPlus::seed_from_u64(seed),
-            errors,
-            effort: self.effort.into(),
-        };
-        let rows = match to_spoil_exchange(&simulation.arena(), self.errors) {
+        let (arena, scheduled) = (simulation.arena(), simulation.scheduled());
+        let facts = Facts::new(&arena).ok_or_else(baseline)?;
+        let errors = self.errors_within(&arena).map_err(NoiseError::new)?;
+        let (slots, expected) = (Slots::new(&facts), scheduled.run_noiseless(inputs));
+        let generator = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut judge =
+            Judge { simulation, slots, inputs, expected, seed, generator, work: 0, runs: 0 };
+        let rows = match to_spoil_exchange(&arena, self.errors) {
             _ if errors == 0 => Rows::new(),
             // Nothing mends a link whose exchange of keys is spoilt.
             Some(enough) => {
-                let rounds = setup.parameters().weakest_exchange_rounds().take(enough as usize);
-                search.slots.exactly(errors, search.slots.in_opening(rounds))
+                let rounds = facts.parameters.weakest_exchange_rounds().take(enough as usize);
+                judge.slots.exactly(errors, judge.slots.in_opening(rounds))
             }
-            None => search.run(),
+            None => self.worst_rows(&facts, &mut judge),
         };
-        let losses = search.judge.losses(&rows, TESTING, search.effort * STAGE_WORK / 2);
-        crate::run::check_not_aborted(setup.scheduled())?;
+        let losses = judge.losses(&rows, TESTING, u64::from(self.effort) * STAGE_WORK / 2);
+        crate::run::check_not_aborted(scheduled)?;
         Ok(Found {
             script: rows.into_iter().collect(),
-            mean_lost: losses.iter().sum::<u64>() as f64 / losses.len() as f64,
+            mean_lost: mean(&losses),
             test_seeds: losses.len() as u64,
-            runs: search.judge.runs,
+            runs: judge.runs,
         })
     }
 
-    fn errors_within<P>(self, setup: &Setup<P>) -> Result<usize, NoiseError> {
-        let links = setup.network().directed_link_count() as u64;
-        let (errors, slots) = (self.errors, setup.timetable().rounds().saturating_mul(links));
-        let cause = if errors > Self::MAX_ERRORS {
-            format!("an attack has at most {} errors, not {errors}", Self::MAX_ERRORS)
+    fn errors_within(self, arena: &Arena<'_>) -> Result<usize, String> {
+        let links = arena.network().directed_link_count() as u64;
+        let (errors, slots) = (self.errors, arena.rounds().saturating_mul(links));
+        if errors > Self::MAX_ERRORS {
+            Err(format!("an attack has at most {} errors, not {errors}", Self::MAX_ERRORS))
         } else if errors > slots {
-            format!("the run has only {slots} slots, too few for {errors} errors")
+            Err(format!("the run has only {slots} slots, too few for {errors} errors"))
         } else {
-            return Ok(errors as usize);
-        };
-        Err(NoiseError::new(cause))
-    }
-}
-
-struct Search<'a, P: Protocol> {
-    setup: &'a Setup<P>,
-    slots: Slots<'a>,
-    judge: Judge<'a, P>,
-    generator: Xoshiro256PlusPlus,
-    errors: usize,
-    effort: u64,
-}
-
-impl<P: Protocol> Search<'_, P> {
-    fn run(&mut self) -> Rows {
-        let (errors, work) = (self.errors, self.effort * STAGE_WORK);
-        let mut motifs = self.motifs();
-        let best_first = |a: &Motif, b: &Motif| b.promise(errors).total_cmp(&a.promise(errors));
-        motifs.sort_by(best_first);
-        motifs.dedup_by(|a, b| (a.lost, a.rows.len()) == (b.lost, b.rows.len()));
-        let (slots, judge) = (&self.slots, &mut self.judge);
-        // A long motif may promise much and yet not bear repeating, so the best short ones stay in.
-        let short = |most| motifs.iter().skip(PACED).find(move |motif| motif.rows.len() <= most);
-        let chosen = motifs.iter().take(PACED).chain([1, 2, 4].into_iter().filter_map(short));
-        let paced: Vec<_> =
-            chosen.map(|motif| motif.paced(errors, slots, judge, work / PACED as u64)).collect();
-        let scored = paced.iter().map(|motif| {
-            let rows = motif.fill(&motifs, errors, slots);
-            (judge.mean(&rows, TRAINING, work / PACED as u64), rows)
-        });
-        let best = scored.min_by(|(a, _), (b, _)| b.total_cmp(a));
-        let rows = best.map_or_else(|| slots.exactly(errors, []), |(_, rows)| rows);
-        match errors <= MOST_CLIMBED {
-            true => climb::climb(rows, slots, judge, &mut self.generator, 2 * work),
-            false => rows,
+            Ok(errors as usize)
         }
     }
 
+    fn worst_rows<P: Protocol>(self, facts: &Facts<'_>, judge: &mut Judge<'_, P>) -> Rows {
+        let (errors, work) = (self.errors as usize, u64::from(self.effort) * STAGE_WORK);
+        let mut motifs = self.motifs(facts, judge);
+        motifs.sort_by(|a, b| b.promise(errors).total_cmp(&a.promise(errors)));
+        motifs.dedup_by(|a, b| (a.lost, a.rows.len()) == (b.lost, b.rows.len()));
+        // A long motif may promise much and yet not bear repeating, so the best short ones stay in.
+        let short = |most| motifs.iter().skip(PACED).find(move |motif| motif.rows.len() <= most);
+        let chosen = motifs.iter().take(PACED).chain([1, 2, 4].into_iter().filter_map(short));
+        let each = work / PACED as u64;
+        let paced: Vec<_> = chosen.map(|motif| judge.paced(motif, errors, each)).collect();
+        let scored = paced.iter().map(|motif| {
+            let rows = motif.fill(&motifs, errors, &judge.slots);
+            (mean(&judge.losses(&rows, TRAINING, each)), rows)
+        });
+        let best = scored.min_by(|(a, _), (b, _)| b.total_cmp(a));
+        let rows = best.map_or_else(|| judge.slots.exactly(errors, []), |(_, rows)| rows);
+        if errors <= MOST_CLIMBED { climb::climb(rows, judge, 2 * work) } else { rows }
+    }
+
     /// Plans, stalls, the doubling attack and random single errors, each scored.
-    fn motifs(&mut self) -> Vec<Motif> {
-        let (iterations, chunks) =
-            (self.setup.timetable().iterations(), self.setup.chunks().count());
+    fn motifs<P: Protocol>(self, facts: &Facts<'_>, judge: &mut Judge<'_, P>) -> Vec<Motif> {
+        let (errors, work) = (self.errors as usize, u64::from(self.effort) * STAGE_WORK / 2);
         // Jumps go to multiples of powers of two, so the length at the first error matters.
-        let room = (iterations / 4).min(chunks as u64 / 2);
-        let start: u64 = 1 << room.min(2 * self.errors as u64 + 4).clamp(1, 64).ilog2();
-        let (planned, width) = (self.errors.min(MOST_PLANNED), 4 * self.effort as usize);
-        let link = LinkModel::new(self.setup.parameters(), self.setup.network());
-        let mut plans = plan::worst_plans(link, start as usize, planned, width);
-        plans.extend(self.stalls(link));
-        let doubling = doubling::largest(self.setup.parameters(), link, self.errors as u64);
-        plans.extend(Some(doubling).filter(|plan| !plan.is_empty()));
-        let mut proposals: Vec<_> = plans.iter().map(|plan| self.slots.aim(plan)).collect();
-        proposals.extend(self.slots.deceptions(start.min(4) - 1));
-        proposals.retain(|rows| rows.len() <= self.errors);
-        let work = self.effort * STAGE_WORK / 2;
-        let (slots, judge, each) =
-            (&self.slots, &mut self.judge, work / proposals.len().max(1) as u64);
+        let room = (judge.slots.timetable.iterations() / 4).min(facts.chunks.count() as u64 / 2);
+        let start: u64 = 1 << room.min(2 * self.errors + 4).clamp(1, 64).ilog2();
+        let (planned, width) = (errors.min(MOST_PLANNED), 4 * usize::from(self.effort));
+        let mut plans = plan::worst_plans(facts.fresh_link, start as usize, planned, width);
+        plans.extend(self.stalls(facts));
+        plans.extend(Some(doubling::largest(facts, self.errors)).filter(|plan| !plan.is_empty()));
+        let mut proposals: Vec<_> = plans.iter().map(|plan| judge.slots.aim(plan)).collect();
+        proposals.extend(judge.slots.deceptions(start.min(4) - 1));
+        proposals.retain(|rows| rows.len() <= errors);
+        let each = work / proposals.len().max(1) as u64;
         let mut motifs: Vec<_> =
-            proposals.into_iter().filter_map(|rows| Motif::new(rows, slots, judge, each)).collect();
+            proposals.into_iter().filter_map(|rows| judge.motif(rows, each)).collect();
         let limit = judge.work + work;
         for _ in 0..SINGLES {
-            let row = slots.random(start.min(4) - 1, None, &mut self.generator);
-            motifs.extend(Motif::new(vec![row], slots, judge, work / SINGLES));
+            let row = judge.slots.random(start.min(4) - 1, None, &mut judge.generator);
+            motifs.extend(judge.motif(vec![row], work / SINGLES));
             if judge.work > limit {
                 break;
             }
@@ -206,10 +180,10 @@ impl<P: Protocol> Search<'_, P> {
         motifs
     }
 
-    fn stalls(&self, link: LinkModel) -> Vec<ErrorPlan> {
-        let hash_bits = self.setup.parameters().hash_bits;
+    fn stalls(self, facts: &Facts<'_>) -> Vec<ErrorPlan> {
+        let (link, hash_bits) = (facts.fresh_link, facts.parameters.hash_bits);
         // No stall buys more than 5 exchanges for an error.
-        let largest = (self.setup.timetable().iterations() / 2).min(5 * self.errors as u64);
+        let largest = (facts.layout.timetable().iterations() / 2).min(5 * self.errors);
         let scales = (1..20).map(|power| 1 << power).filter(|&scale| scale <= largest);
         let mut plans = Vec::new();
         for scale in scales {

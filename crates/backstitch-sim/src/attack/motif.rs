@@ -2,7 +2,7 @@
 
 use backstitch::Protocol;
 
-use super::judge::{Judge, TRAINING};
+use super::judge::{Judge, TRAINING, mean};
 use super::slots::{Rows, Slots};
 use crate::ScriptRow;
 
@@ -20,61 +20,51 @@ pub(super) struct Motif {
     pace: u64,
 }
 
-impl Motif {
+impl<P: Protocol> Judge<'_, P> {
     /// What the run has of `rows`, scored; `None` if it has nothing of them.
-    pub(super) fn new<P: Protocol>(
-        mut rows: Rows,
-        slots: &Slots<'_>,
-        judge: &mut Judge<'_, P>,
-        allowance: u64,
-    ) -> Option<Self> {
-        rows.retain(|row| slots.timetable.round(row.moment).is_some());
+    pub(super) fn motif(&mut self, mut rows: Rows, allowance: u64) -> Option<Motif> {
+        rows.retain(|row| self.slots.timetable.round(row.moment).is_some());
         rows.sort_unstable();
         rows.dedup_by_key(|row| (row.moment, row.from, row.to));
         let span = rows.last()?.moment.iteration - rows[0].moment.iteration + 1;
-        let lost = judge.mean(&rows, TRAINING, allowance);
-        Some(Self { rows, lost, pace: span.max(lost as u64) })
-    }
-
-    /// What the whole copies among `errors` would lose if none disturbed another.
-    pub(super) fn promise(&self, errors: usize) -> f64 {
-        self.lost * (errors / self.rows.len()) as f64
+        let lost = mean(&self.losses(&rows, TRAINING, allowance));
+        Some(Motif { rows, lost, pace: span.max(lost as u64) })
     }
 
     /// The same motif at the pace that loses most, with `lost` measured at that pace.
-    pub(super) fn paced<P: Protocol>(
-        &self,
-        errors: usize,
-        slots: &Slots<'_>,
-        judge: &mut Judge<'_, P>,
-        allowance: u64,
-    ) -> Self {
-        let (copies, iterations) = (errors / self.rows.len(), slots.timetable.iterations());
-        let limit = judge.work + 2 * allowance;
-        let mut losses = judge.losses(&self.rows, TRAINING, allowance / 8);
+    pub(super) fn paced(&mut self, motif: &Motif, errors: usize, allowance: u64) -> Motif {
+        let (size, iterations) = (motif.rows.len(), self.slots.timetable.iterations());
+        let (copies, limit) = (errors / size, self.work + 2 * allowance);
+        let mut losses = self.losses(&motif.rows, TRAINING, allowance / 8);
         losses.sort_unstable();
         // A pace of the usual loss plus a power of two meets the next copy at a like length.
         let usual = losses[losses.len() / 2];
         let paces = [0, 1, 2, 4, 8, 16, 64].map(|more| usual + more).into_iter().chain([usual / 2]);
-        let span = self.rows[self.rows.len() - 1].moment.iteration - self.start() + 1;
-        let mut best = Self { lost: -1.0, ..self.clone() };
+        let span = motif.rows[size - 1].moment.iteration - motif.start() + 1;
+        let mut best = Motif { lost: -1.0, ..motif.clone() };
         for pace in paces.map(|pace| pace.max(span)).take(if copies > 1 { 8 } else { 1 }) {
-            let mut tried = Self { pace, ..self.clone() };
-            let fitting = (iterations - self.start()).div_ceil(pace) as usize;
-            let sample =
-                copies.min(fitting).min(SAMPLED_COPIES.max(SAMPLED_ERRORS / self.rows.len()));
-            let rows = tried.copies(0).take(sample * self.rows.len());
+            let mut tried = Motif { pace, ..motif.clone() };
+            let fitting = (iterations - motif.start()).div_ceil(pace) as usize;
+            let sample = copies.min(fitting).min(SAMPLED_COPIES.max(SAMPLED_ERRORS / size));
+            let rows = tried.copies(0).take(sample * size);
             let rows: Rows = rows.filter(|row| row.moment.iteration < iterations).collect();
-            let each = judge.mean(&rows, TRAINING, allowance / 8) / sample as f64;
+            let each = mean(&self.losses(&rows, TRAINING, allowance / 8)) / sample as f64;
             tried.lost = each * copies.min(fitting) as f64 / copies as f64;
             if tried.lost > best.lost {
                 best = tried;
             }
-            if judge.work > limit {
+            if self.work > limit {
                 break;
             }
         }
         best
+    }
+}
+
+impl Motif {
+    /// What the whole copies among `errors` would lose if none disturbed another.
+    pub(super) fn promise(&self, errors: usize) -> f64 {
+        self.lost * (errors / self.rows.len()) as f64
     }
 
     /// Whole copies while `errors` last, then those of the best of `motifs` for what is left.

@@ -99,9 +99,8 @@ impl Beam {
 
     fn plan(&self, last: Node) -> ErrorPlan {
         let trail = std::iter::successors(Some(last), |node| Some(self.kept[node.origin?.1]));
-        let mut plan: ErrorPlan = trail
-            .filter_map(|node| node.origin.map(|(errors, _)| (node.iteration - 1, errors)))
-            .collect();
+        let step = |node: Node| node.origin.map(|(errors, _)| (node.iteration - 1, errors));
+        let mut plan: ErrorPlan = trail.filter_map(step).collect();
         plan.reverse();
         plan
     }

@@ -9,7 +9,8 @@ use rand_core::Rng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::model::ErrorPlan;
-use crate::{Arena, Op, ScriptRow};
+use crate::facts::Facts;
+use crate::{Op, ScriptRow};
 
 pub(crate) type Rows = Vec<ScriptRow>;
 
@@ -28,9 +29,9 @@ pub(crate) struct Slots<'a> {
 }
 
 impl<'a> Slots<'a> {
-    pub(crate) fn new(arena: &Arena<'a>, layout: &'a Layout) -> Self {
-        let target = arena.schedule.busiest_link().unwrap_or(DirectedLink::new(0));
-        Self { network: arena.network(), layout, timetable: layout.timetable(), target }
+    pub(crate) fn new(facts: &Facts<'a>) -> Self {
+        let Facts { network, layout, busiest, .. } = *facts;
+        Self { network, layout, timetable: layout.timetable(), target: busiest }
     }
 
     /// The model's errors, on the target.
@@ -38,17 +39,14 @@ impl<'a> Slots<'a> {
         let links = [self.network.reverse(self.target), self.target];
         let mut rows = Rows::new();
         // Where exchanges must be ordered, a missing deep bit orders the first.
-        let (first, span) =
-            (plan.first().map_or(0, |&(first, _)| first), self.layout.repair_span());
+        let first = plan.first().map_or(0, |&(first, _)| first);
         if let Some(deep) = self.layout.part(Part::Deep).next() {
             rows.push(self.row(self.moment(first, Some(deep)), links[0].max(links[1])));
         }
+        let span = self.layout.repair_span();
         for &(iteration, errors) in plan {
-            let iteration = if span > 1 {
-                first.next_multiple_of(span) + (iteration - first) * span
-            } else {
-                iteration
-            };
+            let stretched = || first.next_multiple_of(span) + (iteration - first) * span;
+            let iteration = if span > 1 { stretched() } else { iteration };
             for (link, errors) in links.into_iter().zip(errors) {
                 for part in parts_hit(errors) {
                     let mut rounds = self.layout.part(part);
@@ -115,9 +113,8 @@ impl<'a> Slots<'a> {
             Some(row(1, first(Part::Field(0)), forth, Op::Flip)),
             Some(row(0, last_rewind, back, Op::Insert)),
         ];
-        let pairs = openings.into_iter().flat_map(|opening| {
-            sequels.map(|sequel| [opening].into_iter().chain(sequel).collect())
-        });
+        let pair = |opening, sequel| [opening].into_iter().chain(sequel).collect();
+        let pairs = openings.into_iter().flat_map(|opening| sequels.map(|it| pair(opening, it)));
         holds.chain(pairs).collect()
     }
 
@@ -178,12 +175,10 @@ impl<'a> Slots<'a> {
     /// few, the run's last free slots make up the number.
     pub(super) fn exactly(&self, count: usize, rows: impl IntoIterator<Item = ScriptRow>) -> Rows {
         let rounds = (0..self.timetable.rounds()).rev().filter_map(|at| self.timetable.moment(at));
-        let spare = rounds.flat_map(|moment| {
-            self.network.directed_links().map(move |link| self.row(moment, link))
-        });
+        let rows_at = |moment| self.network.directed_links().map(move |it| self.row(moment, it));
         let existing = rows.into_iter().filter(|row| self.timetable.round(row.moment).is_some());
         let mut chosen = BTreeMap::new();
-        for row in existing.chain(spare) {
+        for row in existing.chain(rounds.flat_map(rows_at)) {
             if chosen.len() == count {
                 break;
             }

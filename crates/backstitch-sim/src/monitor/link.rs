@@ -2,11 +2,11 @@
 //! link's own potential is that of the paper's Appendix A.3.
 
 use backstitch::link_model::truly_match;
-use backstitch::{DirectedLink, LinkEvents, LinkView, Network, Reported};
+use backstitch::{Conditions, DirectedLink, LinkEvents, LinkView, Network, Reported};
 use backstitch_meeting_points::{End, FIELDS, Point};
 
 use super::constants::Constants;
-use super::traffic::{Damage, IterationTraffic, PROBE};
+use super::traffic::{Damage, PROBE};
 
 /// The errors and collisions on a link in one iteration.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,17 +15,13 @@ pub(super) struct Trouble {
     pub(super) errors_outside_hashes: u64,
     pub(super) collisions: u64,
     /// Those of the collisions that are a probe's.
-    pub(super) probe_collisions: u64,
-    pub(super) probe_damaged: bool,
+    probe_collisions: u64,
+    probe_damaged: bool,
     /// Whether any came early enough to change a party's verdict.
-    pub(super) may_mislead: bool,
+    may_mislead: bool,
 }
 
 impl Trouble {
-    pub(super) fn any(&self) -> bool {
-        self.errors + self.collisions > 0
-    }
-
     /// The least change in 2G − H that it allows, in a search by lengths.
     pub(super) fn least_change(&self) -> i128 {
         match (self.errors, self.collisions, self.probe_collisions) {
@@ -76,19 +72,14 @@ impl LinkWatch {
     }
 
     /// Catches up with an iteration that has left the two `ends` sharing `common` chunks. In the
-    /// middle of an exchange there is no `traffic` yet, and its trouble is left for its end.
-    pub(super) fn update(
-        &mut self,
-        ends: [LinkView<'_>; 2],
-        common: usize,
-        traffic: Option<&IterationTraffic>,
-    ) {
-        if std::mem::replace(&mut self.exchanged, traffic.is_some()) {
+    /// middle of an exchange there is no `damage` by link yet, and its trouble is left for its end.
+    pub(super) fn update(&mut self, ends: [LinkView; 2], common: usize, damage: Option<&[Damage]>) {
+        if std::mem::replace(&mut self.exchanged, damage.is_some()) {
             self.before = self.now;
         }
         (self.now.common, self.trouble) = (common, Trouble::default());
         for (end, view) in ends.iter().enumerate() {
-            let Some(damage) = traffic.map(|traffic| traffic.damage(self.incoming[end])) else {
+            let Some(damage) = damage.map(|by_link| by_link[self.incoming[end].index()]) else {
                 self.now.sides[end].length = view.length();
                 continue;
             };
@@ -118,19 +109,15 @@ impl LinkWatch {
         self.before.potential(constants) - self.now.potential(constants)
     }
 
-    /// Whether the last iteration started with a search, or with ends that differ.
-    pub(super) fn started_in_doubt(&self) -> bool {
-        self.before.gap() > 0 || self.before.sides.iter().any(|side| side.is_searching)
-    }
-
-    /// Whether it started with meeting points under way. A search by lengths between ends that agree
-    /// delays nobody.
-    pub(super) fn started_voting(&self) -> bool {
-        self.before.sides.iter().any(|side| !side.search.is_idle())
-    }
-
-    pub(super) fn started_open(&self) -> bool {
-        self.before.sides.iter().any(|side| side.left_open)
+    /// Adds the link's part in the `conditions` of the last iteration.
+    pub(super) fn add_to(&self, conditions: &mut Conditions) {
+        let sides = &self.before.sides;
+        // Only meeting points count: a search by lengths between ends that agree delays nobody.
+        conditions.starts_level &= sides.iter().all(|side| side.search.is_idle());
+        conditions.follows_open_exchange |= sides.iter().any(|side| side.left_open);
+        let started_in_doubt = self.before.gap() > 0 || sides.iter().any(|side| side.is_searching);
+        conditions.links_in_doubt += u64::from(started_in_doubt || self.trouble.probe_damaged);
+        conditions.misled_links += u64::from(self.trouble.may_mislead);
     }
 }
 
@@ -188,8 +175,7 @@ impl Truth {
     fn other_collisions(&self, events: &LinkEvents, damage: Damage) -> u64 {
         let mut matched = events.exchange.map_or([false; FIELDS], |exchange| exchange.matched());
         matched[1] |= events.report == Some(Reported::Same) && damage.spared(0);
-        (0..FIELDS)
-            .filter(|&field| matched[field] && !self.0[field] && damage.spared(field))
-            .count() as u64
+        let collided = |&field: &usize| matched[field] && !self.0[field] && damage.spared(field);
+        (0..FIELDS).filter(collided).count() as u64
     }
 }

@@ -19,7 +19,7 @@ use crate::{Agreement, Observer};
 use constants::Constants;
 use link::LinkWatch;
 use reference::Reference;
-use traffic::IterationTraffic;
+use traffic::{Damage, IterationTraffic};
 use violation::Verdict;
 pub use violation::{Invariant, Violation};
 
@@ -134,16 +134,16 @@ impl<P: Protocol> Monitor<P> {
             sent_bits: self.traffic.totals(),
             ..Reading::default()
         };
-        let mut common = 0;
+        let (mut common, damage) = (0, exchanged.then_some(&self.traffic.damage[..]));
         for link in &mut self.links {
             let ends = both_ends(self.setup.network(), parties, link.id);
-            link.update(ends, self.agreement.on(link.id), exchanged.then_some(&self.traffic));
+            link.update(ends, self.agreement.on(link.id), damage);
             common += link.now.common as i128;
             reading.longest = reading.longest.max(link.now.longest() as u64);
             reading.search_potential += link.now.potential(&self.constants);
             reading.errors += link.trouble.errors;
             reading.collisions += link.trouble.collisions;
-            reading.troubled_links += u64::from(link.trouble.any());
+            reading.troubled_links += u64::from(link.trouble.errors + link.trouble.collisions > 0);
         }
         if self.setup.parameters().search == Search::Lengths {
             let potential = 2 * i128::from(reading.agreed) - i128::from(reading.longest);
@@ -185,13 +185,7 @@ impl<P: Protocol> Monitor<P> {
         conditions.iteration = iteration;
         conditions.starts_level = before.agreed == before.longest;
         conditions.troubled_links = self.reading.troubled_links;
-        for link in &self.links {
-            let (in_doubt, trouble) = (link.started_in_doubt(), link.trouble);
-            conditions.starts_level &= !link.started_voting();
-            conditions.follows_open_exchange |= link.started_open();
-            conditions.links_in_doubt += u64::from(in_doubt || trouble.probe_damaged);
-            conditions.misled_links += u64::from(trouble.may_mislead);
-        }
+        self.links.iter().for_each(|link| link.add_to(&mut conditions));
         conditions
     }
 
@@ -229,7 +223,7 @@ impl<P: Protocol> Monitor<P> {
 impl<P: Protocol> Observer<P> for Monitor<P> {
     #[inline]
     fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
-        self.traffic.carried(link, round, sent, heard);
+        self.traffic.count(link, round, sent, heard);
     }
 
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
@@ -238,7 +232,7 @@ impl<P: Protocol> Observer<P> for Monitor<P> {
             || iteration + 1 == self.setup.timetable().iterations();
         self.reading = self.read(parties, exchanged);
         if exchanged {
-            self.traffic.forget_damage();
+            self.traffic.damage.fill(Damage::default());
         }
         if self.violation.is_none()
             && let Err((link, invariant)) = self.judge(iteration, parties, &before)

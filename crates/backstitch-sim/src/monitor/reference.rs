@@ -27,12 +27,9 @@ struct Tape {
 
 impl<P: Protocol> Reference<P> {
     pub(super) fn new(setup: &Setup<P>, inputs: &[P::Input]) -> Self {
-        Self {
-            setup: setup.clone(),
-            run: Noiseless::new(setup.scheduled(), inputs),
-            tapes: vec![Tape::default(); setup.network().directed_link_count()],
-            compared: 0,
-        }
+        let tapes = vec![Tape::default(); setup.network().directed_link_count()];
+        let run = Noiseless::new(setup.scheduled(), inputs);
+        Self { setup: setup.clone(), run, tapes, compared: 0 }
     }
 
     /// Compares the chunks that have `newly` come to be agreed on. Call it after every iteration.

@@ -44,7 +44,7 @@ pub(super) struct IterationTraffic {
     /// By directed link.
     sent: Vec<[u64; PHASES]>,
     /// Since the last round in which an exchange could start.
-    damage: Vec<Damage>,
+    pub(super) damage: Vec<Damage>,
 }
 
 impl IterationTraffic {
@@ -60,18 +60,10 @@ impl IterationTraffic {
 
     /// Symbols count in the phase in which they start. The opening and the closing are left out.
     #[inline]
-    pub(super) fn carried(
-        &mut self,
-        link: DirectedLink,
-        round: u64,
-        sent: Symbols,
-        heard: Symbols,
-    ) {
+    pub(super) fn count(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
         let (timetable, offset) = (self.layout.timetable(), round.wrapping_sub(self.first_round));
-        let Some(&phase) = Phase::ALL.iter().find(|&&it| timetable.phase(it).contains(&offset))
-        else {
-            return;
-        };
+        let is_now = |phase: &&Phase| timetable.phase(**phase).contains(&offset);
+        let Some(&phase) = Phase::ALL.iter().find(is_now) else { return };
         self.sent[link.index()][phase as usize] += u64::from(sent.present().count_ones());
         let changed = sent.ones() ^ heard.ones() | sent.present() ^ heard.present();
         if changed != 0 {
@@ -91,14 +83,6 @@ impl IterationTraffic {
                 None => damage.later = damage.later.saturating_add(1),
             }
         }
-    }
-
-    pub(super) fn damage(&self, link: DirectedLink) -> Damage {
-        self.damage[link.index()]
-    }
-
-    pub(super) fn forget_damage(&mut self) {
-        self.damage.fill(Damage::default());
     }
 
     /// The bits sent, by phase.

@@ -3,9 +3,9 @@
 //! Each error is due in the iteration in which an undisturbed run sends its share of the link's
 //! bits, and then waits for the next bit of a chunk there. All that it sees is whether a bit is sent.
 
-use backstitch::{DirectedLink, Layout, LinkCode, Part, Symbol};
-use backstitch_protocol::Chunks;
+use backstitch::{DirectedLink, Layout, Part, Symbol};
 
+use crate::facts::Facts;
 use crate::{Adaptive, Scene};
 
 pub(super) struct Ambush<'a> {
@@ -22,13 +22,8 @@ pub(super) struct Ambush<'a> {
 }
 
 impl<'a> Ambush<'a> {
-    pub(super) fn new(
-        layout: &'a Layout,
-        chunks: &'a Chunks,
-        code: LinkCode,
-        link: DirectedLink,
-        count: u64,
-    ) -> Self {
+    pub(super) fn new(facts: Facts<'a>, count: u64) -> Self {
+        let Facts { parameters, layout, chunks, busiest: link, .. } = facts;
         let bits = move |chunk| u128::from(chunks.get(chunk).bits(link));
         let total: u128 = (0..chunks.count()).map(bits).sum();
         let (mut chunk, mut before) = (0, 0);
@@ -40,7 +35,7 @@ impl<'a> Ambush<'a> {
             chunk as u64
         });
         let due: Box<dyn Iterator<Item = u64>> = Box::new(due);
-        let spoiling = u64::from(code.lone_bit().times()) / 2 + 1;
+        let spoiling = u64::from(parameters.link_code.lone_bit().times()) / 2 + 1;
         let quota = count.div_ceil(layout.timetable().iterations().max(1)).max(spoiling);
         Self { layout, link, due: due.peekable(), quota, iteration: 0, spent: 0 }
     }

@@ -36,12 +36,10 @@ impl LinkNoise {
         let checked = |link| {
             let (from, to) = network.ends(link);
             let all @ Rates { flip, delete, insert } = rates(from, to);
-            match [flip, delete, insert].into_iter().find(|rate| !(0.0..=1.0).contains(rate)) {
-                None => Ok(all),
-                Some(rate) => Err(NoiseError::new(format!(
-                    "from party {from} to party {to}, {rate} is not a probability from 0 to 1"
-                ))),
-            }
+            let bad = [flip, delete, insert].into_iter().find(|rate| !(0.0..=1.0).contains(rate));
+            let Some(rate) = bad else { return Ok(all) };
+            let cause = format!("{rate} is not a probability from 0 to 1");
+            Err(NoiseError::new(format!("from party {from} to party {to}, {cause}")))
         };
         let rates = network.directed_links().map(checked).collect::<Result<_, _>>()?;
         Ok(Self { network: network.clone(), rates })

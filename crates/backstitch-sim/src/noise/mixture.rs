@@ -3,8 +3,8 @@
 use backstitch::{Network, Tolerance};
 use rand_core::SeedableRng;
 
-use super::random::{self, Generator, MakeHit, Stream};
-use crate::{Arena, Noise, NoiseError, Pattern, Probability};
+use super::random::{self, Generator, Stream};
+use crate::{Arena, Noise, NoiseError, Probability};
 
 /// The noise on one directed link, as in `flip:P,delete:P,insert:P`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -101,24 +101,19 @@ impl Mixture {
         ))
     }
 
-    pub(super) fn pattern<'a>(
-        &self,
-        arena: &Arena<'a>,
-        mut seeds: Generator,
-    ) -> Result<Pattern<'a>, NoiseError> {
+    /// The hits of each kind, of which the earlier prevail.
+    pub(super) fn streams(&self, arena: &Arena<'_>, seed: u64) -> Result<Vec<Stream>, NoiseError> {
         let [flip, delete, insert, add, burst] = self.rates(arena.network())?;
         let rounds = self.burst.map_or(1, |(_, rounds)| rounds);
-        let bursts =
-            Box::new(random::bursts(arena, burst, rounds, Generator::from_rng(&mut seeds)));
-        let mut independent = |rate, hit: MakeHit| -> Stream {
-            Box::new(random::independent(arena, rate, Generator::from_rng(&mut seeds), hit))
-        };
-        Ok(Pattern::hits(random::merged(vec![
-            independent(delete, random::delete),
-            independent(add, random::add),
+        let mut seeds = Generator::seed_from_u64(seed);
+        let mut generator = || Generator::from_rng(&mut seeds);
+        let bursts = random::bursts(arena, burst, rounds, generator());
+        Ok(vec![
+            random::independent(arena, delete, generator(), random::delete),
+            random::independent(arena, add, generator(), random::add),
             bursts,
-            independent(flip, random::flip),
-            independent(insert, random::insert),
-        ])))
+            random::independent(arena, flip, generator(), random::flip),
+            random::independent(arena, insert, generator(), random::insert),
+        ])
     }
 }

@@ -13,7 +13,9 @@ mod trace;
 use backstitch::{Against, Network, Target, Tolerance};
 use rand_core::SeedableRng;
 
+use crate::adversary::PatternKind;
 use crate::attack::doubling;
+use crate::facts::Facts;
 use crate::{Adversary, Arena, NoiseError, Pattern, spies};
 pub use by_link::LinkNoise;
 pub use mixture::{Mixture, Rates};
@@ -111,18 +113,20 @@ impl Noise {
             Self::Random(rate) => Tolerance::every_slot(rate.on(network)?),
             Self::Burst(rate, rounds) => Tolerance::bursts(rate.on(network)?, rounds.into()),
             Self::Mixed(mixture) => mixture.tolerance(network)?,
-            Self::Link(count)
-            | Self::Hashes(count)
-            | Self::Flags(count)
-            | Self::Rewinds(count)
-            | Self::FirstSlot(count)
-            | Self::Exchange(count)
-            | Self::Stalk(count)
-            | Self::Forge(count)
-            | Self::Doubling(count)
-            | Self::EmptyPrefix(count)
-            | Self::Tail(count) => Tolerance::errors(count).placed_by(self.against()),
+            _ => Tolerance::errors(self.placed_errors()).placed_by(self.against()),
         }))
+    }
+
+    /// The E of a placed noise, and 0 for any other.
+    #[doc(hidden)]
+    pub fn placed_errors(self) -> u64 {
+        use Noise::*;
+        match self {
+            None | Flip(_) | Delete(_) | Insert(_) | Random(_) | Burst(..) | Mixed(_) => 0,
+            Link(count) | FirstSlot(count) | Hashes(count) | Flags(count) | Rewinds(count)
+            | Tail(count) | Exchange(count) | Stalk(count) | Forge(count) | Doubling(count)
+            | EmptyPrefix(count) => count,
+        }
     }
 
     /// The kind of adversary that it is.
@@ -138,26 +142,31 @@ impl Noise {
 impl Adversary for Noise {
     fn pattern<'a>(&'a self, arena: &Arena<'a>, seed: u64) -> Result<Pattern<'a>, NoiseError> {
         let (network, generator) = (arena.network(), Generator::seed_from_u64(seed));
-        let independent = |rate: Probability, hit| {
-            Ok(Pattern::hits(random::independent(arena, rate.on(network)?, generator.clone(), hit)))
+        let stream = |hits| Ok(Pattern(PatternKind::Hits(hits)));
+        let independent = |rate: Probability, hit: random::MakeHit| {
+            stream(random::independent(arena, rate.on(network)?, generator.clone(), hit))
         };
         let placed = |target, count| {
             placed::pattern(arena, target, count, generator.clone())
                 .map_err(|cause| NoiseError::new(format!("{self}: {cause}")))
         };
-        // A baseline has no phases to aim at.
-        let aimed =
-            |pattern: Option<_>, count| pattern.map_or_else(|| placed(Placement::Link, count), Ok);
+        let aimed = |aim: fn(Facts<'a>, u64, u64) -> Pattern<'a>, count| match Facts::new(arena) {
+            Some(facts) => Ok(aim(facts, count, seed)),
+            // A baseline has no phases to aim at.
+            None => placed(Placement::Link, count),
+        };
         match *self {
             Self::None => Ok(Pattern::hits([])),
-            Self::Flip(rate) => independent(rate, random::flip as random::MakeHit),
+            Self::Flip(rate) => independent(rate, random::flip),
             Self::Delete(rate) => independent(rate, random::delete),
             Self::Insert(rate) => independent(rate, random::insert),
             Self::Random(rate) => independent(rate, random::add),
             Self::Burst(rate, rounds) => {
-                Ok(Pattern::hits(random::bursts(arena, rate.on(network)?, rounds, generator)))
+                stream(random::bursts(arena, rate.on(network)?, rounds, generator))
             }
-            Self::Mixed(mixture) => mixture.pattern(arena, generator.clone()),
+            Self::Mixed(mixture) => {
+                Ok(Pattern::hits(random::merged(mixture.streams(arena, seed)?)))
+            }
             Self::Link(count) => placed(Placement::Link, count),
             Self::FirstSlot(count) => placed(Placement::FirstSlot, count),
             Self::Hashes(count) => placed(Placement::Spread(Target::Check), count),
@@ -169,10 +178,10 @@ impl Adversary for Noise {
             Self::Stalk(count) if let Some(enough) = to_spoil_exchange(arena, count) => {
                 placed(Placement::Exchange, enough)
             }
-            Self::Stalk(count) => aimed(spies::stalk(arena, count, seed), count),
-            Self::Forge(count) => aimed(spies::forge(arena, count, seed), count),
-            Self::Doubling(count) => aimed(doubling::pattern(arena, count), count),
-            Self::EmptyPrefix(count) => aimed(spies::empty_prefix(arena, count, seed), count),
+            Self::Stalk(count) => aimed(spies::stalk, count),
+            Self::Forge(count) => aimed(spies::forge, count),
+            Self::Doubling(count) => aimed(doubling::pattern, count),
+            Self::EmptyPrefix(count) => aimed(spies::empty_prefix, count),
         }
     }
 }

@@ -2,13 +2,17 @@
 
 use std::collections::BTreeSet;
 
-use backstitch::{DirectedLink, Layout, Part, Randomness, Target};
+use backstitch::{DirectedLink, Part, Randomness, Target};
 use backstitch_network::below;
 use rand_core::Rng;
 
 use super::ambush::Ambush;
-use super::random::Generator;
+use super::random::{Generator, Slot};
+use crate::facts::Facts;
 use crate::{Arena, Hit, Op, Pattern};
+
+/// The errors, or why the run cannot have them.
+type Placed<'a> = Result<Pattern<'a>, String>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Placement {
@@ -29,21 +33,18 @@ pub(super) fn pattern<'a>(
     target: Placement,
     count: u64,
     mut generator: Generator,
-) -> Result<Pattern<'a>, String> {
+) -> Placed<'a> {
     if target == Placement::Exchange {
         return in_exchange(arena, count, generator);
     }
-    let Some((parameters, layout)) = arena.scheme else { return on_baseline(arena, target, count) };
-    let (timetable, (slots, op)) = (layout.timetable(), slots(arena, layout, target));
+    let Some(facts) = Facts::new(arena) else { return on_baseline(arena, target, count) };
+    let (timetable, (slots, op)) = (facts.layout.timetable(), slots(&facts, target));
     let iterations = timetable.iterations();
     let each = if target == Placement::Tail { slots.len().min(1) } else { slots.len() };
     check_room(count, iterations.saturating_mul(each as u64))?;
-    if target == Placement::Link
-        && let Some(chunks) = arena.chunks().filter(|it| it.get(it.count()).filler_rounds() == 0)
-        && let Some(&(_, link)) = slots.first()
-    {
-        let ambush = Ambush::new(layout, chunks, parameters.link_code, link, count);
-        return Ok(Pattern::watching(ambush, 0));
+    let is_padding_silent = facts.chunks.get(facts.chunks.count()).filler_rounds() == 0;
+    if target == Placement::Link && is_padding_silent && !slots.is_empty() {
+        return Ok(Pattern::watching(Ambush::new(facts, count), 0));
     }
     let iteration_of = move |error: u64| match target {
         Placement::Tail => iterations - count + error,
@@ -79,11 +80,7 @@ pub(crate) fn to_spoil_exchange(arena: &Arena<'_>, count: u64) -> Option<u64> {
     Some(borne + 2).filter(|&enough| borne > 0 && enough <= count)
 }
 
-fn in_exchange<'a>(
-    arena: &Arena<'a>,
-    count: u64,
-    mut generator: Generator,
-) -> Result<Pattern<'a>, String> {
+fn in_exchange<'a>(arena: &Arena<'a>, count: u64, mut generator: Generator) -> Placed<'a> {
     let exchanging = arena.scheme.filter(|(chosen, _)| chosen.randomness == Randomness::Exchanged);
     let (parameters, layout) = exchanging
         .ok_or("no keys are exchanged: that takes a scheme with `randomness` exchanged")?;
@@ -97,19 +94,15 @@ fn in_exchange<'a>(
 }
 
 /// The slots of one iteration that may be hit, in ascending order, and what harms them.
-fn slots(
-    arena: &Arena<'_>,
-    layout: &Layout,
-    placement: Placement,
-) -> (Vec<(u64, DirectedLink)>, Op) {
+fn slots(facts: &Facts<'_>, placement: Placement) -> (Vec<Slot>, Op) {
     let aimed = match placement {
         Placement::Link | Placement::FirstSlot => {
             // Later slots serve only when there are more errors than iterations.
-            let (rounds, link) = (layout.part(Part::Chunk), arena.schedule.busiest_link());
-            return (rounds.take(1 << 16).filter_map(|at| Some((at, link?))).collect(), Op::Flip);
+            let rounds = facts.layout.part(Part::Chunk).take(1 << 16);
+            return (rounds.map(|round| (round, facts.busiest)).collect(), Op::Flip);
         }
-        Placement::Spread(target) => layout.slots(target),
-        Placement::Tail | Placement::Exchange => layout.slots(Target::Rewind),
+        Placement::Spread(target) => facts.layout.slots(target),
+        Placement::Tail | Placement::Exchange => facts.layout.slots(Target::Rewind),
     };
     (aimed.slots, aimed.forged.map_or(Op::Flip, Op::fixing))
 }
@@ -125,15 +118,10 @@ fn sample(generator: &mut Generator, bound: usize, count: usize) -> BTreeSet<usi
     chosen
 }
 
-fn on_baseline<'a>(
-    arena: &Arena<'a>,
-    target: Placement,
-    count: u64,
-) -> Result<Pattern<'a>, String> {
+fn on_baseline<'a>(arena: &Arena<'a>, target: Placement, count: u64) -> Placed<'a> {
     if matches!(target, Placement::Spread(_)) {
-        return Err(
-            "the baselines have no phases; of the placed noises they take link and tail".into()
-        );
+        let cause = "the baselines have no phases; of the placed noises they take link and tail";
+        return Err(cause.into());
     }
     let Some(link) = arena.schedule.busiest_link() else { return Ok(Pattern::hits([])) };
     let bits: u64 = arena.schedule.busy_rounds(link).map(|rounds| rounds.end - rounds.start).sum();

@@ -12,7 +12,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use crate::{Arena, Hit, Op};
 
 pub(super) type Generator = Xoshiro256PlusPlus;
-type Slot = (u64, DirectedLink);
+pub(super) type Slot = (u64, DirectedLink);
 pub(super) type Stream = Box<dyn Iterator<Item = Hit>>;
 
 /// Makes the hit on a link in a round, given a coin.
@@ -73,18 +73,13 @@ impl Picker {
     }
 }
 
-pub(super) fn independent(
-    arena: &Arena<'_>,
-    probability: f64,
-    generator: Generator,
-    hit: MakeHit,
-) -> impl Iterator<Item = Hit> + use<> {
+pub(super) fn independent(arena: &Arena, rate: f64, generator: Generator, hit: MakeHit) -> Stream {
     let links = arena.network().directed_link_count();
-    let mut picker = Picker::new(links, arena.rounds(), probability, generator);
-    std::iter::from_fn(move || {
+    let mut picker = Picker::new(links, arena.rounds(), rate, generator);
+    Box::new(std::iter::from_fn(move || {
         let (round, link) = picker.pick()?;
         Some(hit(round, link, picker.generator.next_u64() >> 63 == 1))
-    })
+    }))
 }
 
 /// Picks the slots of each link with its own probability, in `rates`.
@@ -139,12 +134,7 @@ pub(super) fn merged(mut streams: Vec<Stream>) -> impl Iterator<Item = Hit> {
 }
 
 /// Flips in bursts whose lengths are uniform from half of `mean` rounds to one and a half.
-pub(super) fn bursts(
-    arena: &Arena<'_>,
-    share: f64,
-    mean: u32,
-    generator: Generator,
-) -> impl Iterator<Item = Hit> + use<> {
+pub(super) fn bursts(arena: &Arena, share: f64, mean: u32, generator: Generator) -> Stream {
     // When every slot is hit, each starts a burst, and long ones would only pile up.
     let mean = if share < 1.0 { mean } else { 1 };
     let (mean, spread) = (u64::from(mean.max(1)), u64::from(mean / 2));
@@ -155,7 +145,7 @@ pub(super) fn bursts(
     let mut upcoming = picker.pick();
     // Each burst under way: its next slot and its end, with `lead` added to the rounds.
     let mut active: BinaryHeap<Reverse<(Slot, u64)>> = BinaryHeap::new();
-    std::iter::from_fn(move || {
+    Box::new(std::iter::from_fn(move || {
         let joins = |start: &Slot, active: &BinaryHeap<Reverse<(Slot, u64)>>| {
             start.0 <= lead || active.peek().is_none_or(|next| *start <= next.0.0)
         };
@@ -175,5 +165,5 @@ pub(super) fn bursts(
             active.push(Reverse(((slot.0 + 1, slot.1), end)));
         }
         Some(flip(slot.0 - lead, slot.1, false))
-    })
+    }))
 }

@@ -9,6 +9,27 @@ const NOISES: &str = "none, flip:P, delete:P, insert:P, random:P, burst:P:LEN, l
                       flags:E, rewinds:E, tail:E, exchange:E, stalk:E, forge:E, doubling:E, \
                       empty-prefix:E";
 
+/// The variant of a placed noise, which takes its number of errors.
+type Variant = fn(u64) -> Noise;
+
+impl Noise {
+    /// The noises that are written `NAME:E`.
+    #[doc(hidden)]
+    pub const PLACED: [(&str, Variant); 11] = [
+        ("link", Self::Link),
+        ("first-slot", Self::FirstSlot),
+        ("hashes", Self::Hashes),
+        ("flags", Self::Flags),
+        ("rewinds", Self::Rewinds),
+        ("tail", Self::Tail),
+        ("exchange", Self::Exchange),
+        ("stalk", Self::Stalk),
+        ("forge", Self::Forge),
+        ("doubling", Self::Doubling),
+        ("empty-prefix", Self::EmptyPrefix),
+    ];
+}
+
 impl FromStr for Probability {
     type Err = NoiseError;
 
@@ -53,6 +74,7 @@ impl FromStr for Noise {
         let count = |text: &str| {
             text.parse().map_err(|_| NoiseError::new(format!("`{text}` is not a number of errors")))
         };
+        let placed = Self::PLACED.iter().find(|(name, _)| *name == parts[0]);
         Ok(match parts[..] {
             ["none"] => Self::None,
             ["flip", rate] => Self::Flip(rate.parse()?),
@@ -67,17 +89,7 @@ impl FromStr for Noise {
                     return Err(NoiseError::new(cause));
                 }
             },
-            ["link", errors] => Self::Link(count(errors)?),
-            ["first-slot", errors] => Self::FirstSlot(count(errors)?),
-            ["hashes", errors] => Self::Hashes(count(errors)?),
-            ["flags", errors] => Self::Flags(count(errors)?),
-            ["rewinds", errors] => Self::Rewinds(count(errors)?),
-            ["tail", errors] => Self::Tail(count(errors)?),
-            ["exchange", errors] => Self::Exchange(count(errors)?),
-            ["stalk", errors] => Self::Stalk(count(errors)?),
-            ["forge", errors] => Self::Forge(count(errors)?),
-            ["doubling", errors] => Self::Doubling(count(errors)?),
-            ["empty-prefix", errors] => Self::EmptyPrefix(count(errors)?),
+            [_, errors] if let Some((_, variant)) = placed => variant(count(errors)?),
             _ => return Err(NoiseError::new(format!("`{text}` is none of {NOISES}"))),
         })
     }
@@ -95,17 +107,11 @@ impl fmt::Display for Noise {
             Self::Mixed(_) => {
                 f.write_str(&Vec::from_iter(self.parts().map(|part| part.to_string())).join(","))
             }
-            Self::Link(count) => write!(f, "link:{count}"),
-            Self::Exchange(count) => write!(f, "exchange:{count}"),
-            Self::Stalk(count) => write!(f, "stalk:{count}"),
-            Self::Forge(count) => write!(f, "forge:{count}"),
-            Self::Doubling(count) => write!(f, "doubling:{count}"),
-            Self::EmptyPrefix(count) => write!(f, "empty-prefix:{count}"),
-            Self::FirstSlot(count) => write!(f, "first-slot:{count}"),
-            Self::Hashes(count) => write!(f, "hashes:{count}"),
-            Self::Flags(count) => write!(f, "flags:{count}"),
-            Self::Rewinds(count) => write!(f, "rewinds:{count}"),
-            Self::Tail(count) => write!(f, "tail:{count}"),
+            _ => {
+                let count = self.placed_errors();
+                let placed = Self::PLACED.iter().find(|(_, variant)| variant(count) == *self);
+                write!(f, "{}:{count}", placed.expect("every other noise is placed").0)
+            }
         }
     }
 }

@@ -1,16 +1,14 @@
 //! Cutting a failing run's noise down to the errors that matter.
 
 mod changes;
-mod search;
 
 use std::num::NonZeroUsize;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use backstitch::Protocol;
 use rayon::prelude::*;
 
 use self::changes::{Changes, MOST_ERRORS};
-use self::search::{Candidate, Search};
 use crate::{Adversary, NoiseError, Outcome, Script, ScriptRow, Simulation};
 
 /// Why a run cannot be shrunk.
@@ -61,7 +59,8 @@ impl<P: Protocol> Simulation<P> {
         seed: u64,
     ) -> Result<Shrunk, ShrinkError> {
         let run = FailedRun::new(self, inputs, adversary, seed)?;
-        let first_failing = |all: &[Candidate<'_>]| all.iter().position(|it| run.fails_under(it));
+        let first_failing: FirstFailing<P> =
+            |run, gaps| gaps.iter().position(|gap| run.fails_without(gap));
         run.shrink(first_failing, 1, |_| ControlFlow::Continue(()))
     }
 
@@ -84,14 +83,17 @@ impl<P: Protocol> Simulation<P> {
         P: Protocol<Input: Sync, Output: Sync> + Send + Sync,
     {
         let run = FailedRun::new(self, inputs, adversary, seed)?;
-        let first_failing =
-            |all: &[Candidate<'_>]| all.par_iter().position_first(|it| run.fails_under(it));
+        let first_failing: FirstFailing<P> =
+            |run, gaps| gaps.par_iter().position_first(|gap| run.fails_without(gap));
         let at_once = rayon::current_num_threads().min(most_runs.get());
         run.shrink(first_failing, at_once, progress)
     }
 }
 
-/// A run that failed, with the errors that it had.
+/// The position of the first of some stretches of errors without which a run still fails.
+type FirstFailing<P> = fn(&FailedRun<'_, P>, &[Range<usize>]) -> Option<usize>;
+
+/// A run that failed, with errors under which it still does.
 struct FailedRun<'a, P: Protocol> {
     simulation: &'a Simulation<P>,
     inputs: &'a [P::Input],
@@ -121,27 +123,48 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         Ok(Self { simulation, inputs, seed, expected, rows, corruptions: report.corruptions })
     }
 
-    fn fails_under(&self, candidate: &Candidate<'_>) -> bool {
-        let script = candidate.script();
+    fn fails_without(&self, gap: &Range<usize>) -> bool {
+        let rest = self.rows[..gap.start].iter().chain(&self.rows[gap.end..]);
+        let script: Script = rest.copied().collect();
         let trial = self.simulation.trial(self.inputs, &script, self.seed);
+        let report = trial.expecting(&self.expected).run();
         // The slots are those of a run, so an error means that the protocol has aborted.
-        !trial
-            .expecting(&self.expected)
-            .run()
-            .is_ok_and(|report| report.outcome == Outcome::Correct)
+        !report.is_ok_and(|report| report.outcome == Outcome::Correct)
     }
 
+    /// Delta debugging: tries to leave out each of ever shorter stretches, so many `at_once`.
     fn shrink(
-        &self,
-        first_failing: impl Fn(&[Candidate<'_>]) -> Option<usize>,
+        mut self,
+        first_failing: FirstFailing<P>,
         at_once: usize,
-        progress: impl FnMut(usize) -> ControlFlow<()>,
+        mut progress: impl FnMut(usize) -> ControlFlow<()>,
     ) -> Result<Shrunk, ShrinkError> {
-        let (rows, corruptions) = (self.rows.clone(), self.corruptions);
-        let mut search = Search { rows, first_failing, at_once, progress, tried: 0 };
-        let minimal = search.run().is_continue();
-        let (script, tried) = (search.rows.into_iter().collect(), search.tried);
+        let (mut stretch, mut tried) = (self.rows.len(), 0);
+        let minimal = 'search: loop {
+            let (before, mut start) = (self.rows.len(), 0);
+            while start < self.rows.len() {
+                let left = self.rows.len();
+                if progress(left).is_break() {
+                    break 'search false;
+                }
+                let starts = (start..left).step_by(stretch).take(at_once);
+                let gaps: Vec<_> = starts.map(|start| start..left.min(start + stretch)).collect();
+                let first = first_failing(&self, &gaps);
+                let needed = first.unwrap_or(gaps.len());
+                start += needed * stretch;
+                tried += (needed + usize::from(first.is_some())) as u64;
+                if let Some(first) = first {
+                    self.rows.drain(gaps[first].clone());
+                }
+            }
+            // Without one error, another may no longer be needed, so single ones are tried again.
+            if stretch <= 1 && self.rows.len() == before {
+                break true;
+            }
+            stretch = stretch.min(self.rows.len()).div_ceil(2);
+        };
         crate::run::check_not_aborted(self.simulation.scheduled())?;
-        Ok(Shrunk { script, minimal, corruptions, tried })
+        let script = self.rows.into_iter().collect();
+        Ok(Shrunk { script, minimal, corruptions: self.corruptions, tried })
     }
 }

@@ -5,13 +5,14 @@
 //! too, and each must be forged. Flips and forged bits together form a linear code, and the cheapest
 //! attack is its lightest word.
 
-use backstitch::{DirectedLink, Hashes};
+use backstitch::DirectedLink;
 use backstitch_network::below;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::facts::Facts;
+use super::target::TargetLink;
 use super::turn::Turn;
+use crate::facts::Facts;
 
 /// The numbers of bits among which to look. More need fewer flips, and more forged checks.
 const UNKNOWNS: [usize; 6] = [136, 150, 180, 220, 300, 450];
@@ -20,9 +21,11 @@ const MOST_CHUNKS: usize = 2048;
 /// The information sets that are tried for each number of bits.
 const TRIES: usize = 24;
 
-/// The flips, by chunk and place in its record.
+/// A chunk, and a place in its record.
+type Place = (usize, usize);
+
 pub(super) struct Collision {
-    pub(super) flips: Vec<(usize, usize)>,
+    pub(super) flips: Vec<Place>,
     /// The errors that it takes, with the forged bits.
     pub(super) cost: u64,
 }
@@ -36,30 +39,22 @@ pub(super) fn best_start(facts: &Facts<'_>, link: DirectedLink) -> Option<usize>
     starts.min_by_key(|start| chunks(start).unwrap_or(usize::MAX))
 }
 
-fn places(
-    facts: &Facts<'_>,
-    link: DirectedLink,
-    start: usize,
-) -> impl Iterator<Item = (usize, usize)> {
+/// The bits on `link` from chunk `start` on.
+fn places(facts: &Facts<'_>, link: DirectedLink, start: usize) -> impl Iterator<Item = Place> {
     let end = (facts.parameters.iterations as usize).min(MOST_CHUNKS);
     (start..end)
         .flat_map(move |chunk| (0..facts.record_bits(link, chunk)).map(move |it| (chunk, it)))
 }
 
 /// The cheapest collision that is found, if chunk `start` is about to run.
-pub(super) fn solve(
-    turn: &Turn,
-    link: DirectedLink,
-    hashes: &Hashes<'_>,
-    start: usize,
-) -> Option<Collision> {
-    let facts = turn.facts;
+pub(super) fn solve(turn: &Turn, target: &TargetLink, start: usize) -> Option<Collision> {
+    let (facts, link, [hashes, _]) = (turn.facts, target.ways[0], target.hashes(turn.scene)?);
     let mut generator = Xoshiro256PlusPlus::seed_from_u64(turn.scene.seed());
     let solutions = UNKNOWNS.into_iter().filter_map(|unknowns| {
         let places: Vec<_> = places(facts, link, start).take(unknowns).collect();
         let (last, words) = (places.last()?.0, places.len().div_ceil(64));
         // The fingerprint at the end, and the checks on the way, of zeros but for one flip.
-        let outcome = |flip: Option<(usize, usize)>| {
+        let outcome = |flip: Option<Place>| {
             let (mut draft, mut checks) = (hashes.draft(), Vec::new());
             for chunk in start..=last {
                 let mut record = vec![0; facts.record_bits(link, chunk).div_ceil(64)];

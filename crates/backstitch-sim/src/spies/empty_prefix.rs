@@ -10,12 +10,12 @@
 use backstitch::Part;
 use backstitch_meeting_points::Point;
 
-use super::facts::Facts;
 use super::stall_plan::{jump_after, window};
 use super::target::TargetLink;
 use super::turn::{Tactic, Turn};
 use crate::Op;
 use crate::attack::model::{COUNTER, LinkModel, PROBE, VOTES};
+use crate::facts::Facts;
 
 /// The spare iterations that he leaves for the output to be confirmed, and for searches that restart.
 const ENDING: u64 = 40;
@@ -42,7 +42,7 @@ impl EmptyPrefix {
     fn damage(&mut self, turn: &mut Turn, length: usize) {
         let Some(first) = turn.scene.transmissions().first() else { return };
         let (chunks, next) = (turn.facts.chunks.count() as u64, length as u64 + 1);
-        let (spare, left) = (spare(turn, length), turn.budget.left());
+        let (spare, left) = (spare(turn, length), turn.errors_left);
         // The longer end loses a few chunks in each search, and must last until he is done.
         let most = (chunks / 2).min(left / 5).min(LONGEST_OPENING);
         let wanted = spare.saturating_mul(16).isqrt().min(most);
@@ -88,8 +88,7 @@ impl EmptyPrefix {
         // End 1 searches on to twice the scale, and must not find the empty prefix there.
         let is_last = !link.meets_at(2 * scale) && link.meets_at(4 * scale);
         // If end 0 is a leaf, the other links start to rewind only when he lets go.
-        let other =
-            scene.arena().network().directed_links().find(|it| !self.target.ways.contains(it));
+        let other = turn.facts.network.directed_links().find(|it| !self.target.ways.contains(it));
         let rewinds = other.and_then(|it| scene.sender(it)).map_or(0, |it| it.length() as u64);
         let has_time = 6 * scale + rewinds + RESTARTS < spare(turn, 0) + search.exchanges();
         let in_step = !search.is_idle() && search.exchanges() == link.ends[1].exchanges();

@@ -7,20 +7,19 @@
 //!    runs, and at its end by a [stall](super::stall) with [forged votes](super::lure).
 //!
 //! Against the search by lengths he has the first, then errors that hide, and then what one who
-//! [only watches](super::lengths) has.
+//! [only watches](super::feints) has.
 
 use backstitch::{HashForm, Part};
 
 use super::collision::{self, Collision};
-use super::facts::Facts;
 use super::feints::Feints;
 use super::hiding::Hiding;
-use super::lengths::AgainstLengths;
 use super::lure;
 use super::stall::Stall;
 use super::tap::Tap;
 use super::turn::{Tactic, Turn};
 use crate::Op;
+use crate::facts::Facts;
 
 /// The scale of a stall that must end in time, and the iterations that its end may take. In those he
 /// only spoils chunks, each for two iterations, until he can cover the few that are left.
@@ -52,7 +51,6 @@ enum Aim {
         stall_gain: f64,
     },
     Feinting(Feints),
-    Lengths(AgainstLengths),
     Done,
 }
 
@@ -67,16 +65,13 @@ impl Forge {
 
     /// Nothing has been damaged yet, so chunk and iteration have the same number.
     fn choose_aim(&mut self, turn: &Turn, start: Option<usize>) -> Aim {
-        let (facts, target) = (turn.facts, self.stall.target);
-        let solve =
-            |start| collision::solve(turn, target.ways[0], &target.hashes(turn.scene)?[0], start);
+        let facts = turn.facts;
+        let solve = |start| collision::solve(turn, &self.stall.target, start);
         if let Some(collision) = start.and_then(solve).filter(|it| it.cost <= self.errors) {
             self.covered_until = collision.flips.last().map_or(0, |&(chunk, _)| chunk as u64 + 1);
             return Aim::Colliding(collision);
-        } else if facts.searches_by_lengths() {
-            return Aim::Lengths(AgainstLengths::new(facts, self.errors));
-        } else if !facts.always_exchanges() {
-            return Aim::Feinting(Feints::new(facts));
+        } else if !facts.can_stall() {
+            return Aim::Feinting(Feints::new(facts, self.errors));
         }
         let mut short = Stall::new(facts, true);
         short.limit_scale(SHORT_SCALE);
@@ -139,9 +134,9 @@ impl Forge {
                 }
             }
             Aim::Delay { bar, stall_gain } => {
-                let plan = self.stall.best_plan(turn.facts, turn.budget.left());
+                let plan = self.stall.best_plan(turn.facts, turn.errors_left);
                 // He spreads hidden errors over the protocol, so that he can pick the best.
-                let spent = (self.errors - turn.budget.left()) as f64 / self.errors as f64;
+                let spent = (self.errors - turn.errors_left) as f64 / self.errors as f64;
                 let is_ahead = spent > link.lengths[0] as f64 / plan.start as f64;
                 if link.is_whole() {
                     *bar = (*bar * if is_ahead { 1.03 } else { 0.97 }).max(*stall_gain);
@@ -151,7 +146,7 @@ impl Forge {
                     self.stall.erase(turn, &link);
                 }
             }
-            Aim::Solving(_) | Aim::Feinting(_) | Aim::Lengths(_) | Aim::Done => {}
+            Aim::Solving(_) | Aim::Feinting(_) | Aim::Done => {}
         }
     }
 
@@ -170,7 +165,7 @@ impl Forge {
                     self.stall.open(turn);
                 }
             }
-            Aim::Lengths(ref later) if later.is_waiting(chunk) => {
+            Aim::Feinting(ref later) if later.waits_at(chunk) => {
                 self.hide(turn, chunk, FALSE_HOLD);
             }
             _ => {}
@@ -194,10 +189,8 @@ impl Tactic for Forge {
         if turn.offset == 0 {
             self.start_iteration(turn);
         }
-        match &mut self.aim {
-            Aim::Feinting(feints) => return feints.plan(turn),
-            Aim::Lengths(tactic) => tactic.plan(turn),
-            _ => {}
+        if let Aim::Feinting(feints) = &mut self.aim {
+            feints.plan(turn);
         }
         self.in_chunk(turn);
         self.tap.strike(turn);
@@ -212,5 +205,5 @@ fn cover_price(facts: &Facts<'_>, iterations: f64) -> f64 {
 
 fn can_cover_the_rest(turn: &Turn) -> bool {
     let rest = turn.facts.parameters.iterations - turn.iteration - 1;
-    cover_price(turn.facts, rest as f64) <= turn.budget.left() as f64
+    cover_price(turn.facts, rest as f64) <= turn.errors_left as f64
 }

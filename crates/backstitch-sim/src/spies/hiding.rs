@@ -7,12 +7,12 @@ use std::collections::HashMap;
 
 use backstitch::{DirectedLink, HashForm, Hashes};
 
-use super::facts::Facts;
 use super::tap::{Candidates, Tap};
 use super::target::TargetLink;
 use super::turn::Turn;
 use crate::agreement::upward_links;
 use crate::attack::model::lost_in_the_end;
+use crate::facts::Facts;
 
 /// The most iterations for which an error is followed, and the most bits that are forged for it.
 const DEEPEST: usize = 12;
@@ -57,7 +57,7 @@ impl Hiding {
             // A linear hash misses a flip whatever the other bits are.
             let is_literal = facts.parameters.hash_form == HashForm::Literal;
             let mut work = if is_literal { LITERAL_WORK / (chunk + 1) } else { usize::MAX };
-            for link in upward_links(facts.arena.network()) {
+            for link in upward_links(facts.network) {
                 let bits = facts.record_bits(link, chunk);
                 let (record, places) = (vec![0; bits.div_ceil(64)], 0..bits.min(work));
                 work -= places.len();

@@ -6,11 +6,11 @@
 use backstitch::{Part, Symbols};
 use backstitch_meeting_points::{Point, Subject};
 
-use super::facts::Facts;
 use super::stall_plan::window;
 use super::target::TargetLink;
 use super::turn::Turn;
 use crate::attack::model::{LinkModel, harmless_votes};
+use crate::facts::Facts;
 
 /// The iterations that each dropped chunk costs in the end: it is run again, and the last search, its
 /// jump and the rewinds all grow with the gap.
@@ -58,7 +58,7 @@ pub(super) fn plan(
     offers.sort_unstable();
     offers.truncate(harmless_votes(&turn.facts.fresh_link, scale) as usize + 1);
     let bits: u64 = offers.iter().map(|offer| u64::from(offer.0)).sum();
-    let (cost, left) = (bits * turn.facts.layout.symbol_rounds(), turn.budget.left());
+    let (cost, left) = (bits * turn.facts.layout.symbol_rounds(), turn.errors_left);
     let gain = 2.0 * scale as f64 + PER_DROPPED_CHUNK * (length - far) as f64;
     let is_last = link.meets_at(2 * scale) || 2 * cost > left;
     if !is_last || cost > left || gain < least_gain * cost as f64 {

@@ -3,12 +3,12 @@
 use backstitch::{DirectedLink, Part};
 use backstitch_meeting_points::FIELDS;
 
-use super::facts::Facts;
 use super::stall_plan::StallPlan;
 use super::target::TargetLink;
 use super::turn::{Tactic, Turn};
 use crate::Op;
 use crate::attack::model::{Errors, LinkModel};
+use crate::facts::Facts;
 
 /// Larger scales gain under 2% more.
 const LARGEST_SCALE: usize = 256;
@@ -53,7 +53,7 @@ impl Stall {
     /// Plans the erasures of an iteration at whose start the link is as in `link`.
     pub(super) fn erase(&mut self, turn: &mut Turn, link: &LinkModel) {
         self.is_whole = link.is_whole();
-        let plan = self.best_plan(turn.facts, turn.budget.left());
+        let plan = self.best_plan(turn.facts, turn.errors_left);
         let erasures = plan.erasures(link, self.coming_collisions(turn, link));
         (0..2).for_each(|end| turn.erase(self.target.towards(end), erasures[end]));
         // Where no bit can be flipped, a false rewind in the wave's last round does as well.
@@ -84,7 +84,7 @@ impl Stall {
     pub(super) fn open(&mut self, turn: &mut Turn) {
         if let Some((link, chunk)) = self.chunk_under_way(turn)
             && can_flip(turn.facts, chunk)
-            && self.best_plan(turn.facts, turn.budget.left()).opens_at(chunk + 1)
+            && self.best_plan(turn.facts, turn.errors_left).opens_at(chunk + 1)
         {
             turn.hit_slot(0, link, Op::Flip);
             self.follow(turn.facts, link);

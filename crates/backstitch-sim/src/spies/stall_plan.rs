@@ -9,8 +9,8 @@ use backstitch_meeting_points::{End, FIELDS, Point};
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::facts::Facts;
 use crate::attack::model::{self, CHUNK, COUNTER, Errors, LinkModel, PROBE};
+use crate::facts::Facts;
 
 /// The fields whose matching is a vote for each point.
 const NEAR: u16 = 1 << 1 | 1 << 3;
@@ -33,16 +33,11 @@ pub(super) struct StallPlan {
 }
 
 impl StallPlan {
-    /// The plan that loses most with so many `errors`, of those up to `largest_scale`.
-    pub(super) fn best(
-        facts: &Facts<'_>,
-        foresees: bool,
-        largest_scale: usize,
-        errors: u64,
-    ) -> Self {
+    /// The plan that loses most with so many `errors`, of those up to the `largest` scale.
+    pub(super) fn best(facts: &Facts<'_>, foresees: bool, largest: usize, errors: u64) -> Self {
         let chunks = facts.chunks.count();
         // In the padding, an output is soon confirmed.
-        let most = largest_scale.min(chunks + 3).min(2 * errors.min(MOST_REHEARSED) as usize);
+        let most = largest.min(chunks + 3).min(2 * errors.min(MOST_REHEARSED) as usize);
         let scales =
             [0].into_iter().chain((1..).map(|power| 1 << power).take_while(|&it| it <= most));
         let plans = scales.flat_map(|scale| {

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use backstitch::{DirectedLink, Part};
 
-use super::facts::Facts;
 use super::turn::Turn;
+use crate::facts::Facts;
 use crate::{Op, Transmission};
 
 /// The `places` that could be flipped in the `record` of a chunk on a link.
@@ -25,7 +25,7 @@ pub(super) struct Tap {
 
 impl Tap {
     pub(super) fn new(facts: &Facts<'_>) -> Self {
-        let links = facts.arena.network().directed_link_count();
+        let links = facts.network.directed_link_count();
         Self { sent: vec![Vec::new(); links], flips: Vec::new() }
     }
 

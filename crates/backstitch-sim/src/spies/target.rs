@@ -2,10 +2,10 @@
 
 use backstitch::{DirectedLink, Hashes, LinkView};
 
-use super::facts::Facts;
 use super::turn::Turn;
 use crate::Scene;
 use crate::attack::model::LinkModel;
+use crate::facts::Facts;
 
 /// A link, whose end 0 is its lower party's.
 #[derive(Clone, Copy)]

@@ -1,11 +1,15 @@
 //! How a tactic takes part in a run: round by round, within a budget.
 
+use std::collections::BTreeMap;
+
 use backstitch::link_model::parts_hit;
 use backstitch::{DirectedLink, Part, Symbols};
 
-use super::budget::Budget;
-use super::facts::Facts;
+use crate::facts::Facts;
 use crate::{Adaptive, Op, Scene};
+
+/// A planned error is made when its slot comes, and costs nothing unless it changes the symbol.
+type Planned = BTreeMap<(u64, DirectedLink), Op>;
 
 /// How an adversary spends his errors.
 pub(super) trait Tactic {
@@ -20,7 +24,8 @@ pub(super) struct Turn<'t, 'a> {
     pub(super) iteration: u64,
     /// The rounds since the iteration's start.
     pub(super) offset: u64,
-    pub(super) budget: &'t mut Budget,
+    pub(super) errors_left: u64,
+    planned: &'t mut Planned,
 }
 
 impl Turn<'_, '_> {
@@ -30,13 +35,13 @@ impl Turn<'_, '_> {
 
     /// Plans `op` on the slot that is so many rounds `later`.
     pub(super) fn hit_slot(&mut self, later: u64, link: DirectedLink, op: Op) {
-        self.budget.plan(self.scene.round() + later, link, op);
+        self.planned.insert((self.scene.round() + later, link), op);
     }
 
     /// Plans `op` on every copy of the symbol that starts in `round` of the run.
     pub(super) fn hit_symbol(&mut self, round: u64, link: DirectedLink, op: Op) {
         let copies = round..round + self.facts.layout.symbol_rounds();
-        copies.for_each(|round| self.budget.plan(round, link, op));
+        self.planned.extend(copies.map(|round| ((round, link), op)));
     }
 
     /// Erases these `hashes` of the model in this iteration.
@@ -75,30 +80,48 @@ impl Turn<'_, '_> {
 pub(super) struct Agent<'a> {
     facts: Facts<'a>,
     tactic: Box<dyn Tactic>,
-    budget: Budget,
+    errors_left: u64,
+    planned: Planned,
 }
 
 impl<'a> Agent<'a> {
     pub(super) fn new(facts: Facts<'a>, tactic: Box<dyn Tactic>, errors: u64) -> Self {
-        Self { facts, tactic, budget: Budget::new(errors) }
+        Self { facts, tactic, errors_left: errors, planned: Planned::new() }
+    }
+
+    /// Makes the planned errors that must be decided now.
+    fn spend(&mut self, scene: &mut Scene<'_>) {
+        let now = scene.round();
+        let horizon = (now + u64::from(Symbols::ROUNDS), DirectedLink::new(0));
+        let is_due = |&(round, link): &(u64, _), _: &mut _| {
+            round < now + u64::from(scene.sent(link).span().max(1))
+        };
+        let due: Vec<_> = self.planned.extract_if(..horizon, is_due).collect();
+        for ((round, link), op) in due.into_iter().filter(|&((round, _), _)| round >= now) {
+            let offset = (round - now) as u32;
+            let sent = scene.sent(link).get(offset);
+            if self.errors_left > 0 && op.apply(sent) != sent {
+                self.errors_left -= u64::from(scene.deliver(link, offset, op.apply(sent)));
+            }
+        }
     }
 }
 
 impl Adaptive for Agent<'_> {
     fn intercept(&mut self, scene: &mut Scene<'_>) {
-        let Self { facts, tactic, budget } = self;
-        if budget.left() == 0 {
+        let Self { ref facts, errors_left, ref mut planned, .. } = *self;
+        if errors_left == 0 {
             return;
         }
         let mut next_iteration = 0;
         if let Some((iteration, offset)) = scene.iteration_and_offset() {
-            tactic.plan(&mut Turn { facts, scene, iteration, offset, budget });
+            self.tactic.plan(&mut Turn { facts, scene, iteration, offset, errors_left, planned });
             next_iteration = iteration + 1;
         }
-        budget.spend(scene);
-        let start = facts.layout.timetable().iteration_start(next_iteration);
+        self.spend(scene);
+        let start = self.facts.layout.timetable().iteration_start(next_iteration);
         if start > scene.round() {
-            scene.wake_at(start.min(budget.next_round()));
+            scene.wake_at(self.planned.keys().next().map_or(start, |&(round, _)| start.min(round)));
         }
     }
 }
