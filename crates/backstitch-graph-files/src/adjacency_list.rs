@@ -32,9 +32,8 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
             let cells = later.iter().map(|cell| cell.trim_end_matches(',')).chain([next.trim()]);
             for name in cells.flat_map(|cell| unpacked(cell, &listers).unwrap_or(vec![cell])) {
                 if name.starts_with(['{', '[']) {
-                    return Err(InputError::new(
-                        "an adjacency list holds only names, without brackets",
-                    ));
+                    let cause = "an adjacency list holds only names, without brackets";
+                    return Err(InputError::new(cause));
                 } else if !["", ":", "->", "--"].contains(&name) {
                     raw_graph.link([node, roster.mention(name, 0, limits)?], limits)?;
                 }
@@ -46,11 +45,9 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let is_list = |name: &&str| {
         name.contains([',', ';']) && name.split([',', ';']).all(|part| roster.contains(part.trim()))
     };
-    if let Some(list) = roster.ids().find(is_list) {
-        return Err(InputError::new(format!(
-            "`{}` seems to be several neighbours; give each a cell of its own",
-            excerpt(list)
-        )));
+    if let Some(list) = roster.ids().find(is_list).map(excerpt) {
+        let cause = format!("`{list}` seems to be several neighbours; give each a cell of its own");
+        return Err(InputError::new(cause));
     }
     roster.finish(raw_graph, text)
 }

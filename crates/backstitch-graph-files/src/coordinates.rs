@@ -30,14 +30,12 @@ enum Order {
 }
 
 pub(crate) fn recognise(text: &str) -> Option<Format> {
+    // Without sizes, nothing sets the other kinds apart from an edge list.
+    let is_konect =
+        |kind: &str| kind == "bip" || kind.ends_with("sym") && konect_sizes(text).is_some();
     match &banner(text)[..] {
         [first, ..] if first == "matrixmarket" => Some(Format::MatrixMarket),
-        // Without sizes, nothing sets the other kinds apart from an edge list.
-        [kind] | [kind, _]
-            if kind == "bip" || kind.ends_with("sym") && konect_sizes(text).is_some() =>
-        {
-            Some(Format::Konect)
-        }
+        [kind] | [kind, _] if is_konect(kind) => Some(Format::Konect),
         _ => None,
     }
 }
@@ -182,9 +180,8 @@ impl Declared {
             let number = whole_number(cell).map_err(broken)?;
             let (line, most) = (self.line, self.nodes.map_or(u64::MAX, |nodes| nodes[column]));
             if number > most {
-                return Err(broken(format!(
-                    "there is no node {number}: line {line} declares {most}"
-                )));
+                let cause = format!("there is no node {number}: line {line} declares {most}");
+                return Err(broken(cause));
             }
             let side = if self.sides.is_some() { column } else { 0 };
             let index = mentioned.insert_full((side, number)).0;

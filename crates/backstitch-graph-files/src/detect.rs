@@ -130,16 +130,12 @@ impl File<'_> {
             [_, _, ..] => attempt(Format::Metis),
             _ => None,
         };
-        match (proven, claimed) {
-            (Some(read), _) => Ok(read),
-            (_, Some(Format::MatrixMarket)) if counts.len() == 3 => {
-                self.read_as(Format::MatrixMarket)
-            }
-            (_, Some(Format::Metis)) if counts.len() > 1 && nodes.all(|node| node <= counts[0]) => {
-                self.read_as(Format::Metis)
-            }
-            _ => self.read_as(Format::EdgeList),
-        }
+        let believed = claimed.filter(|format| match format {
+            Format::MatrixMarket => counts.len() == 3,
+            Format::Metis => counts.len() > 1 && nodes.all(|node| node <= counts[0]),
+            _ => false,
+        });
+        proven.map_or_else(|| self.read_as(believed.unwrap_or(Format::EdgeList)), Ok)
     }
 
     /// Almost any text can be read as an edge list, so against its extension a file must be a

@@ -42,14 +42,14 @@ pub(crate) fn refuse(text: &str, extension: &str) -> Result<()> {
     let known = FOREIGN.iter().find(|(_, extensions, openings)| {
         extensions.contains(&extension) || openings.iter().any(|words| opening.starts_with(words))
     });
+    let is_all_graph6 = || {
+        is_graph6(first)
+            && text.trim_start().starts_with(first)
+            && text.lines().take(5).all(is_graph6)
+    };
     match known {
         Some((name, ..)) => Err(not_read(name)),
-        None if is_graph6(first)
-            && text.trim_start().starts_with(first)
-            && text.lines().take(5).all(is_graph6) =>
-        {
-            Err(not_read("graph6 or sparse6"))
-        }
+        None if is_all_graph6() => Err(not_read("graph6 or sparse6")),
         None if extension == "sif" => Err(InputError::new(
             "the SIF format is not read; if each row is `node type node`, give `--columns 1,3`",
         )),

@@ -61,21 +61,17 @@ impl<'a> Lexer<'a> {
 
     /// Passes whatever stands before the next `graph [`, looking at no more than `tokens` tokens.
     fn seek_graph(&mut self, tokens: usize) -> Result<bool> {
-        let (mut previous, mut depth) = (Token::End, 0usize);
+        let (mut after_key, mut depth) = (false, 0usize);
         for _ in 0..tokens {
             let token = self.next()?;
-            match (previous, token) {
-                (_, Token::End) => break,
-                (Token::Word(key), Token::Open)
-                    if depth == 0 && key.eq_ignore_ascii_case("graph") =>
-                {
-                    return Ok(true);
-                }
-                (_, Token::Open) => depth += 1,
-                (_, Token::Close) => depth = depth.saturating_sub(1),
+            match token {
+                Token::End => break,
+                Token::Open if after_key && depth == 0 => return Ok(true),
+                Token::Open => depth += 1,
+                Token::Close => depth = depth.saturating_sub(1),
                 _ => {}
             }
-            previous = token;
+            after_key = matches!(token, Token::Word(key) if key.eq_ignore_ascii_case("graph"));
         }
         Ok(false)
     }
@@ -202,9 +198,8 @@ fn graph(lexer: &mut Lexer, limits: &Limits) -> Result<(Roster, RawGraph)> {
             }
             Token::Open if is("edge") => {
                 let fields = &mut lexer.fields(limits)?;
-                let [Some(source), Some(target)] =
-                    [take(fields, "source")?, take(fields, "target")?]
-                else {
+                let ids = [take(fields, "source")?, take(fields, "target")?];
+                let [Some(source), Some(target)] = ids else {
                     return Err(here(InputError::new("an edge needs a `source` and a `target`")));
                 };
                 let source = roster.mention(&source, offset, limits)?;

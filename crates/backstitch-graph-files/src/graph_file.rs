@@ -211,7 +211,8 @@ impl GraphFile {
 
     fn disconnected(&self, largest: usize) -> InputError {
         let apart = self.component.iter().position(|&first| first != 0).unwrap_or(0);
-        let nodes = self.names().len();
+        let (nodes, count) = (self.names().len(), self.component_count());
+        let [first, apart] = [0, apart].map(|node| excerpt(&self.graph.names[node]));
         let advice = match self.graph.suspicion {
             Some(suspicion) => format!(
                 "it looks misread: {suspicion}; name the columns of the ends with `--columns A,B`"
@@ -221,10 +222,7 @@ impl GraphFile {
             ),
         };
         let mut cause = format!(
-            "the graph is not connected: it has {} components, and no path leads from `{}` to `{}`; {advice}",
-            self.component_count(),
-            excerpt(&self.graph.names[0]),
-            excerpt(&self.graph.names[apart])
+            "the graph is not connected: it has {count} components, and no path leads from `{first}` to `{apart}`; {advice}"
         );
         cause.extend(self.graph.hint.iter().map(|hint| format!(" ({hint})")));
         self.path.iter().fold(InputError::new(cause), InputError::in_file)

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
+use std::mem::take;
 
 use backstitch_input::{Limit, excerpt, line_at};
 use quick_xml::events::{BytesStart, Event};
@@ -149,7 +150,7 @@ impl Reader {
                 Element::Value
             }
             (Some(Element::EdgeKey), "default") => {
-                self.values.push((std::mem::take(&mut self.key_name), String::new()));
+                self.values.push((take(&mut self.key_name), String::new()));
                 Element::Value
             }
             (Some(Element::Graph), "hyperedge") => Element::Hyperedge([0; 2], 0),
@@ -174,13 +175,9 @@ impl Reader {
 
     fn end(&mut self) -> Result<()> {
         match self.open.pop() {
-            Some(Element::Label(node)) => {
-                self.roster.label(node, &std::mem::take(&mut self.content))
-            }
-            Some(Element::Value) => {
-                if let Some((_, value)) = self.values.last_mut() {
-                    *value = std::mem::take(&mut self.content);
-                }
+            Some(Element::Label(node)) => self.roster.label(node, &take(&mut self.content)),
+            Some(Element::Value) if let Some((_, value)) = self.values.last_mut() => {
+                *value = take(&mut self.content)
             }
             Some(Element::Edge(ends, first)) => {
                 let own = self.raw_graph.attributes.store(self.values.drain(first..))?;

@@ -26,9 +26,8 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
     let (mut raw_graph, mut node_lines) = (RawGraph::default(), Vec::new());
     let mut returns = Vec::new();
     for (node, (line, text)) in (0..).zip(lines).filter(|(_, (_, text))| !text.is_empty()) {
-        header
-            .add(node, text, &mut raw_graph, &mut returns, limits)
-            .map_err(|error| error.at_line(line))?;
+        let added = header.add(node, text, &mut raw_graph, &mut returns, limits);
+        added.map_err(|error| error.at_line(line))?;
         node_lines.resize(node as usize + 1, line);
     }
     raw_graph.links.sort_unstable();
@@ -56,8 +55,8 @@ impl Header {
         let numbers: Vec<u64> =
             text.split_whitespace().take(5).map(whole_number).collect::<Result<_>>()?;
         let flags = numbers.get(2).copied().unwrap_or(0);
-        if !(2..=4).contains(&numbers.len()) || ![0, 1, 10, 11, 100, 101, 110, 111].contains(&flags)
-        {
+        let are_bits = [0, 1, 10, 11, 100, 101, 110, 111].contains(&flags);
+        if !(2..=4).contains(&numbers.len()) || !are_bits {
             return Err(InputError::new(
                 "a METIS file starts with `nodes links [fmt [ncon]]`, where fmt has up to three bits",
             ));
@@ -80,9 +79,8 @@ impl Header {
     ) -> Result<()> {
         let nodes = self.nodes;
         if node >= nodes {
-            return Err(InputError::new(format!(
-                "the METIS header counts {nodes} nodes, but there are more lines"
-            )));
+            let cause = format!("the METIS header counts {nodes} nodes, but there are more lines");
+            return Err(InputError::new(cause));
         }
         let mut words = text.split_whitespace().skip(self.skipped);
         while let Some(word) = words.next() {

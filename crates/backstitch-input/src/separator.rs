@@ -94,12 +94,15 @@ fn detect(text: &str) -> char {
     };
     let best = (0..CANDIDATES.len()).rev().max_by_key(|&candidate| rank(candidate)).unwrap_or(0);
 
-    let has_empty_row = text.lines().take(SAMPLED_ROWS).any(|line| is_empty_row(line, best));
-    let spaced =
-        outvoted(&rows, best) || in_later_column(&rows, best) || best == TAB && mixed(&rows);
-    if has_empty_row {
+    let is_empty_row = |line: &str| {
+        !line.is_empty() && line.chars().all(|character| character == CANDIDATES[best])
+    };
+    // A spreadsheet's empty row shows its separator beyond doubt.
+    if text.lines().take(SAMPLED_ROWS).map(str::trim).any(is_empty_row) {
         return CANDIDATES[best];
     }
+    let spaced =
+        outvoted(&rows, best) || in_later_column(&rows, best) || best == TAB && mixed(&rows);
     // A title would only confuse the trials.
     let body = &rows[usize::from(rows.len() > 2)..];
     let body: String = body.iter().flat_map(|row| [row.line, "\n"]).collect();
@@ -198,10 +201,4 @@ fn mixed(rows: &[Splits]) -> bool {
     let mut others = rows.iter().filter(|row| !has_tab(row) && row.words > 1);
     !cells.iter().any(|cell| cell.contains(' '))
         && others.any(|row| row.line.split_whitespace().take(2).any(|word| cells.contains(word)))
-}
-
-/// Whether `line` is a spreadsheet's empty row, which shows its separator beyond doubt.
-fn is_empty_row(line: &str, candidate: usize) -> bool {
-    let line = line.trim();
-    !line.is_empty() && line.chars().all(|character| character == CANDIDATES[candidate])
 }

@@ -49,9 +49,8 @@ fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, InputError> {
     let most = limits.get(Limit::FileBytes).saturating_add(1);
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(metadata.len() as usize).map_err(InputError::new)?;
-    File::open(path)
-        .and_then(|file| file.take(most).read_to_end(&mut bytes))
-        .map_err(unreadable)?;
+    let file = File::open(path).map_err(unreadable)?;
+    file.take(most).read_to_end(&mut bytes).map_err(unreadable)?;
     limits.check(Limit::FileBytes, bytes.len() as u64)?;
     if bytes.starts_with(b"\x1F\x8B") { unpack(&bytes, most, limits) } else { Ok(bytes) }
 }
@@ -61,9 +60,8 @@ fn unpack(gzip: &[u8], most: u64, limits: &Limits) -> Result<Vec<u8>, InputError
     let unpacked = MultiGzDecoder::new(gzip).take(most).read_to_end(&mut bytes);
     let length = unpacked
         .map_err(|error| InputError::new(format!("the gzip file is damaged or cut: {error}")))?;
-    limits
-        .check(Limit::FileBytes, length as u64)
-        .map_err(|error| InputError::new(format!("unpacked, its first {error}")))?;
+    let checked = limits.check(Limit::FileBytes, length as u64);
+    checked.map_err(|error| InputError::new(format!("unpacked, its first {error}")))?;
     Ok(bytes)
 }
 
@@ -88,6 +86,8 @@ pub fn decode(bytes: &[u8]) -> Result<Text, InputError> {
 }
 
 fn packed_format(bytes: &[u8]) -> Option<&'static str> {
+    let says = |magic: &[u8]| bytes.get(257..257 + magic.len()) == Some(magic);
+    let is_tar = says(b"ustar\0") || says(b"ustar  \0");
     match bytes {
         [0x1F, 0x8B, ..] => Some("a gzip file; unpack it first"),
         [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Some("a bzip2 file; unpack it first"),
@@ -95,12 +95,7 @@ fn packed_format(bytes: &[u8]) -> Option<&'static str> {
         [b'P', b'K', 3, 4, ..] => Some("a zip file or a workbook; unpack it, or save it as CSV"),
         [0xD0, 0xCF, 0x11, 0xE0, ..] => Some("an Office document; save it as CSV"),
         [0x28, 0xB5, 0x2F, 0xFD, ..] => Some("a Zstandard file; unpack it first"),
-        _ if bytes.get(257..263) == Some(b"ustar\0")
-            || bytes.get(257..265) == Some(b"ustar  \0") =>
-        {
-            Some("a tar archive; unpack it, and name a file in it")
-        }
-        _ => None,
+        _ => is_tar.then_some("a tar archive; unpack it, and name a file in it"),
     }
 }
 

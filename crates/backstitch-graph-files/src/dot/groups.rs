@@ -24,7 +24,7 @@ pub(super) struct Group {
 
 #[derive(Default)]
 pub(super) struct Groups<'a> {
-    log: Vec<u32>,
+    pub(super) log: Vec<u32>,
     scopes: usize,
     /// A name that is used again in the same parent reopens its subgraph.
     named: HashMap<(Scope, Cow<'a, str>), Scope>,
@@ -34,14 +34,6 @@ pub(super) struct Groups<'a> {
 }
 
 impl<'a> Groups<'a> {
-    pub(super) fn mention(&mut self, node: u32) {
-        self.log.push(node);
-    }
-
-    pub(super) fn position(&self) -> usize {
-        self.log.len()
-    }
-
     pub(super) fn open(&mut self, parent: Scope, name: Option<Cow<'a, str>>) -> Scope {
         self.scopes += 1;
         let Some(name) = name else { return self.scopes };

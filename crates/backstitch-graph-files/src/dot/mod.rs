@@ -159,7 +159,7 @@ impl<'a> Parser<'a> {
         let name = if self.accept(Token::Keyword("subgraph"))? { self.id()? } else { None };
         let has_name = name.is_some();
         let scope = self.groups.open(self.open.last().map_or(0, |body| body.scope), name);
-        let start = self.groups.position();
+        let start = self.groups.log.len();
         if self.token != Token::Mark('{') {
             let group = has_name.then(|| self.groups.close(scope, start));
             return group.map(Some).ok_or_else(|| self.expected("`{`"));
@@ -172,7 +172,7 @@ impl<'a> Parser<'a> {
 
     /// Reads `a:port, b, ...`, or passes `key = value`.
     fn nodes_or_setting(&mut self, ends_edge: bool) -> Result<Option<Group>> {
-        let start = self.groups.position();
+        let start = self.groups.log.len();
         loop {
             if let Token::RunOn(_) = self.token {
                 self.raw_graph.note(
@@ -183,12 +183,12 @@ impl<'a> Parser<'a> {
             if !ends_edge && self.accept(Token::Mark('='))? {
                 return self.required_id("a value").map(|_| None);
             }
-            self.groups.mention(self.roster.mention(&name, self.lexer.offset, &self.limits)?);
+            self.groups.log.push(self.roster.mention(&name, self.lexer.offset, &self.limits)?);
             while self.accept(Token::Mark(':'))? {
                 self.required_id("a port")?;
             }
             if !self.accept(Token::Mark(','))? {
-                return Ok(Some(Group { mentions: start..self.groups.position(), subgraph: None }));
+                return Ok(Some(Group { mentions: start..self.groups.log.len(), subgraph: None }));
             }
         }
     }

@@ -33,7 +33,7 @@ impl Sample<'_> {
         let cause = format!(
             "this row seems to count the nodes or the links; {advice}, or give `--format edge-list` if it is a link"
         );
-        Some(Doubt::new(0, cause))
+        Some(Doubt { row: 0, cause })
     }
 
     fn fits_as_counts(&self, numbers: &[usize]) -> bool {

@@ -37,12 +37,6 @@ pub(crate) struct Doubt {
     pub(crate) cause: String,
 }
 
-impl Doubt {
-    pub(crate) fn new(row: usize, cause: impl Into<String>) -> Self {
-        Self { row, cause: cause.into() }
-    }
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Whole,

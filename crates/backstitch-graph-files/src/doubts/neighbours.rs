@@ -31,7 +31,7 @@ impl<'a> Sample<'a> {
         let row = packed.or(wide).or(self.has_colons().then_some(0))?;
         let cause = "cannot tell the two ends: this looks like an adjacency list; give `--format \
             adjacency-list` if each row is a node and its neighbours, or `--format edge-list` if it is a link";
-        Some(Doubt::new(row, cause))
+        Some(Doubt { row, cause: cause.into() })
     }
 
     /// Whether the rows are like `a 2 b c`, `a b:5 c:7` or `a [b, c]`.

@@ -11,15 +11,20 @@ impl Sample<'_> {
     /// Whether two other columns make a likelier graph than the first two. `is_headed` says that
     /// unknown words stand above the first three.
     pub(crate) fn rival_columns(&self, is_headed: bool) -> Option<Doubt> {
-        let [a, b] =
-            Contest::new(self, is_headed)?.winner()?.map(|column| column + self.indent + 1);
+        let width = Some(self.rows.last()?.len().min(TRIED_COLUMNS)).filter(|&width| width > 2)?;
+        let kinds = (0..width).map(|column| kind(self.column(column))).collect();
+        let is_numbered =
+            is_serial(self.column(0)) || is_serial(self.column(0).skip(1)) && self.rows.len() > 3;
+        let contest =
+            Contest { sample: self, usual: self.shape([0, 1]), kinds, is_numbered, is_headed };
+        let [a, b] = contest.winner()?.map(|column| column + self.indent + 1);
         let [first, second] = [self.indent + 1, self.indent + 2];
         let cause = format!(
             "cannot tell the two ends: columns {a} and {b} look more like nodes than the first two, \
              one of which may be an id, a type or a weight; give `--columns {a},{b}`, `--columns \
              {first},{second}` or two other columns"
         );
-        Some(Doubt::new(0, cause))
+        Some(Doubt { row: 0, cause })
     }
 }
 
@@ -33,18 +38,7 @@ struct Contest<'a> {
     is_headed: bool,
 }
 
-impl<'a> Contest<'a> {
-    /// None if there are no other columns.
-    fn new(sample: &'a Sample<'a>, is_headed: bool) -> Option<Self> {
-        let width =
-            Some(sample.rows.last()?.len().min(TRIED_COLUMNS)).filter(|&width| width > 2)?;
-        let usual = sample.shape([0, 1]);
-        let kinds: Vec<Kind> = (0..width).map(|column| kind(sample.column(column))).collect();
-        let is_numbered = is_serial(sample.column(0))
-            || is_serial(sample.column(0).skip(1)) && sample.rows.len() > 3;
-        Some(Self { sample, usual, kinds, is_numbered, is_headed })
-    }
-
+impl Contest<'_> {
     fn winner(&self) -> Option<[usize; 2]> {
         let Self { usual, kinds, .. } = self;
         let has_weight_between = kinds[1] == Kind::Decimal && kinds[0] != Kind::Decimal;

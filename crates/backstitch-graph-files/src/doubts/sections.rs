@@ -28,7 +28,7 @@ impl Sample<'_> {
             }
         };
         let advice = "delete that section, or give `--format edge-list` if each row is a link";
-        Some(Doubt::new(row, format!("{sign}; {advice}")))
+        Some(Doubt { row, cause: format!("{sign}; {advice}") })
     }
 
     /// Whether each row starts with what it describes, as `node a` and `link a b` do.
@@ -42,7 +42,7 @@ impl Sample<'_> {
         let cause = "the first column seems to tell links from nodes; keep only the links and give \
             `--columns 2,3`, or give `--format edge-list` if each row is a link";
         (tags.len() < 5 && tags.is_disjoint(&nodes) && all_differ(ids) && links.iter().all(is_link))
-            .then(|| Doubt::new(0, cause))
+            .then(|| Doubt { row: 0, cause: cause.into() })
     }
 }
 

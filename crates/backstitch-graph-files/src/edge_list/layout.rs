@@ -9,7 +9,7 @@ use super::cells::{ends, filled_cells, first_filled};
 use super::headings::{self, worded};
 use crate::doubts::are_end_headings;
 use crate::roster::is_number;
-use crate::{Columns, InputError, ReadOptions, Result};
+use crate::{Columns, InputError, Result};
 
 /// The rows at the top that may be a title or a header.
 pub(super) const MOST_SKIPPED: usize = 20;
@@ -20,6 +20,9 @@ const WEIGHED_ROWS: usize = 200;
 /// Words that speak of a table rather than name a node in it.
 const TABLE_WORDS: &str = "node nodes vertex vertices neighbor neighbour peer name id edge edges link links list \
     label network graph topology";
+
+/// Knows any names from the rest of the file.
+type IsNode<'a> = &'a dyn Fn(&str) -> bool;
 
 /// Where the links are.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -35,15 +38,14 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    /// Judges from the first `rows` of `text`. `is_node` knows any names from the rest of the file.
+    /// Judges from the first `rows` of `text`.
     pub(super) fn find(
         text: &str,
         rows: &[Row],
-        options: &ReadOptions,
-        is_node: &dyn Fn(&str) -> bool,
+        given: Option<&Columns>,
+        is_node: IsNode,
     ) -> Result<Self> {
         let rows = &rows[..rows.len().min(WEIGHED_ROWS)];
-        let given = options.columns.as_ref();
         let numbered = given.and_then(|given| given.find(&[""; 0]));
         let by_heading = given.filter(|_| numbered.is_none());
         let is_r_table = is_r_table(text, rows);
@@ -94,11 +96,7 @@ impl Layout {
 }
 
 /// The number of rows above the links, and whether the last of them is a header.
-fn title_and_header(
-    rows: &[Row],
-    given: Option<[usize; 2]>,
-    is_node: &dyn Fn(&str) -> bool,
-) -> (usize, bool) {
+fn title_and_header(rows: &[Row], given: Option<[usize; 2]>, is_node: IsNode) -> (usize, bool) {
     let top = &rows[..rows.len().min(MOST_SKIPPED)];
     let plain_header = top.iter().position(is_plain_header);
     let mut skipped = 0;

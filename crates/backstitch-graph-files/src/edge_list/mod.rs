@@ -4,8 +4,8 @@ mod cells;
 mod dictionary;
 mod headings;
 mod layout;
-mod reader;
 mod review;
+mod table;
 
 use backstitch_input::{Limit, Row, Rows};
 
@@ -13,8 +13,7 @@ use crate::doubts::{SAMPLED_CELLS, SAMPLED_ROWS};
 use crate::graph_file::RawGraph;
 use crate::{Limits, ReadOptions, Result};
 use layout::Layout;
-use reader::Reader;
-use review::Review;
+use table::Table;
 
 pub(crate) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Result<RawGraph> {
     refuse_too_many_rows(text, limits)?;
@@ -26,16 +25,16 @@ pub(crate) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Resul
     });
     let sample: Vec<Row> = sample.collect();
 
-    let first_guess = Layout::find(text, &sample, options, &|_| false)?;
-    let mut reader = Reader::read(rows.clone(), &sample, &first_guess, limits);
+    let given = options.columns.as_ref();
+    let first_guess = Layout::find(text, &sample, given, &|_| false)?;
+    let mut table = Table::read(rows.clone(), &sample, &first_guess, limits);
     // A row taken for a title is a link after all if its names turn up beyond the sample.
-    let layout = Layout::find(text, &sample, options, &|name| reader.roster.contains(name))?;
+    let layout = Layout::find(text, &sample, given, &|name| table.roster.contains(name))?;
     if layout != first_guess {
-        drop(reader);
-        reader = Reader::read(rows, &sample, &layout, limits);
+        drop(table);
+        table = Table::read(rows, &sample, &layout, limits);
     }
-    let body = &sample[layout.skipped..];
-    Review { text, rows: &sample, body, layout: &layout, options, limits, reader }.finish()
+    table.review(text, options)
 }
 
 /// Counting lines is much quicker than reading links up to the limit.

@@ -7,45 +7,34 @@ use unicode_normalization::UnicodeNormalization;
 
 use super::cells::{ends, first_filled};
 use super::headings::is_attribute;
-use super::layout::{Layout, is_plain_header, is_table_word};
-use super::reader::{ARROWS, Reader};
+use super::layout::{is_plain_header, is_table_word};
+use super::table::{ARROWS, Table};
 use crate::doubts::{Doubt, Gap, Sample};
 use crate::graph_file::RawGraph;
 use crate::roster::{canonical_number, is_number};
-use crate::{InputError, Limits, ReadOptions, Result, coordinates, foreign};
+use crate::{InputError, ReadOptions, Result, coordinates, foreign};
 
-pub(super) struct Review<'a> {
-    pub(super) text: &'a str,
-    /// The first rows, with title and header.
-    pub(super) rows: &'a [Row<'a>],
-    /// Those of them that are links.
-    pub(super) body: &'a [Row<'a>],
-    pub(super) layout: &'a Layout,
-    pub(super) options: &'a ReadOptions,
-    pub(super) limits: &'a Limits,
-    pub(super) reader: Reader,
-}
-
-impl<'a> Review<'a> {
-    pub(super) fn finish(self) -> Result<RawGraph> {
+impl<'a> Table<'a> {
+    pub(super) fn review(self, text: &str, options: &ReadOptions) -> Result<RawGraph> {
         let (layout, body, sample) = (self.layout, self.body, self.sample());
+        let has_columns = options.columns.is_some();
         let refuse = |doubt: Option<Doubt>| match doubt {
             Some(Doubt { row, cause }) => Err(InputError::new(cause).at_line(body[row].line())),
             None => Ok(()),
         };
-        if self.options.format.is_none() {
-            self.refuse_other_formats(&sample)?;
-            refuse(self.about_rows(&sample))?;
+        if options.format.is_none() {
+            self.refuse_other_formats(&sample, has_columns)?;
+            refuse(self.about_rows(&sample, text, has_columns))?;
         }
         if !self.layout.is_named {
             let is_headed = self.layout.header.get(2).is_some_and(|third| !is_attribute(third));
             refuse(sample.rival_columns(is_headed).or_else(|| self.split_name(&sample)))?;
         }
-        self.reader.outcome.clone()?;
-        if self.options.format.is_none() {
+        self.outcome.clone()?;
+        if options.format.is_none() {
             self.refuse_lost_nodes()?;
         }
-        let mut raw_graph = self.reader.roster.finish(self.reader.raw_graph, self.text)?;
+        let mut raw_graph = self.roster.finish(self.raw_graph, text)?;
         let [source, target] = layout.columns.map(|column| column + 1);
         for (index, line) in self.rows[..layout.skipped].iter().map(Row::line).enumerate() {
             raw_graph.notes.push(match layout.has_header_row && index + 1 == layout.skipped {
@@ -63,12 +52,12 @@ impl<'a> Review<'a> {
         }
         let is_header =
             |row: &Row| is_plain_header(row) || ends(row, [0, 1]).into_iter().all(is_table_word);
-        if self.options.columns.is_none()
+        if !has_columns
             && body.iter().any(|row| is_header(row) && row.cells() != self.layout.header)
         {
             raw_graph.suspicion = Some("the file seems to hold several tables");
         } else if !self.layout.is_named {
-            raw_graph.suspicion = sample.suspicion(self.reader.separator == ' ');
+            raw_graph.suspicion = sample.suspicion(self.separator == ' ');
         }
         note_similar_names(&mut raw_graph);
         Ok(raw_graph)
@@ -80,7 +69,7 @@ impl<'a> Review<'a> {
         let cells = |row: &'a Row| {
             let cells = row.cells().iter().skip(indent).map(|cell| &**cell);
             let mut cells: Vec<&str> =
-                cells.filter(|cell| !cell.is_empty() || self.reader.separator != '\t').collect();
+                cells.filter(|cell| !cell.is_empty() || self.separator != '\t').collect();
             if cells.len() > 2 && ARROWS.contains(&cells[1]) {
                 cells.remove(1);
             }
@@ -91,10 +80,10 @@ impl<'a> Review<'a> {
             cells
         };
         let rows: Vec<_> = self.body.iter().map(cells).collect();
-        Sample { total: rows.len().max(self.reader.raw_graph.links.len()), rows, indent }
+        Sample { total: rows.len().max(self.raw_graph.links.len()), rows, indent }
     }
 
-    fn refuse_other_formats(&self, sample: &Sample) -> Result<()> {
+    fn refuse_other_formats(&self, sample: &Sample, has_columns: bool) -> Result<()> {
         // The last row that was skipped may belong to a matrix or a list.
         let top = self.layout.skipped.saturating_sub(1);
         let rows =
@@ -102,7 +91,7 @@ impl<'a> Review<'a> {
         let total = sample.total + self.layout.skipped - top;
         let whole = Sample { rows: rows.collect(), total, indent: 0 };
         let Some(first) = whole.rows.first() else { return Ok(()) };
-        let is_declared = self.options.columns.is_some() || is_plain_header(&self.rows[top]);
+        let is_declared = has_columns || is_plain_header(&self.rows[top]);
         let is_python = first[0].starts_with(['[', '('])
             && !first[0].contains([']', ')'])
             && self.layout.skipped == 0
@@ -112,13 +101,13 @@ impl<'a> Review<'a> {
         let has_interaction =
             |row: &Vec<&str>| row.len() == 1 || row.len() > 2 && ["pp", "pd"].contains(&row[1]);
         let is_sif = whole.rows.iter().all(has_interaction)
-            && whole.rows.iter().any(|row| row.len() > 3 && self.reader.roster.contains(row[3]));
+            && whole.rows.iter().any(|row| row.len() > 3 && self.roster.contains(row[3]));
         let has_dictionary_for_end = |row: &&Row| {
             let [source, target] = ends(row, self.layout.columns);
             !source.starts_with('{') && (target == "{}" || target.starts_with("{'"))
         };
         if let Some(row) =
-            self.rows.iter().find(has_dictionary_for_end).filter(|_| self.reader.separator == ' ')
+            self.rows.iter().find(has_dictionary_for_end).filter(|_| self.separator == ' ')
         {
             return Err(foreign::not_read("multiline adjacency list").at_line(row.line()));
         }
@@ -143,10 +132,9 @@ impl<'a> Review<'a> {
         Err(error.at_line(self.rows[top].line()))
     }
 
-    fn about_rows(&self, sample: &Sample) -> Option<Doubt> {
-        let (layout, has_columns) = (self.layout, self.options.columns.is_some());
-        let lists =
-            || sample.neighbour_lists(layout.is_named, |name| self.reader.roster.contains(name));
+    fn about_rows(&self, sample: &Sample, text: &str, has_columns: bool) -> Option<Doubt> {
+        let layout = self.layout;
+        let lists = || sample.neighbour_lists(layout.is_named, |name| self.roster.contains(name));
         if layout.is_named && !layout.header.is_empty() {
             return (layout.header.len() == 2).then(lists).flatten();
         }
@@ -154,18 +142,18 @@ impl<'a> Review<'a> {
             let cause = "this looks like a row of sources above a row of targets; write one link to \
                 a row, or give `--columns 1,2` if each row is one";
             (!has_columns && sample.is_transposed() && sample.rows[0].len() > 3)
-                .then(|| Doubt::new(0, cause))
+                .then(|| Doubt { row: 0, cause: cause.into() })
         };
-        let counts =
-            sample.counts(|| coordinates::counted_edge_list(self.text, self.limits).is_ok());
-        let sections =
-            || sample.node_section(|row| self.gap_above(row)).or_else(|| sample.tagged_rows());
+        let counts = sample.counts(|| coordinates::counted_edge_list(text, self.limits).is_ok());
+        let sections = || {
+            sample.node_section(|row| self.gap_above(row, text)).or_else(|| sample.tagged_rows())
+        };
         counts.or_else(sections).or_else(transposed).or_else(lists)
     }
 
     /// `row` counts from the first link, and is not that one.
-    fn gap_above(&self, row: usize) -> Gap {
-        let above = self.text.lines().nth(self.body[row].line() - 2).unwrap_or_default().trim();
+    fn gap_above(&self, row: usize, text: &str) -> Gap {
+        let above = text.lines().nth(self.body[row].line() - 2).unwrap_or_default().trim();
         let comment = above.strip_prefix(['#', '%']).map(|word| word.trim_matches([' ', ':']));
         let is_double_spaced = self.body.windows(2).all(|pair| pair[1].line() > pair[0].line() + 1);
         match comment.map(str::to_lowercase).as_deref() {
@@ -177,14 +165,14 @@ impl<'a> Review<'a> {
 
     /// Where spaces separate, a third word that is a node shows that names hold spaces too.
     fn split_name(&self, sample: &Sample) -> Option<Doubt> {
-        if self.reader.separator != ' ' || self.layout.header.len() > 2 {
+        if self.separator != ' ' || self.layout.header.len() > 2 {
             return None;
         }
         let row = sample.rows.iter().zip(self.body).position(|(cells, row)| {
             // NetworkX puts the dictionary right behind the two names.
             let has_dictionary = row.cells().last().is_some_and(|cell| cell.starts_with('{'));
             let is_name = |word: &str| {
-                has_dictionary || self.reader.roster.contains(word) || ARROWS[1..3].contains(&word)
+                has_dictionary || self.roster.contains(word) || ARROWS[1..3].contains(&word)
             };
             cells.get(2).is_some_and(|word| !is_number(word) && is_name(word))
         })?;
@@ -193,13 +181,13 @@ impl<'a> Review<'a> {
              with spaces in quotes or separate them by tabs or commas, or give `--columns 1,2` or `--format adjacency-list`",
             excerpt(sample.rows[row][2])
         );
-        Some(Doubt::new(row, cause))
+        Some(Doubt { row, cause })
     }
 
     /// What was skipped as a title may count or list nodes. That is harmless if all are linked.
     fn refuse_lost_nodes(&self) -> Result<()> {
         let titles = &self.rows[..self.layout.skipped - usize::from(self.layout.has_header_row)];
-        let is_node = |name: &str| self.reader.roster.contains(name);
+        let is_node = |name: &str| self.roster.contains(name);
         let refuse = |row: &Row, cause: &str| {
             Err(InputError::new(format!("{cause}, or give `--format edge-list` to skip this row"))
                 .at_line(row.line()))
@@ -209,7 +197,7 @@ impl<'a> Review<'a> {
             [p, _, count, _] if p == "p" => count.parse().ok(),
             _ => None,
         };
-        let (nodes, links) = (self.reader.roster.len(), self.reader.raw_graph.links.len());
+        let (nodes, links) = (self.roster.len(), self.raw_graph.links.len());
         let counts: Vec<_> = titles.iter().filter_map(|row| Some((row, count(row)?))).collect();
         if let [(row, first), ref others @ ..] = counts[..]
             && others.len() < 2
@@ -222,9 +210,8 @@ impl<'a> Review<'a> {
             return refuse(row, &format!("{cause}; give `--format counted-edge-list`"));
         }
         let first_cell = |row: &'a Row| ends(row, first_filled(row))[0];
-        let mut listed = titles
-            .iter()
-            .filter(|row| is_node(first_cell(row)) && (counts.len() > 2 || count(row).is_none()));
+        let may_be_name = |row: &Row| counts.len() > 2 || count(row).is_none();
+        let mut listed = titles.iter().filter(|row| is_node(first_cell(row)) && may_be_name(row));
         if let (Some(first), Some(_)) = (listed.next(), listed.next()) {
             let is_lost = |row: &&'a Row| {
                 row.cells().len() == first.cells().len()

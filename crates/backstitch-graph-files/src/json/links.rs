@@ -94,6 +94,7 @@ pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<()> 
     let is_ragged = plain.rows.iter().any(|row| row.len() != first.len());
     let is_wide = plain.rows.iter().any(|row| row.len() > 3);
     let is_key = |cell: &&str| keys.iter().take(100).any(|key| key == cell);
+    let has_end_keys = matches!(&keys[..], [a, b] if are_end_headings(a, b));
     let what = match () {
         () if plain.is_matrix() => "an adjacency matrix",
         () if first.windows(2).any(|pair| are_end_headings(pair[0], pair[1])) => {
@@ -102,10 +103,7 @@ pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<()> 
                  with the positions of the ends unless they come first",
             ));
         }
-        () if plain.is_transposed()
-            || total == 2
-                && (is_wide || keys.len() == 2 && are_end_headings(&keys[0], &keys[1])) =>
-        {
+        () if plain.is_transposed() || total == 2 && (is_wide || has_end_keys) => {
             "a row of sources and a row of targets"
         }
         // The neighbours in a triangle are also its links.

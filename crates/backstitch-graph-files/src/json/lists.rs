@@ -56,13 +56,12 @@ impl<'a> Lists<'a> {
 }
 
 pub(super) fn is_edge_element(element: Value<'_>) -> bool {
-    match element.members(["group", "data"]) {
-        [Some(group), _] if ["\"nodes\"", "\"edges\""].contains(&group.text()) => {
-            group.text() == "\"edges\""
-        }
-        [_, data] => {
-            data.is_some_and(|data| data.members(["source", "target"]).iter().all(Option::is_some))
-        }
+    let [group, data] = element.members(["group", "data"]);
+    let has_ends = |data: Value| data.members(["source", "target"]).iter().all(Option::is_some);
+    match group.map(Value::text) {
+        Some("\"nodes\"") => false,
+        Some("\"edges\"") => true,
+        _ => data.is_some_and(has_ends),
     }
 }
 

@@ -32,7 +32,7 @@ pub(crate) fn parse(text: &str, columns: Option<&Columns>, limits: &Limits) -> R
     }
     let lists = Lists { text, columns, limits, nodes, links, dialect };
     let listed = Nodes::read(&lists)?;
-    if !listed.is_empty() {
+    if !listed.named.is_empty() {
         return listed.resolve(&lists, raw_graph);
     }
     let mut roster = Roster::default();

@@ -23,7 +23,7 @@ enum Reading {
 #[derive(Default)]
 pub(super) struct Nodes<'a> {
     /// Each node's id, or else its position, and its label.
-    named: Vec<(String, Option<String>)>,
+    pub(super) named: Vec<(String, Option<String>)>,
     by_id: HashMap<Key<'a>, u32>,
     /// `None` where several nodes share a label.
     by_label: HashMap<Key<'a>, Option<u32>>,
@@ -34,33 +34,23 @@ pub(super) struct Nodes<'a> {
 }
 
 impl<'a> Nodes<'a> {
-    pub(super) fn is_empty(&self) -> bool {
-        self.named.is_empty()
-    }
-
     pub(super) fn read(lists: &Lists<'a>) -> Result<Self> {
         let mut nodes = Self::default();
         let Some(list) = lists.nodes else { return Ok(nodes) };
-        let (mut holes, mut next_index) = (HashSet::new(), 0u64);
+        let mut holes = HashSet::new();
         if let Dialect::Petgraph(Some(list)) = lists.dialect {
             lists.for_each(list, |_, hole| {
                 holes.insert(roster::whole_number(hole.text())?);
                 check_count(lists.limits, Limit::Parties, holes.len() as u64)
             })?;
         }
+        let mut indices = (0..).filter(|index| !holes.contains(index));
         lists.for_each(list, |key, node| {
-            let mut index = None;
-            match lists.dialect {
+            let index = match lists.dialect {
                 Dialect::Flat if is_edge_element(node) => return Ok(()),
-                Dialect::Petgraph(_) => {
-                    while holes.contains(&next_index) {
-                        next_index += 1;
-                    }
-                    index = Some(Key { text: next_index.to_string().into(), is_string: false });
-                    next_index += 1;
-                }
-                _ => {}
-            }
+                Dialect::Petgraph(_) => indices.next(),
+                _ => None,
+            };
             check_count(lists.limits, Limit::Parties, nodes.named.len() as u64 + 1)?;
             nodes.add(key, index, node)
         })?;
@@ -69,12 +59,7 @@ impl<'a> Nodes<'a> {
 
     /// Adds `node`, which has a `key` if the nodes are the members of an object, and an `index` if
     /// petgraph wrote it.
-    fn add(
-        &mut self,
-        key: Option<Value<'a>>,
-        index: Option<Key<'a>>,
-        node: Value<'a>,
-    ) -> Result<()> {
+    fn add(&mut self, key: Option<Value<'a>>, index: Option<u64>, node: Value<'a>) -> Result<()> {
         let position = self.named.len() as u32;
         let keys = ["id", "key", "name", "label", "data", "attributes"];
         let [id, other_id, name, label, _, attributes] = match node.members(keys) {
@@ -97,8 +82,8 @@ impl<'a> Nodes<'a> {
             .and_then(|inner| inner.members(["label", "name"]).into_iter().flatten().next());
         let mut label =
             name.or(label).or(inner).map(Key::of).filter(|label| !label.text.is_empty());
-        if index.is_some() {
-            let weight = std::mem::replace(&mut id, index);
+        if let Some(index) = index {
+            let weight = id.replace(Key { text: index.to_string().into(), is_string: false });
             let name = weight.clone().filter(|weight| !roster::is_serial(&weight.text));
             label = name.or(label).or(weight);
             self.has_only_ids = true;
@@ -115,15 +100,11 @@ impl<'a> Nodes<'a> {
     }
 
     fn find(&self, end: &Key<'a>, reading: Reading) -> Option<u32> {
+        let has_names = !self.by_id.is_empty() || !self.by_label.is_empty();
         match reading {
             Reading::Id => self.by_id.get(end).copied(),
-            Reading::Position if self.has_only_ids => None,
-            Reading::Position => {
-                let position =
-                    end.text.parse().ok().filter(|&p: &u32| (p as usize) < self.named.len());
-                position
-                    .filter(|_| !end.is_string || self.by_id.is_empty() && self.by_label.is_empty())
-            }
+            Reading::Position if self.has_only_ids || end.is_string && has_names => None,
+            Reading::Position => end.text.parse().ok().filter(|&at| at < self.named.len() as u32),
             Reading::RetypedId => {
                 let retyped = Key { text: end.text.clone(), is_string: !end.is_string };
                 self.by_id.get(end).or(self.by_id.get(&retyped)).copied()
@@ -145,12 +126,8 @@ impl<'a> Nodes<'a> {
                 let RawGraph { links, attributes, .. } = read;
                 raw_graph.notes.extend(self.doubt(reading, &links).map(str::to_owned));
                 raw_graph.groups.extend(self.parents.iter().filter_map(|id| self.by_id.get(id)));
-                return Ok(RawGraph {
-                    names: roster::names(self.named),
-                    links,
-                    attributes,
-                    ..raw_graph
-                });
+                let names = roster::names(self.named);
+                return Ok(RawGraph { names, links, attributes, ..raw_graph });
             };
             let count = read.links.len();
             if count as u64 == lists.limits.get(Limit::Links) {

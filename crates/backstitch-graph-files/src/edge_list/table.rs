@@ -13,7 +13,14 @@ use crate::{InputError, Limits, Result};
 
 pub(super) const ARROWS: [&str; 8] = ["--", "->", "<->", "-", "-->", "---", "<-", "=>"];
 
-pub(super) struct Reader {
+/// A table, read as links under one layout.
+pub(super) struct Table<'a> {
+    /// The first rows, with title and header.
+    pub(super) rows: &'a [Row<'a>],
+    /// Those of them that are links.
+    pub(super) body: &'a [Row<'a>],
+    pub(super) layout: &'a Layout,
+    pub(super) limits: &'a Limits,
     pub(super) separator: char,
     pub(super) roster: Roster,
     pub(super) raw_graph: RawGraph,
@@ -21,42 +28,36 @@ pub(super) struct Reader {
     pub(super) outcome: Result<()>,
 }
 
-impl Reader {
-    pub(super) fn read(rows: Rows, sample: &[Row], layout: &Layout, limits: &Limits) -> Self {
+impl<'a> Table<'a> {
+    /// Reads `all` rows, which start with these `rows`.
+    pub(super) fn read(all: Rows, rows: &'a [Row], layout: &'a Layout, limits: &'a Limits) -> Self {
+        let (body, separator, outcome) = (&rows[layout.skipped..], all.separator(), Ok(()));
         let (roster, raw_graph) = Default::default();
-        let mut reader = Self { separator: rows.separator(), roster, raw_graph, outcome: Ok(()) };
-        let usual_cells = sample.get(layout.skipped).map_or(0, |row| filled_cells(row).count());
-        reader.outcome = rows.skip(layout.skipped).try_for_each(|row| {
+        let mut table = Self { rows, body, layout, limits, separator, roster, raw_graph, outcome };
+        let usual_cells = body.first().map_or(0, |row| filled_cells(row).count());
+        table.outcome = all.skip(layout.skipped).try_for_each(|row| {
             let row = row?;
             // Joined files repeat their header.
             if row.cells() == layout.header {
                 return Ok(());
             }
             // Tabs may also indent and align.
-            let aligned = reader.separator == '\t'
+            let aligned = separator == '\t'
                 && (!layout.is_named || layout.columns == [0, 1])
                 && ends(&row, layout.columns).contains(&"")
                 && filled_cells(&row).count() == usual_cells;
             let columns = if aligned { first_filled(&row) } else { layout.columns };
             if !layout.header.is_empty() && matches!(ends(&row, columns), ["", ""] | ["-", "-"]) {
-                reader.raw_graph.note("rows with nothing in either end's column were skipped");
+                table.raw_graph.note("rows with nothing in either end's column were skipped");
                 return Ok(());
             }
-            reader
-                .link(&row, columns, &layout.header, limits)
-                .map_err(|error| error.at_line(row.line()))
+            table.link(&row, columns).map_err(|error| error.at_line(row.line()))
         });
-        reader
+        table
     }
 
-    fn link(
-        &mut self,
-        row: &Row,
-        mut columns: [usize; 2],
-        header: &[String],
-        limits: &Limits,
-    ) -> Result<()> {
-        let cells = row.cells();
+    fn link(&mut self, row: &Row, mut columns: [usize; 2]) -> Result<()> {
+        let (cells, header, limits) = (row.cells(), &self.layout.header, self.limits);
         let has_arrow = cells.len() > 2 && ARROWS.contains(&&*cells[1]) && columns == [0, 1];
         if has_arrow {
             columns = [0, 2];
