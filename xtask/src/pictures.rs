@@ -24,7 +24,7 @@ pub(crate) struct Args {
 pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     let images = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/images").canonicalize()?;
     let folder = TempDir::new()?;
-    let browser = Browser::new(&args.browser, folder.path());
+    let browser = Browser { program: &args.browser, folder: folder.path() };
 
     browser.backstitch(RUN.split(' '))?;
     let screenshot = folder.path().join("run.png");

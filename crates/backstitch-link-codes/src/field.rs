@@ -66,4 +66,19 @@ impl Field {
     pub(crate) fn divide(&self, a: u16, b: u16) -> u16 {
         self.power(self.log(a) + self.order() - self.log(b))
     }
+
+    /// Adds `factor` times as many of `terms` as fit.
+    pub(crate) fn add_scaled(&self, sum: &mut [u16], terms: &[u16], factor: u16) {
+        sum.iter_mut().zip(terms).for_each(|(sum, &term)| *sum ^= self.multiply(factor, term));
+    }
+
+    /// The product of x + α^e over the `exponents`, highest power first. Read from the lowest, it is
+    /// that of 1 + α^e·x.
+    pub(crate) fn with_roots(&self, exponents: impl Iterator<Item = usize>) -> Vec<u16> {
+        exponents.fold(vec![1], |factor, exponent| {
+            let mut product = [&factor[..], &[0]].concat();
+            self.add_scaled(&mut product[1..], &factor, self.power(exponent));
+            product
+        })
+    }
 }

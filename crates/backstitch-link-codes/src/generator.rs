@@ -70,7 +70,10 @@ pub(crate) fn polynomial(field: &Field, errors: usize) -> Vec<u64> {
     product[0] = 1;
     for exponent in (1..2 * errors).step_by(2) {
         let mut next = vec![0; product.len()];
-        for (power, &coefficient) in new_factor(field, exponent).iter().enumerate() {
+        // The minimal polynomial of α^exponent, or 1 if a lower power has the same.
+        let conjugates =
+            (0..new_roots(exponent, field.order())).map(|it| (exponent << it) % field.order());
+        for (power, &coefficient) in field.with_roots(conjugates).iter().rev().enumerate() {
             if coefficient != 0 {
                 packed::xor_at(&mut next, power, &product);
             }
@@ -78,17 +81,4 @@ pub(crate) fn polynomial(field: &Field, errors: usize) -> Vec<u64> {
         product = next;
     }
     product
-}
-
-/// The minimal polynomial of α^`exponent`, lowest power first; 1 if a lower power has the same.
-fn new_factor(field: &Field, mut exponent: usize) -> Vec<u16> {
-    let mut factor = vec![1];
-    for _ in 0..new_roots(exponent, field.order()) {
-        factor.insert(0, 0);
-        for power in 1..factor.len() {
-            factor[power - 1] ^= field.multiply(factor[power], field.power(exponent));
-        }
-        exponent = field.add_exponents(exponent, exponent);
-    }
-    factor
 }

@@ -61,9 +61,7 @@ fn berlekamp_massey(field: &Field, syndromes: &[u16]) -> Option<Vec<u16>> {
                 locator.resize(shift + previous.len(), 0);
             }
             let scale = field.divide(discrepancy, previous_discrepancy);
-            for (coefficient, &term) in locator[shift..].iter_mut().zip(&previous) {
-                *coefficient ^= field.multiply(scale, term);
-            }
+            field.add_scaled(&mut locator[shift..], &previous, scale);
             if grows {
                 core::mem::swap(&mut previous, &mut saved);
                 (previous_discrepancy, shift) = (discrepancy, 0);

@@ -26,13 +26,12 @@ impl ReedSolomon {
 
     /// `data`, and then its checks.
     pub fn encode(&self, data: &[u8]) -> Vec<u8> {
-        // With the terms in this order, the product is that of the x − α^i.
-        let generator = self.with_roots(1..=self.checks);
+        let generator = self.field.with_roots(1..=self.checks);
         let mut rest: Vec<u16> = data.iter().map(|&byte| byte.into()).collect();
         rest.resize(data.len() + self.checks, 0);
         for start in 0..data.len() {
             let factor = rest[start];
-            self.add(&mut rest[start..], &generator, factor);
+            self.field.add_scaled(&mut rest[start..], &generator, factor);
         }
         data.iter().copied().chain(rest[data.len()..].iter().map(|&byte| byte as u8)).collect()
     }
@@ -45,10 +44,10 @@ impl ReedSolomon {
         let syndromes: Polynomial =
             (1..=self.checks).map(|power| self.value(&received, field.power(power))).collect();
         let locator =
-            self.locator(&syndromes, self.with_roots(erased.iter().map(|&it| exponent(it))));
+            self.locator(&syndromes, field.with_roots(erased.iter().map(|&it| exponent(it))));
         let mut evaluator = vec![0; self.checks];
         for (shift, &factor) in locator.iter().enumerate().take(self.checks) {
-            self.add(&mut evaluator[shift..], &syndromes, factor);
+            self.field.add_scaled(&mut evaluator[shift..], &syndromes, factor);
         }
         let odd_terms = locator.iter().zip(0..).skip(1);
         let derivative: Polynomial = odd_terms.map(|(&term, power)| term * (power % 2)).collect();
@@ -78,30 +77,14 @@ impl ReedSolomon {
             }
             let before = locator.clone();
             locator.resize(locator.len().max(correction.len()), 0);
-            self.add(&mut locator, &correction, discrepancy);
+            self.field.add_scaled(&mut locator, &correction, discrepancy);
             if 2 * length <= step + erased {
                 length = step + 1 + erased - length;
                 correction = vec![0; before.len()];
-                self.add(&mut correction, &before, self.field.divide(1, discrepancy));
+                self.field.add_scaled(&mut correction, &before, self.field.divide(1, discrepancy));
             }
         }
         locator
-    }
-
-    /// The product of 1 + α^e·x over the `exponents`.
-    fn with_roots(&self, exponents: impl Iterator<Item = usize>) -> Polynomial {
-        exponents.fold(vec![1], |factor, exponent| {
-            let mut product = [&factor[..], &[0]].concat();
-            self.add(&mut product[1..], &factor, self.field.power(exponent));
-            product
-        })
-    }
-
-    /// Adds `factor` times as many of `terms` as fit.
-    fn add(&self, sum: &mut [u16], terms: &[u16], factor: u16) {
-        sum.iter_mut()
-            .zip(terms)
-            .for_each(|(sum, &term)| *sum ^= self.field.multiply(term, factor));
     }
 
     fn value(&self, polynomial: &[u16], at: u16) -> u16 {

@@ -14,8 +14,8 @@ pub(crate) type Remainder = [u64; MAX_PARITY_WORDS + 1];
 
 #[derive(Clone)]
 pub(crate) struct Divider {
-    /// The remainder of x^r.
-    feedback: Vec<u64>,
+    /// The remainder of x^r, which is the parity of a block's last data bit.
+    pub(crate) feedback: Vec<u64>,
     /// For each of a word's 8 bytes and each of its 256 values, the remainder of that times x^r.
     table: Vec<u64>,
 }
@@ -28,27 +28,20 @@ impl Divider {
         for power in packed::ones(generator).filter(|&power| power < degree) {
             packed::flip(&mut feedback, degree - 1 - power);
         }
-        let mut divider = Self { feedback, table: Vec::new() };
-        let mut table = vec![0; 8 * 256 * words];
+        let mut divider = Self { feedback, table: vec![0; 8 * 256 * words] };
         let mut power = divider.feedback.clone();
         for bit in (0..64).rev() {
             for value in (0..256).filter(|value| value >> (bit % 8) & 1 == 1) {
-                packed::xor(&mut table[(bit / 8 * 256 + value) * words..], &power);
+                packed::xor(&mut divider.table[(bit / 8 * 256 + value) * words..], &power);
             }
             divider.times_x(&mut power);
         }
-        divider.table = table;
         divider
     }
 
     /// The length of a remainder.
     pub(crate) fn words(&self) -> usize {
         self.feedback.len()
-    }
-
-    /// The remainder of x^r, which is the parity of a block's last data bit.
-    pub(crate) fn last_column(&self) -> Vec<u64> {
-        self.feedback.clone()
     }
 
     pub(crate) fn times_x(&self, remainder: &mut [u64]) {

@@ -10,58 +10,43 @@ pub(crate) fn canonical(address: SocketAddr) -> SocketAddr {
     SocketAddr::new(address.ip().to_canonical(), address.port())
 }
 
-/// The address of a party's own socket.
-#[derive(Clone, Copy)]
-pub(crate) struct OwnAddress {
-    pub(crate) address: SocketAddr,
-    /// Whether it is an IPv6 socket that is closed to IPv4.
-    pub(crate) only_v6: bool,
+/// `neighbours` in the form that a socket at `local` sends to. It is `only_v6` if it is an IPv6
+/// socket that is closed to IPv4.
+pub(crate) fn destinations(
+    local: SocketAddr,
+    only_v6: bool,
+    neighbours: &[SocketAddr],
+) -> Result<Vec<SocketAddr>, UdpError> {
+    let (own, mut taken) = (canonical(local), HashSet::new());
+    let serves_both = own.is_ipv6() && own.ip().is_unspecified() && !only_v6;
+    let destination = |&address: &SocketAddr| {
+        let peer = canonical(address);
+        let is_here = peer.ip() == own.ip() || own.ip().is_unspecified() && peer.ip().is_loopback();
+        let reason = if peer.port() == 0 || peer.ip().is_unspecified() {
+            "that names no single socket"
+        } else if own.is_ipv4() != peer.is_ipv4() && !serves_both {
+            "it and this party's socket are not both IPv4 or both IPv6; \
+                 a socket on [::] can serve both"
+        } else if own.ip().is_loopback() && !peer.ip().is_loopback() {
+            "this party's socket is bound to loopback"
+        } else if is_here && peer.port() == own.port() {
+            "that is this party's own address"
+        } else if !taken.insert(peer) {
+            "another neighbour is there"
+        } else {
+            return Ok(in_form_of(local, address));
+        };
+        Err(UdpError::Address { address, reason })
+    };
+    neighbours.iter().map(destination).collect()
 }
 
-impl OwnAddress {
-    /// `neighbours` in the form that this socket sends to.
-    pub(crate) fn destinations(
-        self,
-        neighbours: &[SocketAddr],
-    ) -> Result<Vec<SocketAddr>, UdpError> {
-        let (own, mut taken) = (canonical(self.address), HashSet::new());
-        let destination = |&address: &SocketAddr| {
-            let peer = canonical(address);
-            let is_here =
-                peer.ip() == own.ip() || own.ip().is_unspecified() && peer.ip().is_loopback();
-            let reason = if peer.port() == 0 || peer.ip().is_unspecified() {
-                "that names no single socket"
-            } else if !self.has_family_of(peer.ip()) {
-                "it and this party's socket are not both IPv4 or both IPv6; \
-                 a socket on [::] can serve both"
-            } else if own.ip().is_loopback() && !peer.ip().is_loopback() {
-                "this party's socket is bound to loopback"
-            } else if is_here && peer.port() == own.port() {
-                "that is this party's own address"
-            } else if !taken.insert(peer) {
-                "another neighbour is there"
-            } else {
-                return Ok(self.in_own_form(address));
-            };
-            Err(UdpError::Address { address, reason })
-        };
-        neighbours.iter().map(destination).collect()
-    }
-
-    fn has_family_of(self, peer: IpAddr) -> bool {
-        let own = self.address.ip().to_canonical();
-        own.is_ipv4() == peer.is_ipv4() || own.is_ipv6() && own.is_unspecified() && !self.only_v6
-    }
-
-    fn in_own_form(self, address: SocketAddr) -> SocketAddr {
-        match address.ip().to_canonical() {
-            IpAddr::V4(ip) if self.address.is_ipv6() => {
-                (ip.to_ipv6_mapped(), address.port()).into()
-            }
-            IpAddr::V4(_) => canonical(address),
-            // A link-local address needs its scope.
-            IpAddr::V6(_) => address,
-        }
+fn in_form_of(local: SocketAddr, address: SocketAddr) -> SocketAddr {
+    match address.ip().to_canonical() {
+        IpAddr::V4(ip) if local.is_ipv6() => (ip.to_ipv6_mapped(), address.port()).into(),
+        IpAddr::V4(_) => canonical(address),
+        // A link-local address needs its scope.
+        IpAddr::V6(_) => address,
     }
 }
 
@@ -70,8 +55,7 @@ mod tests {
     use super::*;
 
     fn destination(own: &str, only_v6: bool, peer: &str) -> Result<String, String> {
-        let own = OwnAddress { address: own.parse().unwrap(), only_v6 };
-        let found = own.destinations(&[peer.parse().unwrap()]);
+        let found = destinations(own.parse().unwrap(), only_v6, &[peer.parse().unwrap()]);
         found.map(|found| found[0].to_string()).map_err(|error| error.to_string())
     }
 

@@ -26,11 +26,8 @@ pub(crate) struct Timeouts {
 
 impl Default for Timeouts {
     fn default() -> Self {
-        Self {
-            start: Duration::from_secs(60),
-            silence: Duration::from_secs(10),
-            reorder: Duration::from_millis(4),
-        }
+        let (start, silence) = (Duration::from_secs(60), Duration::from_secs(10));
+        Self { start, silence, reorder: Duration::from_millis(4) }
     }
 }
 
@@ -86,7 +83,8 @@ impl Connection {
                 None
             }
             Ok(Datagram::Step(step)) => {
-                self.greeting.hear_step();
+                // A valid step shows that the neighbour is sure too.
+                self.greeting.is_open = true;
                 if step.state != State::Running {
                     self.their_state = step.state;
                 }
@@ -132,7 +130,7 @@ impl Connection {
         timeouts: &Timeouts,
         now: Duration,
     ) -> Option<Vec<u8>> {
-        let open = self.greeting.is_open();
+        let open = self.greeting.is_open;
         if now < self.due && !(open && self.is_awaited(progress)) {
             return None;
         }
@@ -140,7 +138,7 @@ impl Connection {
         self.pause = match (open && progress != self.told, progress.state) {
             (true, _) => FIRST_PAUSE,
             // A party that is about to leave has little time to be heard.
-            (false, State::Finished | State::Stopped(_)) if self.greeting.is_sure() => {
+            (false, State::Finished | State::Stopped(_)) if self.greeting.is_sure => {
                 (4 * FIRST_PAUSE).min(longest)
             }
             (false, _) => (2 * self.pause).min(longest),
@@ -155,7 +153,7 @@ impl Connection {
     /// A neighbour cannot move until our promise reaches its own, and says so when it has moved
     /// past ours. Promises at other times would only fill its socket's buffer.
     fn is_awaited(&self, progress: Progress) -> bool {
-        let (told, theirs) = (self.told.promise, self.inflow.promise());
+        let (told, theirs) = (self.told.promise, self.inflow.promise);
         progress.state != self.told.state
             || (told < progress.promise && (told..=progress.promise).contains(&theirs))
     }
@@ -178,13 +176,13 @@ impl Connection {
         timeouts: &Timeouts,
         now: Duration,
     ) -> Option<Fault> {
-        let blame = |cause| Fault { party: self.greeting.neighbour(), cause };
-        if !self.greeting.is_sure() {
+        let blame = |cause| Fault { party: self.greeting.neighbour, cause };
+        if !self.greeting.is_sure {
             let cause = if self.other_version { Cause::Version } else { Cause::Absent };
             return (now >= timeouts.start).then(|| blame(cause));
         }
         match self.their_state {
-            _ if !self.greeting.differences().is_empty() => Some(blame(Cause::Mismatch)),
+            _ if !self.greeting.differences.is_empty() => Some(blame(Cause::Mismatch)),
             _ if self.has_promised(last_round) => None,
             State::Stopped(fault) => Some(fault),
             _ => (self.silent_for(now) >= timeouts.silence).then(|| blame(Cause::Silent)),
@@ -192,6 +190,6 @@ impl Connection {
     }
 
     pub(crate) fn has_promised(&self, round: u64) -> bool {
-        self.greeting.is_open() && self.inflow.promise() >= round
+        self.greeting.is_open && self.inflow.promise >= round
     }
 }

@@ -54,7 +54,7 @@ impl<T: Participant> Endpoint<T> {
 
     /// By port.
     pub(crate) fn neighbours(&self) -> impl ExactSizeIterator<Item = PartyId> {
-        self.links.iter().map(|link| link.greeting.neighbour())
+        self.links.iter().map(|link| link.greeting.neighbour)
     }
 
     /// The port that a datagram is for, by its content. A hello names its link. A step is tried
@@ -117,7 +117,7 @@ impl<T: Participant> Endpoint<T> {
         if let Some(fault) = self.faults(now).next() {
             return State::Stopped(fault);
         }
-        if !self.links.iter().all(|link| link.greeting.is_open()) {
+        if !self.links.iter().all(|link| link.greeting.is_open) {
             return State::Running;
         }
         let (horizon, mut runs) = (self.horizon(), Vec::new());
@@ -143,21 +143,19 @@ impl<T: Participant> Endpoint<T> {
 
     /// The party has heard all that it will hear of the runs that start before this round.
     fn horizon(&self) -> u64 {
-        self.links.iter().map(|link| link.inflow.horizon()).min().unwrap_or(0)
+        self.links.iter().map(|link| link.inflow.horizon).min().unwrap_or(0)
     }
 
     fn progress(&self) -> Progress {
         let planned = self.party.next_round().unwrap_or(self.terms.rounds);
-        Progress {
-            promise: planned.min(self.party.earliest_answer(self.horizon())),
-            state: self.state,
-        }
+        let promise = planned.min(self.party.earliest_answer(self.horizon()));
+        Progress { promise, state: self.state }
     }
 
     fn may_leave(&self, now: Duration) -> bool {
         let is_told = |link: &Connection| {
             // A neighbour that starts late must still learn why there is no run.
-            if !link.greeting.is_sure() {
+            if !link.greeting.is_sure {
                 return now >= self.timeouts.start;
             }
             // A neighbour that owes nothing may have left, and its last word may have been lost.
@@ -178,7 +176,7 @@ impl<T: Participant> Endpoint<T> {
     pub(crate) fn staying(&self, now: Duration) -> Option<Notice> {
         let State::Stopped(fault) = self.state else { return None };
         let greetings = self.links.iter().map(|link| &link.greeting);
-        let absent: Vec<_> = greetings.filter(|g| !g.is_sure()).map(Greeting::neighbour).collect();
+        let absent: Vec<_> = greetings.filter(|g| !g.is_sure).map(|g| g.neighbour).collect();
         let is_late = now - self.ended >= LINGER && now < self.timeouts.start;
         (is_late && !absent.is_empty()).then(|| {
             let reason = self.refusal().map_or(fault.to_string(), |error| error.to_string());
@@ -188,8 +186,8 @@ impl<T: Participant> Endpoint<T> {
 
     fn refusal(&self) -> Option<UdpError> {
         let mut greetings = self.links.iter().map(|link| &link.greeting);
-        let odd = greetings.find(|greeting| !greeting.differences().is_empty())?;
-        let (neighbour, differences) = (odd.neighbour(), odd.differences().to_vec());
+        let odd = greetings.find(|greeting| !greeting.differences.is_empty())?;
+        let (neighbour, differences) = (odd.neighbour, odd.differences.clone());
         Some(UdpError::Mismatch { neighbour, differences })
     }
 
@@ -205,7 +203,7 @@ impl<T: Participant> Endpoint<T> {
         }
         let mut traffic = self.outlet.traffic;
         traffic.missed =
-            self.links.iter().map(|link| link.inflow.missed()).fold(0, u64::saturating_add);
+            self.links.iter().map(|link| link.inflow.missed).fold(0, u64::saturating_add);
         let output =
             if faults.is_empty() { self.party.output() } else { self.party.early_output() };
         let unconfirmed = output.is_some() && self.party.early_output().is_none();

@@ -11,38 +11,22 @@ use crate::wire::{Hello, Nonces, digest};
 #[derive(Debug)]
 pub(crate) struct Greeting {
     me: PartyId,
-    neighbour: PartyId,
+    pub(crate) neighbour: PartyId,
     key: Key,
     nonce: u64,
     their_nonce: u64,
     /// Whether `their_nonce` came with an echo of ours, and is final.
-    sure: bool,
+    pub(crate) is_sure: bool,
     /// Whether both ends are sure, so that the neighbour can read our steps.
-    open: bool,
-    differences: Vec<String>,
+    pub(crate) is_open: bool,
+    /// Where the neighbour's set-up differs from ours.
+    pub(crate) differences: Vec<String>,
 }
 
 impl Greeting {
     pub(crate) fn new(me: PartyId, neighbour: PartyId, key: &Key, nonce: u64) -> Self {
-        let (key, differences) = (key.clone(), Vec::new());
-        Self { me, neighbour, key, nonce, their_nonce: 0, sure: false, open: false, differences }
-    }
-
-    pub(crate) fn neighbour(&self) -> PartyId {
-        self.neighbour
-    }
-
-    pub(crate) fn is_sure(&self) -> bool {
-        self.sure
-    }
-
-    pub(crate) fn is_open(&self) -> bool {
-        self.open
-    }
-
-    /// Where the neighbour's set-up differs from ours.
-    pub(crate) fn differences(&self) -> &[String] {
-        &self.differences
+        let (key, differences, is_sure, is_open) = (key.clone(), Vec::new(), false, false);
+        Self { me, neighbour, key, nonce, their_nonce: 0, is_sure, is_open, differences }
     }
 
     pub(crate) fn outgoing(&self) -> Nonces {
@@ -50,14 +34,14 @@ impl Greeting {
     }
 
     pub(crate) fn incoming(&self) -> Option<Nonces> {
-        self.sure.then_some([self.their_nonce, self.nonce])
+        self.is_sure.then_some([self.their_nonce, self.nonce])
     }
 
     pub(crate) fn hello(&self, terms: &Terms) -> Hello {
         Hello {
             nonce: self.nonce,
             echo: self.their_nonce,
-            sure: self.sure,
+            sure: self.is_sure,
             from: self.me,
             to: self.neighbour,
             key_check: self.key_check(self.nonce),
@@ -72,11 +56,11 @@ impl Greeting {
         }
         self.their_nonce = hello.nonce;
         if hello.echo == self.nonce {
-            if !self.sure {
+            if !self.is_sure {
                 self.differences = self.compare(hello, terms);
             }
-            self.sure = true;
-            self.open |= hello.sure;
+            self.is_sure = true;
+            self.is_open |= hello.sure;
         }
         true
     }
@@ -87,22 +71,15 @@ impl Greeting {
     }
 
     fn may_be_of_this_run(&self, hello: &Hello) -> bool {
-        hello.nonce != self.nonce && (!self.sure || hello.nonce == self.their_nonce)
-    }
-
-    /// A valid step shows that the neighbour is sure too.
-    pub(crate) fn hear_step(&mut self) {
-        self.open = true;
+        hello.nonce != self.nonce && (!self.is_sure || hello.nonce == self.their_nonce)
     }
 
     fn compare(&self, hello: &Hello, terms: &Terms) -> Vec<String> {
         let mut differences = terms.differences(&hello.terms);
         let Hello { from, to, .. } = *hello;
         if (from, to) != (self.neighbour, self.me) {
-            differences.push(format!(
-                "its address is that of party {from}, which takes party {} for party {to}",
-                self.me
-            ));
+            let mistake = format!("takes party {} for party {to}", self.me);
+            differences.push(format!("its address is that of party {from}, which {mistake}"));
         } else if hello.key_check != self.key_check(hello.nonce) {
             differences.push("the two ends have different keys for their link".to_owned());
         }

@@ -12,32 +12,20 @@ const MAX_AHEAD: usize = 1024;
 #[derive(Debug, Default)]
 pub(crate) struct Inflow {
     /// Nothing more will be heard that starts before this round.
-    horizon: u64,
+    pub(crate) horizon: u64,
     /// The runs up to this number have arrived or have been given up.
     settled: u64,
     /// The numbers of the later runs that have arrived.
     ahead: BTreeSet<u64>,
     /// The highest promise and the highest count of runs in any step.
-    promise: u64,
+    pub(crate) promise: u64,
     runs: u64,
     /// Since when some run has been missing.
     gap: Option<Duration>,
-    missed: u64,
+    pub(crate) missed: u64,
 }
 
 impl Inflow {
-    pub(crate) fn horizon(&self) -> u64 {
-        self.horizon
-    }
-
-    pub(crate) fn promise(&self) -> u64 {
-        self.promise
-    }
-
-    pub(crate) fn missed(&self) -> u64 {
-        self.missed
-    }
-
     /// When a missing run will be given up.
     pub(crate) fn deadline(&self, window: Duration) -> Duration {
         self.gap.map_or(Duration::MAX, |since| since.saturating_add(window))

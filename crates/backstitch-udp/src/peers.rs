@@ -7,7 +7,7 @@ use std::net::{SocketAddr, UdpSocket};
 use backstitch::{Participant, PartyId};
 use socket2::SockRef;
 
-use crate::addresses::{OwnAddress, canonical};
+use crate::addresses::{canonical, destinations};
 use crate::endpoint::Endpoint;
 use crate::{Notice, Report, Traffic, UdpError};
 
@@ -45,7 +45,7 @@ impl<'a> Peers<'a> {
     ) -> Result<Self, UdpError> {
         let address = socket.local_addr()?;
         let only_v6 = address.is_ipv6() && SockRef::from(socket).only_v6()?;
-        let destinations = OwnAddress { address, only_v6 }.destinations(addresses)?;
+        let destinations = destinations(address, only_v6, addresses)?;
         let peer = |(party, destination)| Peer {
             party,
             destination,
@@ -53,13 +53,9 @@ impl<'a> Peers<'a> {
             refusal: None,
             ever_refused: false,
         };
-        Ok(Self {
-            socket,
-            peers: parties.zip(destinations).map(peer).collect(),
-            ports: addresses.iter().copied().map(canonical).zip(0..).collect(),
-            traffic: Traffic::default(),
-            news: Vec::new(),
-        })
+        let peers = parties.zip(destinations).map(peer).collect();
+        let ports = addresses.iter().copied().map(canonical).zip(0..).collect();
+        Ok(Self { socket, peers, ports, traffic: Traffic::default(), news: Vec::new() })
     }
 
     /// A datagram that the system will not send is lost, as the route may come back.

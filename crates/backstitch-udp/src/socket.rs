@@ -7,8 +7,8 @@ use std::net::{SocketAddr, UdpSocket};
 use std::time::{Duration, Instant};
 
 use backstitch::{
-    Baseline, BaselineParty, Key, Network, Participant, Party, PartyError, PartyId, Protocol,
-    Randomness, Scheduled, Setup,
+    Baseline, BaselineParty, Key, Participant, Party, PartyError, PartyId, Protocol, Randomness,
+    Scheduled, Setup,
 };
 use socket2::SockRef;
 
@@ -48,7 +48,8 @@ impl<P: Protocol> UdpParty<P> {
         let no_keys = vec![Key::from_bytes([0; 32]); keys.len()];
         let is_shared = setup.parameters().randomness == Randomness::Shared;
         let keys = if is_shared { keys } else { &no_keys };
-        Self::connect(party, setup.network(), me, keys, Terms::new(setup))
+        let endpoint = Endpoint::new(party, setup.network(), me, keys, Terms::new(setup), nonce()?);
+        Ok(Self { endpoint, protocol: PhantomData })
     }
 }
 
@@ -78,25 +79,8 @@ impl<P: Protocol, T: Participant<Output = P::Output>> UdpParty<P, T> {
         rounds: u64,
     ) -> Result<Self, UdpError> {
         PartyError::check(scheduled.network(), me, keys)?;
-        Self::connect(
-            party,
-            scheduled.network(),
-            me,
-            keys,
-            Terms::of_own(scheduled, scheme, rounds),
-        )
-    }
-
-    fn connect(
-        party: T,
-        network: &Network,
-        me: PartyId,
-        keys: &[Key],
-        terms: Terms,
-    ) -> Result<Self, UdpError> {
-        // A hello echoes 0 until it has a nonce to echo.
-        let nonce = getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?.max(1);
-        let endpoint = Endpoint::new(party, network, me, keys, terms, nonce);
+        let terms = Terms::of_own(scheduled, scheme, rounds);
+        let endpoint = Endpoint::new(party, scheduled.network(), me, keys, terms, nonce()?);
         Ok(Self { endpoint, protocol: PhantomData })
     }
 
@@ -206,6 +190,11 @@ impl<P: Protocol, T> fmt::Debug for UdpParty<P, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("UdpParty").finish_non_exhaustive()
     }
+}
+
+/// It is never 0, which a hello echoes until it has a nonce to echo.
+fn nonce() -> io::Result<u64> {
+    Ok(getrandom::u64().map_err(|error| io::Error::other(error.to_string()))?.max(1))
 }
 
 /// Whether `error` only says that nothing came, or that an earlier datagram did not arrive.

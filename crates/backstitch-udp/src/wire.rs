@@ -125,14 +125,12 @@ impl Step {
 impl Datagram {
     /// Reads any bytes at all. Without `nonces` no step is valid.
     pub(crate) fn decode(bytes: &[u8], nonces: Option<Nonces>) -> Result<Self, Rejected> {
-        let datagram = match (bytes.strip_prefix(&MAGIC), nonces) {
-            (Some([version, ..]), _) if *version != VERSION => return Err(Rejected::Version),
-            (Some([_, HELLO, ..]), _) => {
-                unseal(bytes, [0, 0]).and_then(Hello::decode).map(Self::Hello)
-            }
-            (Some([_, STEP, ..]), Some(nonces)) => {
-                unseal(bytes, nonces).and_then(Step::decode).map(Self::Step)
-            }
+        let hello = || unseal(bytes, [0, 0]).and_then(Hello::decode);
+        let step = || unseal(bytes, nonces?).and_then(Step::decode);
+        let datagram = match bytes.strip_prefix(&MAGIC) {
+            Some([version, ..]) if *version != VERSION => return Err(Rejected::Version),
+            Some([_, HELLO, ..]) => hello().map(Self::Hello),
+            Some([_, STEP, ..]) => step().map(Self::Step),
             _ => None,
         };
         datagram.ok_or(Rejected::Malformed)

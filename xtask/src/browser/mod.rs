@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode, Stdio};
 use std::{env, fs};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, Result, ensure};
 use tempfile::TempDir;
 
 use crate::steps::{succeed, wait_until};
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     out: PathBuf,
 }
 
-pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn execute(args: &Args) -> Result<ExitCode> {
     fs::create_dir_all(&args.out)?;
     let folder = args.out.canonicalize()?;
     let topology =
@@ -33,7 +33,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     fs::write(folder.join("plan.toml"), plan(&topology))?;
     fs::write(folder.join("inspect.html"), include_str!("inspect.html"))?;
 
-    let browser = Browser::new(&args.browser, &folder);
+    let browser = Browser { program: &args.browser, folder: &folder };
     browser.backstitch(["experiment", "plan.toml", "--out", "experiment"])?;
     browser.check("experiment/report.html", "&rows=36", "experiment")?;
     run_pages::check(&browser)?;
@@ -60,48 +60,32 @@ plot = [
 
 /// A browser, and the folder of the pages that it opens.
 pub(crate) struct Browser<'a> {
-    program: &'a Path,
-    folder: &'a Path,
+    pub(crate) program: &'a Path,
+    pub(crate) folder: &'a Path,
 }
 
-impl<'a> Browser<'a> {
-    pub(crate) fn new(program: &'a Path, folder: &'a Path) -> Self {
-        Self { program, folder }
-    }
-
+impl Browser<'_> {
     /// Runs the command in the folder, to make a page.
-    pub(crate) fn backstitch<'w>(
-        &self,
-        args: impl IntoIterator<Item = &'w str>,
-    ) -> anyhow::Result<()> {
+    pub(crate) fn backstitch<'w>(&self, args: impl IntoIterator<Item = &'w str>) -> Result<()> {
         succeed(Command::new(env::current_exe()?).current_dir(self.folder).args(args)).map(drop)
     }
 
     /// Saves the top left of a page as a PNG.
-    pub(crate) fn photograph(
-        &self,
-        page: &str,
-        size: (u32, u32),
-        picture: &Path,
-    ) -> anyhow::Result<()> {
+    pub(crate) fn photograph(&self, page: &str, size: (u32, u32), picture: &Path) -> Result<()> {
         let size = format!("--window-size={},{}", size.0, size.1);
         let screenshot = format!("--screenshot={}", picture.display());
         self.open(&[&size, "--hide-scrollbars", &screenshot], page).map(drop)
     }
 
     /// Inspects a page in a wide and a narrow window, and takes its picture.
-    fn check(&self, page: &str, expectations: &str, picture: &str) -> anyhow::Result<()> {
+    fn check(&self, page: &str, expectations: &str, picture: &str) -> Result<()> {
         let query = format!("page={page}&text={}{expectations}", encoded(MARKUP));
         for size in ["--window-size=1300,900", "--window-size=500,900"] {
             let dom = self.open(&[size, "--dump-dom"], &format!("inspect.html?{query}"))?;
             // The last, since the script's own text is first until it has run.
-            let faults =
-                dom.rsplit("faults: ").next().and_then(|rest| rest.split("</body>").next());
-            ensure!(
-                faults.map(str::trim) == Some("[]"),
-                "{page}, {size}: {}",
-                faults.unwrap_or(&dom)
-            );
+            let last = dom.rsplit("faults: ").next().unwrap_or(&dom);
+            let faults = last.split("</body>").next().unwrap_or(last);
+            ensure!(faults.trim() == "[]", "{page}, {size}: {faults}");
         }
         let picture = self.folder.join(picture).with_extension("png");
         self.photograph(page, (1300, 2000), &picture)?;
@@ -109,20 +93,15 @@ impl<'a> Browser<'a> {
         Ok(())
     }
 
-    fn open(&self, options: &[&str], page: &str) -> anyhow::Result<String> {
+    fn open(&self, options: &[&str], page: &str) -> Result<String> {
         let address = format!("file://{}/{page}", encoded(&self.folder.to_string_lossy()));
         let profile = TempDir::new()?;
         let dom = profile.path().join("dom");
         let mut command = Command::new(self.program);
         command
-            .args([
-                "--headless",
-                "--disable-gpu",
-                "--disable-quic",
-                "--no-first-run",
-                "--disable-sync",
-            ])
-            .args(["--disable-background-networking", "--disable-component-update"])
+            .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run"])
+            .args(["--disable-sync", "--disable-background-networking"])
+            .arg("--disable-component-update")
             // The inspecting page reads the page in its frame.
             .arg("--allow-file-access-from-files")
             .args(is_root(profile.path())?.then_some("--no-sandbox"))
@@ -143,18 +122,17 @@ impl<'a> Browser<'a> {
 
 /// Told from the owner of a folder that we made. Chromium's sandbox does not start as root.
 #[cfg(unix)]
-fn is_root(ours: &Path) -> anyhow::Result<bool> {
+fn is_root(ours: &Path) -> Result<bool> {
     Ok(std::os::unix::fs::MetadataExt::uid(&ours.metadata()?) == 0)
 }
 
 #[cfg(not(unix))]
-fn is_root(_: &Path) -> anyhow::Result<bool> {
+fn is_root(_: &Path) -> Result<bool> {
     Ok(false)
 }
 
 fn encoded(text: &str) -> String {
     let plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/-._:".contains(&byte);
-    text.bytes()
-        .map(|byte| if plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") })
-        .collect()
+    let encode = |byte| if plain(byte) { char::from(byte).into() } else { format!("%{byte:02X}") };
+    text.bytes().map(encode).collect()
 }

@@ -34,10 +34,8 @@ fn resubmits(site: &Site) -> anyhow::Result<()> {
     site.expect_local_results("array")?;
     let names = site.slurm("squeue", &["-h", "--states=all", "--format=%j", "--jobs", &job])?;
     ensure!(names == "chosen by the user\n".repeat(4), "the jobs were named:\n{names}");
-    ensure!(
-        site.folder.join(format!("array/slurm/{job}_3.out")).exists(),
-        "a task's output is not in its place"
-    );
+    let output = site.folder.join(format!("array/slurm/{job}_3.out"));
+    ensure!(output.exists(), "a task's output is not in its place");
 
     let said = call()?.expect(0, "0 to run")?;
     ensure!(!said.contains("submitted"), "finished shards were resubmitted");

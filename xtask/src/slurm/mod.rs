@@ -31,20 +31,17 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     }
     let scratch = TempDir::new()?;
     let site = Site::new(scratch.path())?;
-    let failures = thread::scope(|scope| {
+    let mut failures = 0;
+    thread::scope(|scope| {
         let site = &site;
-        let running = CHECKS.map(|(name, check)| (name, scope.spawn(move || check(site))));
-        let mut failures = 0;
-        for (name, check) in running {
-            match check.join().expect("a check returns its failure") {
+        for (name, check) in CHECKS.map(|(name, check)| (name, scope.spawn(move || check(site)))) {
+            let outcome = check.join().expect("a check returns its failure");
+            failures += usize::from(outcome.is_err());
+            match outcome {
                 Ok(()) => println!("ok: {name}"),
-                Err(error) => {
-                    println!("FAILED: {name}: {error:#}");
-                    failures += 1;
-                }
+                Err(error) => println!("FAILED: {name}: {error:#}"),
             }
         }
-        failures
     });
     ensure!(failures == 0, "{failures} of {} checks failed", CHECKS.len());
     Ok(ExitCode::SUCCESS)
