@@ -2,7 +2,6 @@
 
 mod bench;
 mod browser;
-mod ci;
 mod exhaustive;
 mod no_std;
 mod options_page;
@@ -15,8 +14,10 @@ mod slurm;
 mod steps;
 
 use std::ffi::OsString;
-use std::process::ExitCode;
+use std::path::PathBuf;
+use std::process::{Command, ExitCode};
 
+use anyhow::{Context, ensure};
 use clap::Parser;
 
 const PASSED_ON: &str = "\
@@ -31,46 +32,71 @@ enum Task {
     /// Measure speed, as ratios within one run, and peak memory.
     Bench(bench::Args),
     /// Run what CI runs: formatting, clippy, docs, tests and regression checks.
-    Ci(ci::Args),
+    Ci {
+        /// Also install Debian's packages, and check the pages and Slurm. Needs root.
+        #[arg(long)]
+        all: bool,
+    },
     /// Check the HTML pages in headless Chromium, and leave screenshots.
     BrowserTest(browser::Args),
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
     #[cfg(unix)]
-    SlurmTest(slurm::Args),
+    SlurmTest {
+        /// This process is already in namespaces of its own.
+        #[arg(long, hide = true)]
+        isolated: bool,
+    },
     /// Try every placement of a few errors on small graphs, under the monitor.
     Exhaustive,
-    /// Check that the hash, meeting points and link codes build without the standard library.
+    /// Check that a party builds without the standard library, and measure its code.
     NoStd,
     /// Write docs/options.md anew.
     Options,
     /// Draw the pictures in docs/images anew. Needs Chromium and pngquant.
-    Pictures(pictures::Args),
+    Pictures {
+        /// The browser's program.
+        #[arg(long, default_value = "chromium")]
+        browser: PathBuf,
+    },
     /// Plant faults in a copy of the scheme, and check that `run --check` finds each.
     PlantedFaults,
     /// Check seeded runs against their expected counts, real files, and small cases in full.
     Regress(regress::Args),
     /// Check that the public API of each release still holds. Needs cargo-semver-checks.
-    Semver(semver::Args),
+    Semver {
+        /// The crates to check. Default: all that each release had.
+        #[arg(value_name = "CRATE")]
+        crates: Vec<String>,
+    },
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
 
 fn main() -> anyhow::Result<ExitCode> {
     match Task::parse() {
-        Task::Bench(args) => bench::execute(&args),
-        Task::Ci(args) => ci::execute(&args),
-        Task::BrowserTest(args) => browser::execute(&args),
+        Task::Bench(args) => return bench::execute(&args),
+        Task::Ci { all } => ci(all),
+        Task::BrowserTest(args) => browser::check(&args),
         #[cfg(unix)]
-        Task::SlurmTest(args) => slurm::execute(&args),
-        Task::Exhaustive => exhaustive::check().map(|()| ExitCode::SUCCESS),
-        Task::NoStd => no_std::check().map(|()| ExitCode::SUCCESS),
-        Task::Options => options_page::write().map(|()| ExitCode::SUCCESS),
-        Task::Pictures(args) => pictures::execute(&args),
-        Task::PlantedFaults => planted_faults::check().map(|()| ExitCode::SUCCESS),
-        Task::Regress(args) => regress::execute(&args),
-        Task::Semver(args) => semver::execute(&args),
+        Task::SlurmTest { isolated } => slurm::check(isolated),
+        Task::Exhaustive => exhaustive::check(),
+        Task::NoStd => no_std::check(),
+        Task::Options => options_page::write(),
+        Task::Pictures { browser } => pictures::draw(&browser),
+        Task::PlantedFaults => planted_faults::check(),
+        Task::Regress(args) => return regress::execute(&args),
+        Task::Semver { crates } => semver::check(&crates),
         Task::Backstitch(args) => {
-            Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)))
+            return Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)));
         }
     }
+    .map(|()| ExitCode::SUCCESS)
+}
+
+/// The steps are in `.ci/run`, so that there is one list of them.
+fn ci(all: bool) -> anyhow::Result<()> {
+    let mut command = Command::new("bash");
+    command.arg(steps::in_workspace(".ci/run")).args((!all).then_some("--rust-only"));
+    ensure!(command.status().context("cannot start bash")?.success(), "a step of CI failed");
+    Ok(())
 }

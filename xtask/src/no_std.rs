@@ -6,17 +6,17 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use anyhow::{Context, ensure};
+use anyhow::ensure;
+
+use crate::steps::{in_workspace, succeed};
 
 pub(crate) fn check() -> anyhow::Result<()> {
-    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let folder = xtask.join("../target/no-std");
+    let folder = in_workspace("target/no-std");
     fs::create_dir_all(&folder)?;
-    fs::copy(xtask.join("../Cargo.lock"), folder.join("Cargo.lock"))?;
-    for (file, copy) in
-        [("manifest.toml", "Cargo.toml"), ("lib.rs", "lib.rs"), ("party.rs", "party.rs")]
-    {
-        fs::copy(xtask.join("without-std").join(file), folder.join(copy))?;
+    fs::copy(in_workspace("Cargo.lock"), folder.join("Cargo.lock"))?;
+    for file in ["manifest.toml", "lib.rs", "party.rs"] {
+        let copy = folder.join(file.replace("manifest", "Cargo"));
+        fs::copy(in_workspace("xtask/without-std").join(file), copy)?;
     }
     for (features, error) in [("party", "no global memory allocator"), ("std", "E0152")] {
         let fails = kilobytes(&folder, features).is_err_and(|it| it.to_string().contains(error));
@@ -26,9 +26,7 @@ pub(crate) fn check() -> anyhow::Result<()> {
     println!("backstitch-hash and backstitch-meeting-points need neither std nor an allocator");
     let stored = kilobytes(&folder, "party,allocator")?;
     let tuned = kilobytes(&folder, "party,allocator,tuner")?;
-    println!(
-        "a party needs no std, and takes {stored} KB from a stored set-up or {tuned} KB with the tuner"
-    );
+    println!("a party without std takes {stored} KB, or {tuned} KB with the tuner");
     ensure!(stored < tuned, "a stored set-up should leave the tuner out");
     Ok(())
 }
@@ -37,9 +35,7 @@ pub(crate) fn check() -> anyhow::Result<()> {
 fn kilobytes(folder: &Path, features: &str) -> anyhow::Result<u64> {
     let mut cargo = Command::new(env!("CARGO"));
     cargo.args(["build", "--quiet", "--release", "--target-dir", "target", "--features", features]);
-    let built = cargo.current_dir(folder).output().context("cannot start cargo")?;
-    let errors = String::from_utf8_lossy(&built.stderr);
-    ensure!(built.status.success(), "the crates do not build without std:\n{errors}");
+    succeed(cargo.current_dir(folder))?;
     let library = folder.join(format!("target/release/{DLL_PREFIX}without_std{DLL_SUFFIX}"));
     Ok(fs::metadata(library)?.len().div_ceil(1000))
 }

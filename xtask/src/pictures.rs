@@ -1,30 +1,23 @@
 //! `cargo xtask pictures`: the pictures in `docs/images`, made anew.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode};
+use std::path::Path;
+use std::process::Command;
 
 use tempfile::TempDir;
 
 use crate::browser::Browser;
-use crate::steps::succeed;
+use crate::steps::{in_workspace, succeed};
 
 /// A short run with repairs in it.
 const RUN: &str = "run --topology line:4 --protocol mix:2000 --noise link:2 --report run.html";
 /// The top of its page, down to the end of the first setback.
 const WINDOW: (u32, u32) = (1160, 940);
 
-#[derive(clap::Args)]
-pub(crate) struct Args {
-    /// The browser's program.
-    #[arg(long, default_value = "chromium")]
-    browser: PathBuf,
-}
-
-pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
-    let images = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs/images").canonicalize()?;
+pub(crate) fn draw(program: &Path) -> anyhow::Result<()> {
+    let images = in_workspace("docs/images").canonicalize()?;
     let folder = TempDir::new()?;
-    let browser = Browser { program: &args.browser, folder: folder.path() };
+    let browser = Browser { program, folder: folder.path() };
 
     browser.backstitch(RUN.split(' '))?;
     let screenshot = folder.path().join("run.png");
@@ -39,5 +32,5 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     let plot = folder.path().join("plots/01-failure-against-noise.svg");
     fs::copy(plot, images.join("failure-against-noise.svg"))?;
     println!("drew failure-against-noise.svg");
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }

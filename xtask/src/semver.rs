@@ -1,29 +1,22 @@
 //! `cargo xtask semver`: the published crates' API against that of each release.
 
-use std::process::{Command, ExitCode};
+use std::process::Command;
 
 use anyhow::{Context, ensure};
 use serde_json::Value;
 
-use crate::steps::succeed;
+use crate::steps::{in_workspace, succeed};
 
 /// The commits of the releases, oldest first.
 const RELEASES: [&str; 2] = ["c792256", "2fdf690"];
 
-#[derive(clap::Args)]
-pub(crate) struct Args {
-    /// The crates to check. Default: all that each release had.
-    #[arg(value_name = "CRATE")]
-    crates: Vec<String>,
-}
-
-pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
+pub(crate) fn check(wanted: &[String]) -> anyhow::Result<()> {
     ensure!(
-        succeed(in_workspace(env!("CARGO")).args(["semver-checks", "--version"])).is_ok(),
+        succeed(command(env!("CARGO")).args(["semver-checks", "--version"])).is_ok(),
         "cargo-semver-checks is missing: install it with `cargo install --locked cargo-semver-checks`"
     );
     let published = published_crates()?;
-    for name in &args.crates {
+    for name in wanted {
         ensure!(published.contains(name), "no crate {name} is published");
     }
     let mut passed = true;
@@ -32,29 +25,30 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
         for name in &crates {
             ensure!(published.contains(name), "{name} was released, and is no longer published");
         }
-        crates.retain(|name| args.crates.is_empty() || args.crates.contains(name));
+        crates.retain(|name| wanted.is_empty() || wanted.contains(name));
         if crates.is_empty() {
             continue;
         }
-        let mut check = in_workspace(env!("CARGO"));
+        let mut check = command(env!("CARGO"));
         // Left to the version numbers, any step from 0.1 to 0.2 would be allowed to break.
         check.args(["semver-checks", "--release-type", "minor", "--baseline-rev", release]);
         check.args(crates.iter().flat_map(|name| ["--package", name]));
         passed &= check.status().context("cannot start cargo")?.success();
     }
-    Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    ensure!(passed, "the API of a release does not hold");
+    Ok(())
 }
 
-fn in_workspace(program: &str) -> Command {
+fn command(program: &str) -> Command {
     let mut command = Command::new(program);
-    command.current_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/.."));
+    command.current_dir(in_workspace("."));
     command
 }
 
 /// A release published each folder of `crates` under its name.
 fn released_crates(release: &str) -> anyhow::Result<Vec<String>> {
     let folder = format!("{release}:crates");
-    let names = succeed(in_workspace("git").args(["ls-tree", "--name-only", &folder]))
+    let names = succeed(command("git").args(["ls-tree", "--name-only", &folder]))
         .with_context(|| format!("cannot read commit {release}: this needs a full clone"))?;
     Ok(names.lines().map(str::to_owned).collect())
 }
@@ -62,8 +56,7 @@ fn released_crates(release: &str) -> anyhow::Result<Vec<String>> {
 /// The tool would pass over a crate that is gone, or that has `publish = false`.
 fn published_crates() -> anyhow::Result<Vec<String>> {
     let arguments = ["metadata", "--no-deps", "--format-version", "1"];
-    let metadata: Value =
-        serde_json::from_str(&succeed(in_workspace(env!("CARGO")).args(arguments))?)?;
+    let metadata: Value = serde_json::from_str(&succeed(command(env!("CARGO")).args(arguments))?)?;
     let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
     let published = packages.iter().filter(|package| package["publish"].is_null());
     Ok(published.filter_map(|package| package["name"].as_str().map(str::to_owned)).collect())

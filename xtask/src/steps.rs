@@ -1,10 +1,16 @@
 //! Running other programs from a test.
 
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, ensure};
+
+/// A path from the root of the repository.
+pub(crate) fn in_workspace(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(path)
+}
 
 /// Runs a command that must succeed, and returns its standard output.
 pub(crate) fn succeed(command: &mut Command) -> anyhow::Result<String> {

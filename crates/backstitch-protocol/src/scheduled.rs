@@ -88,12 +88,9 @@ impl<P> Scheduled<P> {
     #[doc(hidden)]
     pub fn steps(&self) -> impl Iterator<Item = (&[(DirectedLink, u32)], u64)> + Clone {
         let agenda = &*self.agenda;
-        let times = |index| if index < agenda.lap_len { agenda.laps } else { 1 };
-        agenda
-            .steps
-            .iter()
-            .enumerate()
-            .map(move |(index, step)| (agenda.messages(step), times(index)))
+        let times = move |index| if index < agenda.lap_len { agenda.laps } else { 1 };
+        let steps = agenda.steps.iter().map(move |step| agenda.messages(step));
+        steps.zip((0..).map(times))
     }
 
     /// Those of the [`steps`](Self::steps) that make a lap.
@@ -125,13 +122,8 @@ impl<P> Scheduled<P> {
 
 impl<P> Clone for Scheduled<P> {
     fn clone(&self) -> Self {
-        let Self { protocol, agenda, network, .. } = self;
-        Self {
-            protocol: protocol.clone(),
-            agenda: agenda.clone(),
-            network: network.clone(),
-            ..*self
-        }
+        let (protocol, agenda) = (self.protocol.clone(), self.agenda.clone());
+        Self { protocol, agenda, network: self.network.clone(), ..*self }
     }
 }
 

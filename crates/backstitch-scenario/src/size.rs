@@ -21,11 +21,8 @@ pub(crate) fn check_before_cutting<P>(
             Some(_) => (request.tolerated_noise(), Field::Tolerate),
             None => (noise, Field::Noise),
         };
-        check(
-            tolerated.map_or(0, Noise::placed_errors),
-            field,
-            "each error needs an iteration, and ",
-        )?;
+        let errors = tolerated.map_or(0, Noise::placed_errors);
+        check(errors, field, "each error needs an iteration, and ")?;
     }
     let links = scheduled.network().link_count() as u64;
     let Some(chunk_bits) = request.chunk_bits.or(paper.then_some(5 * links)) else { return Ok(()) };

@@ -21,23 +21,23 @@ impl Hashes<'_> {
     /// `swift`'s quick or deep bits. `None` if it would not listen to that part.
     pub fn expected(&self, part: Part, iteration: u64) -> Option<Symbols> {
         let Self { link, blueprint } = *self;
+        let chosen = &blueprint.parameters;
         match part {
-            Part::Probe if blueprint.parameters.probe_bits > 0 => Some(Symbols::bits(
-                link.probes(blueprint, iteration)[1],
-                blueprint.parameters.probe_bits,
-            )),
-            Part::Field(0) if blueprint.parameters.search == Search::Lengths => Some(
-                Symbols::bits(link.transcript.len() as u64, blueprint.parameters.length_bits()),
-            ),
-            Part::Field(1..FIELDS) if blueprint.parameters.search == Search::Lengths => {
+            Part::Probe if chosen.probe_bits > 0 => {
+                Some(Symbols::bits(link.probes(blueprint, iteration)[1], chosen.probe_bits))
+            }
+            Part::Field(0) if chosen.search == Search::Lengths => {
+                Some(Symbols::bits(link.transcript.len() as u64, chosen.length_bits()))
+            }
+            Part::Field(1..FIELDS) if chosen.search == Search::Lengths => {
                 Some(link.report_hash(blueprint, iteration, Sender::Neighbour))
             }
             Part::Field(field) => {
                 let subject = *link.search.counterparts(link.transcript.len()).get(field)?;
                 let hash = link.field(blueprint, iteration, Sender::Neighbour, field, subject);
-                Some(Symbols::bits(hash, blueprint.parameters.hash_bits))
+                Some(Symbols::bits(hash, chosen.hash_bits))
             }
-            Part::Quick | Part::Deep if blueprint.parameters.variant == Variant::Swift => {
+            Part::Quick | Part::Deep if chosen.variant == Variant::Swift => {
                 let listens = link.transcript.is_lower_end() == (part == Part::Deep);
                 swift::check_bits(link, blueprint, iteration, Sender::Neighbour).filter(|_| listens)
             }

@@ -246,8 +246,6 @@ pub(crate) fn report_parts(parameters: &Parameters) -> (Vec<(Part, Range<u64>)>,
     let end = hash + rounds(parameters.hash_bits);
     let parts =
         [(Part::Probe, 0..length), (Part::Report, length..end), (Part::Field(0), length..hash)];
-    (
-        parts.into_iter().chain((1..FIELDS).map(|field| (Part::Field(field), hash..end))).collect(),
-        end,
-    )
+    let hashes = (1..FIELDS).map(|field| (Part::Field(field), hash..end));
+    (parts.into_iter().chain(hashes).collect(), end)
 }

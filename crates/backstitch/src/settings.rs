@@ -8,14 +8,14 @@ mod kind;
 mod row;
 mod schemes;
 
-use alloc::string::ToString;
+use alloc::string::{String, ToString};
 
 pub use kind::Kind;
 use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};
 pub use schemes::{Role, SCHEMES, SchemeName, Schemes};
 
-use crate::{Against, Ending, Expander, HashForm, Minimise, Randomness, Search, Variant};
+use crate::{Against, Ending, Expander, HashForm, Minimise, Randomness, Search};
 
 const HASH_FORMS: Words<HashForm> = Words {
     names: &["two-level", "literal", "sha256"],
@@ -40,6 +40,11 @@ const SEARCHES: Words<Search> = Words {
 const ENDINGS: Words<Ending> =
     Words { names: &["proved", "unproved"], values: &[Ending::Proved, Ending::Unproved] };
 const SWIFT: Setting = Setting { schemes: Schemes::Only(&["swift"]), ..Setting::TUNING };
+
+/// A parameter is 0 where the run has no such thing.
+fn unless_zero(value: u64) -> Option<String> {
+    (value > 0).then(|| value.to_string())
+}
 
 /// In the order of the help and of a printed command. Add new rows at the end.
 pub const SCHEME_SETTINGS: &[Setting] = &[
@@ -180,7 +185,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the size of swift's chunks, in rounds on the wire",
         example: "17",
         apply: Some(|scheme, text| Ok(scheme.with_chunk_rounds(parsed(text)?))),
-        chosen: Some(|chosen| (chosen.chunk_rounds > 0).then(|| chosen.chunk_rounds.to_string())),
+        chosen: Some(|chosen| unless_zero(chosen.chunk_rounds)),
         ..SWIFT
     },
     Setting {
@@ -189,9 +194,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the bits with which swift checks the newest chunk, 1 to 64",
         example: "5",
         apply: Some(|scheme, text| Ok(scheme.with_quick_bits(parsed(text)?))),
-        chosen: Some(|chosen| {
-            (chosen.variant == Variant::Swift).then(|| chosen.quick_bits.to_string())
-        }),
+        chosen: Some(|chosen| unless_zero(chosen.quick_bits.into())),
         ..SWIFT
     },
     Setting {
@@ -200,9 +203,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the iterations from one of swift's deep bits to the next",
         example: "5",
         apply: Some(|scheme, text| Ok(scheme.with_deep_every(parsed(text)?))),
-        chosen: Some(|chosen| {
-            (chosen.variant == Variant::Swift).then(|| chosen.deep_every.to_string())
-        }),
+        chosen: Some(|chosen| unless_zero(chosen.deep_every.into())),
         ..SWIFT
     },
     Setting {
@@ -211,9 +212,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the iterations that one of swift's repairs takes",
         example: "7",
         apply: Some(|scheme, text| Ok(scheme.with_repair_span(parsed(text)?))),
-        chosen: Some(|chosen| {
-            (chosen.variant == Variant::Swift).then(|| chosen.repair_span.to_string())
-        }),
+        chosen: Some(|chosen| unless_zero(chosen.repair_span.into())),
         ..SWIFT
     },
     Setting {
@@ -255,9 +254,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override how many errors the exchange of one link's key bears, wherever they fall",
         example: "23",
         apply: Some(|scheme, text| Ok(scheme.with_exchange_errors(parsed(text)?))),
-        chosen: Some(|chosen| {
-            (chosen.exchange_errors > 0).then(|| chosen.exchange_errors.to_string())
-        }),
+        chosen: Some(|chosen| unless_zero(chosen.exchange_errors)),
         ..Setting::TUNING
     },
     Setting {

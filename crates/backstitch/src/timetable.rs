@@ -75,20 +75,15 @@ pub struct Timetable {
 const PHASES: usize = Phase::Closing as usize + 1;
 
 impl Timetable {
-    /// Takes the rounds of each phase that the variant has, those of an iteration in their order.
+    /// Takes the rounds of each phase of the variant's iteration, in their order.
     /// `None` if the rounds or the iterations are too many to number.
     pub(crate) fn new(phase_rounds: &[(Phase, u64)], iterations: u64) -> Option<Self> {
-        let (mut phases, mut end, mut outside) = ([(0, 0); PHASES], 0u64, 0u64);
+        let (mut phases, mut end) = ([(0, 0); PHASES], 0u64);
         for &(phase, rounds) in phase_rounds {
-            phases[phase as usize] = if Phase::ALL.contains(&phase) {
-                end = end.checked_add(rounds)?;
-                (end - rounds, end)
-            } else {
-                outside = outside.checked_add(rounds)?;
-                (0, rounds)
-            };
+            end = end.checked_add(rounds)?;
+            phases[phase as usize] = (end - rounds, end);
         }
-        let rounds = end.checked_mul(iterations.max(1))?.checked_add(outside)?;
+        let rounds = end.checked_mul(iterations.max(1))?;
         let timetable = Self { phases, iteration_rounds: end, iterations };
         (rounds < 1 << 62 && iterations < 1 << 59).then_some(timetable)
     }
@@ -155,13 +150,9 @@ impl Timetable {
         let Some(since_start) = round.checked_sub(self.iteration_start(0)) else {
             return Some(Moment { iteration: 0, phase: Phase::Opening, round });
         };
-        if let Some(since_end) = round.checked_sub(self.iteration_start(self.iterations)) {
+        if let Some(round) = round.checked_sub(self.iteration_start(self.iterations)) {
             let (iteration, phase) = (self.last_iteration(), Phase::Closing);
-            return (round < self.rounds()).then_some(Moment {
-                iteration,
-                phase,
-                round: since_end,
-            });
+            return (round < self.phase(phase).end).then_some(Moment { iteration, phase, round });
         }
         let (iteration, offset) =
             (since_start / self.iteration_rounds, since_start % self.iteration_rounds);

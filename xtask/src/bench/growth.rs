@@ -11,9 +11,8 @@ use super::{Table, Target};
 
 pub(super) fn set_up_and_sum(table: &mut Table, samples: u32) -> anyhow::Result<()> {
     let mut row = |what: &str, [small, large]: [f64; 2]| {
-        let (what, detail) =
-            (format!("time for 10 times {what}"), format!("{large:.2} and {small:.2} s"));
-        table.row(&what, large / small, Target::AtMost(15.0), &detail);
+        let what = format!("time for 10 times {what}");
+        table.ratio(&what, [large, small], "s", Target::AtMost(15.0));
     };
     for (what, sides) in
         [("a torus's nodes, set-up", [100, 316]), ("an odd torus's nodes, set-up", [101, 319])]

@@ -53,6 +53,11 @@ impl Table {
         let verdict = if met { "" } else { "MISSED" };
         println!("{what:<48}{figure:>8.2}  {bound:<8}{verdict:<8}{detail}");
     }
+
+    /// A row for the ratio of two `amounts`, which it shows too.
+    fn ratio(&mut self, what: &str, [a, b]: [f64; 2], unit: &str, target: Target) {
+        self.row(what, a / b, target, &format!("{a:.2} and {b:.2} {unit}"));
+    }
 }
 
 /// The network and the protocol of AES over Geant2012, if their files are there.

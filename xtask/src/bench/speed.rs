@@ -12,6 +12,8 @@ use backstitch_sim::{Noise, Outcome, Simulation};
 use super::{NOISE, Table, Target, tight_loop};
 use crate::steps::succeed;
 
+const NANOSECONDS: &str = "ns a bit";
+
 type Case<'a> = &'a mut dyn FnMut() -> anyhow::Result<()>;
 
 /// The quickest time of each case, in seconds. They take turns, so that all meet the same load.
@@ -51,13 +53,13 @@ pub(super) fn inner_product(table: &mut Table, samples: u32) -> anyhow::Result<(
         let mut vector = repeated(backstitch_hash::inner_product);
         let mut portable = repeated(backstitch_hash::inner_product_portable);
         let [read, vector, portable] = race(samples, [&mut read, &mut vector, &mut portable])?;
-        let speeds = |other: f64| {
-            let [vector, other] = [vector, other].map(|time| BYTES_TIMED as f64 / time / 1e9);
-            format!("{vector:.1} and {other:.1} GB/s")
-        };
-        let what = |other| format!("inner product of 2 x {name}, speed / {other}");
-        table.row(&what("reading"), read / vector, Target::AtLeast(0.5), &speeds(read));
-        table.row(&what("portable"), portable / vector, Target::None, &speeds(portable));
+        for (other, time, target) in
+            [("reading", read, Target::AtLeast(0.5)), ("portable", portable, Target::None)]
+        {
+            let speeds = [vector, time].map(|time| BYTES_TIMED as f64 / time / 1e9);
+            let what = format!("inner product of 2 x {name}, speed / {other}");
+            table.ratio(&what, speeds, "GB/s", target);
+        }
     }
     Ok(())
 }
@@ -103,23 +105,14 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
             &mut || succeed(&mut auto).map(drop),
         ],
     )?;
-    let per_bit = |times: [f64; 2]| {
-        let [a, b] = times.map(|time| time * 1e9 / simulation.scheduled().bits() as f64);
-        format!("{a:.1} and {b:.1} ns a bit")
-    };
-    let detail = per_bit([lean, noiseless]);
-    table.row("lean / the noiseless run", lean / noiseless, Target::AtMost(2.0), &detail);
-    let detail = per_bit([lean, uncoded]);
-    table.row(
-        "lean / uncoded in the simulator, without noise",
-        lean / uncoded,
-        Target::None,
-        &detail,
-    );
-    let detail = per_bit([whole, tight]);
-    table.row("backstitch run / a tight loop", whole / tight, Target::AtMost(12.0), &detail);
-    let detail = per_bit([auto, tight]);
-    table.row("the same with --scheme auto", auto / tight, Target::AtMost(12.0), &detail);
+    for (what, times, target) in [
+        ("lean / the noiseless run", [lean, noiseless], Target::AtMost(2.0)),
+        ("lean / uncoded in the simulator, without noise", [lean, uncoded], Target::None),
+        ("backstitch run / a tight loop", [whole, tight], Target::AtMost(12.0)),
+        ("the same with --scheme auto", [auto, tight], Target::AtMost(12.0)),
+    ] {
+        table.ratio(what, times.map(|time| for_a_bit(time, &scenario)), NANOSECONDS, target);
+    }
     Ok(())
 }
 
@@ -143,15 +136,12 @@ pub(super) fn sparse_protocols(table: &mut Table, samples: u32) -> anyhow::Resul
             black_box(scheduled.run_noiseless(&inputs));
             Ok(())
         };
-        let [noiseless, lean, auto] =
+        let [noiseless, of_lean, of_auto] =
             race(samples, [&mut bare, &mut || run(&lean), &mut || run(&auto)])?;
-        for (scheme, time) in [("lean", lean), ("auto", auto)] {
-            let [a, b] = [time, noiseless].map(|time| time * 1e9 / scheduled.bits() as f64);
-            let (what, detail) = (
-                format!("{name}: {scheme} / the noiseless run"),
-                format!("{a:.1} and {b:.1} ns a bit"),
-            );
-            table.row(&what, time / noiseless, Target::None, &detail);
+        for (scheme, time) in [("lean", of_lean), ("auto", of_auto)] {
+            let what = format!("{name}: {scheme} / the noiseless run");
+            let times = [time, noiseless].map(|time| for_a_bit(time, &lean));
+            table.ratio(&what, times, NANOSECONDS, Target::None);
         }
     }
     Ok(())
@@ -166,11 +156,8 @@ pub(super) fn short_runs(table: &mut Table, samples: u32) -> anyhow::Result<()> 
     let short = Scenario::load(&short)?;
     let mut trials = || (0..TRIALS).try_for_each(|seed| Ok(short.run(seed).map(drop)?));
     let [trials, whole] = race(samples, [&mut trials, &mut || correct(long.run(0)?.outcome)])?;
-    let per_bit = |time: f64, of: &Scenario| time / of.simulation().scheduled().bits() as f64;
-    let trial = trials / TRIALS as f64;
-    let (ratio, detail) =
-        (per_bit(trial, &short) / per_bit(whole, &long), format!("{:.2} ms a trial", trial * 1e3));
-    table.row("time for a bit, short run of swift / long of lean", ratio, Target::None, &detail);
+    let times = [for_a_bit(trials / TRIALS as f64, &short), for_a_bit(whole, &long)];
+    table.ratio("short runs of swift / a long run of lean", times, NANOSECONDS, Target::None);
     Ok(())
 }
 
@@ -184,11 +171,14 @@ pub(super) fn scaling(table: &mut Table, samples: u32) -> anyhow::Result<()> {
         [run("grid:10x10", 10_000), run("grid:10x10", 100_000), run("grid:30x31", 10_000)];
     let [base, longer, wider] = race(samples, [&mut base, &mut longer, &mut wider])?;
     for (what, time, most) in [("length", longer, 12.0), ("links", wider, 15.0)] {
-        let (what, detail) =
-            (format!("time for 10 times the {what}"), format!("{time:.2} and {base:.2} s"));
-        table.row(&what, time / base, Target::AtMost(most), &detail);
+        let what = format!("time for 10 times the {what}");
+        table.ratio(&what, [time, base], "s", Target::AtMost(most));
     }
     Ok(())
+}
+
+fn for_a_bit(seconds: f64, of: &Scenario) -> f64 {
+    seconds * 1e9 / of.simulation().scheduled().bits() as f64
 }
 
 fn request(topology: &str, rounds: u64) -> Request {

@@ -3,7 +3,7 @@
 mod run_pages;
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitCode, Stdio};
+use std::process::{Command, Stdio};
 use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
@@ -24,7 +24,7 @@ pub(crate) struct Args {
     out: PathBuf,
 }
 
-pub(crate) fn execute(args: &Args) -> Result<ExitCode> {
+pub(crate) fn check(args: &Args) -> Result<()> {
     fs::create_dir_all(&args.out)?;
     let folder = args.out.canonicalize()?;
     let topology =
@@ -36,8 +36,7 @@ pub(crate) fn execute(args: &Args) -> Result<ExitCode> {
     let browser = Browser { program: &args.browser, folder: &folder };
     browser.backstitch(["experiment", "plan.toml", "--out", "experiment"])?;
     browser.check("experiment/report.html", "&rows=36", "experiment")?;
-    run_pages::check(&browser)?;
-    Ok(ExitCode::SUCCESS)
+    run_pages::check(&browser)
 }
 
 fn plan(topology: &str) -> String {

@@ -8,26 +8,17 @@ pub(super) struct Patch {
     pub(super) anchor: &'static str,
     /// What replaces the anchor, with `ANCHOR` for the anchor itself.
     pub(super) text: &'static str,
+    /// For a fault, the options of a run that shows it, and words of the first violation.
+    pub(super) found_by: Option<(&'static str, &'static str)>,
 }
 
-pub(super) struct Fault {
-    pub(super) patch: Patch,
-    /// The options of a run that shows it.
-    pub(super) run: &'static str,
-    pub(super) check: Check,
-}
+const PREFIX: &str = "not the noiseless run's";
+const LINK_POTENTIAL: &str = "below B";
+const RISE: &str = "must rise by";
+const LENGTHS_BOUND: &str = "must change by at least";
 
-/// The check that must be the first to object.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Check {
-    Prefix,
-    LinkPotential,
-    Rise,
-    /// The rise of φ, but not with [`LOOSE_CONSTANTS`].
-    TightRise,
-    Lengths,
-    Traffic(&'static str),
-}
+/// The faults that [`LOOSE_CONSTANTS`] must miss.
+pub(super) const SUBTLE: [&str; 2] = ["silence-drops-chunks", "lost-hash-restarts"];
 
 /// Constants that also hold, each several times the one before, as the paper suggests.
 pub(super) const LOOSE_CONSTANTS: Patch = Patch {
@@ -36,6 +27,7 @@ pub(super) const LOOSE_CONSTANTS: Patch = Patch {
     anchor: "Constants::SMALLEST",
     text: "if PLANTED { Constants { c1: 2, c2: 3, c3: 30, c4: 200, c5: 1000, c6: 10_000, \
            c7: 100_000, outside_hashes: 100_000 } } else { ANCHOR }",
+    found_by: None,
 };
 
 const END: &str = "backstitch-meeting-points/src/end.rs";
@@ -57,166 +49,121 @@ const RARE_DELETIONS_RUN: &str =
 const SWIFT_RUN: &str = "--scheme swift --chunk-bits 6 --quick-bits 1 --deep-every 2 \
                          --repair-span 1 --iterations 1000 --noise flip:0.01/m";
 
-pub(super) const FAULTS: &[Fault] = &[
-    Fault {
-        patch: Patch {
-            name: "replay-hears-zeros",
-            file: "backstitch-protocol/src/rewindable.rs",
-            anchor: "history.read(port, count)",
-            text: "if PLANTED { 0 } else { ANCHOR }",
-        },
-        run: PAPER_RUN,
-        check: Check::Prefix,
+pub(super) const FAULTS: &[Patch] = &[
+    Patch {
+        name: "replay-hears-zeros",
+        file: "backstitch-protocol/src/rewindable.rs",
+        anchor: "history.read(port, count)",
+        text: "if PLANTED { 0 } else { ANCHOR }",
+        found_by: Some((PAPER_RUN, PREFIX)),
     },
-    Fault {
-        patch: Patch {
-            name: "late-jump",
-            file: END,
-            anchor: "!self.exchanges.is_power_of_two()",
-            text: "ANCHOR || PLANTED && self.exchanges < 16",
-        },
-        run: PAPER_RUN,
-        check: Check::LinkPotential,
+    Patch {
+        name: "late-jump",
+        file: END,
+        anchor: "!self.exchanges.is_power_of_two()",
+        text: "ANCHOR || PLANTED && self.exchanges < 16",
+        found_by: Some((PAPER_RUN, LINK_POTENTIAL)),
     },
-    Fault {
-        patch: Patch {
-            name: "rewind-only-once",
-            file: "backstitch/src/steps/state.rs",
-            anchor: "take(&mut link.events);",
-            text: "ANCHOR link.events.rewound = PLANTED && link.last_events.rewound;",
-        },
-        run: PAPER_RUN,
-        check: Check::Rise,
+    Patch {
+        name: "rewind-only-once",
+        file: "backstitch/src/steps/state.rs",
+        anchor: "take(&mut link.events);",
+        text: "ANCHOR link.events.rewound = PLANTED && link.last_events.rewound;",
+        found_by: Some((PAPER_RUN, RISE)),
     },
-    Fault {
-        patch: Patch {
-            name: "silence-drops-chunks",
-            file: FIVE_PHASES,
-            anchor: "self.confirmation.count_chunk(party);",
-            text: "ANCHOR for port in 0..party.links.len() {
-                let transcript = &party.links[port].transcript;
-                if PLANTED && transcript.newest_has_silence() {
-                    party.truncate(port, transcript.len().saturating_sub(4));
-                }
-            }",
-        },
-        run: DELETIONS_RUN,
-        check: Check::TightRise,
-    },
-    Fault {
-        patch: Patch {
-            name: "lost-hash-restarts",
-            file: EXCHANGE,
-            anchor: "link.events.exchange = Some(exchange);",
-            text: "ANCHOR if PLANTED && !link.matched_early[0] && link.search.is_idle() {
-                return self.truncate(port, 0);
-            }",
-        },
-        run: RARE_DELETIONS_RUN,
-        check: Check::TightRise,
-    },
-    Fault {
-        patch: Patch {
-            name: "hashes-on-settled-links",
-            file: EXCHANGE,
-            anchor: ".iter().enumerate().filter(|(_, link)| !link.settled",
-            text: "ANCHOR || PLANTED",
-        },
-        run: LEAN_RUN,
-        check: Check::Traffic("check"),
-    },
-    Fault {
-        patch: Patch {
-            name: "verdict-sent-back",
-            file: "backstitch-flag-passing/src/pass.rs",
-            anchor: "for &child in &self.children {",
-            text: "if PLANTED && !self.children.is_empty() && let Some(parent) = self.parent {
-                send(parent, verdict);
+    Patch {
+        name: "silence-drops-chunks",
+        file: FIVE_PHASES,
+        anchor: "self.confirmation.count_chunk(party);",
+        text: "ANCHOR for port in 0..party.links.len() {
+            let transcript = &party.links[port].transcript;
+            if PLANTED && transcript.newest_has_silence() {
+                party.truncate(port, transcript.len().saturating_sub(4));
             }
-            ANCHOR",
-        },
-        run: PAPER_RUN,
-        check: Check::Traffic("flag"),
+        }",
+        found_by: Some((DELETIONS_RUN, RISE)),
     },
-    Fault {
-        patch: Patch {
-            name: "needless-hold",
-            file: FIVE_PHASES,
-            anchor: "if net_correct",
-            text: "ANCHOR && !(PLANTED && party.iteration % 8 == 7)",
-        },
-        run: PAPER_RUN,
-        check: Check::Traffic("hold"),
+    Patch {
+        name: "lost-hash-restarts",
+        file: EXCHANGE,
+        anchor: "link.events.exchange = Some(exchange);",
+        text: "ANCHOR if PLANTED && !link.matched_early[0] && link.search.is_idle() {
+            return self.truncate(port, 0);
+        }",
+        found_by: Some((RARE_DELETIONS_RUN, RISE)),
     },
-    Fault {
-        patch: Patch {
-            name: "verdict-ignored",
-            file: FIVE_PHASES,
-            anchor: "flags.verdict() == Some(true)",
-            text: "ANCHOR || PLANTED && party.is_level()",
-        },
-        run: PAPER_RUN,
-        check: Check::Traffic("simulate"),
+    Patch {
+        name: "hashes-on-settled-links",
+        file: EXCHANGE,
+        anchor: ".iter().enumerate().filter(|(_, link)| !link.settled",
+        text: "ANCHOR || PLANTED",
+        found_by: Some((LEAN_RUN, "the check phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "level-links-rewind",
-            file: REWIND,
-            anchor: "link.transcript.len() > shortest",
-            text: "(ANCHOR || PLANTED)",
-        },
-        run: PAPER_RUN,
-        check: Check::Traffic("rewind"),
+    Patch {
+        name: "verdict-sent-back",
+        file: "backstitch-flag-passing/src/pass.rs",
+        anchor: "for &child in &self.children {",
+        text: "if PLANTED && !self.children.is_empty() && let Some(parent) = self.parent {
+            send(parent, verdict);
+        }
+        ANCHOR",
+        found_by: Some((PAPER_RUN, "the flag phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "swift-always-deep",
-            file: SWIFT_CHECKS,
-            anchor: "chosen.deep_every.into())",
-            text: "ANCHOR || PLANTED",
-        },
-        run: SWIFT_RUN,
-        check: Check::Traffic("check"),
+    Patch {
+        name: "needless-hold",
+        file: FIVE_PHASES,
+        anchor: "if net_correct",
+        text: "ANCHOR && !(PLANTED && party.iteration % 8 == 7)",
+        found_by: Some((PAPER_RUN, "the hold phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "swift-needless-retry",
-            file: SWIFT_CHECKS,
-            anchor: "(party.iteration_start(), Order::Go);",
-            text: "ANCHOR if PLANTED && party.iteration % 8 == 7 { worst = Order::Retry; }",
-        },
-        run: SWIFT_RUN,
-        check: Check::Traffic("flag"),
+    Patch {
+        name: "verdict-ignored",
+        file: FIVE_PHASES,
+        anchor: "flags.verdict() == Some(true)",
+        text: "ANCHOR || PLANTED && party.is_level()",
+        found_by: Some((PAPER_RUN, "the simulate phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "swift-unordered-repair",
-            file: SWIFT,
-            anchor: "order => begin_chunk(party, order),",
-            text: "_ if PLANTED && party.iteration % 8 == 7 => Next::MeetingPoints(Default::default()),
-                   ANCHOR",
-        },
-        run: SWIFT_RUN,
-        check: Check::Traffic("simulate"),
+    Patch {
+        name: "level-links-rewind",
+        file: REWIND,
+        anchor: "link.transcript.len() > shortest",
+        text: "(ANCHOR || PLANTED)",
+        found_by: Some((PAPER_RUN, "the rewind phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "report-drops-two-chunks",
-            file: LENGTHS,
-            anchor: "self.drop_chunk(port);",
-            text: "ANCHOR if PLANTED { ANCHOR }",
-        },
-        run: LENGTHS_RUN,
-        check: Check::Lengths,
+    Patch {
+        name: "swift-always-deep",
+        file: SWIFT_CHECKS,
+        anchor: "chosen.deep_every.into())",
+        text: "ANCHOR || PLANTED",
+        found_by: Some((SWIFT_RUN, "the check phase sent")),
     },
-    Fault {
-        patch: Patch {
-            name: "shorter-end-drops-too",
-            file: LENGTHS,
-            anchor: "Ordering::Greater",
-            text: "ANCHOR if !PLANTED",
-        },
-        run: LENGTHS_RUN,
-        check: Check::Lengths,
+    Patch {
+        name: "swift-needless-retry",
+        file: SWIFT_CHECKS,
+        anchor: "(party.iteration_start(), Order::Go);",
+        text: "ANCHOR if PLANTED && party.iteration % 8 == 7 { worst = Order::Retry; }",
+        found_by: Some((SWIFT_RUN, "the flag phase sent")),
+    },
+    Patch {
+        name: "swift-unordered-repair",
+        file: SWIFT,
+        anchor: "order => begin_chunk(party, order),",
+        text: "_ if PLANTED && party.iteration % 8 == 7 => Next::MeetingPoints(Default::default()),
+               ANCHOR",
+        found_by: Some((SWIFT_RUN, "the simulate phase sent")),
+    },
+    Patch {
+        name: "report-drops-two-chunks",
+        file: LENGTHS,
+        anchor: "self.drop_chunk(port);",
+        text: "ANCHOR if PLANTED { ANCHOR }",
+        found_by: Some((LENGTHS_RUN, LENGTHS_BOUND)),
+    },
+    Patch {
+        name: "shorter-end-drops-too",
+        file: LENGTHS,
+        anchor: "Ordering::Greater",
+        text: "ANCHOR if !PLANTED",
+        found_by: Some((LENGTHS_RUN, LENGTHS_BOUND)),
     },
 ];

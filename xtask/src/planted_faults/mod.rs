@@ -12,10 +12,9 @@ use std::process::Command;
 use anyhow::{Context, bail, ensure};
 use serde_json::Value;
 
-use crate::steps::succeed;
-use faults::{Check, FAULTS, Fault, LOOSE_CONSTANTS, Patch};
+use crate::steps::{in_workspace, succeed};
+use faults::{FAULTS, LOOSE_CONSTANTS, Patch, SUBTLE};
 
-const WORKSPACE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const SOURCES: [&str; 5] = ["Cargo.toml", "Cargo.lock", "rust-toolchain.toml", "crates", "xtask"];
 /// It lists the patches that are switched on.
 const VARIABLE: &str = "BACKSTITCH_PLANTED";
@@ -30,40 +29,28 @@ pub(crate) fn check() -> anyhow::Result<()> {
             missed += 1;
             format!("FAILED: {error:#}")
         });
-        println!("{:<25}{finding}", fault.patch.name);
+        println!("{:<25}{finding}", fault.name);
     }
     ensure!(missed == 0, "{missed} of {} faults were not found as they should be", FAULTS.len());
     println!("all {} faults were found, and each run passes without its fault", FAULTS.len());
     Ok(())
 }
 
-fn try_out(program: &Path, fault: &Fault) -> anyhow::Result<String> {
-    let run = |planted: &[&str]| violation(program, fault.run, planted);
+fn try_out(program: &Path, fault: &Patch) -> anyhow::Result<String> {
+    let (options, words) = fault.found_by.context("it names no check")?;
+    let run = |planted: &[&str]| violation(program, options, planted);
     if let Some(found) = run(&[])? {
         bail!("without the fault: {found}");
     }
-    let found = run(&[fault.patch.name])?.context("the check passed")?;
-    ensure!(found.contains(&fault.check.words()), "{:?} is not first: {found}", fault.check);
-    if !matches!(fault.check, Check::TightRise) {
+    let found = run(&[fault.name])?.context("the check passed")?;
+    ensure!(found.contains(words), "another check is first: {found}");
+    if !SUBTLE.contains(&fault.name) {
         return Ok(found);
     }
-    if let Some(found) = run(&[fault.patch.name, LOOSE_CONSTANTS.name])? {
+    if let Some(found) = run(&[fault.name, LOOSE_CONSTANTS.name])? {
         bail!("loose constants find it too: {found}");
     }
     Ok(found + "; loose constants miss it")
-}
-
-impl Check {
-    /// What only this check's violation says.
-    fn words(self) -> String {
-        match self {
-            Self::Prefix => "not the noiseless run's".to_owned(),
-            Self::LinkPotential => "below B".to_owned(),
-            Self::Rise | Self::TightRise => "must rise by".to_owned(),
-            Self::Lengths => "must change by at least".to_owned(),
-            Self::Traffic(phase) => format!("the {phase} phase sent"),
-        }
-    }
 }
 
 fn violation(program: &Path, options: &str, planted: &[&str]) -> anyhow::Result<Option<String>> {
@@ -77,14 +64,14 @@ fn violation(program: &Path, options: &str, planted: &[&str]) -> anyhow::Result<
 
 /// Builds the patched command, apart from all other builds, and returns its path.
 fn build() -> anyhow::Result<PathBuf> {
-    let folder = Path::new(WORKSPACE).join("target/planted-faults");
+    let folder = in_workspace("target/planted-faults");
     let (copy, target) = (folder.join("sources"), folder.join("target"));
     if copy.exists() {
         fs::remove_dir_all(&copy).with_context(|| format!("cannot remove {}", copy.display()))?;
     }
     fs::create_dir_all(&copy).with_context(|| format!("cannot create {}", copy.display()))?;
     for name in SOURCES {
-        copy_all(&Path::new(WORKSPACE).join(name), &copy.join(name))
+        copy_all(&in_workspace(name), &copy.join(name))
             .with_context(|| format!("cannot copy {name} to {}", copy.display()))?;
     }
     for (file, text) in patched_files()? {
@@ -112,8 +99,8 @@ fn copy_all(from: &Path, to: &Path) -> std::io::Result<()> {
 /// The new text of each file that has a patch.
 fn patched_files() -> anyhow::Result<BTreeMap<&'static str, String>> {
     let mut files = BTreeMap::new();
-    for patch in FAULTS.iter().map(|fault| &fault.patch).chain([&LOOSE_CONSTANTS]) {
-        let path = Path::new(WORKSPACE).join("crates").join(patch.file);
+    for patch in FAULTS.iter().chain([&LOOSE_CONSTANTS]) {
+        let path = in_workspace("crates").join(patch.file);
         let text = files.remove(patch.file).map_or_else(|| fs::read_to_string(&path), Ok);
         let text = text.with_context(|| format!("cannot read {}", path.display()))?;
         files.insert(patch.file, patch.apply(&text)?);
@@ -123,7 +110,7 @@ fn patched_files() -> anyhow::Result<BTreeMap<&'static str, String>> {
 
 impl Patch {
     fn apply(&self, source: &str) -> anyhow::Result<String> {
-        let Self { name, file, anchor, text } = *self;
+        let Self { name, file, anchor, text, .. } = *self;
         let count = source.matches(anchor).count();
         ensure!(count == 1, "the patch {name} needs `{anchor}` once in {file}, not {count} times");
         // Some of the crates are `no_std`.

@@ -13,6 +13,8 @@ use anyhow::{Context, bail};
 use clap::ValueEnum;
 use serde_json::Value;
 
+use crate::{exhaustive, steps::in_workspace};
+
 #[derive(clap::Args)]
 pub(crate) struct Args {
     /// Rewrite the expected counts of the seeded scenarios, and check nothing else.
@@ -54,8 +56,7 @@ impl Findings {
 }
 
 pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
-    let xtask = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let beside = || Some(xtask.join("../../shared")).filter(|folder| folder.is_dir());
+    let beside = || Some(in_workspace("../shared")).filter(|folder| folder.is_dir());
     let shared = args.shared.clone().or_else(beside);
     let parts = match &args.only[..] {
         [] if args.bless => &[Part::Seeded],
@@ -67,10 +68,12 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
         let value = part.to_possible_value().context("a part has no name")?;
         let (name, started) = (value.get_name(), Instant::now());
         let Findings { checked, faults } = match (part, &shared) {
-            (Part::Seeded, _) => seeded::check(&xtask.join("regress"), args.bless, run)?,
+            (Part::Seeded, _) => seeded::check(&in_workspace("xtask/regress"), args.bless, run)?,
             (Part::Topologies, Some(shared)) => real_files::topologies(shared)?,
             (Part::Circuits, Some(shared)) => real_files::circuits(shared)?,
-            (Part::Exhaustive, _) => exhaustive(),
+            (Part::Exhaustive, _) => {
+                exhaustive::check().map(|()| Findings { checked: 1, faults: vec![] })?
+            }
             (_, None) => {
                 println!("skipped: {name}, as there is no ../shared");
                 continue;
@@ -84,12 +87,6 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
         passed &= faults.is_empty();
     }
     Ok(if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
-}
-
-fn exhaustive() -> Findings {
-    let mut findings = Findings::default();
-    findings.add("cargo xtask exhaustive", crate::exhaustive::check().map(|()| Vec::new()));
-    findings
 }
 
 /// The result of `backstitch run` in `folder`, whatever its outcome.

@@ -149,7 +149,8 @@ pub(super) fn run<M: Participant, P: Protocol>(
         {
             sent_bits += u64::from(rounds) * wires.len() as u64;
             for link in network.directed_links() {
-                watcher.carried(link, round, lockstep.carried(link), lockstep.carried(link));
+                let symbols = lockstep.carried(link);
+                watcher.observer.carried(link, round, symbols, symbols);
             }
             calendar.push_all(parties);
             continue;
@@ -172,7 +173,7 @@ pub(super) fn run<M: Participant, P: Protocol>(
                 }
                 false => symbols,
             };
-            watcher.carried(link, round, symbols, heard);
+            watcher.observer.carried(link, round, symbols, heard);
             wire.deliver(round, heard, parties, &mut calendar);
         }
         // What is left of this round's hits fell on silence.
@@ -184,7 +185,7 @@ pub(super) fn run<M: Participant, P: Protocol>(
             noise.in_order.pop_front();
             noise.first = noise.first.wrapping_add(1);
             if heard.get(0) != Symbol::Silence {
-                watcher.carried(link, round, Symbols::SILENCE, heard);
+                watcher.observer.carried(link, round, Symbols::SILENCE, heard);
                 wire.deliver(round, heard, parties, &mut calendar);
             }
         }
@@ -225,7 +226,7 @@ pub(super) fn run_intercepted<M: Participant, P: Protocol>(
         for &Transmission { link, sent, heard } in passed {
             tally.sent_bits += u64::from(sent.present().count_ones());
             if !(sent.is_silent() && heard.is_silent()) {
-                watcher.carried(link, round, sent, heard);
+                watcher.observer.carried(link, round, sent, heard);
                 wires[link.index()].deliver(round, heard, parties, &mut calendar);
             }
         }

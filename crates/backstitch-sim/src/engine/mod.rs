@@ -32,12 +32,8 @@ pub(crate) fn run<M: Participant, P: Protocol>(
             return fast::run(arena, parties, Hits::new(hits, arena)?, watcher);
         }
         PatternKind::Adaptive(spy) if !every_slot => {
-            return Ok(fast::run_intercepted(
-                arena,
-                parties,
-                Interceptor::new(spy, arena, key_seed),
-                watcher,
-            ));
+            let interceptor = Interceptor::new(spy, arena, key_seed);
+            return Ok(fast::run_intercepted(arena, parties, interceptor, watcher));
         }
         PatternKind::Hits(hits) => plain::Channel::Hits(Hits::new(hits, arena)?),
         PatternKind::PerSlot(function) => plain::Channel::Function(function),

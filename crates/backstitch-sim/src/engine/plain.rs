@@ -54,7 +54,7 @@ pub(super) fn run<M: Participant, P: Protocol>(
             };
             tally.sent_bits += u64::from(sent != Symbol::Silence);
             if (sent, heard) != (Symbol::Silence, Symbol::Silence) {
-                watcher.carried(link, round, sent.into(), heard.into());
+                watcher.observer.carried(link, round, sent.into(), heard.into());
                 let (party, port) = arena.network().destination(link);
                 parties[party.index()].hear(port, round, heard.into());
             }

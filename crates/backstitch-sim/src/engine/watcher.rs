@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use backstitch::{DirectedLink, Participant, Party, PartyId, Protocol, Symbols, Timetable};
+use backstitch::{Participant, Party, PartyId, Protocol, Timetable};
 
 use crate::Observer;
 
@@ -10,7 +10,7 @@ use crate::Observer;
 pub(crate) type AsParties<M, P> = fn(&[M]) -> Option<&[Party<P>]>;
 
 pub(crate) struct Watcher<'a, M, P: Protocol, O> {
-    observer: O,
+    pub(super) observer: O,
     pub(super) as_parties: AsParties<M, P>,
     /// Only the scheme has one.
     timetable: Option<&'a Timetable>,
@@ -38,17 +38,6 @@ impl<'a, M: Participant, P: Protocol, O: Observer<P>> Watcher<'a, M, P, O> {
             next_look: 0,
             first_staying: 0,
         }
-    }
-
-    #[inline]
-    pub(super) fn carried(
-        &mut self,
-        link: DirectedLink,
-        round: u64,
-        sent: Symbols,
-        heard: Symbols,
-    ) {
-        self.observer.carried(link, round, sent, heard);
     }
 
     /// The next round that the watcher must see, even if nothing happens in it.

@@ -52,14 +52,11 @@ impl<P: Protocol> PartyState<P> {
         runner: Runner<P>,
         keys: &[Key],
     ) -> Self {
-        let (network, timetable) = (blueprint.layout.tree.network(), &blueprint.layout.timetable);
+        let network = blueprint.layout.tree.network();
+        let most_early = blueprint.layout.timetable.iteration_rounds();
         let link = |(port, key)| LinkEnd::new(blueprint, network.outgoing(id, port), key);
         Self {
-            wire: Wire::new(
-                keys.len(),
-                blueprint.parameters.control_code,
-                timetable.iteration_rounds(),
-            ),
+            wire: Wire::new(keys.len(), blueprint.parameters.control_code, most_early),
             due: Due::Nothing,
             buffers: vec![RecordBuffer::default(); keys.len()].into(),
             run: BlockRun::default(),

@@ -19,12 +19,6 @@ pub(crate) struct Tuned {
     pub(crate) proved_errors: Option<u64>,
 }
 
-impl Tuned {
-    pub(crate) fn without_forecast(blueprint: Blueprint) -> Self {
-        Self { blueprint, expected_bits: None, proved_errors: None }
-    }
-}
-
 /// What a run is expected to cost under the noise that it is tuned for.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

@@ -24,9 +24,8 @@ pub(crate) fn allow_for(scheme: &Scheme) -> Result<Scheme, SetupError> {
     {
         // The ends then start every other search out of step.
         Err(SetupError::ShortProbe)
-    } else if lacking > 0 {
-        Ok(Scheme { failure: libm::pow(scheme.failure, f64::from(1 << lacking)), ..*scheme })
     } else {
-        Ok(*scheme)
+        // Each bit that is lacking squares the aim.
+        Ok(Scheme { failure: libm::pow(scheme.failure, f64::from(1 << lacking)), ..*scheme })
     }
 }

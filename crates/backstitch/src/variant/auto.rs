@@ -34,8 +34,7 @@ pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
             Err(swift::refuse(scheduled, scheme, "auto", lean_serves))
         }
         (Some(_), _, Some(_)) => {
-            Ok(swift::choose(scheduled, scheme)?
-                .map_or_else(|| lean::tune(scheduled, scheme), Ok)?)
+            swift::choose(scheduled, scheme)?.map_or_else(|| lean::tune(scheduled, scheme), Ok)
         }
         (None, _, Some(_)) => lean::tune(scheduled, scheme),
     }

@@ -40,5 +40,6 @@ pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
         ..base_parameters(scheme, Variant::Paper)
     };
     let coder = Coder::new(parameters.link_code, scheduled);
-    five_phases::lay_out(network, parameters, chunks, coder).map(Tuned::without_forecast)
+    let blueprint = five_phases::lay_out(network, parameters, chunks, coder)?;
+    Ok(Tuned { blueprint, expected_bits: None, proved_errors: None })
 }

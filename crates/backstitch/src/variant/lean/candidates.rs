@@ -53,11 +53,8 @@ pub(super) fn candidates(job: &Job, scheme: &Scheme) -> Vec<Design> {
     let checks: Vec<_> =
         probes.flat_map(|probe| hashes(probe).into_iter().map(move |hash| (probe, hash))).collect();
     let designs = |chunk_bits| {
-        checks.iter().map(move |&(probe_bits, hash_bits)| Design {
-            probe_bits,
-            hash_bits,
-            chunk_bits,
-        })
+        let design = move |&(probe_bits, hash_bits)| Design { probe_bits, hash_bits, chunk_bits };
+        checks.iter().map(design)
     };
     sizes.into_iter().flat_map(designs).collect()
 }

@@ -44,15 +44,10 @@ impl Costing {
         Self { job: job(scheduled, scheme), codes, bound }
     }
 
-    /// What a design needs under `noise`, of which the codes leave `left`.
-    fn budget(
-        &self,
-        design: Design,
-        cut: Cut,
-        noise: Tolerance,
-        left: Tolerance,
-    ) -> Option<Budget> {
-        match &self.bound {
+    /// Tells what a design needs under `noise`.
+    fn budgets(&self, noise: Tolerance) -> impl Fn(Design, Cut) -> Option<Budget> {
+        let left = self.codes.leave(noise);
+        move |design, cut| match &self.bound {
             Some(bound) => bound.budget(design, cut, noise),
             None => self.job.budget(design, cut, left),
         }
@@ -61,9 +56,8 @@ impl Costing {
 
 pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let (costing, base) = (Costing::new(scheduled, scheme), base_parameters(scheme, Variant::Lean));
-    let (coder, left) =
-        (Coder::new(base.link_code, scheduled), costing.codes.leave(scheme.tolerance));
-    let Choice { design, budget, chunks } = choose(scheduled, scheme, &costing, &coder, left)?;
+    let coder = Coder::new(base.link_code, scheduled);
+    let Choice { design, budget, chunks } = choose(scheduled, scheme, &costing, &coder)?;
     let budget = budget.filter(|_| scheme.iterations.is_none());
     let needed = budget.as_ref().map(|budget| libm::ceil(budget.iterations) as u64);
     let iterations = scheme.iterations.or(needed).expect("a choice without a budget was refused");
@@ -71,6 +65,7 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     let expected_bits = budget.map(|budget| match proof {
         Some(proof) => budget.sent_bits - proof.outer_bits,
         None => {
+            let left = costing.codes.leave(scheme.tolerance);
             let runs = if left.burst > 1.0 { Profile::new(scheduled).runs } else { 0.0 };
             let traffic = costing.job.forecast(design, chunks.count() as f64, &budget, left, runs);
             let is_coded = base.link_code != LinkCode::None;
@@ -93,10 +88,9 @@ fn choose<P>(
     scheme: &Scheme,
     costing: &Costing,
     coder: &Coder,
-    left: Tolerance,
 ) -> Result<Choice, SetupError> {
     let (job, candidates) = (&costing.job, candidates(&costing.job, scheme));
-    let budget = |design, cut| costing.budget(design, cut, scheme.tolerance, left);
+    let budget = costing.budgets(scheme.tolerance);
     let estimate = |&design: &Design| Some((design, budget(design, job.even_cut(design))?));
     let mut served: Vec<_> = candidates.iter().filter_map(estimate).collect();
     served.sort_by(|(_, a), (_, b)| a.sent_bits.total_cmp(&b.sent_bits));
@@ -150,24 +144,19 @@ pub(crate) fn serves<P>(
     let costing = Costing::new(scheduled, scheme);
     let candidates = candidates(&costing.job, scheme);
     move |noise| {
-        let left = costing.codes.leave(noise);
-        candidates
-            .iter()
-            .any(|&it| costing.budget(it, costing.job.even_cut(it), noise, left).is_some())
+        let budget = costing.budgets(noise);
+        candidates.iter().any(|&it| budget(it, costing.job.even_cut(it)).is_some())
     }
 }
 
 fn job<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Job {
     let network = scheduled.network();
+    // Only insertions depend on the diameter, which is slow to find in a huge network.
+    let diameter = if scheme.tolerance.silent > 0.0 { network.diameter_at_most() } else { 0 };
     Job {
         parties: network.party_count() as f64,
         links: network.link_count() as f64,
-        // Only insertions depend on the diameter, which is slow to find in a huge network.
-        diameter: if scheme.tolerance.silent > 0.0 {
-            network.diameter_at_most() as f64
-        } else {
-            0.0
-        },
+        diameter: diameter as f64,
         bits: scheduled.bits() as f64,
         rounds: scheduled.rounds() as f64,
         words: scheduled.words() as f64,

@@ -107,11 +107,8 @@ pub(crate) fn choose<P>(
         ..parameters
     };
     let expected_bits = scheme.iterations.is_none().then_some(budget.forecast.sent_bits);
-    Ok(Some(Tuned {
-        blueprint: lay_out(tree, parameters, chunks, coder)?,
-        expected_bits,
-        proved_errors: None,
-    }))
+    let blueprint = lay_out(tree, parameters, chunks, coder)?;
+    Ok(Some(Tuned { blueprint, expected_bits, proved_errors: None }))
 }
 
 /// The refusal of the scheme's noise, where `also` tells what some other variant would serve.
