@@ -19,7 +19,7 @@ use crate::{Combination, Experiment, Labels, Plot, TrialResult};
 const BATCH: usize = 16;
 /// Room for fewer trials than this is worth a note on any machine, as threads may be asked for.
 const USUAL_THREADS: usize = 16;
-const READING_KEYS: &str = "; here, `--format` is `topology_format` and `--columns` is `columns`";
+const READING_KEYS: &str = "; here, `topology_format` and `columns` are `--format` and `--columns`";
 
 impl Plan {
     /// Reads the files that the plan names and tunes each combination, so that no mistake is left to
