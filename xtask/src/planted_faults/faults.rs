@@ -147,8 +147,8 @@ pub(super) const FAULTS: &[Patch] = &[
     Patch {
         name: "swift-unordered-repair",
         file: SWIFT,
-        anchor: "order => begin_chunk(party, order),",
-        text: "_ if PLANTED && party.iteration % 8 == 7 => Next::MeetingPoints(Default::default()),
+        anchor: "if order == Order::Retry {",
+        text: "if PLANTED && party.iteration % 8 == 7 { return Next::MeetingPoints(Default::default()); }
                ANCHOR",
         found_by: Some((SWIFT_RUN, "the simulate phase sent")),
     },
