@@ -131,6 +131,7 @@ mod tests {
         let switches: usize =
             patched_files().unwrap().values().map(|text| text.matches(VARIABLE).count()).sum();
         assert_eq!(switches, FAULTS.len() + 1);
+        assert!(SUBTLE.iter().all(|&name| FAULTS.iter().any(|fault| fault.name == name)));
     }
 
     #[test]
