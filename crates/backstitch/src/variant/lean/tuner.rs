@@ -44,9 +44,8 @@ impl Costing {
         Self { job: job(scheduled, scheme), codes, bound }
     }
 
-    /// Tells what a design needs under `noise`.
-    fn budgets(&self, noise: Tolerance) -> impl Fn(Design, Cut) -> Option<Budget> {
-        let left = self.codes.leave(noise);
+    /// Tells what a design needs under `noise`, of which the codes leave `left`.
+    fn budgets(&self, noise: Tolerance, left: Tolerance) -> impl Fn(Design, Cut) -> Option<Budget> {
         move |design, cut| match &self.bound {
             Some(bound) => bound.budget(design, cut, noise),
             None => self.job.budget(design, cut, left),
@@ -57,7 +56,8 @@ impl Costing {
 pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let (costing, base) = (Costing::new(scheduled, scheme), base_parameters(scheme, Variant::Lean));
     let coder = Coder::new(base.link_code, scheduled);
-    let Choice { design, budget, chunks } = choose(scheduled, scheme, &costing, &coder)?;
+    let left = costing.codes.leave(scheme.tolerance);
+    let Choice { design, budget, chunks } = choose(scheduled, scheme, &costing, &coder, left)?;
     let budget = budget.filter(|_| scheme.iterations.is_none());
     let needed = budget.as_ref().map(|budget| libm::ceil(budget.iterations) as u64);
     let iterations = scheme.iterations.or(needed).expect("a choice without a budget was refused");
@@ -65,7 +65,6 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     let expected_bits = budget.map(|budget| match proof {
         Some(proof) => budget.sent_bits - proof.outer_bits,
         None => {
-            let left = costing.codes.leave(scheme.tolerance);
             let runs = if left.burst > 1.0 { Profile::new(scheduled).runs } else { 0.0 };
             let traffic = costing.job.forecast(design, chunks.count() as f64, &budget, left, runs);
             let is_coded = base.link_code != LinkCode::None;
@@ -88,9 +87,10 @@ fn choose<P>(
     scheme: &Scheme,
     costing: &Costing,
     coder: &Coder,
+    left: Tolerance,
 ) -> Result<Choice, SetupError> {
     let (job, candidates) = (&costing.job, candidates(&costing.job, scheme));
-    let budget = costing.budgets(scheme.tolerance);
+    let budget = costing.budgets(scheme.tolerance, left);
     let estimate = |&design: &Design| Some((design, budget(design, job.even_cut(design))?));
     let mut served: Vec<_> = candidates.iter().filter_map(estimate).collect();
     served.sort_by(|(_, a), (_, b)| a.sent_bits.total_cmp(&b.sent_bits));
@@ -144,7 +144,7 @@ pub(crate) fn serves<P>(
     let costing = Costing::new(scheduled, scheme);
     let candidates = candidates(&costing.job, scheme);
     move |noise| {
-        let budget = costing.budgets(noise);
+        let budget = costing.budgets(noise, costing.codes.leave(noise));
         candidates.iter().any(|&it| budget(it, costing.job.even_cut(it)).is_some())
     }
 }
