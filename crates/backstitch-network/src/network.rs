@@ -117,6 +117,12 @@ impl Network {
         (0..self.directed_link_count()).map(DirectedLink::new)
     }
 
+    /// Each link once, in the direction from its lower party.
+    #[doc(hidden)]
+    pub fn upward_links(&self) -> impl Iterator<Item = DirectedLink> {
+        self.directed_links().filter(|&link| link < self.reverse(link))
+    }
+
     /// The neighbours of `party`, by port.
     #[inline]
     pub fn neighbours(&self, party: PartyId) -> &[PartyId] {

@@ -214,9 +214,8 @@ impl Chunks {
     pub fn busy_links(&self, network: &Network) -> u64 {
         let busy = |shape: &Shape| {
             let carries = |link: DirectedLink| shape.slots[link.index()] != (0, 0);
-            let both_ways = network.directed_links().map(|link| (link, network.reverse(link)));
-            both_ways.filter(|&(up, down)| up < down && (carries(up) || carries(down))).count()
-                as u64
+            let is_busy = |&up: &DirectedLink| carries(up) || carries(network.reverse(up));
+            network.upward_links().filter(is_busy).count() as u64
         };
         let by_shape: Vec<_> = self.shapes.iter().map(busy).collect();
         let sum = |listed: Range<usize>| -> u64 {

@@ -23,7 +23,7 @@ impl Agreement {
     pub fn update<P: Protocol>(&mut self, parties: &[Party<P>]) {
         let network = &self.network;
         self.untouched = usize::MAX;
-        for link in upward_links(network) {
+        for link in network.upward_links() {
             let [near, far] = both_ends(network, parties, link);
             // Only a retry drops a chunk and appends one in the same iteration.
             let kept =
@@ -45,11 +45,6 @@ impl Agreement {
     pub fn everywhere(&self) -> usize {
         self.common.iter().copied().min().unwrap_or(0)
     }
-}
-
-/// Each link once, in the direction from its lower party.
-pub(crate) fn upward_links(network: &Network) -> impl Iterator<Item = DirectedLink> {
-    network.directed_links().filter(|&link| link < network.reverse(link))
 }
 
 /// The sender's end of `link`, and the receiver's.

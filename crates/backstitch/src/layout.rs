@@ -164,10 +164,7 @@ impl Layout {
         let slots = match carriers {
             _ if rounds.is_empty() => Vec::new(),
             Carriers::Every => network.directed_links().map(first_round).collect(),
-            Carriers::FromLowerEnds => {
-                let upward = network.directed_links().filter(|&link| link < network.reverse(link));
-                upward.map(first_round).collect()
-            }
+            Carriers::FromLowerEnds => network.upward_links().map(first_round).collect(),
             Carriers::Tree => self.flag_slots(rounds.start),
         };
         TargetSlots { slots, forged }

@@ -125,7 +125,7 @@ impl History {
 
     /// Each link once, in the direction away from its lower party.
     pub(super) fn links(&self) -> impl Iterator<Item = DirectedLink> + '_ {
-        self.network.directed_links().filter(|&link| link < self.network.reverse(link))
+        self.network.upward_links()
     }
 
     pub(super) fn counts(&self, link: DirectedLink) -> &LinkCounts {

@@ -14,7 +14,7 @@ use std::ops::ControlFlow;
 
 use backstitch::{Conditions, DirectedLink, Party, Phase, Protocol, Search, Setup, Symbols};
 
-use crate::agreement::{both_ends, upward_links};
+use crate::agreement::both_ends;
 use crate::{Agreement, Observer};
 use constants::Constants;
 use link::LinkWatch;
@@ -95,7 +95,7 @@ impl<P: Protocol> Monitor<P> {
             seed,
             constants: Constants::SMALLEST,
             agreement: Agreement::new(network),
-            links: upward_links(network).map(|link| LinkWatch::new(network, link)).collect(),
+            links: network.upward_links().map(|link| LinkWatch::new(network, link)).collect(),
             traffic: IterationTraffic::new(setup),
             reference: Reference::new(setup, inputs),
             reading: Reading::default(),

@@ -12,7 +12,6 @@ use backstitch::DirectedLink;
 use super::target::TargetLink;
 use super::turn::{Tactic, Turn};
 use crate::Op;
-use crate::agreement::upward_links;
 use crate::attack::slots::Slots;
 use crate::facts::Facts;
 
@@ -74,7 +73,7 @@ impl Feints {
         let possible =
             slots.deceptions(0).into_iter().map(feint).filter(|it| !it.errors.is_empty());
         let feints = possible.flat_map(|it| [Feint { parity: 1, ..it.clone() }, it]).collect();
-        let links = upward_links(facts.network).map(|link| TargetLink::new(facts, link)).collect();
+        let links = facts.network.upward_links().map(|link| TargetLink::new(facts, link)).collect();
         Self { links, feints, ..Self::default() }
     }
 

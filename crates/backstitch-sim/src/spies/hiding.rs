@@ -10,7 +10,6 @@ use backstitch::{DirectedLink, HashForm, Hashes};
 use super::tap::{Candidates, Tap};
 use super::target::TargetLink;
 use super::turn::Turn;
-use crate::agreement::upward_links;
 use crate::attack::model::lost_in_the_end;
 use crate::facts::Facts;
 
@@ -57,7 +56,7 @@ impl Hiding {
             // A linear hash misses a flip whatever the other bits are.
             let is_literal = facts.parameters.hash_form == HashForm::Literal;
             let mut work = if is_literal { LITERAL_WORK / (chunk + 1) } else { usize::MAX };
-            for link in upward_links(facts.network) {
+            for link in facts.network.upward_links() {
                 let bits = facts.record_bits(link, chunk);
                 let (record, places) = (vec![0; bits.div_ceil(64)], 0..bits.min(work));
                 work -= places.len();
