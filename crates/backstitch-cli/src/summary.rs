@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use backstitch::{Against, Parameters, PartyId, Phase, Search};
+use backstitch::{Against, Parameters, PartyId, Phase, Search, Variant};
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::{self, Kind, Shown};
 use backstitch_sim::{Outcome, Report, ratio};
@@ -122,12 +122,19 @@ impl Summary {
         self.key("exchange_rounds", rounds(Phase::Opening))
             .key("closing_rounds", rounds(Phase::Closing));
         self.key("scheme", name.clone());
-        let mut phrases = Vec::new();
+        let (mut phrases, is_ripple) = (Vec::new(), name == Variant::Ripple.name());
         for setting in settings::all().filter(|setting| setting.shown != Shown::Never) {
             let chosen = parameters.and_then(|parameters| setting.value_in(parameters));
             let default = setting.default.filter(|_| setting.shown == Shown::Always);
-            let Some(value) = chosen.as_deref().or(default) else { continue };
-            self.key(&setting.name.replace('-', "_"), json_value(setting.kind, value));
+            let key = setting.name.replace('-', "_");
+            let Some(value) = chosen.as_deref().or(default) else {
+                // Scripts read these keys after `auto`, whichever variant it picks.
+                if is_ripple && !setting.schemes.include(&name) && setting.kind == Kind::Count {
+                    self.key(&key, 0);
+                }
+                continue;
+            };
+            self.key(&key, json_value(setting.kind, value));
             let words = setting.name.replace('-', " ");
             match setting.kind {
                 _ if setting.is_default(value) => {}

@@ -10,6 +10,10 @@ pub trait History {
     /// Moves to the start of `chunk` on every link.
     fn open(&mut self, chunk: usize);
 
+    /// Says in which `round` of the protocol the bits start that are read next.
+    #[inline]
+    fn reach(&mut self, _round: u64) {}
+
     /// The next `count` bits (at most 64) heard on `port` in that chunk, the first in the lowest
     /// place. Silence reads as 0.
     fn read(&mut self, port: usize, count: u32) -> u64;
@@ -83,6 +87,14 @@ impl<P: Protocol> Rewindable<P> {
         self.trusted = usize::MAX;
         self.save(chunk);
         self.reached = Some(chunk + 1);
+    }
+
+    /// Takes the runner on from the start of the chunk that has begun to `round`, within that chunk.
+    /// `history` is not opened, and must go by [`reach`](History::reach).
+    #[doc(hidden)]
+    #[inline]
+    pub fn replay_until(&mut self, round: u64, history: &mut impl History) {
+        replay_until(&mut self.runner, round, history);
     }
 
     /// The runner.
@@ -173,7 +185,13 @@ fn replay<P: Protocol>(
     if runner.next_piece(end).is_some() {
         history.open(chunk);
     }
+    replay_until(runner, end, history);
+}
+
+#[inline]
+fn replay_until<P: Protocol>(runner: &mut Runner<P>, end: u64, history: &mut impl History) {
     while let Some(piece) = runner.next_piece(end) {
+        history.reach(piece.round());
         runner.listen(piece, |port, count| history.read(port, count));
     }
 }

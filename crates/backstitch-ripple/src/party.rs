@@ -93,15 +93,14 @@ impl Ripple {
         }
     }
 
-    /// The rounds of the protocol that it would simply run if no silence came, up to the next check.
+    /// Whether it would simply run the protocol up to the next check, if no silence came.
     #[doc(hidden)]
     #[inline]
-    pub fn calm_rounds(&self) -> u64 {
-        let is_calm = self.owed == 0 && self.age >= self.rules.signal;
-        self.protocol_round().filter(|_| is_calm).map_or(0, |round| self.rounds - round)
+    pub fn is_calm(&self) -> bool {
+        self.owed == 0 && self.age >= self.rules.signal
     }
 
-    /// Runs from 1 to 64 of those at once. `bits(port)` gives the bits sent and the bits heard.
+    /// Runs from 1 to 64 such rounds at once. `bits(port)` gives the bits sent and the bits heard.
     #[doc(hidden)]
     #[inline]
     pub fn run_calmly(&mut self, rounds: u32, bits: impl Fn(usize) -> [u64; 2]) {

@@ -34,8 +34,8 @@ pub struct Choice {
 }
 
 impl Advice {
-    /// Reads the files that `request` names, and weighs no coding, repetition, BCH alone, `lean` and
-    /// `auto` with each aim. The request's own scheme does not count. With the advice come notes on
+    /// Reads the files that `request` names, and weighs no coding, repetition, BCH alone, `lean`,
+    /// `ripple` and `auto` with each aim. The request's own scheme does not count. With the advice come notes on
     /// how the files were read.
     pub fn on(request: &Request) -> Result<(Vec<Self>, Vec<String>), ScenarioError> {
         Self::on_with(request, &Ready)
@@ -87,6 +87,7 @@ impl Advice {
             ("repetition", baseline(repetition)),
             ("BCH alone", baseline(bch)),
             ("lean", tuned("lean", "default")),
+            ("ripple", tuned("ripple", "default")),
             ("auto, fewest bits", tuned("auto", "bits")),
             ("auto, fewest rounds", tuned("auto", "rounds")),
         ];

@@ -140,6 +140,7 @@ fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
     let cause = match (text.trim().to_ascii_lowercase().as_str(), text.parse()) {
         ("auto", _) => return Ok(Coding::Scheme(Scheme::auto)),
         ("swift", _) => return Ok(Coding::Scheme(Scheme::swift)),
+        ("ripple", _) => return Ok(Coding::Scheme(Scheme::ripple)),
         ("lean", _) => return Ok(Coding::Scheme(Scheme::lean)),
         ("paper", _) => return Ok(Coding::Scheme(|_| Scheme::paper())),
         ("uncoded", _) => return Ok(Coding::Baseline(LinkCode::None)),
@@ -158,7 +159,9 @@ fn idle_settings(request: &Request) -> Vec<String> {
     let idle =
         request.given().filter(|(row, text)| !row.schemes.include(scheme) && !row.is_default(text));
     let notes = idle.map(|(row, _)| match (row.schemes, row.name, row.schemes.list()) {
-        (Schemes::Coded, ..) => format!("{scheme} has no phases, hashes or chunks to set"),
+        (schemes, ..) if schemes.include("paper") && !Schemes::Coded.include(scheme) => {
+            format!("{scheme} has no phases, hashes or chunks to set")
+        }
         (Schemes::Tuned, name, tuned) => {
             format!("only {tuned} can be tuned: `{name}` does nothing for {scheme}")
         }

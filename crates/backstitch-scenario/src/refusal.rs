@@ -27,6 +27,14 @@ pub(crate) fn blamed(
         SetupError::NoDefence(_) => {
             Field::Scheme.error(error).with_remedy("to run it anyway, set `against` to oblivious")
         }
+        SetupError::NotIndependent(_) => {
+            let remedy = match tolerance.is_adversarial() || adversary > Against::Oblivious {
+                true => "to run it anyway, give the iterations",
+                false => "to run it anyway, set `tolerate` to a rate",
+            };
+            Field::Scheme.error(error).with_remedy(remedy)
+        }
+        SetupError::NotRepetition => ScenarioError::new("link-code", error),
         SetupError::BadFailure => ScenarioError::new("failure", error),
         SetupError::OutOfRange { name, .. } => ScenarioError::new(name, error),
         SetupError::TooNoisy { scheme, asked, limit, limit_per_bit, .. } => {

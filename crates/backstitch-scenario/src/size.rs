@@ -49,6 +49,12 @@ pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), 
         let reason = "paper pads the protocol to its last iteration, and ";
         check(request, Limit::ProtocolBits, simulated, Field::Scheme, reason)?;
     }
+    if variant == Variant::Ripple {
+        // Every slot carries a bit, whether the protocol uses it or not.
+        let slots = setup.network().directed_link_count() as u64;
+        let bits = setup.timetable().rounds().saturating_mul(slots);
+        return check(request, Limit::SentBits, bits, Field::Scheme, "ripple fills every slot, and ");
+    }
     let (layout, own) = (setup.layout(), setup.scheduled().bits());
     let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();
     let simulated = (simulated as f64 * coded as f64 / own.max(1) as f64) as u64;

@@ -85,6 +85,12 @@ pub enum SetupError {
     /// `swift` cannot be tuned for an adversary who sees the run.
     #[error("swift has no defence against a {} adversary: use lean or auto", .0.name())]
     NoDefence(Against),
+    /// `ripple` cannot be tuned for this kind of noise, which it names.
+    #[error("ripple is for independent random errors, and cannot be tuned for {0}: use auto")]
+    NotIndependent(&'static str),
+    /// `ripple` was given a code that it cannot use.
+    #[error("ripple sends every symbol under one repetition code, so it takes no other link code")]
+    NotRepetition,
     /// The run has too many rounds to number.
     #[error("{0} iterations have more rounds than can be numbered")]
     TooLong(u64),

@@ -18,6 +18,9 @@ pub enum Variant {
     /// A check of a bit or two, silent flags, and a damaged chunk run again at once. Meeting points
     /// and rewinds run only when ordered, and closing rounds confirm the outputs.
     Swift,
+    /// No tree and no stops. A party that sees a fault jumps back a few rounds and falls silent for a
+    /// moment, and its neighbours do the same. Closing rounds confirm the outputs.
+    Ripple,
 }
 
 /// How the two ends of a link find their way back to what they agree on.
@@ -57,7 +60,7 @@ pub struct Parameters {
     pub probe_bits: u32,
     /// τ, the length of each of the five hashes, or of the hash in a report.
     pub hash_bits: u32,
-    /// The size of a chunk, for the whole network.
+    /// The size of a chunk, for the whole network. This and the two before are 0 under `ripple`.
     pub chunk_bits: u64,
     /// The number of iterations.
     pub iterations: u64,
@@ -81,6 +84,10 @@ pub struct Parameters {
     pub deep_every: u32,
     /// The iterations that one repair takes.
     pub repair_span: u32,
+    /// Under `ripple`, the data rounds from one check round to the next; 0 if there are no checks.
+    pub frame_rounds: u32,
+    /// The data rounds for which a party of `ripple` is silent when it jumps; 0 under other variants.
+    pub signal_rounds: u32,
     /// Whether closing rounds follow the last iteration.
     pub closing: bool,
     /// How many bits of the closing rounds may be spoilt on one link.

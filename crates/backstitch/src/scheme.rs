@@ -4,6 +4,7 @@ use backstitch_hash::{Expander, MAX_HASH_BITS};
 use backstitch_link_codes::Repetition;
 
 use crate::key_exchange::KeyCode;
+use crate::variant::ripple;
 use crate::{
     Against, Ending, HashForm, LinkCode, Parameters, Randomness, Search, SetupError, Tolerance,
     Variant,
@@ -43,6 +44,8 @@ pub struct Scheme {
     pub(crate) quick_bits: Option<u32>,
     pub(crate) deep_every: Option<u32>,
     pub(crate) repair_span: Option<u32>,
+    pub(crate) frame_rounds: Option<u32>,
+    pub(crate) signal_rounds: Option<u32>,
     pub(crate) closing_faults: Option<u32>,
     pub(crate) confirm: bool,
     pub(crate) randomness: Randomness,
@@ -82,6 +85,8 @@ impl Scheme {
             quick_bits: None,
             deep_every: None,
             repair_span: None,
+            frame_rounds: None,
+            signal_rounds: None,
             closing_faults: None,
             confirm: false,
             randomness: Randomness::default(),
@@ -101,6 +106,13 @@ impl Scheme {
     /// The scheme for random noise, tuned likewise. It has no link code unless one is set.
     pub fn swift(tolerance: Tolerance) -> Self {
         Self { variant: Some(Variant::Swift), tolerance, ..Self::paper() }
+    }
+
+    /// The scheme for independent random errors, whose cost does not grow with the network. It sends
+    /// a bit in every slot, so it suits protocols that fill most. It repeats each symbol as often as
+    /// costs least, unless a code is set.
+    pub fn ripple(tolerance: Tolerance) -> Self {
+        Self { variant: Some(Variant::Ripple), tolerance, ..Self::paper() }
     }
 
     /// Whichever variant and link code cost least under `tolerance`. This is the one to pick.
@@ -148,6 +160,17 @@ impl Scheme {
     /// cheap in rounds.
     pub fn with_repair_span(self, iterations: u32) -> Self {
         Self { repair_span: Some(iterations), ..self }
+    }
+
+    /// For `ripple`, sets the data rounds from one check round to the next: at least twice the signal,
+    /// and at most 4,096. With 0 there are no checks, and one flip ends the run without outputs.
+    pub fn with_frame_rounds(self, rounds: u32) -> Self {
+        Self { frame_rounds: Some(rounds), ..self }
+    }
+
+    /// For `ripple`, sets the data rounds for which a party is silent when it jumps, from 1 to 64.
+    pub fn with_signal_rounds(self, rounds: u32) -> Self {
+        Self { signal_rounds: Some(rounds), ..self }
     }
 
     /// Gives any variant closing rounds, and sets how many of their bits may be spoilt on one link.
@@ -211,7 +234,8 @@ impl Scheme {
     }
 
     /// Sets the adversary to defend against, in place of the one that the tolerance names. That
-    /// decides the sizes of chunks and hashes, and the fingerprint. `swift` has no such defence.
+    /// decides the sizes of chunks and hashes, and the fingerprint. `swift` and `ripple` have no such
+    /// defence.
     pub fn against(self, adversary: Against) -> Self {
         Self { against: Some(adversary), ..self }
     }
@@ -243,6 +267,8 @@ impl Scheme {
             ("quick-bits", self.quick_bits.map(u64::from), 1, 64),
             ("deep-every", self.deep_every.map(u64::from), 1, 1024),
             ("repair-span", self.repair_span.map(u64::from), 1, 1024),
+            ("frame-rounds", self.frame_rounds.map(u64::from), 0, ripple::MOST_FRAME_ROUNDS),
+            ("signal-rounds", self.signal_rounds.map(u64::from), 1, ripple::MOST_SIGNAL_ROUNDS),
             ("closing-faults", self.closing_faults.map(u64::from), 0, Self::MOST_CLOSING_FAULTS),
             ("exchange-errors", self.exchange_errors, 0, KeyCode::MOST_ERRORS),
         ];
@@ -271,7 +297,7 @@ impl Scheme {
     /// The search that it has, if it comes to be `lean`.
     pub(crate) fn search(&self) -> Search {
         match (self.variant, self.search) {
-            (Some(Variant::Paper | Variant::Swift), _) => Search::MeetingPoints,
+            (Some(Variant::Paper | Variant::Swift | Variant::Ripple), _) => Search::MeetingPoints,
             (_, Some(search)) => search,
             _ if self.tolerance.adversarial && self.iterations.is_none() => Search::Lengths,
             _ => Search::MeetingPoints,
@@ -303,6 +329,8 @@ impl Scheme {
             quick_bits: 0,
             deep_every: 0,
             repair_span: 0,
+            frame_rounds: 0,
+            signal_rounds: 0,
             closing: false,
             closing_faults: 0,
             confirm,

@@ -15,7 +15,7 @@ use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};
 pub use schemes::{Role, SCHEMES, SchemeName, Schemes};
 
-use crate::{Against, Ending, Expander, HashForm, Minimise, Randomness, Search};
+use crate::{Against, Ending, Expander, HashForm, Minimise, Parameters, Randomness, Search, Variant};
 
 const HASH_FORMS: Words<HashForm> = Words {
     names: &["two-level", "literal", "sha256"],
@@ -40,10 +40,18 @@ const SEARCHES: Words<Search> = Words {
 const ENDINGS: Words<Ending> =
     Words { names: &["proved", "unproved"], values: &[Ending::Proved, Ending::Unproved] };
 const SWIFT: Setting = Setting { schemes: Schemes::Only(&["swift"]), ..Setting::TUNING };
+const RIPPLE: Setting = Setting { schemes: Schemes::Only(&["ripple"]), ..Setting::TUNING };
+/// What only a scheme with chunks and meeting points has.
+const CHUNKED: Setting =
+    Setting { schemes: Schemes::Only(&["auto", "swift", "lean", "paper"]), ..Setting::TUNING };
 
 /// A parameter is 0 where the run has no such thing.
 fn unless_zero(value: u64) -> Option<String> {
     (value > 0).then(|| value.to_string())
+}
+
+fn is_ripple(chosen: &Parameters) -> bool {
+    chosen.variant == Variant::Ripple
 }
 
 /// In the order of the help and of a printed command. Add new rows at the end.
@@ -54,8 +62,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the size of a chunk, for the whole network. For paper, a multiple of 5m",
         example: "60",
         apply: Some(|scheme, text| Ok(scheme.with_chunk_bits(parsed(text)?))),
-        chosen: Some(|chosen| Some(chosen.chunk_bits.to_string())),
-        ..Setting::TUNING
+        chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.chunk_bits.to_string())),
+        ..CHUNKED
     },
     Setting {
         name: "probe-bits",
@@ -63,8 +71,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the length of the probe, 0 to 64",
         example: "13",
         apply: Some(|scheme, text| Ok(scheme.with_probe_bits(parsed(text)?))),
-        chosen: Some(|chosen| Some(chosen.probe_bits.to_string())),
-        ..Setting::TUNING
+        chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.probe_bits.to_string())),
+        ..CHUNKED
     },
     Setting {
         name: "hash-bits",
@@ -72,8 +80,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         help: "Override the length of each of the five hashes, or of a report's, 1 to 64. The tuner needs 4",
         example: "21",
         apply: Some(|scheme, text| Ok(scheme.with_hash_bits(parsed(text)?))),
-        chosen: Some(|chosen| Some(chosen.hash_bits.to_string())),
-        ..Setting::TUNING
+        chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.hash_bits.to_string())),
+        ..CHUNKED
     },
     Setting {
         name: "iterations",
@@ -96,7 +104,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         apply: Some(|scheme, text| Ok(scheme.with_hash_form(HASH_FORMS.value(text)?))),
         chosen: Some(|chosen| HASH_FORMS.name(chosen.hash_form)),
         shown: Shown::Never,
-        ..Setting::TUNING
+        ..CHUNKED
     },
     Setting {
         name: "generator",
@@ -130,7 +138,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
             (false, false) => Some("flags,rewind".into()),
         }),
         shown: Shown::Never,
-        ..Setting::TUNING
+        ..CHUNKED
     },
     Setting {
         name: "minimise",
@@ -160,7 +168,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         kind: Kind::Spec { files: &[] },
         value_name: "CODE",
         help: "A code under the protocol's bits: none, repeat:R, bch:T, or bch:T:BITS for blocks of \
-               up to BITS data bits. Under auto, leaving it out lets the tuner choose",
+               up to BITS data bits. Under auto and ripple, leaving it out lets the tuner choose",
         default: Some("none"),
         example: "bch:4:900",
         apply: Some(|scheme, text| Ok(scheme.with_link_code(parsed(text)?))),
@@ -218,7 +226,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "closing-faults",
         value_name: "N",
-        help: "End with closing rounds, in which this many bits may be spoilt on a link. swift, auto, \
+        help: "End with closing rounds, in which this many bits may be spoilt on a link. swift, ripple, auto, \
                the search by lengths and exchanged keys always have them",
         example: "11",
         apply: Some(|scheme, text| Ok(scheme.with_closing_faults(parsed(text)?))),
@@ -299,5 +307,24 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         }),
         shown: Shown::Never,
         ..Setting::TUNING
+    },
+    Setting {
+        name: "frame-rounds",
+        value_name: "ROUNDS",
+        help: "Override the data rounds from one of ripple's checks to the next: at least twice the \
+               signal, or 0 for no checks",
+        example: "14",
+        apply: Some(|scheme, text| Ok(scheme.with_frame_rounds(parsed(text)?))),
+        chosen: Some(|chosen| is_ripple(chosen).then(|| chosen.frame_rounds.to_string())),
+        ..RIPPLE
+    },
+    Setting {
+        name: "signal-rounds",
+        value_name: "ROUNDS",
+        help: "Override the rounds of silence with which a party of ripple signals a jump, 1 to 64",
+        example: "4",
+        apply: Some(|scheme, text| Ok(scheme.with_signal_rounds(parsed(text)?))),
+        chosen: Some(|chosen| unless_zero(chosen.signal_rounds.into())),
+        ..RIPPLE
     },
 ];

@@ -45,7 +45,7 @@ pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint,
             scheme = apply(scheme, value).map_err(|cause| refusal(format!("`{name}`: {cause}")))?;
         } else if name == "scheme" {
             scheme.variant =
-                [Variant::Lean, Variant::Swift].into_iter().find(|it| it.name() == value);
+                [Variant::Lean, Variant::Swift, Variant::Ripple].into_iter().find(|it| it.name() == value);
         }
     }
     scheme.validate()?;
@@ -64,16 +64,19 @@ fn parameters(scheme: &Scheme) -> Parameters {
     let variant = scheme.variant.unwrap_or(Variant::Paper);
     let is_swift = variant == Variant::Swift;
     let of_swift = |given: Option<u32>| if is_swift { given.unwrap_or(1) } else { 0 };
+    let is_ripple = variant == Variant::Ripple;
     Parameters {
         probe_bits: scheme.probe_bits.unwrap_or(0),
-        hash_bits: scheme.hash_bits.unwrap_or(1),
-        chunk_bits: scheme.chunk_bits.unwrap_or(1),
+        hash_bits: scheme.hash_bits.unwrap_or((!is_ripple).into()),
+        chunk_bits: scheme.chunk_bits.unwrap_or((!is_ripple).into()),
         iterations: scheme.iterations.unwrap_or(0),
         chunk_rounds: scheme.chunk_rounds.filter(|_| is_swift).unwrap_or(0),
         quick_bits: of_swift(scheme.quick_bits),
         deep_every: of_swift(scheme.deep_every),
         repair_span: of_swift(scheme.repair_span),
-        closing: is_swift || scheme.closing_faults.is_some(),
+        frame_rounds: scheme.frame_rounds.filter(|_| is_ripple).unwrap_or(0),
+        signal_rounds: if is_ripple { scheme.signal_rounds.unwrap_or(1) } else { 0 },
+        closing: is_swift || is_ripple || scheme.closing_faults.is_some(),
         closing_faults: scheme.closing_faults.unwrap_or(0),
         exchange_errors: match scheme.randomness {
             Randomness::Shared => 0,

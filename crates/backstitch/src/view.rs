@@ -3,9 +3,11 @@
 use backstitch_hash::Key;
 use backstitch_meeting_points::End;
 use backstitch_network::{DirectedLink, Symbol};
+use backstitch_ripple::{Ripple, Tape};
 
 use crate::blueprint::Blueprint;
 use crate::link_end::LinkEnd;
+use crate::variant::ripple::data_rounds;
 use crate::{Hashes, LinkEvents, Search};
 
 /// One end of a link, as it stands.
@@ -13,6 +15,8 @@ use crate::{Hashes, LinkEvents, Search};
 pub struct LinkView<'a> {
     pub(crate) link: &'a LinkEnd,
     pub(crate) blueprint: &'a Blueprint,
+    /// Under `ripple`, the party and this link's tape, which stands for the transcript.
+    pub(crate) ripple: Option<(&'a Ripple, &'a Tape)>,
 }
 
 /// It shows nothing that follows from the key.
@@ -30,7 +34,9 @@ impl<'a> LinkView<'a> {
     /// The length of the transcript, in chunks.
     #[inline]
     pub fn length(&self) -> usize {
-        self.link.transcript.len()
+        let Some((ripple, _)) = self.ripple else { return self.link.transcript.len() };
+        let frames = ripple.position().max(0) as u64 / self.frame();
+        frames.min(self.blueprint.chunks.count() as u64) as usize
     }
 
     /// Whether a search of either kind is under way. Ask between two iterations.
@@ -48,25 +54,33 @@ impl<'a> LinkView<'a> {
         self.link.search
     }
 
-    /// What happened in the last iteration that has ended.
+    /// What happened in the last iteration that has ended. Under `ripple`, a jump counts as a retry.
     #[inline]
     pub fn last_events(&self) -> LinkEvents {
-        self.link.last_events
+        let Some((ripple, _)) = self.ripple else { return self.link.last_events };
+        let retried = u64::from(ripple.age()) <= self.frame();
+        LinkEvents { appended: !retried, retried, ..LinkEvents::default() }
     }
 
-    /// What this end sent in `chunk`, filler included; nothing if it has no such chunk.
+    /// What this end sent in `chunk`, filler included; nothing if it has no such chunk. Under
+    /// `ripple` it is a bit for every round, with 0 in the slots that the protocol leaves empty.
     pub fn sent(&self, chunk: usize) -> impl Iterator<Item = Symbol> + use<'a> {
-        self.symbols(chunk, self.link.transcript.outgoing())
+        self.symbols(chunk, self.link.transcript.outgoing()).chain(self.on_tape(chunk, Tape::sent))
     }
 
     /// What this end heard in the scheduled slots of `chunk`; nothing if it has no such chunk.
     pub fn heard(&self, chunk: usize) -> impl Iterator<Item = Symbol> + use<'a> {
-        self.symbols(chunk, self.link.transcript.incoming())
+        self.symbols(chunk, self.link.transcript.incoming()).chain(self.on_tape(chunk, Tape::heard))
     }
 
     /// The number of leading chunks that this end truly shares with `other_end` of the same link:
     /// the paper's G. The first `known` are taken to be shared without a look.
     pub fn common_prefix(&self, other_end: &LinkView<'_>, known: usize) -> usize {
+        if let Some(((_, near), (_, far))) = self.ripple.zip(other_end.ripple) {
+            let (length, frame) = (self.length().min(other_end.length()), self.frame());
+            let first = near.first_difference(far, known as u64 * frame..length as u64 * frame);
+            return first.map_or(length, |round| (round / frame) as usize);
+        }
         self.link.transcript.common_prefix(
             &other_end.link.transcript,
             known,
@@ -86,6 +100,20 @@ impl<'a> LinkView<'a> {
             .seeds
             .are_from(key)
             .then_some(Hashes { link: self.link, blueprint: self.blueprint })
+    }
+
+    fn frame(&self) -> u64 {
+        data_rounds(self.blueprint.parameters.frame_rounds)
+    }
+
+    fn on_tape(
+        &self,
+        chunk: usize,
+        bit: fn(&Tape, u64) -> bool,
+    ) -> impl Iterator<Item = Symbol> + use<'a> {
+        let rounds = self.blueprint.chunks.get(chunk).rounds();
+        let tape = self.ripple.filter(|_| chunk < self.length());
+        tape.into_iter().flat_map(move |(_, tape)| rounds.clone().map(move |at| bit(tape, at).into()))
     }
 
     fn symbols(&self, chunk: usize, link: DirectedLink) -> impl Iterator<Item = Symbol> + use<'a> {

@@ -73,6 +73,7 @@ impl Sizes {
             cut_bytes: setup.chunks().bytes() as f64,
             recorded_bits: match parameters.variant {
                 Variant::Paper => iterations * parameters.chunk_bits as f64,
+                Variant::Ripple => scheduled.rounds() as f64 * self.ends,
                 _ => scheduled.bits() as f64,
             },
             check_rounds: f64::from(check_bits * parameters.control_code.times()),

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use backstitch::{Party, Protocol, Setup, Symbol, Symbols};
-use backstitch_protocol::Noiseless;
+use backstitch::{Party, Protocol, Setup, Symbol, Symbols, Variant};
+use backstitch_protocol::{Chunk, Noiseless};
 
 use super::violation::{Invariant, Verdict};
 
@@ -35,21 +35,30 @@ impl<P: Protocol> Reference<P> {
     /// Compares the chunks that have `newly` come to be agreed on. Call it after every iteration.
     pub(super) fn compare(&mut self, parties: &[Party<P>], newly: Range<usize>) -> Verdict {
         let (network, chunks) = (self.setup.network(), self.setup.chunks());
+        let is_filled = self.setup.parameters().variant == Variant::Ripple;
+        let own = |chunk: Chunk<'_>, link| match is_filled {
+            true => chunk.rounds().end - chunk.rounds().start,
+            false => u64::from(chunk.bits(link) - chunk.filler(link)),
+        };
         for dropped in (newly.start..self.compared).map(|index| chunks.get(index)) {
             for (link, tape) in network.directed_links().zip(&mut self.tapes) {
-                tape.head -= u64::from(dropped.bits(link) - dropped.filler(link));
+                tape.head -= own(dropped, link);
             }
         }
         for index in std::mem::replace(&mut self.compared, newly.end).min(newly.start)..newly.end {
             let chunk = chunks.get(index);
             let tapes = &mut self.tapes;
+            // `ripple` has a bit in every round, which is 0 where the protocol has none.
+            for end in (chunk.rounds().start + 1..=chunk.rounds().end).filter(|_| is_filled) {
+                self.run.run_until(end, |link, bits| tapes[link.index()].push(bits));
+                tapes.iter_mut().filter(|it| it.len < end).for_each(|it| it.push(Symbols::bits(0, 1)));
+            }
             self.run.run_until(chunk.rounds().end, |link, bits| tapes[link.index()].push(bits));
             for (link, tape) in network.directed_links().zip(tapes) {
                 // The sender has the same record, or the link would not agree on this chunk.
                 let (receiver, port) = network.destination(link);
                 let heard = parties[receiver.index()].link(port).heard(index);
-                let own = u64::from(chunk.bits(link) - chunk.filler(link));
-                if !tape.play(own, chunk.filler(link).into(), heard) {
+                if !tape.play(own(chunk, link), chunk.filler(link).into(), heard) {
                     return Err((link, Invariant::Prefix { chunk: index as u64 }));
                 }
             }

@@ -14,7 +14,7 @@ use crate::key_exchange::KeyExchange;
 use crate::link::{Closing, Sink};
 use crate::link_end::{LinkEnd, swift_label};
 use crate::steps::PartyState;
-use crate::variant::{FivePhases, Swift};
+use crate::variant::{FivePhases, Frames, Swift};
 use crate::{
     Ending, Gauge, LinkView, NoOutput, Participant, PartyError, Randomness, Setup, Variant,
 };
@@ -31,6 +31,7 @@ enum Stage {
     Opening(KeyExchange),
     FivePhases(FivePhases),
     Swift(Swift),
+    Ripple(Frames),
     /// With each port's seeds, bound to its transcript of the protocol.
     Closing(Closing, Box<[Seeds]>),
     /// With the reason why the output is not confirmed, unless it is.
@@ -38,10 +39,11 @@ enum Stage {
 }
 
 impl Stage {
-    fn iterations<P: Protocol>(party: &PartyState<P>) -> Self {
+    fn iterations<P: Protocol>(party: &mut PartyState<P>) -> Self {
         match party.blueprint.parameters.variant {
             Variant::Paper | Variant::Lean => Self::FivePhases(FivePhases::new(party)),
             Variant::Swift => Self::Swift(Swift::new(party)),
+            Variant::Ripple => Self::Ripple(Frames::new(party)),
         }
     }
 
@@ -52,11 +54,14 @@ impl Stage {
             let is_confirmed = is_confirmed && layout.closing.is_none();
             return Self::Over((!is_confirmed).then_some(NoOutput::Unconfirmed));
         };
-        let bound = |LinkEnd { transcript, .. }: &LinkEnd| {
-            transcript.seeds.bound_to(transcript.fingerprint(chunks.count(), chunks))
+        let bound = |(port, LinkEnd { transcript, .. }): (usize, &LinkEnd)| {
+            transcript.seeds.bound_to(match &party.ripple {
+                Some(ripple) => ripple.tapes()[port].fingerprint(),
+                None => transcript.fingerprint(chunks.count(), chunks),
+            })
         };
         let closing = Closing::new(windows, &layout.tree, party.id);
-        Self::Closing(closing, party.links.iter().map(bound).collect())
+        Self::Closing(closing, party.links.iter().enumerate().map(bound).collect())
     }
 }
 
@@ -80,7 +85,7 @@ impl<P: Protocol> Party<P> {
             Randomness::Exchanged => Stage::Opening(KeyExchange::new(chosen, network, me, keys)),
             Randomness::Shared => {
                 let _ = state.wire.wait_until(state.iteration_start());
-                Stage::iterations(&state)
+                Stage::iterations(&mut state)
             }
         };
         Ok(Self { state, stage })
@@ -134,6 +139,10 @@ impl<P: Protocol> Party<P> {
                     ready!(swift.iterate(party, send));
                     Stage::ending(party, false)
                 }
+                Stage::Ripple(frames) => {
+                    ready!(frames.iterate(party, send));
+                    Stage::ending(party, false)
+                }
                 Stage::Closing(closing, seeds) => {
                     Stage::Over(ready!(close(party, closing, seeds, send)))
                 }
@@ -171,7 +180,7 @@ impl<P: Protocol> Party<P> {
         if party.protocol.is_aborted() {
             Some(NoOutput::Aborted)
         } else if !party.covers_protocol() {
-            let (chunks, needed) = (party.shortest(), party.blueprint.chunks.count());
+            let (chunks, needed) = (party.reached(), party.blueprint.chunks.count());
             Some(NoOutput::Unfinished { chunks, needed })
         } else {
             self.doubt().filter(|_| chosen.confirm || chosen.closing)
@@ -199,7 +208,7 @@ impl<P: Protocol> Party<P> {
     /// If the party has no such port.
     #[inline]
     pub fn link(&self, port: usize) -> LinkView<'_> {
-        LinkView { link: &self.state.links[port], blueprint: &self.state.blueprint }
+        self.state.link(port)
     }
 }
 
@@ -210,18 +219,18 @@ fn close<P: Protocol>(
     seeds: &[Seeds],
     send: &mut impl Sink,
 ) -> Poll<Option<NoOutput>> {
-    let PartyState { wire, links, iteration, blueprint, id, .. } = party;
+    let PartyState { wire, links, iteration, blueprint, id, ripple, .. } = party;
     let (layout, chunks) = (&blueprint.layout, &blueprint.chunks);
     let windows = layout.closing.as_ref().expect("only a layout with them leads here");
     let block = |port: usize, label: u64| match windows.ending() {
-        Ending::Proved => {
+        Ending::Unproved if ripple.is_none() => {
+            let label = swift_label(*iteration + label / 2, label % 2 == 1);
+            links[port].transcript.hash(label, 64, None, chunks.count(), chunks)
+        }
+        _ => {
             let mut block = [0];
             seeds[port].fill(label, &mut block);
             block[0]
-        }
-        Ending::Unproved => {
-            let label = swift_label(*iteration + label / 2, label % 2 == 1);
-            links[port].transcript.hash(label, 64, None, chunks.count(), chunks)
         }
     };
     let failed = ready!(closing.poll(windows, wire, block, send)).err();

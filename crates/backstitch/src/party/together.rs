@@ -26,6 +26,10 @@ impl<P: Protocol> Party<P> {
                 return 0;
             }
             match &mut party.stage {
+                Stage::Ripple(frames) => {
+                    rounds = rounds.min(frames.calm_rounds(&mut party.state));
+                    continue;
+                }
                 Stage::FivePhases(phases) => phases.approach_chunk(&mut party.state),
                 Stage::Swift(swift) => swift.approach_chunk(&mut party.state),
                 _ => {}
@@ -41,7 +45,9 @@ impl<P: Protocol> Party<P> {
         });
         lockstep.run(runners, rounds as u32);
         for party in parties {
-            if party.state.record(lockstep, rounds as u32).is_ready() {
+            if let Stage::Ripple(frames) = &mut party.stage {
+                frames.record(&mut party.state, lockstep, rounds as u32);
+            } else if party.state.record(lockstep, rounds as u32).is_ready() {
                 // The clock still shows `now`, so all that follows the chunk lies ahead.
                 let _ = party.poll(&mut |_, _| debug_assert!(false, "nothing is due yet"));
             }

@@ -9,6 +9,7 @@ use crate::Variant;
 pub const SCHEMES: &[SchemeName] = &[
     SchemeName { usage: "auto", role: Role::Tuned },
     SchemeName { usage: Variant::Swift.name(), role: Role::Tuned },
+    SchemeName { usage: Variant::Ripple.name(), role: Role::Tuned },
     SchemeName { usage: Variant::Lean.name(), role: Role::Tuned },
     SchemeName { usage: Variant::Paper.name(), role: Role::Fixed },
     SchemeName { usage: "uncoded", role: Role::Baseline },
@@ -23,6 +24,7 @@ impl Variant {
             Self::Paper => "paper",
             Self::Lean => "lean",
             Self::Swift => "swift",
+            Self::Ripple => "ripple",
         }
     }
 }

@@ -10,6 +10,7 @@ use backstitch_protocol::{Chunks, History, Lockstep, Piece, Protocol};
 use super::state::{Due, PartyState};
 use crate::link::{BlockRun, LinkCode, RecordBuffer, Recorder, Sink, Wire};
 use crate::link_end::LinkEnd;
+use crate::variant::ripple;
 
 impl<P: Protocol> PartyState<P> {
     /// Starts the next chunk now, on each port that `takes_part`. All transcripts are equally long.
@@ -172,7 +173,10 @@ impl<P: Protocol> PartyState<P> {
 
     /// The output, if every transcript covers the protocol.
     pub(crate) fn output(&self) -> P::Output {
-        self.protocol.output(&mut Replay::new(&self.links, &self.blueprint.chunks))
+        match &self.ripple {
+            Some(tapes) => self.protocol.output(&mut ripple::Replay::new(tapes)),
+            None => self.protocol.output(&mut Replay::new(&self.links, &self.blueprint.chunks)),
+        }
     }
 
     /// The rounds that are left of a chunk in pieces, if every link takes part in it.

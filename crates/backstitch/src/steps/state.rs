@@ -5,8 +5,9 @@ use alloc::{boxed::Box, sync::Arc};
 use backstitch_hash::Key;
 use backstitch_network::PartyId;
 use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
+use backstitch_ripple::Ripple;
 
-use crate::Phase;
+use crate::{LinkView, Phase};
 use crate::blueprint::Blueprint;
 use crate::link::{BlockRun, RecordBuffer, Wire};
 use crate::link_end::LinkEnd;
@@ -21,6 +22,8 @@ pub(crate) struct PartyState<P: Protocol> {
     pub(super) run: BlockRun,
     pub(crate) protocol: Rewindable<P>,
     pub(crate) links: Box<[LinkEnd]>,
+    /// Under `ripple`, once its frames have begun. Its tapes take the place of the transcripts.
+    pub(crate) ripple: Option<Box<Ripple>>,
     /// The number of the chunk begun last.
     pub(super) chunk: usize,
     pub(crate) iteration: u64,
@@ -62,6 +65,7 @@ impl<P: Protocol> PartyState<P> {
             run: BlockRun::default(),
             protocol: Rewindable::new(runner, &blueprint.chunks),
             links: keys.iter().enumerate().map(link).collect(),
+            ripple: None,
             chunk: 0,
             iteration: 0,
             blueprint: blueprint.clone(),
@@ -99,7 +103,19 @@ impl<P: Protocol> PartyState<P> {
 
     #[inline]
     pub(crate) fn covers_protocol(&self) -> bool {
-        self.shortest() >= self.blueprint.chunks.count()
+        self.reached() >= self.blueprint.chunks.count()
+    }
+
+    /// The chunks that it has on all its links, under any variant.
+    #[inline]
+    pub(crate) fn reached(&self) -> usize {
+        if self.ripple.is_some() { self.link(0).length() } else { self.shortest() }
+    }
+
+    #[inline]
+    pub(crate) fn link(&self, port: usize) -> LinkView<'_> {
+        let ripple = self.ripple.as_deref().map(|ripple| (ripple, &ripple.tapes()[port]));
+        LinkView { link: &self.links[port], blueprint: &self.blueprint, ripple }
     }
 
     /// Whether the chunk begun last comes after the protocol's end.

@@ -116,7 +116,7 @@ pub(crate) fn base_parameters(scheme: &Scheme, variant: Variant) -> Parameters {
 }
 
 /// `times` copies, with the quorum that best tells them from silence.
-fn control_code(times: u32, noise: Tolerance) -> Repetition {
+pub(crate) fn control_code(times: u32, noise: Tolerance) -> Repetition {
     let code = |quorum| {
         let code = Repetition::new(times).and_then(|code| code.with_quorum(quorum));
         code.expect("the quorum is from 1 to the copies, which a link code has bounded")

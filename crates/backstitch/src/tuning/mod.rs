@@ -1,6 +1,6 @@
 //! What the tuners share: the aim, the shape of a schedule, and what noise is left under a code.
 //!
-//! All of it is calculation. Nothing here simulates, and no party needs any of it.
+//! All of it is calculation, and no party needs any of it.
 
 mod aim;
 mod channel;
@@ -14,5 +14,5 @@ pub(crate) mod short_hashes;
 pub use aim::Forecast;
 pub(crate) use aim::{Tuned, refusal};
 pub(crate) use channel::{DataNoise, SymbolNoise};
-pub(crate) use codes::{base_parameters, control_codes, data_codes, errors_to_spoil};
+pub(crate) use codes::{base_parameters, control_code, control_codes, data_codes, errors_to_spoil};
 pub(crate) use profile::Profile;

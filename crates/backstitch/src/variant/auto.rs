@@ -1,16 +1,41 @@
-//! `auto`: whichever of `lean` and `swift`, under whichever link code, is expected to cost least.
+//! `auto`: whichever of `lean`, `swift` and `ripple`, under whichever link code, is expected to cost least.
 
 use backstitch_protocol::Scheduled;
 
-use super::{lean, swift};
+use super::{lean, ripple, swift};
 use crate::tuning::{Profile, Tuned, closing};
-use crate::{Minimise, Scheme, Search, SetupError};
+use crate::{Ending, Forecast, Minimise, Scheme, Search, SetupError};
 
 /// Both forecasts of bits are estimates, so `swift` must add no more than this share of what `lean`
 /// adds to the protocol's bits, under the link code if one is given.
 const CLEAR_GAIN: f64 = 0.8;
+/// `ripple` fills the slots that a protocol leaves empty. No saving in rounds is worth more than so
+/// many times the bits of the other variants.
+const MOST_PADDING: f64 = 10.0;
 
 pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
+    let chunked = tune_chunked(scheduled, scheme);
+    // The unproved ending is for repeating the runs of a release that had no `ripple`.
+    if scheme.ending == Ending::Unproved || !ripple::is_open_to(scheme) {
+        return chunked;
+    }
+    let (to_beat, most_bits) = match &chunked {
+        Ok(Tuned { blueprint, expected_bits: Some(bits), .. }) => {
+            let rounds = blueprint.layout.timetable.rounds() as f64;
+            let cost = Forecast { sent_bits: *bits, rounds };
+            (scheme.minimise.score(cost, scheduled.rounds() as f64), MOST_PADDING * bits)
+        }
+        Err(SetupError::TooNoisy { .. }) => (f64::INFINITY, f64::INFINITY),
+        _ => return chunked,
+    };
+    match ripple::choose(scheduled, scheme, to_beat, most_bits)? {
+        Some(tuned) => Ok(tuned),
+        None => chunked,
+    }
+}
+
+/// The better of `lean` and `swift`.
+fn tune_chunked<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     // One false order costs `swift` far more than any error costs `lean`.
     if scheme.tolerance.adversarial || scheme.search() == Search::Lengths {
         return lean::tune(scheduled, scheme).map_err(|error| error.of_scheme("auto"));

@@ -4,6 +4,7 @@ mod auto;
 mod five_phases;
 mod lean;
 mod paper;
+pub(crate) mod ripple;
 pub(crate) mod swift;
 
 use backstitch_flag_passing::SpanningTree;
@@ -11,6 +12,7 @@ use backstitch_protocol::{Chunks, Scheduled};
 
 pub(crate) use five_phases::FivePhases;
 pub use five_phases::link_model;
+pub(crate) use ripple::Frames;
 pub(crate) use swift::Swift;
 
 use crate::blueprint::Blueprint;
@@ -44,6 +46,7 @@ fn tune_iterations<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
             swift::tune(scheduled, scheme)
         }
         (Some(Variant::Swift), adaptive, None) => Err(SetupError::NoDefence(adaptive)),
+        (Some(Variant::Ripple), ..) => ripple::tune(scheduled, scheme),
         (None, ..) => auto::tune(scheduled, scheme),
     }
 }
@@ -54,6 +57,9 @@ pub(crate) fn lay_out<P>(
     chosen: Parameters,
 ) -> Result<Blueprint, SetupError> {
     has_links(scheduled)?;
+    if chosen.variant == Variant::Ripple {
+        return ripple::lay_out(scheduled, SpanningTree::central(scheduled.network()), chosen);
+    }
     let (network, coder) = (scheduled.network(), Coder::new(chosen.link_code, scheduled));
     let chunks = match (chosen.variant, chosen.chunk_rounds) {
         (Variant::Paper, _) => Chunks::exact(scheduled, chosen.chunk_bits),
@@ -61,8 +67,8 @@ pub(crate) fn lay_out<P>(
         (_, rounds) => coder.cut_by_rounds(scheduled, chosen.chunk_bits, rounds),
     }?;
     match chosen.variant {
-        Variant::Paper | Variant::Lean => five_phases::lay_out(network, chosen, chunks, coder),
         Variant::Swift => swift::lay_out(SpanningTree::central(network), chosen, chunks, coder),
+        _ => five_phases::lay_out(network, chosen, chunks, coder),
     }
 }
 

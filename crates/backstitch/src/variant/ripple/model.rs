@@ -1,0 +1,176 @@
+//! The rounds that `ripple` needs under one code. `docs/ripple.md` has the reasoning.
+
+use backstitch_flag_passing::SpanningTree;
+use libm::{ceil, exp, expm1, log, pow};
+
+use super::layout::{data_rounds, rules};
+use super::waves::{self, Faults, Pace};
+use crate::link::Windows;
+use crate::tolerance::Harm;
+use crate::tuning::SymbolNoise;
+use crate::{Forecast, Parameters, Repetition, Tolerance};
+
+/// The shares of the failure aim for too many jumps, for one spike that is too large, and for a run
+/// that cannot recover. The closing rounds have the rest.
+const LATE: f64 = 0.4;
+const HUGE_SPIKE: f64 = 0.2;
+const DERAILED: f64 = 0.3;
+/// Jumps may undo no more than this share of the rounds. Past it, heat may feed on itself.
+const MOST_UNDONE: f64 = 0.8;
+/// Two faults in one frame of a link hide from the parity, and then cost a *spike* of jumps. Their
+/// number is taken to be exponential with this mean.
+const SPIKE: f64 = 10.0;
+/// With fewer waves than this on their way at once, all are counted, and none is taken to merge.
+const FEW_WAVES: f64 = 0.1;
+/// What the model of waves leaves out has been seen to add less than this to the pace.
+const SAFETY: f64 = 1.02;
+const MOST_TRIES: usize = 40;
+
+/// A protocol on a network, under some noise and one code.
+pub(super) struct Job<'a> {
+    tree: &'a SpanningTree,
+    /// The protocol's rounds, and the slots in each.
+    rounds: f64,
+    slots: f64,
+    /// What the code leaves of the noise. Errors of an unknown kind may all be deletions instead.
+    left: [SymbolNoise; 2],
+    closing: Windows,
+    failure: f64,
+}
+
+/// Rules that serve the noise, with the iterations that they need.
+#[derive(Clone, Copy)]
+pub(super) struct Design {
+    pub(super) parameters: Parameters,
+    pub(super) forecast: Forecast,
+}
+
+impl<'a> Job<'a> {
+    pub(super) fn new(
+        tree: &'a SpanningTree,
+        rounds: f64,
+        noise: Tolerance,
+        code: Repetition,
+        closing: Windows,
+        failure: f64,
+    ) -> Self {
+        let deleted = Tolerance { harm: Harm::Flipped(0.0), ..noise };
+        let other = if noise.harm == Harm::Either { SymbolNoise::under(code, deleted) } else { SymbolNoise::default() };
+        let (left, slots) = ([SymbolNoise::under(code, noise), other], tree.network().directed_link_count());
+        Self { tree, rounds, slots: slots as f64, left, closing, failure }
+    }
+
+    /// A pace that the shortest frame for this signal bears.
+    pub(super) fn bearable_pace(signal_rounds: u32) -> f64 {
+        MOST_UNDONE / f64::from(4 * signal_rounds + 1)
+    }
+
+    fn faults(&self, chosen: &Parameters) -> [Faults; 2] {
+        let unheeded_rounds = if chosen.frame_rounds > 0 { chosen.signal_rounds } else { 0 };
+        self.left.map(|SymbolNoise { flipped, erased, forged }| {
+            // Soon after a jump, an inserted bit is stored, and a deleted one leaves an old bit in place.
+            let unheeded = forged + f64::from(unheeded_rounds) * erased;
+            let stale = (self.slots * (flipped + erased)).min(0.25) * unheeded / 2.0;
+            Faults { flip: flipped + stale, silence: erased, false_alarm: (erased + forged) / 2.0 }
+        })
+    }
+
+    /// The single jumps and the spikes that start in one round, in the whole network.
+    fn starts(&self, chosen: &Parameters, faults: Faults) -> (f64, f64) {
+        match f64::from(chosen.frame_rounds) {
+            0.0 => (self.slots * faults.silence, 0.0),
+            frame => {
+                let checked = faults.flip + faults.false_alarm / (2.0 * frame);
+                (self.slots * (faults.silence + checked), self.slots * frame * checked * checked)
+            }
+        }
+    }
+
+    /// A party's jumps in a round, if no two waves ever met.
+    pub(super) fn most_pace(&self, chosen: &Parameters) -> f64 {
+        let starts = self.faults(chosen).map(|faults| self.starts(chosen, faults));
+        starts.into_iter().map(|(single, spikes)| single + SPIKE * spikes).fold(0.0, f64::max)
+    }
+
+    /// The same where they do meet. The model of waves may pass about `effort` signals.
+    pub(super) fn pace(&self, chosen: &Parameters, effort: u64) -> Pace {
+        let jump = rules(chosen).expect("only valid rules are tried").jump();
+        let lengths = [chosen.frame_rounds.into(), chosen.signal_rounds.into(), jump];
+        let lifetime = (self.tree.height() as u64 + jump) as f64;
+        // Far more precision than the run's own jumps have would gain nothing.
+        let wanted = (8.0 * self.most_pace(chosen).min(0.25) * self.rounds) as u64;
+        let jumps = (effort / (self.slots as u64).max(1024)).min(wanted.max(500)).max(48);
+        self.faults(chosen).into_iter().fold(Pace::default(), |worst, faults| {
+            let (single, spikes) = self.starts(chosen, faults);
+            let counted = Pace { mean: single + SPIKE * spikes, error: 0.0 };
+            let flip = if chosen.frame_rounds > 0 { faults.flip } else { 0.0 };
+            let modelled = (counted.mean * lifetime > FEW_WAVES && counted.mean > worst.mean)
+                .then(|| waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps))
+                .map(|pace| Pace { mean: SAFETY * pace.mean, ..pace });
+            let pace = modelled.filter(|it| it.high() < counted.mean).unwrap_or(counted);
+            if pace.high() > worst.high() { pace } else { worst }
+        })
+    }
+
+    /// The design with these rules at this `pace`, unless it cannot keep the aim.
+    pub(super) fn judge(&self, chosen: Parameters, pace: Pace) -> Option<Design> {
+        let (jump, frame) = (rules(&chosen)?.jump() as f64, data_rounds(chosen.frame_rounds) as f64);
+        let (needed, kept) = (frame * ceil(self.rounds / frame), 1.0 - jump * pace.mean);
+        let (faults, signal) = (self.faults(&chosen), f64::from(chosen.signal_rounds));
+        // A signal may be hidden on any link, and without checks no flip is ever found.
+        let hidden = pace.mean * pow(self.left[0].forged, signal);
+        let unfound = if chosen.frame_rounds == 0 { faults[0].flip.max(faults[1].flip) } else { 0.0 };
+        let derails = |rounds| self.slots * rounds * (hidden + unfound) > DERAILED * self.failure;
+        if jump * pace.high() > MOST_UNDONE || derails(needed / kept) {
+            return None;
+        }
+        let [one, other] = faults.map(|faults| self.starts(&chosen, faults).1);
+        let spikes = one.max(other).min(pace.mean / SPIKE);
+        // The spare rounds meet noise too, so each try asks for a few more.
+        let mut rounds = needed / kept;
+        for _ in 0..MOST_TRIES {
+            let last = rounds;
+            let jumps = self.most_jumps(pace.mean * last, spikes * last, pace.error * last);
+            rounds = (needed + jump * (jumps - pace.mean * last).max(0.0)) / kept;
+            if rounds < 1.001 * last {
+                break;
+            }
+        }
+        let iterations = ceil(rounds / frame);
+        let (rounds, checks) = (iterations * frame, if chosen.frame_rounds > 0 { iterations } else { 0.0 });
+        // Half of the checks are silent, and only one direction has any.
+        let bits = self.slots * (rounds * (1.0 - signal * pace.mean) + checks / 4.0);
+        let copies = f64::from(chosen.control_code.times());
+        let forecast = Forecast {
+            sent_bits: copies * (bits + self.closing.bits()),
+            rounds: copies * (rounds + checks + self.closing.symbols() as f64),
+        };
+        let (iterations, closing_faults) = (iterations as u64, self.closing.faults as u32);
+        let parameters = Parameters { iterations, closing_faults, ..chosen };
+        (!derails(rounds)).then_some(Design { parameters, forecast })
+    }
+
+    /// The jumps that a party rarely exceeds, by Chernoff's bound for Poisson counts. Their `mean` is
+    /// known up to a normal `error`, and includes that of so many `spikes`.
+    fn most_jumps(&self, mean: f64, spikes: f64, error: f64) -> f64 {
+        if mean <= LATE * self.failure {
+            return 0.0;
+        }
+        let (single, rarity) = (mean - SPIKE * spikes, -log(LATE * self.failure));
+        let largest = SPIKE * log((spikes / (HUGE_SPIKE * self.failure)).max(1.0));
+        let bound = |tilt: f64| {
+            // E[e^(tilt·X) − 1] over the spikes X up to the largest.
+            let growth = tilt - 1.0 / SPIKE;
+            let spike = expm1(growth * largest) / (growth * SPIKE) + exp(-largest / SPIKE) - 1.0;
+            (single * expm1(tilt) + spikes * spike + pow(error * tilt, 2.0) / 2.0 + rarity) / tilt
+        };
+        // Every tilt gives a bound, and they fall to one least value.
+        let (mut tilt, mut least) = (7.0, f64::INFINITY);
+        loop {
+            match bound(tilt) {
+                next if next > least => return least,
+                next => (tilt, least) = (0.75 * tilt, next.min(least)),
+            }
+        }
+    }
+}
