@@ -20,7 +20,8 @@ impl Ripple {
     #[inline]
     pub fn send(&self, mut send: impl FnMut(usize, bool)) {
         let round = self.protocol_round();
-        for (port, tape) in self.tapes.iter().enumerate().filter(|_| self.age >= self.rules.signal) {
+        for (port, tape) in self.tapes.iter().enumerate().filter(|_| self.age >= self.rules.signal)
+        {
             send(port, round.is_some_and(|round| tape.sent(round)));
         }
     }

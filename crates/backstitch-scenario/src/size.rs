@@ -53,7 +53,13 @@ pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), 
         // Every slot carries a bit, whether the protocol uses it or not.
         let slots = setup.network().directed_link_count() as u64;
         let bits = setup.timetable().rounds().saturating_mul(slots);
-        return check(request, Limit::SentBits, bits, Field::Scheme, "ripple fills every slot, and ");
+        return check(
+            request,
+            Limit::SentBits,
+            bits,
+            Field::Scheme,
+            "ripple fills every slot, and ",
+        );
     }
     let (layout, own) = (setup.layout(), setup.scheduled().bits());
     let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();

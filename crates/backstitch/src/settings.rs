@@ -15,7 +15,9 @@ use kind::{Words, parsed};
 pub use row::{FIRST_RELEASE, KnownTo, Setting, Shown};
 pub use schemes::{Role, SCHEMES, SchemeName, Schemes};
 
-use crate::{Against, Ending, Expander, HashForm, Minimise, Parameters, Randomness, Search, Variant};
+use crate::{
+    Against, Ending, Expander, HashForm, Minimise, Parameters, Randomness, Search, Variant,
+};
 
 const HASH_FORMS: Words<HashForm> = Words {
     names: &["two-level", "literal", "sha256"],

@@ -44,8 +44,9 @@ pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint,
         if let Some(apply) = row.and_then(|row| row.apply) {
             scheme = apply(scheme, value).map_err(|cause| refusal(format!("`{name}`: {cause}")))?;
         } else if name == "scheme" {
-            scheme.variant =
-                [Variant::Lean, Variant::Swift, Variant::Ripple].into_iter().find(|it| it.name() == value);
+            scheme.variant = [Variant::Lean, Variant::Swift, Variant::Ripple]
+                .into_iter()
+                .find(|it| it.name() == value);
         }
     }
     scheme.validate()?;

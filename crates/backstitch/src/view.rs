@@ -113,7 +113,8 @@ impl<'a> LinkView<'a> {
     ) -> impl Iterator<Item = Symbol> + use<'a> {
         let rounds = self.blueprint.chunks.get(chunk).rounds();
         let tape = self.ripple.filter(|_| chunk < self.length());
-        tape.into_iter().flat_map(move |(_, tape)| rounds.clone().map(move |at| bit(tape, at).into()))
+        tape.into_iter()
+            .flat_map(move |(_, tape)| rounds.clone().map(move |at| bit(tape, at).into()))
     }
 
     fn symbols(&self, chunk: usize, link: DirectedLink) -> impl Iterator<Item = Symbol> + use<'a> {

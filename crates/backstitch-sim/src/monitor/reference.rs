@@ -51,7 +51,10 @@ impl<P: Protocol> Reference<P> {
             // `ripple` has a bit in every round, which is 0 where the protocol has none.
             for end in (chunk.rounds().start + 1..=chunk.rounds().end).filter(|_| is_filled) {
                 self.run.run_until(end, |link, bits| tapes[link.index()].push(bits));
-                tapes.iter_mut().filter(|it| it.len < end).for_each(|it| it.push(Symbols::bits(0, 1)));
+                tapes
+                    .iter_mut()
+                    .filter(|it| it.len < end)
+                    .for_each(|it| it.push(Symbols::bits(0, 1)));
             }
             self.run.run_until(chunk.rounds().end, |link, bits| tapes[link.index()].push(bits));
             for (link, tape) in network.directed_links().zip(tapes) {

@@ -19,7 +19,8 @@ pub(super) fn parse(text: &str) -> Result<Repetition, String> {
 
 /// Without any code, `paper` and `lean` have nothing to state.
 pub(super) fn chosen(parameters: &Parameters) -> Option<String> {
-    let may_choose = matches!(parameters.variant, Variant::Swift | Variant::Ripple) || parameters.link_code != LinkCode::None;
+    let may_choose = matches!(parameters.variant, Variant::Swift | Variant::Ripple)
+        || parameters.link_code != LinkCode::None;
     match (parameters.control_code.times(), parameters.control_code.quorum()) {
         (1, _) => may_choose.then(|| "none".to_owned()),
         (times, 1) => Some(format!("repeat:{times}")),

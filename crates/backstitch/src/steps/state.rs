@@ -7,10 +7,10 @@ use backstitch_network::PartyId;
 use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
 use backstitch_ripple::Ripple;
 
-use crate::{LinkView, Phase};
 use crate::blueprint::Blueprint;
 use crate::link::{BlockRun, RecordBuffer, Wire};
 use crate::link_end::LinkEnd;
+use crate::{LinkView, Phase};
 
 // In this order, a protocol that talks in every round touches few cache lines.
 #[repr(C)]

@@ -10,7 +10,9 @@ const USUAL_HASH_BITS: u32 = 6;
 
 /// `scheme` with an aim strict enough to cover that tail, or the refusal of its hashes.
 pub(crate) fn allow_for(scheme: &Scheme) -> Result<Scheme, SetupError> {
-    if scheme.iterations.is_some() || matches!(scheme.variant, Some(Variant::Paper | Variant::Ripple)) {
+    if scheme.iterations.is_some()
+        || matches!(scheme.variant, Some(Variant::Paper | Variant::Ripple))
+    {
         return Ok(*scheme);
     }
     let bits = scheme.hash_bits.unwrap_or(USUAL_HASH_BITS);

@@ -108,7 +108,8 @@ impl Frames {
                 });
                 let runner = party.protocol.runner();
                 if let Some(piece) = round.and_then(|round| runner.next_piece(round + 1)) {
-                    runner.listen(piece, |port, _| ripple.tapes()[port].heard(piece.round()).into());
+                    runner
+                        .listen(piece, |port, _| ripple.tapes()[port].heard(piece.round()).into());
                 }
                 self.count_off(1, party);
             }

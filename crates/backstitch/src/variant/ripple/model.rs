@@ -1,7 +1,7 @@
 //! The rounds that `ripple` needs under one code. `docs/ripple.md` has the reasoning.
 
 use backstitch_flag_passing::SpanningTree;
-use libm::{ceil, exp, expm1, log, pow};
+use libm::{ceil, exp, expm1, log, pow, sqrt};
 
 use super::layout::{data_rounds, rules};
 use super::waves::{self, Faults, Pace};
@@ -23,7 +23,9 @@ const SPIKE: f64 = 10.0;
 /// With fewer waves than this on their way at once, all are counted, and none is taken to merge.
 const FEW_WAVES: f64 = 0.1;
 /// What the model of waves leaves out has been seen to add less than this to the pace.
-const SAFETY: f64 = 1.02;
+const SAFETY: f64 = 1.04;
+/// A standard deviation that comes from two dozen stretches may be too low by this factor.
+const SPREAD_SAFETY: f64 = 1.3;
 const MOST_TRIES: usize = 40;
 
 /// A protocol on a network, under some noise and one code.
@@ -55,8 +57,13 @@ impl<'a> Job<'a> {
         failure: f64,
     ) -> Self {
         let deleted = Tolerance { harm: Harm::Flipped(0.0), ..noise };
-        let other = if noise.harm == Harm::Either { SymbolNoise::under(code, deleted) } else { SymbolNoise::default() };
-        let (left, slots) = ([SymbolNoise::under(code, noise), other], tree.network().directed_link_count());
+        let other = if noise.harm == Harm::Either {
+            SymbolNoise::under(code, deleted)
+        } else {
+            SymbolNoise::default()
+        };
+        let (left, slots) =
+            ([SymbolNoise::under(code, noise), other], tree.network().directed_link_count());
         Self { tree, rounds, slots: slots as f64, left, closing, failure }
     }
 
@@ -99,13 +106,17 @@ impl<'a> Job<'a> {
         let lifetime = (self.tree.height() as u64 + jump) as f64;
         // Far more precision than the run's own jumps have would gain nothing.
         let wanted = (8.0 * self.most_pace(chosen).min(0.25) * self.rounds) as u64;
-        let jumps = (effort / (self.slots as u64).max(1024)).min(wanted.max(500)).max(48);
-        self.faults(chosen).into_iter().fold(Pace::default(), |worst, faults| {
+        let jumps = (effort / (self.slots as u64).max(1024)).min(wanted.max(500));
+        self.faults(chosen).into_iter().fold(Pace::counted(0.0), |worst, faults| {
+            // Deletions alone make no spikes, so their pace shows sooner.
+            let jumps = (if worst.mean > 0.0 { jumps / 4 } else { jumps }).max(48);
             let (single, spikes) = self.starts(chosen, faults);
-            let counted = Pace { mean: single + SPIKE * spikes, error: 0.0 };
+            let counted = Pace::counted(single + SPIKE * spikes);
             let flip = if chosen.frame_rounds > 0 { faults.flip } else { 0.0 };
             let modelled = (counted.mean * lifetime > FEW_WAVES && counted.mean > worst.mean)
-                .then(|| waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps))
+                .then(|| {
+                    waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps)
+                })
                 .map(|pace| Pace { mean: SAFETY * pace.mean, ..pace });
             let pace = modelled.filter(|it| it.high() < counted.mean).unwrap_or(counted);
             if pace.high() > worst.high() { pace } else { worst }
@@ -114,12 +125,14 @@ impl<'a> Job<'a> {
 
     /// The design with these rules at this `pace`, unless it cannot keep the aim.
     pub(super) fn judge(&self, chosen: Parameters, pace: Pace) -> Option<Design> {
-        let (jump, frame) = (rules(&chosen)?.jump() as f64, data_rounds(chosen.frame_rounds) as f64);
+        let (jump, frame) =
+            (rules(&chosen)?.jump() as f64, data_rounds(chosen.frame_rounds) as f64);
         let (needed, kept) = (frame * ceil(self.rounds / frame), 1.0 - jump * pace.mean);
         let (faults, signal) = (self.faults(&chosen), f64::from(chosen.signal_rounds));
         // A signal may be hidden on any link, and without checks no flip is ever found.
         let hidden = pace.mean * pow(self.left[0].forged, signal);
-        let unfound = if chosen.frame_rounds == 0 { faults[0].flip.max(faults[1].flip) } else { 0.0 };
+        let unfound =
+            if chosen.frame_rounds == 0 { faults[0].flip.max(faults[1].flip) } else { 0.0 };
         let derails = |rounds| self.slots * rounds * (hidden + unfound) > DERAILED * self.failure;
         if jump * pace.high() > MOST_UNDONE || derails(needed / kept) {
             return None;
@@ -130,14 +143,14 @@ impl<'a> Job<'a> {
         let mut rounds = needed / kept;
         for _ in 0..MOST_TRIES {
             let last = rounds;
-            let jumps = self.most_jumps(pace.mean * last, spikes * last, pace.error * last);
-            rounds = (needed + jump * (jumps - pace.mean * last).max(0.0)) / kept;
+            rounds = (needed + jump * self.spare_jumps(pace, spikes, last)) / kept;
             if rounds < 1.001 * last {
                 break;
             }
         }
         let iterations = ceil(rounds / frame);
-        let (rounds, checks) = (iterations * frame, if chosen.frame_rounds > 0 { iterations } else { 0.0 });
+        let (rounds, checks) =
+            (iterations * frame, if chosen.frame_rounds > 0 { iterations } else { 0.0 });
         // Half of the checks are silent, and only one direction has any.
         let bits = self.slots * (rounds * (1.0 - signal * pace.mean) + checks / 4.0);
         let copies = f64::from(chosen.control_code.times());
@@ -150,27 +163,35 @@ impl<'a> Job<'a> {
         (!derails(rounds)).then_some(Design { parameters, forecast })
     }
 
-    /// The jumps that a party rarely exceeds, by Chernoff's bound for Poisson counts. Their `mean` is
-    /// known up to a normal `error`, and includes that of so many `spikes`.
-    fn most_jumps(&self, mean: f64, spikes: f64, error: f64) -> f64 {
+    /// The jumps beyond the mean that a party rarely exceeds in so many `rounds`. The `pace` includes
+    /// that of so many `spikes` in each round.
+    fn spare_jumps(&self, pace: Pace, spikes: f64, rounds: f64) -> f64 {
+        let (mean, spikes, error) = (pace.mean * rounds, spikes * rounds, pace.error * rounds);
         if mean <= LATE * self.failure {
             return 0.0;
         }
         let (single, rarity) = (mean - SPIKE * spikes, -log(LATE * self.failure));
         let largest = SPIKE * log((spikes / (HUGE_SPIKE * self.failure)).max(1.0));
+        // Chernoff's bound for Poisson counts of single jumps and of spikes, and a normal error.
         let bound = |tilt: f64| {
-            // E[e^(tilt·X) − 1] over the spikes X up to the largest.
             let growth = tilt - 1.0 / SPIKE;
             let spike = expm1(growth * largest) / (growth * SPIKE) + exp(-largest / SPIKE) - 1.0;
             (single * expm1(tilt) + spikes * spike + pow(error * tilt, 2.0) / 2.0 + rarity) / tilt
         };
         // Every tilt gives a bound, and they fall to one least value.
-        let (mut tilt, mut least) = (7.0, f64::INFINITY);
-        loop {
-            match bound(tilt) {
-                next if next > least => return least,
-                next => (tilt, least) = (0.75 * tilt, next.min(least)),
+        let mut least = f64::INFINITY;
+        for next in core::iter::successors(Some(7.0), |tilt| Some(0.75 * tilt)).map(bound).take(80)
+        {
+            if next > least {
+                break;
             }
+            least = next.min(least);
         }
+        // Where many waves merge, their number varies far less than a Poisson count.
+        let measured = pace.variance.map_or(f64::INFINITY, |variance| {
+            let spread = SPREAD_SAFETY * sqrt(variance * rounds + error * error);
+            sqrt(2.0 * rarity) * spread + largest.max(rarity)
+        });
+        (least - mean).clamp(0.0, measured)
     }
 }

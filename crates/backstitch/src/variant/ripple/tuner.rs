@@ -13,17 +13,20 @@ use super::waves::Pace;
 use crate::link::ClosingShape;
 use crate::tuning::{self, Tuned, closing};
 use crate::{
-    Forecast, HashForm, LinkCode, Parameters, Repetition, Scheme, Search, SetupError, Tolerance,
-    Variant,
+    Forecast, HashForm, LinkCode, Minimise, Parameters, Repetition, Scheme, Search, SetupError,
+    Tolerance, Variant,
 };
 
 /// The share of the failure aim for the closing rounds.
 const CLOSING: f64 = 0.1;
 /// The signals that the model of waves may pass while rules are compared, and for the best of them.
 const ROUGH_EFFORT: u64 = 1 << 19;
-const FINE_EFFORT: u64 = 1 << 24;
+const FINE_EFFORT: u64 = 1 << 23;
 /// A rough pace errs on the safe side, so rules that lose by less than this score may yet win.
-const CLOSE_SCORE: f64 = 0.3;
+const CLOSE_SCORE: f64 = 0.2;
+/// Two more copies often save a few rounds in a hundred, at a fifth more bits. So when saving rounds,
+/// more copies must save this share of what they add to the bits.
+const PRICE_OF_COPIES: f64 = 0.3;
 const MOST_TRIES: usize = 4;
 /// Noise that needs a longer signal is better met with more copies.
 const LONGEST_SIGNAL: u32 = 12;
@@ -45,7 +48,8 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
         (None, None) => tuner(noise).best(f64::INFINITY),
         // Nothing is promised, so it is the choice for as much such noise as is served.
         (unsuited, Some(_)) => {
-            let slots = tree.network().directed_link_count() as f64 * scheduled.rounds().max(1) as f64;
+            let slots =
+                tree.network().directed_link_count() as f64 * scheduled.rounds().max(1) as f64;
             let rate = (noise.highest_rate() + noise.count as f64 / slots).clamp(1e-9, 1.0);
             let like = unsuited.map_or(noise, |_| Tolerance::every_slot(rate));
             let shares = (0..40).map(|halvings| libm::ldexp(1.0, -halvings)).chain([0.0]);
@@ -105,7 +109,8 @@ fn given_code(scheme: &Scheme) -> Result<Option<Repetition>, SetupError> {
         Some(code @ (LinkCode::None | LinkCode::Repeat(_))) => code.lone_bit().times(),
         Some(_) => return Err(SetupError::NotRepetition),
     };
-    let code = scheme.control_code.unwrap_or_else(|| tuning::control_code(copies, scheme.tolerance));
+    let code =
+        scheme.control_code.unwrap_or_else(|| tuning::control_code(copies, scheme.tolerance));
     if code.times() == copies { Ok(Some(code)) } else { Err(SetupError::NotRepetition) }
 }
 
@@ -118,7 +123,11 @@ fn finish<P>(
     let iterations = scheme.iterations.unwrap_or(parameters.iterations);
     let parameters = Parameters { iterations, ..parameters };
     let expected_bits = scheme.iterations.is_none().then_some(forecast.sent_bits);
-    Ok(Tuned { blueprint: lay_out(scheduled, tree, parameters)?, expected_bits, proved_errors: None })
+    Ok(Tuned {
+        blueprint: lay_out(scheduled, tree, parameters)?,
+        expected_bits,
+        proved_errors: None,
+    })
 }
 
 impl<'a> Tuner<'a> {
@@ -145,15 +154,21 @@ impl<'a> Tuner<'a> {
     }
 
     /// Tries ever more copies, until those alone cost more than the best so far.
-    fn best(&self, mut to_beat: f64) -> Option<Design> {
+    fn best(&self, to_beat: f64) -> Option<Design> {
         let Self { scheme, noise, tree, rounds } = *self;
         let slots = tree.network().directed_link_count() as f64;
         let harmless = scheme.failure / (10.0 * slots * (rounds + 100.0));
-        let (given, mut best) = (given_code(scheme).ok()?, None);
+        let (given, mut best) = (given_code(scheme).ok()?, None::<Design>);
+        let price = if scheme.minimise == Minimise::Rounds { PRICE_OF_COPIES } else { 0.0 };
+        let weighed = |cost: Forecast| self.score(cost) + price * libm::log1p(cost.sent_bits);
+        let wins = |cost: Forecast, best: Option<Design>, by: f64| {
+            self.score(cost) + by < to_beat
+                && best.is_none_or(|best| weighed(cost) + by < weighed(best.forecast))
+        };
         let shape = ClosingShape::new(tree, scheme.ending, scheme.closing_risk_bits);
         for code in given.map_or_else(|| tuning::control_codes(noise, harmless), |it| vec![it]) {
             let coded = rounds * f64::from(code.times());
-            if self.score(Forecast { sent_bits: slots * coded, rounds: coded }) >= to_beat {
+            if !wins(Forecast { sent_bits: slots * coded, rounds: coded }, best, 0.0) {
                 break;
             }
             let Some(closing) = (match scheme.closing_faults {
@@ -164,12 +179,10 @@ impl<'a> Tuner<'a> {
             };
             let job = Job::new(tree, rounds, noise, code, closing, scheme.failure);
             let rough = self.roughly_best(&job, code);
-            let fine = rough.filter(|it| self.score(it.forecast) < to_beat + CLOSE_SCORE).map(|it| {
+            let fine = rough.filter(|it| wins(it.forecast, best, -CLOSE_SCORE)).map(|it| {
                 job.judge(it.parameters, job.pace(&it.parameters, FINE_EFFORT)).unwrap_or(it)
             });
-            if let Some(design) = fine.filter(|it| self.score(it.forecast) < to_beat) {
-                (to_beat, best) = (self.score(design.forecast), Some(design));
-            }
+            best = fine.filter(|it| wins(it.forecast, best, 0.0)).or(best);
         }
         best
     }
@@ -177,15 +190,17 @@ impl<'a> Tuner<'a> {
     /// The share of the waves that merge depends little on the rules. So it takes the best rules for
     /// the share that it has found last, until it has tried those already.
     fn roughly_best(&self, job: &Job<'_>, code: Repetition) -> Option<Design> {
-        let cheaper = |a: &Design, b: &Design| self.score(a.forecast).total_cmp(&self.score(b.forecast));
+        let cheaper =
+            |a: &Design, b: &Design| self.score(a.forecast).total_cmp(&self.score(b.forecast));
         let best_for = |pace: &dyn Fn(&Parameters) -> f64| {
-            let judge = |rules| job.judge(rules, Pace { mean: pace(&rules), error: 0.0 });
+            let judge = |rules| job.judge(rules, Pace::counted(pace(&rules)));
             // A longer signal than is needed gains nothing.
             let served = self.frames().filter_map(|it| self.all_rules(code, it).find_map(judge));
             served.min_by(cheaper).map(|design| Parameters { iterations: 0, ..design.parameters })
         };
         let (mut tried, mut best) = (Vec::new(), None);
-        let mut next = best_for(&|rules| job.most_pace(rules).min(Job::bearable_pace(rules.signal_rounds)));
+        let mut next =
+            best_for(&|rules| job.most_pace(rules).min(Job::bearable_pace(rules.signal_rounds)));
         while let Some(rules) = next.filter(|it| !tried.contains(it) && tried.len() < MOST_TRIES) {
             let pace = job.pace(&rules, ROUGH_EFFORT);
             best = job.judge(rules, pace).into_iter().chain(best).min_by(cheaper);

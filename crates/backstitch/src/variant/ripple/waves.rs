@@ -22,14 +22,20 @@ pub(super) struct Faults {
 }
 
 /// The jumps of one party in a data round.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
     pub(super) mean: f64,
     /// The standard error of that mean.
     pub(super) error: f64,
+    /// What each round adds to the variance of the jumps, if the model has measured that.
+    pub(super) variance: Option<f64>,
 }
 
 impl Pace {
+    pub(super) fn counted(mean: f64) -> Self {
+        Self { mean, error: 0.0, variance: None }
+    }
+
     /// A pace that the true one is unlikely to exceed.
     pub(super) fn high(self) -> f64 {
         self.mean + 3.0 * self.error
@@ -103,7 +109,8 @@ pub(super) fn pace(
     let rounds: f64 = stretches.iter().map(|(_, rounds)| rounds).sum();
     let mean = stretches.iter().map(|(jumps, _)| jumps).sum::<f64>() / rounds;
     let squares = stretches.iter().map(|(jumps, rounds)| libm::pow(jumps - mean * rounds, 2.0));
-    Pace { mean, error: libm::sqrt(squares.sum()) / rounds }
+    let squares: f64 = squares.sum();
+    Pace { mean, error: libm::sqrt(squares) / rounds, variance: Some(squares / rounds) }
 }
 
 impl Model<'_> {
@@ -121,7 +128,8 @@ impl Model<'_> {
         }
         self.jump();
         let alarm = if self.frame > 0 { faults.false_alarm / (2 * self.frame) as f64 } else { 0.0 };
-        let (slots, any) = (self.network.directed_link_count(), faults.flip + faults.silence + alarm);
+        let (slots, any) =
+            (self.network.directed_link_count(), faults.flip + faults.silence + alarm);
         while *next_fault < (self.round + 1) as f64 {
             *next_fault -= libm::log(1.0 - self.uniform()) / (any * slots as f64);
             let link = crate::DirectedLink::new((self.uniform() * slots as f64) as usize);
@@ -173,13 +181,20 @@ impl Model<'_> {
     }
 
     fn damage(&mut self, lower_end: PartyId, higher_end: usize, is_false_alarm: bool) {
-        let Party { lost, jumped_in, troubles, .. } = &mut self.parties[higher_end];
+        let is_signalling = |end: usize| self.round - self.parties[end].jumped_in < self.signal;
+        let is_heard =
+            !(is_false_alarm || is_signalling(lower_end.index()) || is_signalling(higher_end));
+        let Party { lost, troubles, .. } = &mut self.parties[higher_end];
         self.troubled.extend(troubles.is_empty().then_some(higher_end));
         let index = troubles.iter().position(|it| it.lower_end == lower_end).unwrap_or_else(|| {
-            troubles.push(Trouble { lower_end, heat: 0, flips: Vec::new(), has_false_alarm: false });
+            troubles.push(Trouble {
+                lower_end,
+                heat: 0,
+                flips: Vec::new(),
+                has_false_alarm: false,
+            });
             troubles.len() - 1
         });
-        let is_heard = !is_false_alarm && self.round - *jumped_in >= self.signal;
         troubles[index].flips.extend(is_heard.then_some(self.round - *lost));
         troubles[index].has_false_alarm |= is_false_alarm;
     }
