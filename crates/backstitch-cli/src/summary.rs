@@ -149,6 +149,11 @@ impl Summary {
                 (against > Against::Oblivious).then(|| format!("against {}", against.name())),
             );
         }
+        if let Some(codes) = scenario.simulation().link_codes() {
+            self.key("link_codes", codes.to_string());
+            phrases.retain(|phrase| !phrase.starts_with("link code "));
+            phrases.push(format!("codes by link up to {}", codes.heaviest()));
+        }
         let colon = if phrases.is_empty() { "" } else { ": " };
         self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")));
         let proved = scenario.simulation().setup().and_then(|setup| setup.proved_errors());

@@ -10,8 +10,8 @@ pub use {
         load_network,
     },
     backstitch::{
-        self, Baseline, DirectedLink, Inbox, LinkCode, Minimise, Network, Outbox, PartyId,
-        Protocol, Schedule, Scheduled, Scheme, Symbol, Tolerance, petgraph,
+        self, Baseline, DirectedLink, Inbox, LinkCode, LinkCodes, Minimise, Network, Outbox,
+        PartyId, Protocol, Schedule, Scheduled, Scheme, Symbol, Tolerance, petgraph,
     },
     backstitch_graph_files::{self, Limits, NamedNetwork},
     backstitch_scenario::{

@@ -58,7 +58,13 @@ impl Cyclic {
             for (index, mask) in packed::masks(0..parity_bits) {
                 heard[index] = packed::window(present, bits + 64 * index) & mask;
             }
-            erasures::solve(&self.divider, &remainder[..words], &heard[..words], present, bits)
+            let (mut column, mut column_place) = (self.divider.feedback.clone(), bits - 1);
+            let add_column = |place, parity: &mut [u64]| {
+                (place..column_place).for_each(|_| self.divider.times_x(&mut column));
+                column_place = place;
+                packed::xor(parity, &column);
+            };
+            erasures::solve(add_column, &remainder[..words], &heard[..words], present, bits)
         } else if packed::is_zero(&remainder[..words]) {
             Some(Vec::new())
         } else {

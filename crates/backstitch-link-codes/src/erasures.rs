@@ -4,14 +4,14 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use crate::packed::{self, words_for};
-use crate::remainder::Divider;
 
 /// The erased data places that held a 1, if exactly one choice explains `remainder`.
 ///
 /// `heard` marks the parity bits that arrived. An erased one appears in no equation but its own,
-/// so that equation is dropped.
+/// so that equation is dropped. `add_column(place, parity)` flips the parity bits that a data bit
+/// is in, and is called for ever lower places.
 pub(crate) fn solve(
-    divider: &Divider,
+    mut add_column: impl FnMut(usize, &mut [u64]),
     remainder: &[u64],
     heard: &[u64],
     present: &[u64],
@@ -34,10 +34,10 @@ pub(crate) fn solve(
         }
         vector
     };
-    let (mut column, mut column_place) = (divider.feedback.clone(), bits - 1);
+    let mut column = vec![0; heard.len()];
     for (unknown, &place) in unknowns.iter().enumerate().rev() {
-        (place..column_place).for_each(|_| divider.times_x(&mut column));
-        column_place = place;
+        column.fill(0);
+        add_column(place, &mut column);
         let mut vector = reduce(&basis, &column);
         // A column that the others span leaves two solutions or none.
         let pivot = packed::ones(&vector[..heard.len()]).next()?;

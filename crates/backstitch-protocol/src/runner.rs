@@ -45,6 +45,7 @@ impl Piece {
 /// `end`, their pieces on that link line up.
 pub struct Runner<P: Protocol> {
     protocol: Arc<P>,
+    me: PartyId,
     part: Part,
     lap_steps: u64,
     lap_rounds: u64,
@@ -137,10 +138,17 @@ impl<P: Protocol> Runner<P> {
             progress: Progress { state, place: Place::default(), inbox: empty_box(0) },
             outbox: empty_box(SMALL_BOX),
             written: false,
+            me,
             part,
         };
         runner.go_to_turn(lap, index);
         runner
+    }
+
+    /// The party whose runner it is.
+    #[doc(hidden)]
+    pub fn party(&self) -> PartyId {
+        self.me
     }
 
     /// The party's next piece, cut short at round `end`, if it starts before that round.

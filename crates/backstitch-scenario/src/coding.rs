@@ -7,6 +7,7 @@ use backstitch::{
 use backstitch_input::{Limit, excerpt};
 use backstitch_sim::{Noise, Probability, Simulation};
 
+use crate::by_link::{self, ByLink};
 use crate::error::Blame;
 use crate::interference::Interference;
 use crate::settings::{SchemeName, Schemes, Setting};
@@ -21,6 +22,7 @@ const DEFAULT_KNOWING_TOLERANCE: Probability = Probability::OverLinks(0.0001);
 enum Coding {
     Scheme(fn(Tolerance) -> Scheme),
     Baseline(LinkCode),
+    ByLink,
 }
 
 /// Finds the mistakes that show without the network, which may take seconds to build.
@@ -28,6 +30,7 @@ pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
     parse_coding(&request.scheme)?;
     request.given().try_for_each(|(setting, text)| by_name::parse(setting, &text).map(drop))?;
     interference::check_text(request)?;
+    by_link::check_options(request)?;
     let iterations = request.iterations.unwrap_or(0);
     request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)
 }
@@ -37,23 +40,24 @@ pub(crate) fn simulation<P>(
     mut request: Request,
     scheduled: Scheduled<P>,
     noise: &Interference,
+    by_link: &ByLink<'_>,
     notes: &mut Vec<String>,
 ) -> Result<Simulation<P>, ScenarioError> {
-    let follows_noise = Schemes::Tuned.include(&request.scheme) && request.tolerate.is_none();
+    let follows_noise = Schemes::Aimed.include(&request.scheme) && request.tolerate.is_none();
     let mut likeness = noise.likeness(&scheduled, follows_noise)?;
     notes.extend(idle_settings(&request));
     if let (Some(search), None) = (noise.scripted_search(), request.get("search")) {
         request.set("search", search.name())?;
     }
     let request = &request;
-    let mut tuned = tuned_for(request, scheduled.clone(), likeness, notes);
+    let mut tuned = tuned_for(request, scheduled.clone(), likeness, by_link, notes);
     let is_too_noisy = tuned.as_ref().is_err_and(|error| error.field() == Field::Noise);
     if let Some(placed) = noise.as_placed().filter(|_| follows_noise && is_too_noisy) {
         likeness = Some(placed);
-        tuned = tuned_for(request, scheduled, likeness, notes).or(tuned);
+        tuned = tuned_for(request, scheduled, likeness, by_link, notes).or(tuned);
     }
     let simulation = tuned?;
-    let is_tuned = follows_noise && request.iterations.is_none();
+    let is_tuned = follows_noise && request.iterations.is_none() && simulation.setup().is_some();
     notes.extend(likeness.filter(|_| is_tuned).and_then(|likeness| noise.tuning_note(likeness)));
     let arena = simulation.arena();
     // Random noise costs time in each slot that it picks, even in one that it then leaves alone.
@@ -68,24 +72,27 @@ fn tuned_for<P>(
     request: &Request,
     scheduled: Scheduled<P>,
     noise: Option<Noise>,
+    by_link: &ByLink<'_>,
     notes: &mut Vec<String>,
 ) -> Result<Simulation<P>, ScenarioError> {
     let coding = parse_coding(&request.scheme)?;
     let tolerance = tolerance(request, scheduled.network(), noise)?;
+    let checked = |baseline: Baseline<P>| {
+        size::check(request, Limit::SentBits, baseline.sent_bits(), Field::Scheme, "")?;
+        Ok::<_, ScenarioError>(baseline.into())
+    };
     Ok(match coding {
-        Coding::Baseline(code) => {
-            let baseline = Baseline::new(scheduled, code);
-            size::check(request, Limit::SentBits, baseline.sent_bits(), Field::Scheme, "")?;
-            baseline.into()
-        }
+        Coding::Baseline(code) => checked(Baseline::new(scheduled, code))?,
+        Coding::ByLink => checked(by_link.baseline(request, scheduled, tolerance)?)?,
         Coding::Scheme(base) => {
             let applies = |row: &Setting| row.schemes.include(&request.scheme);
             let scheme = base(tolerance).against(default_adversary(request, noise));
             let scheme = with_settings(scheme, request, applies)?;
             let adversary = stated_adversary(request)?;
             size::check_before_cutting(request, &scheduled, noise)?;
-            let setup = Setup::new(scheduled, &scheme)
-                .map_err(|error| refusal::blamed(request, tolerance, adversary, &error))?;
+            let setup = by_link.setup(request, scheduled, scheme, tolerance).map_err(|error| {
+                by_link.naming_links(refusal::blamed(request, tolerance, adversary, &error), &error)
+            })?;
             size::check_setup(request, &setup)?;
             notes.extend(caveats(request, &setup, tolerance));
             setup.into()
@@ -136,6 +143,10 @@ fn caveats<P>(request: &Request, setup: &Setup<P>, tolerance: Tolerance) -> Vec<
     notes.into_iter().flatten().map(str::to_owned).collect()
 }
 
+pub(crate) fn is_auto(request: &Request) -> bool {
+    SchemeName::of(&request.scheme).is_some_and(|scheme| scheme.name() == "auto")
+}
+
 fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
     let cause = match (text.trim().to_ascii_lowercase().as_str(), text.parse()) {
         ("auto", _) => return Ok(Coding::Scheme(Scheme::auto)),
@@ -143,6 +154,7 @@ fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
         ("ripple", _) => return Ok(Coding::Scheme(Scheme::ripple)),
         ("lean", _) => return Ok(Coding::Scheme(Scheme::lean)),
         ("paper", _) => return Ok(Coding::Scheme(|_| Scheme::paper())),
+        ("by-link", _) => return Ok(Coding::ByLink),
         ("uncoded", _) => return Ok(Coding::Baseline(LinkCode::None)),
         (_, Ok(LinkCode::None) | Err(LinkCodeError::Unknown)) => {
             format!("is not a scheme: use {}", SchemeName::usages())
@@ -162,7 +174,7 @@ fn idle_settings(request: &Request) -> Vec<String> {
         (schemes, ..) if schemes.include("paper") && !Schemes::Coded.include(scheme) => {
             format!("{scheme} has no phases, hashes or chunks to set")
         }
-        (Schemes::Tuned, name, tuned) => {
+        (Schemes::Tuned | Schemes::Aimed, name, tuned) => {
             format!("only {tuned} can be tuned: `{name}` does nothing for {scheme}")
         }
         (_, name, others) => format!("`{name}` is only for {others}: it does nothing for {scheme}"),

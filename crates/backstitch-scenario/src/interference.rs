@@ -2,12 +2,13 @@
 
 use std::path::PathBuf;
 
-use backstitch::{Network, Scheduled, Search, Setup};
+use backstitch::{Network, Scheduled, Search, Setup, Tolerance};
 use backstitch_input::InputError;
 use backstitch_sim::{
     Adversary, Arena, LinkNoise, Noise, NoiseError, Probability, Rates, Script, Trace,
 };
 
+use crate::by_link::ByLink;
 use crate::error::Blame;
 use crate::request::TableName;
 use crate::{Field, Request, ScenarioError, Task, tables, trial_key};
@@ -116,6 +117,11 @@ impl Interference {
         })
     }
 
+    /// What each directed link must bear, if it is a table of rates.
+    pub(crate) fn tolerances(&self) -> Option<Vec<Tolerance>> {
+        if let Kind::Links(noise) = &self.kind { Some(noise.tolerances()) } else { None }
+    }
+
     /// The search whose timetable a script names.
     pub(crate) fn scripted_search(&self) -> Option<Search> {
         if let Kind::Script(_, search) = self.kind { Some(search) } else { None }
@@ -131,7 +137,9 @@ impl Interference {
     pub(crate) fn tuning_note(&self, likeness: Noise) -> Option<String> {
         let what = match (&self.kind, likeness) {
             (_, Noise::None) | (Kind::Ready(_) | Kind::Script(..), _) => return None,
-            (Kind::Links(_), worst) => format!("its worst rates, {worst}, on every link"),
+            (Kind::Links(_), worst) => format!(
+                "its worst rates, {worst}, on every link, except where a link has a code of its own"
+            ),
             (Kind::Trace(_), Noise::Link(count)) => format!("errors in any places, {count} in all"),
             (Kind::Trace(_), estimate) => format!("{estimate}, an estimate from its rows"),
         };
@@ -206,19 +214,23 @@ fn misleading_name(names: &[String]) -> Option<String> {
     ))
 }
 
-/// The request, with the likeness of any table that it is told to tolerate in the table's place.
-pub(crate) fn with_tolerance_spelt_out<P>(
-    task: Task<'_>,
+/// The request, with the likeness of any table that it is told to tolerate in the table's place, and
+/// what it is to be tuned for on each link.
+pub(crate) fn with_tolerance_spelt_out<'a, P>(
+    task: Task<'a>,
+    noise: &Interference,
     scheduled: &Scheduled<P>,
     notes: &mut Vec<String>,
-) -> Result<Request, ScenarioError> {
+) -> Result<(Request, ByLink<'a>), ScenarioError> {
     let mut request = task.request.clone();
+    let mut rates = noise.tolerances().filter(|_| request.tolerate.is_none());
     if let (Some(name), Some(text)) = (request.tolerated_table(), &task.contents.tolerated) {
         let table = Interference::table(Field::Tolerate, name, text, task, notes)?;
         let unfit = || Field::Tolerate.error("a script names no rates: give a rate, or a trace");
         let likeness = table.likeness(scheduled, true)?.ok_or_else(unfit)?;
         notes.extend(table.tuning_note(likeness));
         request.tolerate = Some(likeness.to_string());
+        rates = table.tolerances();
     }
-    Ok(request)
+    Ok((request, ByLink { rates, names: &task.contents.names }))
 }

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod advice;
+mod by_link;
 mod by_name;
 mod coding;
 #[doc(hidden)]

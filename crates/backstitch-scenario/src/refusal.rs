@@ -35,6 +35,7 @@ pub(crate) fn blamed(
             Field::Scheme.error(error).with_remedy(remedy)
         }
         SetupError::NotRepetition => ScenarioError::new("link-code", error),
+        SetupError::ByLink(_) => ScenarioError::new("link-codes", error),
         SetupError::BadFailure => ScenarioError::new("failure", error),
         SetupError::OutOfRange { name, .. } => ScenarioError::new(name, error),
         SetupError::TooNoisy { scheme, asked, limit, limit_per_bit, .. } => {

@@ -30,7 +30,8 @@ pub struct Request {
     pub protocol: String,
     /// Hex numbers joined by commas. By default they are drawn from each run's seed.
     pub inputs: Option<String>,
-    /// `lean` (the default), `auto`, `swift`, `paper`, `uncoded`, `repeat:R` or `bch:T`.
+    /// `lean` (the default), `auto`, `swift`, `paper`, `uncoded`, `repeat:R`, `bch:T`, `linear:P:M`
+    /// or `by-link`.
     pub scheme: String,
     /// The phases to leave out: `flags`, `rewind`.
     pub without: Vec<String>,

@@ -87,8 +87,8 @@ impl<S: Source> Scenario<S> {
         let sizes = Sizes::before_tuning(task, dimensions);
         let cut_bytes = memory::check_before_tuning(&request, &sizes)?;
         let scheduled = scheduled.with_cuts_of_at_most(cut_bytes);
-        let tuning = with_tolerance_spelt_out(task, &scheduled, &mut notes)?;
-        let simulation = coding::simulation(tuning, scheduled, &noise, &mut notes)?;
+        let (tuning, by_link) = with_tolerance_spelt_out(task, &noise, &scheduled, &mut notes)?;
+        let simulation = coding::simulation(tuning, scheduled, &noise, &by_link, &mut notes)?;
 
         let sizes = sizes.tuned(&simulation, noise.random_share(&contents.network));
         memory::check(&request, sizes.memory(request.purpose).peak)?;
@@ -143,7 +143,15 @@ impl<S: Source> Scenario<S> {
 
     /// The request with nothing left for the tuner to choose.
     pub(crate) fn resolved_request(&self) -> Request {
-        self.request.resolved(self.simulation.setup().map(|setup| setup.parameters()))
+        let mut request =
+            self.request.resolved(self.simulation.setup().map(|setup| setup.parameters()));
+        // The table stands for the heaviest code too, and a scheme that has none must not state one.
+        request.newer.remove("link-codes");
+        if let Some(codes) = self.simulation.link_codes() {
+            request.newer.remove("link-code");
+            request.newer.insert("link-codes", codes.to_string());
+        }
+        request
     }
 
     /// An estimate of its memory.

@@ -73,9 +73,9 @@ pub const RUN_SETTINGS: &[Setting] = &[
         name: "tolerate",
         kind: Kind::Spec { files: TABLES },
         value_name: "P",
-        help: "What auto, swift and lean are tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
+        help: "What auto, swift, lean and by-link are tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
                as insert:1e-4 or links:FILE. Default: the run's own noise, or else 0.001/m",
-        schemes: Schemes::Tuned,
+        schemes: Schemes::Aimed,
         example: "0.02/m",
         spent_by_tuning: true,
         ..Setting::TUNING

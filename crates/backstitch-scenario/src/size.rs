@@ -62,7 +62,11 @@ pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), 
         );
     }
     let (layout, own) = (setup.layout(), setup.scheduled().bits());
-    let coded = Baseline::new(setup.scheduled().clone(), link_code).sent_bits();
+    let by_link =
+        setup.link_codes().map(|it| Baseline::with_link_codes(setup.scheduled().clone(), it));
+    let alone = by_link.and_then(Result::ok);
+    let coded =
+        alone.unwrap_or_else(|| Baseline::new(setup.scheduled().clone(), link_code)).sent_bits();
     let simulated = (simulated as f64 * coded as f64 / own.max(1) as f64) as u64;
     let first_checks = [Part::Quick, Part::Probe].map(|part| layout.part(part).end).into_iter();
     let check_rounds =

@@ -6,8 +6,8 @@ use std::ops::Range;
 use std::panic::AssertUnwindSafe;
 
 use backstitch::{
-    Baseline, DirectedLink, Key, LinkCode, Network, Participant, PartyId, Protocol, Scheduled,
-    Scheme, Setup, SetupError,
+    Baseline, DirectedLink, Key, LinkCode, LinkCodes, Network, Participant, PartyId, Protocol,
+    Scheduled, Scheme, Setup, SetupError,
 };
 use backstitch_protocol::Lockstep;
 
@@ -57,6 +57,11 @@ impl<P> Simulation<P> {
     /// The baseline, if it is one.
     pub fn baseline(&self) -> Option<&Baseline<P>> {
         if let Coding::Baseline(baseline) = &self.0 { Some(baseline) } else { None }
+    }
+
+    /// The codes, if each link has its own.
+    pub fn link_codes(&self) -> Option<&LinkCodes> {
+        self.setup().and_then(Setup::link_codes).or_else(|| self.baseline()?.link_codes())
     }
 
     /// What an adversary knows of its runs.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use backstitch::settings::{SCHEME_SETTINGS, Setting};
-use backstitch::{Scheduled, Setup};
+use backstitch::{LinkCodes, Scheduled, Setup};
 
 use crate::wire::digest;
 
@@ -58,6 +58,7 @@ impl Terms {
             Some((row.name, row.value_in(chosen).filter(|it| row.is_agreed_by_name(it))?))
         };
         terms.named.extend(SCHEME_SETTINGS.iter().filter_map(agreed));
+        terms.named.extend(setup.link_codes().map(|codes| ("link-codes", codes_digest(codes))));
         terms
     }
 
@@ -110,6 +111,11 @@ impl Terms {
         }
         differences
     }
+}
+
+/// Stands for `codes`, whose text may not fit in a hello.
+pub(crate) fn codes_digest(codes: &LinkCodes) -> String {
+    format!("digest {:016x}", digest([], codes.to_string().as_bytes()))
 }
 
 fn difference(name: &str, theirs: Option<&str>, ours: Option<&str>) -> Option<String> {

@@ -12,7 +12,7 @@ use backstitch::{
 };
 use socket2::SockRef;
 
-use crate::agreement::Terms;
+use crate::agreement::{Terms, codes_digest};
 use crate::endpoint::Endpoint;
 use crate::peers::Peers;
 use crate::wire::MAX_BYTES;
@@ -61,7 +61,11 @@ impl<P: Protocol> UdpParty<P, BaselineParty<P>> {
         input: &P::Input,
         keys: &[Key],
     ) -> Result<Self, UdpError> {
-        let (party, name) = (BaselineParty::new(baseline, me, input)?, baseline.code().to_string());
+        let party = BaselineParty::new(baseline, me, input)?;
+        let name = match baseline.link_codes() {
+            Some(codes) => format!("by-link, {}", codes_digest(codes)),
+            None => baseline.code().to_string(),
+        };
         Self::own(party, baseline.scheduled(), me, keys, &name, baseline.rounds())
     }
 }

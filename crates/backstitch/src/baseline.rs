@@ -8,7 +8,7 @@ use backstitch_network::{DirectedLink, PartyId, Symbols};
 use backstitch_protocol::{Protocol, Runner, Scheduled};
 
 use crate::link::{BlockRun, Coder, Recorder, Wire};
-use crate::{LinkCode, NoOutput, Participant, PartyError, Repetition};
+use crate::{LinkCode, LinkCodes, NoOutput, Participant, PartyError, Repetition, SetupError};
 
 /// Symbols that come earlier than this many rounds before a party's next act count as deleted.
 const MOST_EARLY: u64 = 1 << 16;
@@ -27,12 +27,24 @@ impl<P> Baseline<P> {
         Self { coder: Arc::new(Coder::new(code, &scheduled)), scheduled, code }
     }
 
+    /// The protocol with each link under its own code. It refuses the codes of another network.
+    pub fn with_link_codes(scheduled: Scheduled<P>, codes: &LinkCodes) -> Result<Self, SetupError> {
+        codes.check_network(scheduled.network())?;
+        let code = codes.heaviest();
+        Ok(Self { coder: Arc::new(Coder::either(Some(codes), code, &scheduled)), scheduled, code })
+    }
+
     /// The protocol with its schedule.
     pub fn scheduled(&self) -> &Scheduled<P> {
         &self.scheduled
     }
 
-    /// The code.
+    /// The codes, if each link has its own.
+    pub fn link_codes(&self) -> Option<&LinkCodes> {
+        self.coder.by_link()
+    }
+
+    /// The code, or the [heaviest](LinkCodes::heaviest) if each link has its own.
     pub fn code(&self) -> LinkCode {
         self.code
     }
@@ -45,9 +57,10 @@ impl<P> Baseline<P> {
     /// The bits that all parties together send.
     pub fn sent_bits(&self) -> u64 {
         let step = |(messages, times): (&[(DirectedLink, u32)], u64)| {
-            let data = self.code.block_data(messages[0].1.into());
-            let bits =
-                messages.iter().map(|&(_, bits)| self.code.rounds_in_blocks(bits.into(), data));
+            let data = self.coder.block_data(messages[0].1.into());
+            let bits = messages
+                .iter()
+                .map(|&(link, bits)| self.coder.on(link).rounds_in_blocks(bits.into(), data));
             times.saturating_mul(bits.sum())
         };
         self.scheduled.steps().map(step).fold(0, u64::saturating_add)
@@ -60,7 +73,7 @@ impl<P> Baseline<P> {
                 let (start, block) = self.coder.block_around(message.clone().next()?);
                 let bits = block.end.min(message.end) - block.start;
                 message.start = block.end;
-                Some(start..start + self.code.block_rounds(bits))
+                Some(start..start + self.coder.on(link).block_rounds(bits))
             })
         })
     }

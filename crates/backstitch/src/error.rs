@@ -1,6 +1,6 @@
 //! Why a set-up or a party cannot be made.
 
-use alloc::string::String;
+use alloc::{string::String, string::ToString, vec::Vec};
 
 use backstitch_hash::Key;
 use backstitch_network::{Network, PartyId};
@@ -68,7 +68,9 @@ pub enum SetupError {
     },
     /// The tuner cannot serve so much noise.
     #[error(
-        "the {scheme} scheme can be tuned for at most {limit}/m of this noise here, not {}/m", *asked as f32
+        "the {scheme} scheme can be tuned for at most {limit}/m of this noise here, not {}/m{}",
+        *asked as f32,
+        blame(links, PartyId::to_string)
     )]
     #[non_exhaustive]
     TooNoisy {
@@ -81,7 +83,20 @@ pub enum SetupError {
         limit: f64,
         /// The same rate by itself. Both are rounded down to two digits.
         limit_per_bit: f64,
+        /// For noise that was given by link, the sender and the receiver of the link that is to blame,
+        /// or of those that are so only together.
+        links: Vec<(PartyId, PartyId)>,
     },
+    /// No code alone keeps the failure aim on some link.
+    #[error("no code by link meets the failure aim{}", blame(&[*link], PartyId::to_string))]
+    #[non_exhaustive]
+    NoCode {
+        /// The sender and the receiver of the link that fails most often.
+        link: (PartyId, PartyId),
+    },
+    /// The codes or the rates by link do not fit the network or the scheme.
+    #[error("the codes by link cannot be used: {0}")]
+    ByLink(String),
     /// `swift` cannot be tuned for an adversary who sees the run.
     #[error("swift has no defence against a {} adversary: use lean or auto", .0.name())]
     NoDefence(Against),
@@ -110,12 +125,31 @@ impl SetupError {
         }
     }
 
+    /// The end of its message that names the links to blame, with each party's `name`. It may be empty.
+    #[doc(hidden)]
+    pub fn blame(&self, name: impl Fn(&PartyId) -> String) -> String {
+        match self {
+            Self::TooNoisy { links, .. } => blame(links, name),
+            Self::NoCode { link } => blame(&[*link], name),
+            _ => String::new(),
+        }
+    }
+
     /// The same error, but a refusal of the noise is in the name of `scheme`.
     pub(crate) fn of_scheme(mut self, name: &'static str) -> Self {
         if let Self::TooNoisy { scheme, .. } = &mut self {
             *scheme = name;
         }
         self
+    }
+}
+
+fn blame(links: &[(PartyId, PartyId)], name: impl Fn(&PartyId) -> String) -> String {
+    let named = links.iter().map(|(from, to)| format!("from {} to {}", name(from), name(to)));
+    match &Vec::from_iter(named)[..] {
+        [] => String::new(),
+        [link] => format!(", because of the link {link}"),
+        links => format!(", because of the links {} together", links.join(" and ")),
     }
 }
 

@@ -49,7 +49,7 @@ pub use layout::{Conditions, Layout, Part, Target, TargetSlots};
 #[doc(hidden)]
 pub use link::Draft;
 #[doc(inline)]
-pub use link::{Ending, HashForm, LinkCode, LinkCodeError};
+pub use link::{Ending, HashForm, LinkCode, LinkCodeError, LinkCodes};
 pub use link_end::{LinkEvents, PORT_BYTES, Reported};
 pub use parameters::{Parameters, Search, Variant};
 pub use participant::{Gauge, NoOutput, Participant};

@@ -72,7 +72,8 @@ pub struct Parameters {
     pub hash_form: HashForm,
     /// The generator that expands link keys into seeds.
     pub expander: Expander,
-    /// The code of the protocol's bits.
+    /// The code of the protocol's bits. If each link has [its own](crate::Setup::link_codes), it is the
+    /// [heaviest](crate::LinkCodes::heaviest).
     pub link_code: LinkCode,
     /// The code of all other symbols: checks, flags, rewinds and filler.
     pub control_code: Repetition,

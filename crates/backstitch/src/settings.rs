@@ -159,7 +159,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         kind: Kind::Number,
         value_name: "F",
         help: "The share of runs that the tuner may let fail",
-        schemes: Schemes::Tuned,
+        schemes: Schemes::Aimed,
         default: Some("1e-3"),
         example: "1e-9",
         apply: Some(|scheme, text| Ok(scheme.with_failure(parsed(text)?))),
@@ -169,13 +169,25 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "link-code",
         kind: Kind::Spec { files: &[] },
         value_name: "CODE",
-        help: "A code under the protocol's bits: none, repeat:R, bch:T, or bch:T:BITS for blocks of \
-               up to BITS data bits. Under auto and ripple, leaving it out lets the tuner choose",
+        help: "A code under the protocol's bits: none, repeat:R, bch:T, bch:T:BITS for blocks of up \
+               to BITS data bits, or linear:P:M for deletions. Under auto and ripple, leaving it \
+               out lets the tuner choose",
         default: Some("none"),
         example: "bch:4:900",
         apply: Some(|scheme, text| Ok(scheme.with_link_code(parsed(text)?))),
         chosen: Some(|chosen| Some(chosen.link_code.to_string())),
         shown: Shown::Always,
+        ..Setting::TUNING
+    },
+    // A scheme cannot hold a table, so whoever makes the set-up reads this row and states its value.
+    Setting {
+        name: "link-codes",
+        kind: Kind::Spec { files: &[] },
+        value_name: "CODES",
+        help: "A code for each directed link: fitted, to size each for its link's noise, or a list such \
+               as run prints. Under by-link, and under auto with links:FILE, the default is fitted",
+        schemes: Schemes::Only(&["auto", "swift", "lean", "by-link"]),
+        example: "none*2,repeat:3,linear:0.1:12",
         ..Setting::TUNING
     },
     Setting {

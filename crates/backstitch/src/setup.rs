@@ -11,8 +11,8 @@ use backstitch_protocol::{Chunks, Scheduled};
 use crate::blueprint::Blueprint;
 use crate::tuning::Tuned;
 use crate::{
-    Against, Ending, Forecast, HashForm, Layout, Parameters, Randomness, Scheme, SetupError,
-    Timetable, key_exchange, stored, variant,
+    Against, Ending, Forecast, HashForm, Layout, LinkCodes, Parameters, Randomness, Scheme,
+    SetupError, Timetable, Tolerance, key_exchange, stored, variant,
 };
 
 /// The protocol, the network, the parameters and the timetable: what every party and the adversary
@@ -27,8 +27,35 @@ pub struct Setup<P> {
 impl<P> Setup<P> {
     /// Chooses what `scheme` leaves open, and fixes the timetable.
     pub fn new(scheduled: Scheduled<P>, scheme: &Scheme) -> Result<Self, SetupError> {
-        let Tuned { blueprint, expected_bits, proved_errors } = variant::tune(&scheduled, scheme)?;
-        Ok(Self { scheduled, blueprint: blueprint.into(), expected_bits, proved_errors })
+        Ok(Self::tuned(variant::tune(&scheduled, scheme)?, scheduled))
+    }
+
+    /// As [`new`](Self::new), where each link has its own `rates`, in the order of
+    /// [`Network::directed_links`]. The tolerance of `scheme` must be the worst of them.
+    ///
+    /// Unless `scheme` names a link code, `lean` and `swift` get [a code for each link](LinkCodes), and
+    /// so does `auto` where that costs less than one for all. A refusal of the noise names a link.
+    pub fn by_link(
+        scheduled: Scheduled<P>,
+        scheme: &Scheme,
+        rates: &[Tolerance],
+    ) -> Result<Self, SetupError> {
+        Ok(Self::tuned(variant::by_link::tune(&scheduled, scheme, rates, None)?, scheduled))
+    }
+
+    /// As [`by_link`](Self::by_link), but with these `codes`, whatever link code `scheme` names.
+    pub fn with_link_codes(
+        scheduled: Scheduled<P>,
+        scheme: &Scheme,
+        rates: &[Tolerance],
+        codes: &LinkCodes,
+    ) -> Result<Self, SetupError> {
+        Ok(Self::tuned(variant::by_link::tune(&scheduled, scheme, rates, Some(codes))?, scheduled))
+    }
+
+    fn tuned(tuned: Tuned, scheduled: Scheduled<P>) -> Self {
+        let Tuned { blueprint, expected_bits, proved_errors } = tuned;
+        Self { scheduled, blueprint: blueprint.into(), expected_bits, proved_errors }
     }
 
     /// The set-up that [`to_stored`](Self::to_stored) gave `text` for. No tuner runs, so a program
@@ -66,6 +93,11 @@ impl<P> Setup<P> {
     /// The parameters, as chosen or overridden.
     pub fn parameters(&self) -> &Parameters {
         &self.blueprint.parameters
+    }
+
+    /// The codes, if each link has its own.
+    pub fn link_codes(&self) -> Option<&LinkCodes> {
+        self.blueprint.coder.by_link()
     }
 
     /// The timetable.

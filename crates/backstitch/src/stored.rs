@@ -8,7 +8,7 @@ use backstitch_protocol::Scheduled;
 use crate::blueprint::Blueprint;
 use crate::key_exchange::KeyCode;
 use crate::settings::SCHEME_SETTINGS;
-use crate::{HashForm, Parameters, Randomness, Scheme, SetupError, Variant, variant};
+use crate::{HashForm, LinkCodes, Parameters, Randomness, Scheme, SetupError, Variant, variant};
 
 /// The format's name, with its version.
 const FORMAT: &str = "backstitch-setup=1";
@@ -25,6 +25,9 @@ pub(crate) fn write<P>(scheduled: &Scheduled<P>, blueprint: &Blueprint) -> Strin
             text += &format!(" {}={value}", row.name);
         }
     }
+    if let Some(codes) = blueprint.coder.by_link() {
+        text += &format!(" link-codes={codes}");
+    }
     text += &format!(" rounds={}", blueprint.layout.timetable.rounds());
     let ends = network.links().map(|(a, b)| (a.index() as u64) << 32 | b.index() as u64);
     let public = Fingerprinter::sha256(&Seeds::new(Expander::ChaCha, &Key::from_bytes([0; 32])), 0);
@@ -39,10 +42,15 @@ pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint,
         return Err(refusal(format!("this release reads only texts that start with `{FORMAT}`")));
     }
     let mut scheme = Scheme::paper().with_hash_form(HashForm::TwoLevel);
+    let mut by_link = None;
     for (name, value) in text.split_whitespace().filter_map(|item| item.split_once('=')) {
         let row = SCHEME_SETTINGS.iter().find(|row| row.name == name);
         if let Some(apply) = row.and_then(|row| row.apply) {
             scheme = apply(scheme, value).map_err(|cause| refusal(format!("`{name}`: {cause}")))?;
+        } else if name == "link-codes" {
+            let codes = LinkCodes::parse(scheduled.network(), value);
+            let codes = codes.map_err(|cause| refusal(format!("{cause}")))?;
+            (scheme.link_code, by_link) = (Some(codes.heaviest()), Some(codes));
         } else if name == "scheme" {
             scheme.variant = [Variant::Lean, Variant::Swift, Variant::Ripple]
                 .into_iter()
@@ -50,7 +58,7 @@ pub(crate) fn read<P>(scheduled: &Scheduled<P>, text: &str) -> Result<Blueprint,
         }
     }
     scheme.validate()?;
-    let blueprint = variant::lay_out(scheduled, parameters(&scheme))?;
+    let blueprint = variant::lay_out(scheduled, parameters(&scheme), by_link.as_ref())?;
     // Whatever is missing, damaged or meant for another protocol shows when the text is written again.
     let written = write(scheduled, &blueprint);
     let items = |text| str::split_whitespace(text).chain(["the end"]);

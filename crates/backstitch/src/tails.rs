@@ -1,6 +1,6 @@
 //! The chance that a window has many errors.
 
-use libm::{exp, expm1, lgamma, log, log1p};
+use libm::{exp, exp2, expm1, lgamma, log, log1p};
 
 /// The logarithm of "n choose k".
 pub(crate) fn log_choose(n: u64, k: u64) -> f64 {
@@ -31,6 +31,23 @@ pub(crate) fn binomial_tail(n: u64, p: f64, least: u64) -> f64 {
         _ if p <= 0.0 => 0.0,
         _ => binomial_terms(n, p, least).map(|(_, term)| term).sum::<f64>().min(1.0),
     }
+}
+
+/// A bound on the probability that a random linear code with so many `checks` cannot fill in the
+/// erasures among `n` bits, each erased with chance `p`.
+///
+/// With f erasures, 2^f − 1 other words agree with all that was heard, and each is a codeword with
+/// probability at most 2^−checks.
+pub(crate) fn unsolvable(n: u64, p: f64, checks: u64) -> f64 {
+    let first = binomial_terms(n, p, 1).next().filter(|_| p > 0.0);
+    let Some((first, mut term)) = first else { return 0.0 };
+    // Rare counts weigh most here, so the sum cannot end where their terms get small.
+    let (mut sum, odds) = (binomial_tail(n, p, checks + 1), p / (1.0 - p).max(1e-15));
+    for erased in first..=checks {
+        sum += term * (exp2(erased as f64 - checks as f64) - exp2(-(checks as f64)));
+        term *= (n - erased) as f64 / (erased + 1) as f64 * odds;
+    }
+    sum.min(1.0)
 }
 
 /// The bursts that start per slot, if those of about `len` rounds cover a share `p` of all slots.
@@ -83,6 +100,22 @@ impl Bursts {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_bound_on_a_linear_code_is_the_exact_sum() {
+        // The first is by hand: 3/8 · 1/4 + 3/8 · 3/4 + 1/8. The others are from Python's fractions.
+        for (n, p, checks, expected) in [
+            (3, 0.5, 2, 0.5),
+            (100, 0.0, 9, 0.0),
+            (260, 1e-4, 60, 2.284597e-20),
+            (400, 0.25, 150, 7.950311e-08),
+            (2300, 0.5, 1300, 3.070695e-10),
+            (50, 0.1, 0, 9.948462e-01),
+        ] {
+            let found = unsolvable(n, p, checks);
+            assert!((found - expected).abs() <= 1e-5 * expected, "{n} {p} {checks}: {found}");
+        }
+    }
 
     #[test]
     fn binomial_tails_are_those_worked_out_by_hand() {

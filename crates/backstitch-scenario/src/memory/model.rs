@@ -32,6 +32,8 @@ pub(crate) struct Sizes {
     pub(super) script_bytes: f64,
     /// The most rounds of the protocol that go out on a link in one go, under its code.
     pub(super) block_rounds: f64,
+    /// What codes by link take, beyond one code for all.
+    pub(super) link_code_bytes: f64,
     pub(super) noisy_share: f64,
 }
 
@@ -111,10 +113,11 @@ impl Sizes {
 
     fn participants(&self) -> f64 {
         let Self { parties, ends, protocol, .. } = *self;
-        // BCH keeps where each step starts.
+        // A block code keeps where each step starts.
         let shared = self.runners()
             + self.in_flight()
             + self.outside_iterations()
+            + self.link_code_bytes
             + 16.0 * protocol.steps as f64;
         let Some(Coded { chunks, iterations, recorded_bits, .. }) = self.coded else {
             let party = size_of::<BaselineParty<Workload>>() as f64 + 16.0;

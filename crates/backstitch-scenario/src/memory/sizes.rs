@@ -1,5 +1,7 @@
 //! The sizes that memory depends on, as far as they are known at each stage of loading.
 
+use std::collections::HashSet;
+
 use backstitch::{LinkCode, Phase, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
@@ -43,6 +45,7 @@ impl Sizes {
             text_bytes: 0.0,
             script_bytes: 0.0,
             block_rounds: request.scheme.parse().map_or(1.0, |code| block_rounds(code, &protocol)),
+            link_code_bytes: 0.0,
             noisy_share: 0.0,
         }
     }
@@ -62,9 +65,14 @@ impl Sizes {
     pub(crate) fn tuned<P>(mut self, simulation: &Simulation<P>, noisy_share: f64) -> Self {
         self.noisy_share = noisy_share.min(1.0);
         let scheduled = simulation.scheduled();
+        if let Some(codes) = simulation.link_codes() {
+            self = self.with_link_codes(codes.codes());
+        }
         let Some(setup) = simulation.setup() else { return self };
         let (parameters, iterations) = (setup.parameters(), setup.timetable().iterations() as f64);
-        self.block_rounds = block_rounds(parameters.link_code, &self.protocol);
+        if setup.link_codes().is_none() {
+            self.block_rounds = block_rounds(parameters.link_code, &self.protocol);
+        }
         let check_bits = (5 * parameters.hash_bits).max(parameters.quick_bits).min(64);
         let words = setup.network().directed_links().map(|it| setup.layout().closing_word(it));
         self.coded = Some(Coded {
@@ -82,6 +90,19 @@ impl Sizes {
         });
         self
     }
+
+    fn with_link_codes(self, codes: &[LinkCode]) -> Self {
+        let data = self.protocol.longest_message.min(LinkCode::DEFAULT_DATA_BITS.into());
+        let distinct: HashSet<_> = codes.iter().collect();
+        let longest = distinct.iter().map(|code| code.block_rounds(data)).max().unwrap_or(1);
+        // A BCH code has 16 KiB for each 64 checks in each field, and uses about three fields.
+        let bch = distinct.iter().filter(|code| matches!(code, LinkCode::Bch { .. }));
+        let words = bch.map(|code| (code.block_rounds(data) - data).div_ceil(64)).sum::<u64>();
+        let tables = if data > 1 { 3 * 16_384 * words } else { 0 };
+        // Each step keeps a short list of its slowest links.
+        let lists = 96.0 * self.protocol.steps as f64 + size_of_val(codes) as f64;
+        Self { block_rounds: longest as f64, link_code_bytes: lists + tables as f64, ..self }
+    }
 }
 
 /// The most rounds that a party sends in one go under `code`.
@@ -96,6 +117,9 @@ fn block_rounds(code: LinkCode, protocol: &Dimensions) -> f64 {
             let data = longest.min(f64::from(data_bits));
             data + f64::from(errors) * (2.0 * data).log2().ceil().max(2.0)
         }
+        LinkCode::Linear { .. } => code
+            .block_rounds(protocol.longest_message.min(LinkCode::DEFAULT_DATA_BITS.into()))
+            as f64,
         _ => longest.min(64.0),
     }
 }

@@ -57,11 +57,21 @@ impl LinkNoise {
         Noise::of_rates(Rates { flip, delete, insert: highest(|it| it.insert) }, 0.0, 1)
     }
 
-    /// What a scheme must be tuned for: [the worst](Self::worst), since all links share one code and
-    /// any of them may have to carry a whole chunk.
+    /// What a scheme must be tuned for: [the worst](Self::worst), since any link may have to carry
+    /// its checks and flags.
     pub fn tolerance(&self) -> Tolerance {
-        let worst = self.worst().tolerance(&self.network).expect("the rates were checked");
-        worst.unwrap_or(Tolerance::rate(0.0))
+        self.tolerance_of(self.worst())
+    }
+
+    /// What each link's own code must bear, for [`Setup::by_link`](backstitch::Setup::by_link) and
+    /// [`Baseline::lightest_by_link`](backstitch::Baseline::lightest_by_link).
+    pub fn tolerances(&self) -> Vec<Tolerance> {
+        self.rates.iter().map(|&rates| self.tolerance_of(Noise::of_rates(rates, 0.0, 1))).collect()
+    }
+
+    fn tolerance_of(&self, noise: Noise) -> Tolerance {
+        let tolerance = noise.tolerance(&self.network).expect("the rates were checked");
+        tolerance.unwrap_or(Tolerance::rate(0.0))
     }
 }
 

@@ -4,10 +4,10 @@ use alloc::vec::Vec;
 use core::ops::Range;
 use core::task::{Poll, ready};
 
-use backstitch_link_codes::Bch;
 use backstitch_network::Symbols;
 use backstitch_protocol::{Piece, Protocol, Runner};
 
+use super::codec::Codec;
 use super::coder::Block;
 use super::{Coder, Sink, Wire};
 
@@ -95,7 +95,7 @@ fn send_block<P: Protocol>(
     recorder: &mut impl Recorder,
     send: &mut impl Sink,
 ) {
-    let Some(bch) = &coder.bch else {
+    if !coder.has_blocks() {
         let code = coder.code.lone_bit();
         return runner.speak(only_piece(runner, block), |port, bits| {
             if recorder.is_open(port) {
@@ -103,11 +103,12 @@ fn send_block<P: Protocol>(
                 wire.send(code, port, bits, send);
             }
         });
-    };
+    }
+    let me = runner.party();
     runner.upcoming(block.data_bits, |port, data, bits| {
         if recorder.is_open(port) {
-            let len = Bch::block_bits(bch.errors(), bits) as u64;
-            wire.send_string(port, len, |coded| bch.encode(data, bits, coded), send);
+            let codec = coder.codec((me, port), true, wire.now(), bits);
+            wire.send_string(port, codec.len, |coded| codec.encode(data, coded), send);
         }
     });
 }
@@ -121,8 +122,8 @@ fn receive_block<P: Protocol>(
     runner: &mut Runner<P>,
     recorder: &mut impl Recorder,
 ) {
-    if let Some(bch) = &coder.bch {
-        return receive_bch(bch, block, wire, runner, recorder);
+    if coder.has_blocks() {
+        return receive_whole(coder, block, wire, runner, recorder);
     }
     let (code, start) = (coder.code.lone_bit(), wire.now() - u64::from(block.rounds));
     runner.listen(only_piece(runner, block), |port, count| {
@@ -136,8 +137,8 @@ fn receive_block<P: Protocol>(
 }
 
 #[inline(never)]
-fn receive_bch<P: Protocol, R: Recorder>(
-    bch: &Bch,
+fn receive_whole<P: Protocol, R: Recorder>(
+    coder: &Coder,
     block: Block,
     wire: &mut Wire,
     runner: &mut Runner<P>,
@@ -145,7 +146,8 @@ fn receive_bch<P: Protocol, R: Recorder>(
 ) {
     let (mut decoded, start) = (Vec::new(), wire.now() - u64::from(block.rounds));
     for (port, bits) in runner.expected(block.data_bits) {
-        let (data, sure) = decode(bch, wire, port, start, bits);
+        let codec = coder.codec((runner.party(), port), false, start, bits);
+        let (data, sure) = decode(&codec, wire, port, start, bits);
         decoded.push((port, (sure || R::GUESSES).then_some(data)));
     }
     let mut done = 0;
@@ -172,8 +174,14 @@ fn receive_bch<P: Protocol, R: Recorder>(
 }
 
 /// The block's `bits` data bits with a spare word after them, and whether it could be decoded.
-fn decode(bch: &Bch, wire: &mut Wire, port: usize, start: u64, bits: usize) -> (Vec<u64>, bool) {
-    let len = Bch::block_bits(bch.errors(), bits) as u32;
+fn decode(
+    codec: &Codec<'_>,
+    wire: &mut Wire,
+    port: usize,
+    start: u64,
+    bits: usize,
+) -> (Vec<u64>, bool) {
+    let len = codec.len as u32;
     let word = |done: u32| {
         let count = (len - done).min(Symbols::ROUNDS);
         let heard = wire.received.take(port, start + u64::from(done), count);
@@ -181,7 +189,7 @@ fn decode(bch: &Bch, wire: &mut Wire, port: usize, start: u64, bits: usize) -> (
     };
     let (ones, present): (Vec<_>, Vec<_>) = (0..len).step_by(64).map(word).unzip();
     let mut data = vec![0; bits.div_ceil(64) + 1];
-    let sure = bch.decode(&ones, &present, bits, &mut data).is_ok();
+    let sure = codec.decode(&ones, &present, &mut data);
     (data, sure)
 }
 

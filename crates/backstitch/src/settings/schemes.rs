@@ -15,6 +15,8 @@ pub const SCHEMES: &[SchemeName] = &[
     SchemeName { usage: "uncoded", role: Role::Baseline },
     SchemeName { usage: "repeat:R", role: Role::Baseline },
     SchemeName { usage: "bch:T", role: Role::Baseline },
+    SchemeName { usage: "linear:P:M", role: Role::Baseline },
+    SchemeName { usage: "by-link", role: Role::Baseline },
 ];
 
 impl Variant {
@@ -80,6 +82,8 @@ pub enum Schemes {
     Coded,
     /// Those with [`Role::Tuned`].
     Tuned,
+    /// Those that are sized for a noise and a failure aim: the tuned ones and `by-link`.
+    Aimed,
     /// Those of these names.
     Only(&'static [&'static str]),
 }
@@ -92,6 +96,7 @@ impl Schemes {
             (_, None) => false,
             (Self::Coded, Some(scheme)) => scheme.role != Role::Baseline,
             (Self::Tuned, Some(scheme)) => scheme.role == Role::Tuned,
+            (Self::Aimed, Some(scheme)) => scheme.role == Role::Tuned || scheme.usage == "by-link",
             (Self::Only(names), Some(scheme)) => names.contains(&scheme.name()),
         }
     }

@@ -66,7 +66,18 @@ pub(crate) fn refusal(
     }
     let (rate, links) = (tolerance.highest_rate(), links as f64);
     let [limit, limit_per_bit] = [rate * links, rate].map(|asked| round_down(asked * served));
-    SetupError::TooNoisy { scheme, asked: rate * links, limit, limit_per_bit }
+    SetupError::TooNoisy { scheme, asked: rate * links, limit, limit_per_bit, links: vec![] }
+}
+
+/// What `choose` gives for `tolerance`, or else for as much of it as is served. This is for a run whose
+/// iterations are given, which is never refused.
+pub(crate) fn for_most_served(
+    tolerance: Tolerance,
+    choose: impl Fn(Tolerance) -> Result<Option<Tuned>, SetupError>,
+) -> Result<Tuned, SetupError> {
+    let shares = (0..40).map(|halvings| libm::ldexp(1.0, -halvings));
+    let less = shares.map(|share| tolerance.scaled(share)).chain([Tolerance::rate(0.0)]);
+    less.map(choose).find_map(Result::transpose).expect("every design serves a run without noise")
 }
 
 /// To two significant digits, so that a user who asks for the limit named is served.

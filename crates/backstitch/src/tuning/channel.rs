@@ -6,7 +6,7 @@ use backstitch_link_codes::{Bch, Repetition};
 use libm::exp;
 
 use super::profile::{Cutting, Profile};
-use crate::tails::{Bursts, binomial_tail, binomial_terms, burst_starts, log_choose};
+use crate::tails::{Bursts, binomial_tail, binomial_terms, burst_starts, log_choose, unsolvable};
 use crate::tolerance::Harm;
 use crate::{LinkCode, Tolerance};
 
@@ -109,12 +109,25 @@ pub(crate) struct DataNoise {
     pub(crate) clusters: f64,
     /// Further clusters for each run of consecutive bits on a link: bursts that began before it.
     pub(crate) per_run: f64,
+    /// Further erasures for each chunk, as a cut through a message makes more blocks of it.
+    pub(crate) per_cut: f64,
 }
 
 impl DataNoise {
     /// What is left for a scheme above the code.
     pub(crate) fn under(code: LinkCode, noise: Tolerance, profile: &Profile) -> Self {
-        Self::in_blocks(code, noise, profile, Cutting::InChunks)
+        let busy_links = profile.bits / profile.rounds.max(1.0);
+        let per_cut = busy_links * Self::of_cut(code, noise, profile);
+        Self { per_cut, ..Self::in_blocks(code, noise, profile, Cutting::InChunks) }
+    }
+
+    /// The harm that a cut through one message adds. A linear code sizes each block by itself, so the
+    /// two parts are each about as fragile as the whole. Under other codes they are no more so together.
+    pub(super) fn of_cut(code: LinkCode, noise: Tolerance, profile: &Profile) -> f64 {
+        let LinkCode::Linear { .. } = code else { return 0.0 };
+        let longest = profile.longest_message().min(LinkCode::DEFAULT_DATA_BITS.into());
+        let parts = [1, longest / 8, longest / 2].map(|bits| linear_block(code, bits, noise).0);
+        2.0 * parts.into_iter().fold(0.0, f64::max)
     }
 
     pub(super) fn in_blocks(
@@ -123,17 +136,38 @@ impl DataNoise {
         profile: &Profile,
         cutting: Cutting,
     ) -> Self {
-        let LinkCode::Bch { errors, .. } = code else {
-            return Self::repeated(code.lone_bit(), noise, profile);
+        let has_blocks = code.most_data_bits().is_some();
+        let mut left = match has_blocks {
+            true => Self::of_block_code(code, noise, profile, cutting),
+            false => Self::repeated(code.lone_bit(), noise, profile),
         };
+        // With nothing above the code, a lone bit that is lost reads as 0, which is right half of the time.
+        let has_lone_bits = profile.longest_message() == 1 || !has_blocks;
+        if matches!(cutting, Cutting::Whole) && has_lone_bits && !noise.packets {
+            left.erasures /= 2.0;
+        }
+        left
+    }
+
+    fn of_block_code(
+        code: LinkCode,
+        noise: Tolerance,
+        profile: &Profile,
+        cutting: Cutting,
+    ) -> Self {
         let mut total = Self::default();
         for (bits, count) in profile.blocks(code, cutting) {
-            let (lost, misread) = bch_block(errors, bits, noise);
+            let ((lost, misread), unseen) = match code {
+                LinkCode::Bch { errors, .. } => {
+                    (bch_block(errors, bits, noise), unseen_by_parity(errors, bits, noise))
+                }
+                _ => (linear_block(code, bits, noise), 1.0),
+            };
             // Counted as a hazard, this also covers a block that the chunks cut into several.
             let hazard =
                 -libm::log1p(-lost.min(1.0 - 1e-15)) * if lost > 0.99 { bits as f64 } else { 1.0 };
             let (lost, misread) = (hazard, if lost > 0.0 { hazard * misread / lost } else { 0.0 });
-            let unseen = misread * unseen_by_parity(errors, bits, noise);
+            let unseen = misread * unseen;
             total.erasures += count * (lost - misread) / profile.bits;
             total.flips += count * (misread - unseen) / profile.bits;
             total.clusters += count * unseen / profile.bits;
@@ -185,6 +219,20 @@ fn unseen_by_parity(errors: u32, bits: u64, noise: Tolerance) -> f64 {
     // Twice the odds of T + 2 flips against T + 1. Such a block may be wrong in an even number of places.
     let heavier = 2.0 * len * noise.sent / f64::from(errors + 2);
     (1.0 - bias + heavier).min(1.0)
+}
+
+/// Bounds on the probability that a linear `code` loses a block of `bits` data bits, and that it also
+/// takes it for another. They are means over the code's seeds.
+fn linear_block(code: LinkCode, bits: u64, noise: Tolerance) -> (f64, f64) {
+    let (len, (flips, deletions)) = (code.block_rounds(bits), noise.flips_and_deletions());
+    if noise.packets {
+        return ((noise.sent * len.div_ceil(64) as f64).min(1.0), 0.0);
+    }
+    let (unsolved, flipped) =
+        (unsolvable(len, deletions, len - bits), (flips * len as f64).min(1.0));
+    // A flip goes unnoticed only if the checks that the erasures leave over all agree by chance.
+    let unnoticed = (unsolved + libm::exp2(bits as f64 - len as f64)).min(1.0);
+    ((unsolved + flipped).min(1.0), flipped * unnoticed)
 }
 
 /// The probability that a block of `bits` data bits is lost, and that it is also taken for another.

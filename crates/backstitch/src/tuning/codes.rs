@@ -10,12 +10,12 @@ use super::profile::Profile;
 use crate::{LinkCode, Parameters, Scheme, Tolerance, Variant};
 
 /// Without bursts, noise that needs more copies than this is too high for a scheme to gain anything.
-const MOST_COPIES: u32 = 255;
+pub(super) const MOST_COPIES: u32 = 255;
 /// The lengths of BCH blocks that are tried, as far as the messages can fill them.
 const DATA_BITS: [u32; 2] = [LinkCode::DEFAULT_DATA_BITS, Bch::MAX_DATA_BITS as u32];
 
 /// A heavier code is worth trying if it leaves at most this share of the harm that a lighter one does.
-const DATA_GAIN: f64 = 0.6;
+pub(super) const DATA_GAIN: f64 = 0.6;
 const CONTROL_GAIN: f64 = 0.4;
 
 /// 1, 2, 3 and so on, from 64 on in steps of about 3%, and last `most`.
@@ -41,25 +41,28 @@ pub(super) fn repetitions(most: u32) -> impl Iterator<Item = LinkCode> {
     })
 }
 
+/// The BCH codes for blocks of up to `data_bits`, from light to heavy.
+pub(super) fn bch_family(data_bits: u32) -> impl Iterator<Item = LinkCode> {
+    ladder(Bch::MAX_ERRORS).map(move |errors| LinkCode::Bch { errors, data_bits })
+}
+
 /// For each length of block that the messages can use, the codes from light to heavy.
 pub(super) fn bch_families(
     profile: &Profile,
 ) -> impl Iterator<Item = impl Iterator<Item = LinkCode>> {
     let lengths = 1 + usize::from(profile.longest_message() > DATA_BITS[0].into());
-    let family =
-        |data_bits| ladder(Bch::MAX_ERRORS).map(move |errors| LinkCode::Bch { errors, data_bits });
     // A message that takes several blocks is cut into equal parts, and none need be longer.
     let longest = profile.longest_message();
     let tight = move |most: u32| match longest.div_ceil(most.into()) {
         0 | 1 => most,
         blocks => longest.div_ceil(blocks) as u32,
     };
-    DATA_BITS.into_iter().take(lengths).map(tight).map(family)
+    DATA_BITS.into_iter().take(lengths).map(tight).map(bch_family)
 }
 
 /// Those of `codes` that leave at most a `share` of the harm that the one taken before leaves, up to
 /// the first that leaves less than `enough`.
-fn worthwhile<T>(
+pub(super) fn worthwhile<T>(
     codes: impl Iterator<Item = T>,
     harm: impl Fn(&T) -> f64,
     share: f64,

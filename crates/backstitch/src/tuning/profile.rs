@@ -1,6 +1,6 @@
 //! The sizes of a network and a schedule.
 
-use alloc::collections::BTreeMap;
+use alloc::{collections::BTreeMap, vec::Vec};
 
 use backstitch_protocol::Scheduled;
 
@@ -9,11 +9,13 @@ use crate::LinkCode;
 /// Whether chunks cut through the messages.
 #[derive(Clone, Copy)]
 pub(crate) enum Cutting {
+    /// They do not, as nothing lies above the code.
     Whole,
     /// A part of a message may then fill a longer block than its equal shares would.
     InChunks,
 }
 
+#[derive(Default)]
 pub(crate) struct Profile {
     pub(crate) parties: f64,
     pub(crate) links: f64,
@@ -74,6 +76,40 @@ impl Profile {
         }
     }
 
+    /// The different loads that directed links carry, and which of them each link has. A load tells
+    /// only of its own link's messages, and nothing of the network or of time.
+    pub(crate) fn of_links<P>(scheduled: &Scheduled<P>) -> (Vec<Self>, Vec<usize>) {
+        let links = scheduled.network().directed_link_count();
+        let mut by_link = vec![BTreeMap::<(u64, u64), u64>::new(); links];
+        for (step, times) in scheduled.steps() {
+            for &(link, bits) in step {
+                *by_link[link.index()].entry((step[0].1.into(), bits.into())).or_default() += times;
+            }
+        }
+        let (mut loads, mut known) = (Vec::new(), BTreeMap::new());
+        let load_of = by_link.into_iter().map(|messages| {
+            *known.entry(messages).or_insert_with_key(|messages| {
+                loads.push(Self::of_messages(messages));
+                loads.len() - 1
+            })
+        });
+        let load_of = load_of.collect();
+        (loads, load_of)
+    }
+
+    fn of_messages(messages: &BTreeMap<(u64, u64), u64>) -> Self {
+        let mut load = Self::default();
+        for (&(rounds, bits), &count) in messages {
+            let count = count as f64;
+            load.bits += count * bits as f64;
+            load.words += count * bits.div_ceil(64) as f64;
+            load.runs += count;
+            load.messages.insert((rounds, bits), count);
+            *load.steps.entry(rounds).or_default() += count;
+        }
+        load
+    }
+
     /// The most bits in any message.
     pub(crate) fn longest_message(&self) -> u64 {
         self.steps.keys().next_back().copied().unwrap_or(0)
@@ -87,10 +123,8 @@ impl Profile {
     ) -> impl Iterator<Item = (u64, f64)> + use<> {
         let mut blocks: BTreeMap<u64, f64> = BTreeMap::new();
         for (&(rounds, bits), &count) in &self.messages {
-            let data = match (code, cutting) {
-                (LinkCode::Bch { data_bits, .. }, Cutting::InChunks) => {
-                    rounds.min(data_bits.into())
-                }
+            let data = match (code.most_data_bits(), cutting) {
+                (Some(most), Cutting::InChunks) => rounds.min(most.into()),
                 _ => code.block_data(rounds),
             };
             *blocks.entry(data).or_default() += count * (bits / data) as f64;

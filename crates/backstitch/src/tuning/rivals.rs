@@ -7,7 +7,8 @@ use backstitch_protocol::Scheduled;
 use super::channel::DataNoise;
 use super::codes::{bch_families, repetitions};
 use super::profile::{Cutting, Profile};
-use crate::{Baseline, LinkCode, Tolerance};
+use super::{Sizer, check_rates};
+use crate::{Baseline, LinkCode, Scheme, SetupError, Tolerance};
 
 impl<P> Baseline<P> {
     /// The fewest copies of each bit with which at most a share `failure` of the runs is expected to
@@ -38,6 +39,30 @@ impl<P> Baseline<P> {
         let code = lightest.min_by(|&a, &b| profile.coded(a).0.total_cmp(&profile.coded(b).0))?;
         Some(Self::new(scheduled.clone(), code))
     }
+
+    /// A code for each link, such that all together send fewest bits and at most a share `failure` of
+    /// the runs is expected to fail. `rates` are in the order of
+    /// [`Network::directed_links`](crate::Network::directed_links), and must be of independent errors.
+    pub fn lightest_by_link(
+        scheduled: &Scheduled<P>,
+        rates: &[Tolerance],
+        failure: f64,
+    ) -> Result<Self, SetupError> {
+        let network = scheduled.network();
+        check_rates(network, rates)?;
+        if !Scheme::FAILURES.contains(&failure) {
+            return Err(SetupError::BadFailure);
+        }
+        if rates.iter().any(|it| it.adversarial || it.packets || it.burst > 1.0) {
+            return Err(SetupError::ByLink(
+                "alone, they are fitted only to independent errors".into(),
+            ));
+        }
+        let worst = Tolerance::rate(rates.iter().map(|it| it.sent).fold(0.0, f64::max));
+        let codes = Sizer::new(scheduled, worst, rates, None).lightest(-libm::log1p(-failure));
+        let codes = codes.map_err(|link| SetupError::NoCode { link: network.ends(link) })?;
+        Self::with_link_codes(scheduled.clone(), &codes)
+    }
 }
 
 /// The probability that some bit of the protocol is misread.
@@ -50,10 +75,6 @@ fn fails(code: LinkCode, noise: Tolerance, profile: &Profile) -> f64 {
             noise.count as f64 + libm::floor(noise.sent * bits + noise.silent * silent_slots);
         return if 2.0 * errors < f64::from(code.lone_bit().times()) { 0.0 } else { 1.0 };
     }
-    let mut left = DataNoise::in_blocks(code, noise, profile, Cutting::Whole);
-    // A lone bit that is lost reads as 0, which is right half of the time.
-    if !noise.packets && (profile.longest_message() == 1 || !matches!(code, LinkCode::Bch { .. })) {
-        left.erasures /= 2.0;
-    }
+    let left = DataNoise::in_blocks(code, noise, profile, Cutting::Whole);
     -libm::expm1(-left.in_whole(profile))
 }

@@ -1,6 +1,7 @@
 //! The variants. Each is a module with its layout, its iteration and its tuner.
 
 mod auto;
+pub(crate) mod by_link;
 mod five_phases;
 mod lean;
 mod paper;
@@ -18,10 +19,19 @@ pub(crate) use swift::Swift;
 use crate::blueprint::Blueprint;
 use crate::link::Coder;
 use crate::tuning::{Tuned, closing, key_exchange, short_hashes};
-use crate::{Against, Parameters, Randomness, Scheme, SetupError, Tolerance, Variant};
+use crate::{Against, LinkCodes, Parameters, Randomness, Scheme, SetupError, Tolerance, Variant};
 
 /// Chooses what `scheme` leaves open, and lays out the run.
 pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
+    tune_with(scheduled, scheme, |it| tune_iterations(scheduled, it))
+}
+
+/// Adds the opening and the closing to what `iterations` makes of the scheme.
+fn tune_with<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    iterations: impl Fn(&Scheme) -> Result<Tuned, SetupError>,
+) -> Result<Tuned, SetupError> {
     has_links(scheduled)?;
     scheme.validate()?;
     let tolerance = match scheme.adversary() {
@@ -30,10 +40,8 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     };
     let scheme = &short_hashes::allow_for(&Scheme { tolerance, ..*scheme })?;
     let tuned = match scheme.randomness {
-        Randomness::Shared => tune_iterations(scheduled, scheme),
-        Randomness::Exchanged => {
-            key_exchange::tune(scheduled, scheme, |it| tune_iterations(scheduled, it))
-        }
+        Randomness::Shared => iterations(scheme),
+        Randomness::Exchanged => key_exchange::tune(scheduled, scheme, iterations),
     };
     closing::add(tuned?, scheme)
 }
@@ -55,12 +63,14 @@ fn tune_iterations<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
 pub(crate) fn lay_out<P>(
     scheduled: &Scheduled<P>,
     chosen: Parameters,
+    by_link: Option<&LinkCodes>,
 ) -> Result<Blueprint, SetupError> {
     has_links(scheduled)?;
     if chosen.variant == Variant::Ripple {
         return ripple::lay_out(scheduled, SpanningTree::central(scheduled.network()), chosen);
     }
-    let (network, coder) = (scheduled.network(), Coder::new(chosen.link_code, scheduled));
+    let (network, coder) =
+        (scheduled.network(), Coder::either(by_link, chosen.link_code, scheduled));
     let chunks = match (chosen.variant, chosen.chunk_rounds) {
         (Variant::Paper, _) => Chunks::exact(scheduled, chosen.chunk_bits),
         (_, 0) => coder.cut_by_bits(scheduled, chosen.chunk_bits),

@@ -6,8 +6,8 @@ mod trace;
 mod watching;
 
 use crate::options::{self, RunOptions, Simulator};
-use crate::output_file;
 use crate::status::Status;
+use crate::{output_file, terminal};
 pub(super) use watching::{UNNAMED_SCRIPT, WatchOptions};
 
 const EXAMPLES: &str = "\
@@ -32,5 +32,6 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     request.purpose = args.watching.purpose();
     output_file::check(args.watching.files(), request.files())?;
     let scenario = options::load(&request)?;
+    terminal::notes(scenario.plain_code_note().as_slice());
     args.watching.perform(&scenario, args.options.seed)?.print(args.options.json)
 }

@@ -9,4 +9,4 @@ mod model;
 mod prices;
 mod tuner;
 
-pub(super) use tuner::{serves, tune};
+pub(super) use tuner::{choose_over, serves, tune};

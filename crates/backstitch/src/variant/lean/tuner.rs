@@ -12,7 +12,7 @@ use super::codes::Codes;
 use super::design::{Budget, Cut, Design};
 use super::model::Job;
 use crate::link::Coder;
-use crate::tuning::{self, Profile, Tuned, base_parameters};
+use crate::tuning::{self, Fitted, Profile, Tuned, base_parameters};
 use crate::variant::five_phases::{self, flags_hold_and_rewind, search_bits};
 use crate::{
     Forecast, LinkCode, Minimise, Parameters, Scheme, Search, SetupError, Tolerance, Variant,
@@ -37,8 +37,8 @@ struct Costing {
 }
 
 impl Costing {
-    fn new<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Self {
-        let codes = Codes::new(scheduled, &base_parameters(scheme, Variant::Lean));
+    fn new<P>(scheduled: &Scheduled<P>, scheme: &Scheme, table: Option<&Fitted>) -> Self {
+        let codes = Codes::new(scheduled, scheme, table);
         let bound =
             (scheme.search() == Search::Lengths).then(|| Bound::new(scheduled, scheme, &codes));
         Self { job: job(scheduled, scheme), codes, bound }
@@ -48,16 +48,43 @@ impl Costing {
     fn budgets(&self, noise: Tolerance, left: Tolerance) -> impl Fn(Design, Cut) -> Option<Budget> {
         move |design, cut| match &self.bound {
             Some(bound) => bound.budget(design, cut, noise),
-            None => self.job.budget(design, cut, left),
+            None => {
+                let sent = left.sent + self.codes.per_chunk * cut.chunks;
+                self.job.budget(design, cut, Tolerance { sent, ..left })
+            }
         }
     }
 }
 
 pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
-    let (costing, base) = (Costing::new(scheduled, scheme), base_parameters(scheme, Variant::Lean));
-    let coder = Coder::new(base.link_code, scheduled);
+    choose_with(scheduled, scheme, None)?.ok_or_else(|| {
+        let (links, serves) = (scheduled.network().link_count(), serves(scheduled, scheme));
+        // The bound takes longer to work out, and two digits of the limit are named.
+        let halvings = if scheme.search() == Search::Lengths { 10 } else { 50 };
+        tuning::refusal(Variant::Lean.name(), links, scheme.tolerance, halvings, serves)
+    })
+}
+
+/// The best set-up over the codes of `table`; `None` if none serves the noise.
+pub(crate) fn choose_over<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    table: &Fitted,
+) -> Result<Option<Tuned>, SetupError> {
+    choose_with(scheduled, &scheme.with_link_code(table.codes.heaviest()), Some(table))
+}
+
+fn choose_with<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    table: Option<&Fitted>,
+) -> Result<Option<Tuned>, SetupError> {
+    let (costing, base) =
+        (Costing::new(scheduled, scheme, table), base_parameters(scheme, Variant::Lean));
+    let coder = Coder::either(table.map(|it| &it.codes), base.link_code, scheduled);
     let left = costing.codes.leave(scheme.tolerance);
-    let Choice { design, budget, chunks } = choose(scheduled, scheme, &costing, &coder, left)?;
+    let choice = choose(scheduled, scheme, &costing, &coder, left)?;
+    let Some(Choice { design, budget, chunks }) = choice else { return Ok(None) };
     let budget = budget.filter(|_| scheme.iterations.is_none());
     let needed = budget.as_ref().map(|budget| libm::ceil(budget.iterations) as u64);
     let iterations = scheme.iterations.or(needed).expect("a choice without a budget was refused");
@@ -75,11 +102,11 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     let Design { probe_bits, hash_bits, chunk_bits } = design;
     let confirm = base.confirm || needed.is_some();
     let parameters = Parameters { probe_bits, hash_bits, chunk_bits, iterations, confirm, ..base };
-    Ok(Tuned {
+    Ok(Some(Tuned {
         blueprint: five_phases::lay_out(scheduled.network(), parameters, chunks, coder)?,
         expected_bits,
         proved_errors: proof.map(|proof| proof.errors).filter(|_| scheme.tolerance.adversarial),
-    })
+    }))
 }
 
 fn choose<P>(
@@ -88,7 +115,7 @@ fn choose<P>(
     costing: &Costing,
     coder: &Coder,
     left: Tolerance,
-) -> Result<Choice, SetupError> {
+) -> Result<Option<Choice>, SetupError> {
     let (job, candidates) = (&costing.job, candidates(&costing.job, scheme));
     let budget = costing.budgets(scheme.tolerance, left);
     let estimate = |&design: &Design| Some((design, budget(design, job.even_cut(design))?));
@@ -106,15 +133,10 @@ fn choose<P>(
         // If none serves the noise, take the smallest chunks that leave room for repairs.
         let roomy = candidates.iter().find(|&&it| 2.0 * job.chunks(it) <= iterations as f64);
         let fallback = *roomy.unwrap_or(&candidates[candidates.len() - 1]);
-        return cheapest_first.next().unwrap_or_else(|| cut(fallback));
+        return cheapest_first.next().unwrap_or_else(|| cut(fallback)).map(Some);
     }
     let cheapest = cheapest_first.find(|it| !matches!(it, Ok(Choice { budget: None, .. })));
-    let mut chosen = cheapest.unwrap_or_else(|| {
-        let (links, serves) = (scheduled.network().link_count(), serves(scheduled, scheme));
-        // The bound takes longer to work out, and two digits of the limit are named.
-        let halvings = if costing.bound.is_some() { 10 } else { 50 };
-        Err(tuning::refusal(Variant::Lean.name(), links, scheme.tolerance, halvings, serves))
-    })?;
+    let Some(mut chosen) = cheapest.transpose()? else { return Ok(None) };
     if scheme.minimise == Minimise::Rounds {
         let base = base_parameters(scheme, Variant::Lean);
         let rounds = rounds(scheduled, base);
@@ -133,7 +155,7 @@ fn choose<P>(
             chosen = if real_rounds(&other) < real_rounds(&chosen) { other } else { chosen };
         }
     }
-    Ok(chosen)
+    Ok(Some(chosen))
 }
 
 /// Tells whether some design is expected to survive a given noise.
@@ -141,7 +163,7 @@ pub(crate) fn serves<P>(
     scheduled: &Scheduled<P>,
     scheme: &Scheme,
 ) -> impl Fn(Tolerance) -> bool + use<P> {
-    let costing = Costing::new(scheduled, scheme);
+    let costing = Costing::new(scheduled, scheme, None);
     let candidates = candidates(&costing.job, scheme);
     move |noise| {
         let budget = costing.budgets(noise, costing.codes.leave(noise));

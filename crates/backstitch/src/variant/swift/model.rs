@@ -55,6 +55,8 @@ pub(super) struct Job<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Data {
     pub(super) code: LinkCode,
+    /// For codes by link, their place in the tuner's list. `code` is then the heaviest.
+    pub(super) table: Option<usize>,
     pub(super) left: DataNoise,
     pub(super) bits: f64,
     pub(super) rounds: f64,
@@ -220,7 +222,7 @@ impl Job<'_> {
             (profile.bits / chunks, (profile.bits / profile.rounds.max(1.0)).max(1.0));
         let runs = profile.runs / chunks + busy_links;
         let (flips, clusters) = (bits * left.flips, bits * left.clusters + runs * left.per_run);
-        let damage = bits * left.erasures + flips + clusters;
+        let damage = bits * left.erasures + left.per_cut + flips + clusters;
         // A request that is forged on its way up the tree reads as a retry or a repair, equally often.
         let forged_requests = tree_links * forged / 2.0;
         let retries =

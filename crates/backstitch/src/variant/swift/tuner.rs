@@ -11,7 +11,7 @@ use backstitch_protocol::{ChunkError, Chunks, Scheduled};
 use super::layout::{PartLengths, lay_out};
 use super::model::{Budget, Control, Cut, Data, Job};
 use crate::link::{ClosingShape, Coder};
-use crate::tuning::{self, DataNoise, Profile, Tuned};
+use crate::tuning::{self, DataNoise, Fitted, Profile, Sizer, Tuned};
 use crate::{
     Ending, LinkCode, Minimise, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant,
 };
@@ -57,6 +57,8 @@ struct Search<'a> {
     /// What the scheme fixes, with the hashes filled in.
     base: Parameters,
     tries_bch: bool,
+    /// The codes by link to choose among. If there are any, no code for all links is tried.
+    tables: Vec<Fitted>,
 }
 
 /// `swift` with no link code unless the scheme names one.
@@ -64,11 +66,12 @@ pub(crate) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned
     let scheme = &Scheme { link_code: Some(scheme.link_code.unwrap_or_default()), ..*scheme };
     let uncoded = (scheme.link_code == Some(LinkCode::None)).then_some(Repetition::ONCE);
     let scheme = &Scheme { control_code: scheme.control_code.or(uncoded), ..*scheme };
-    match choose(scheduled, scheme)? {
-        Some(tuned) => Ok(tuned),
-        None if scheme.iterations.is_some() => unserved(scheduled, scheme),
-        None => Err(refuse(scheduled, scheme, Variant::Swift.name(), |_| false)),
+    if scheme.iterations.is_some() {
+        let choose = |tolerance| choose(scheduled, &Scheme { tolerance, ..*scheme });
+        return tuning::for_most_served(scheme.tolerance, choose);
     }
+    choose(scheduled, scheme)?
+        .ok_or_else(|| refuse(scheduled, scheme, Variant::Swift.name(), |_| false))
 }
 
 /// The best set-up, with any codes that the scheme leaves open; `None` if none serves the noise.
@@ -76,19 +79,30 @@ pub(crate) fn choose<P>(
     scheduled: &Scheduled<P>,
     scheme: &Scheme,
 ) -> Result<Option<Tuned>, SetupError> {
+    choose_over(scheduled, scheme, None)
+}
+
+/// The same, but over codes by link if there is a `sizer`.
+pub(crate) fn choose_over<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    sizer: Option<&Sizer>,
+) -> Result<Option<Tuned>, SetupError> {
     let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
-    let search = Search::new(&profile, &tree, scheme, scheme.tolerance);
+    let tables = sizer.map_or(vec![], |it| it.tables(scheme.tolerance, scheme.failure / 10.0));
+    let search = Search { tables, ..Search::new(&profile, &tree, scheme, scheme.tolerance) };
     let mut best: Option<(Judged, Parameters, Chunks, Coder)> = None;
     for design in search.shortlist() {
-        let (mut sizes, coder) = (search.base, Coder::new(design.data.code, scheduled));
+        let by_link = design.data.table.map(|table| &search.tables[table].codes);
+        let (mut sizes, coder) = (search.base, Coder::either(by_link, design.data.code, scheduled));
         let chunks = search.cut_really(scheduled, &coder, &design, &mut sizes)?;
         let cut = Cut {
             chunks: chunks.count() as f64,
             longest: coder.longest(&chunks, design.control.code),
             checked: chunks.busy_links(scheduled.network()) as f64,
-            bits: match design.data.code {
-                LinkCode::Bch { .. } => profile.bits * coder.expansion(scheduled, &chunks),
-                _ => design.data.bits,
+            bits: match design.data.code.most_data_bits() {
+                Some(_) => profile.bits * coder.expansion(scheduled, &chunks),
+                None => design.data.bits,
             },
         };
         let Some(judged) = search.refine(design, Some(cut)) else { continue };
@@ -127,14 +141,6 @@ pub(crate) fn refuse<P>(
     tuning::refusal(name, scheduled.network().link_count(), scheme.tolerance, 6, surely_serves)
 }
 
-/// The iterations are given and nothing serves the noise: the choice for as much of it as is served.
-fn unserved<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
-    let shares = (1..40).map(|halvings| libm::ldexp(1.0, -halvings));
-    let less = shares.map(|share| scheme.tolerance.scaled(share)).chain([Tolerance::rate(0.0)]);
-    let mut chosen = less.map(|tolerance| choose(scheduled, &Scheme { tolerance, ..*scheme }));
-    chosen.find_map(Result::transpose).expect("every design serves a run without noise")
-}
-
 impl<'a> Search<'a> {
     fn new(
         profile: &'a Profile,
@@ -158,24 +164,30 @@ impl<'a> Search<'a> {
             scheme,
             base,
             tries_bch: true,
+            tables: vec![],
         }
     }
 
     fn data_codes(&self) -> Vec<Data> {
         let Job { profile, noise, failure, .. } = self.job;
         let codes = match self.scheme.link_code {
+            _ if !self.tables.is_empty() => vec![],
             Some(code) => vec![(code, DataNoise::under(code, noise, profile))],
             // No code need be heavier than one that alone would keep a tenth of the aim.
             None => tuning::data_codes(profile, noise, failure / 10.0, self.tries_bch),
         };
         let data = |(code, left)| {
             let (bits, rounds) = profile.coded(code);
-            Data { code, left, bits, rounds }
+            Data { code, table: None, left, bits, rounds }
         };
+        let by_link = self.tables.iter().enumerate().map(|(table, fitted)| {
+            let Fitted { left, bits, rounds, .. } = *fitted;
+            Data { code: fitted.codes.heaviest(), table: Some(table), left, bits, rounds }
+        });
         // No design bears a code that leaves errors in most rounds.
         let usable =
             |data: &Data| noise.adversarial || data.left.in_whole(profile) <= 2.0 * profile.rounds;
-        codes.into_iter().map(data).filter(usable).collect()
+        codes.into_iter().map(data).chain(by_link).filter(usable).collect()
     }
 
     fn control_codes(&self) -> Vec<Control> {
@@ -303,8 +315,8 @@ impl<'a> Search<'a> {
         let chunks = libm::ceil(profile.rounds / design.size);
         // A chunk that ends inside a step makes one more block of each of its messages.
         let block = design.size.min(profile.longest_message() as f64) as u64;
-        let parity = match code {
-            LinkCode::Bch { .. } if block > 1 => (code.rounds(block / 2) - block / 2) as f64,
+        let parity = match code.most_data_bits() {
+            Some(_) if block > 1 => (code.rounds(block / 2) - block / 2) as f64,
             _ => 0.0,
         };
         // The share of the cuts that go through a step. A cut by bits spares steps that are short enough.
