@@ -8,11 +8,11 @@ use alloc::{collections::BTreeMap, vec::Vec};
 use backstitch_network::{DirectedLink, Network};
 use backstitch_protocol::Scheduled;
 
-use super::channel::DataNoise;
+use super::channel::{DataNoise, SymbolNoise};
 use super::codes::{DATA_GAIN, MOST_COPIES, bch_family, repetitions, worthwhile};
 use super::profile::{Cutting, Profile};
 use crate::link::{Pace, check_count};
-use crate::{LinkCode, LinkCodes, SetupError, Tolerance};
+use crate::{LinkCode, LinkCodes, Repetition, SetupError, Tolerance};
 
 /// Prices go up to 2 to this power, which is past the bits of any run over the strictest aim.
 const PRICE_DOUBLINGS: i32 = 128;
@@ -121,6 +121,12 @@ impl<'a> Sizer<'a> {
             }
         }
         Ok(self.table(&at(serving)))
+    }
+
+    /// The signals under `code` that are expected to be spoilt if every directed link carries one.
+    pub(crate) fn spoilt_signals(&self, code: Repetition, noise: Tolerance) -> f64 {
+        let spoilt = |class| SymbolNoise::under(code, self.noise(class, noise)).spoilt();
+        self.classes.iter().map(|class| class.links * spoilt(class)).sum()
     }
 
     /// For each class, the codes up to the first of each family that does next to nothing of `harm`.

@@ -6,7 +6,7 @@ use libm::{exp, exp2, expm1, log, sqrt};
 use super::layout::PartLengths;
 use crate::link::{ClosingShape, Windows};
 use crate::tuning::short_hashes::LEAST_HASH_BITS;
-use crate::tuning::{DataNoise, Forecast, Profile, SymbolNoise, closing};
+use crate::tuning::{DataNoise, Forecast, Profile, Sizer, SymbolNoise, closing};
 use crate::{LinkCode, Parameters, Repetition, Tolerance};
 
 /// The repairs that one false alarm causes.
@@ -48,6 +48,8 @@ pub(super) struct Job<'a> {
     pub(super) diameter: u64,
     pub(super) closing: ClosingShape,
     pub(super) noise: Tolerance,
+    /// The noise of each link, where `noise` is only that of the worst.
+    pub(super) by_link: Option<&'a Sizer<'a>>,
     pub(super) failure: f64,
 }
 
@@ -67,6 +69,8 @@ pub(super) struct Data {
 pub(super) struct Control {
     pub(super) code: Repetition,
     pub(super) left: SymbolNoise,
+    /// How many links as bad as the worst would spoil as many signals as all directed links do.
+    bad_links: f64,
     pub(super) closing: Windows,
 }
 
@@ -152,14 +156,22 @@ struct Setbacks {
 impl Job<'_> {
     /// `None` if the closing rounds cannot be passed under this code. `faults` overrides their choice.
     pub(super) fn control(&self, code: Repetition, faults: Option<u32>) -> Option<Control> {
+        let left = SymbolNoise::under(code, self.noise);
+        let by_link = self.by_link.filter(|_| left.spoilt() > 0.0);
+        let bad_links =
+            by_link.map_or(f64::INFINITY, |it| it.spoilt_signals(code, self.noise) / left.spoilt());
         let closing = match faults {
             Some(faults) => self.closing.bearing(faults.into()),
             None if self.noise.adversarial => self.closing.bearing(0),
             None => {
-                closing::against_chance(self.closing, code, self.noise, self.failure / SOURCES)?
+                // That takes every word to cross the worst link, and a link carries at most one.
+                let overcount =
+                    (self.closing.bearing(0).words() as f64 / bad_links.max(1.0)).max(1.0);
+                let aim = overcount * self.failure / SOURCES;
+                closing::against_chance(self.closing, code, self.noise, aim)?
             }
         };
-        Some(Control { code, left: SymbolNoise::under(code, self.noise), closing })
+        Some(Control { code, left, bad_links, closing })
     }
 
     /// `None` if the design cannot keep up with the noise.
@@ -209,6 +221,8 @@ impl Job<'_> {
             (profile.links, profile.parties - 1.0, cut.chunks.max(1.0));
         let (quick, hash) = (f64::from(design.quick_bits), f64::from(design.hash_bits));
         let (spoilt, forged) = (control.left.spoilt(), control.left.forged);
+        // Of so many directed links, those that count as the worst.
+        let bad = |links: f64| links.min(control.bad_links);
         // A burst or a lost packet does its harm to a few signals in a row once.
         let once = |bits: f64| match self.noise.packets {
             true => bits.min(1.0),
@@ -226,8 +240,8 @@ impl Job<'_> {
         // A request that is forged on its way up the tree reads as a retry or a repair, equally often.
         let forged_requests = tree_links * forged / 2.0;
         let retries =
-            -expm1(-damage - cut.checked / chunks * once(quick) * spoilt - forged_requests);
-        let alarms = links * spoilt / f64::from(design.deep_every) + forged_requests;
+            -expm1(-damage - bad(cut.checked / chunks) * once(quick) * spoilt - forged_requests);
+        let alarms = bad(links) * spoilt / f64::from(design.deep_every) + forged_requests;
 
         // The parity misses two flips on one link, a flip along with its own, and half the clusters.
         let same_link = profile.concentration.max(1.0 / busy_links);
@@ -236,13 +250,13 @@ impl Job<'_> {
         let hidden = even * exp2(1.0 - quick) * exp(-damage * (1.0 - same_link));
 
         // An order is forged on its way down, or a real one is spoilt on its way up or down.
-        let misorders = (tree_links + self.height as f64) * spoilt;
+        let misorders = bad(tree_links + self.height as f64) * spoilt;
         let splits =
             tree_links * forged + (retries + alarms * f64::from(design.repair_span)) * misorders;
 
         // A repair meets errors in its probes, in its order and its wave, and in the ten hashes of the
         // damaged link, of which about a quarter matter. Four of its comparisons may also collide.
-        let relapses = 2.0 * links * once(probe_or_fields(design)) * spoilt
+        let relapses = bad(2.0 * links) * once(probe_or_fields(design)) * spoilt
             + SPLIT_REPAIRS * (misorders + 2.0 * links * (self.diameter + 1) as f64 * forged)
             + 10.0 * hash * spoilt / 4.0
             + 4.0 / exp2(hash);

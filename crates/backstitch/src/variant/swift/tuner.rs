@@ -90,7 +90,8 @@ pub(crate) fn choose_over<P>(
 ) -> Result<Option<Tuned>, SetupError> {
     let (profile, tree) = (Profile::new(scheduled), SpanningTree::central(scheduled.network()));
     let tables = sizer.map_or(vec![], |it| it.tables(scheme.tolerance, scheme.failure / 10.0));
-    let search = Search { tables, ..Search::new(&profile, &tree, scheme, scheme.tolerance) };
+    let mut search = Search { tables, ..Search::new(&profile, &tree, scheme, scheme.tolerance) };
+    search.job.by_link = sizer;
     let mut best: Option<(Judged, Parameters, Chunks, Coder)> = None;
     for design in search.shortlist() {
         let by_link = design.data.table.map(|table| &search.tables[table].codes);
@@ -160,7 +161,15 @@ impl<'a> Search<'a> {
             ..scheme.untuned(Variant::Swift)
         };
         Self {
-            job: Job { profile, height, diameter, closing, noise, failure: scheme.failure },
+            job: Job {
+                profile,
+                height,
+                diameter,
+                closing,
+                noise,
+                by_link: None,
+                failure: scheme.failure,
+            },
             scheme,
             base,
             tries_bch: true,
