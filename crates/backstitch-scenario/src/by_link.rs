@@ -41,7 +41,9 @@ impl ByLink<'_> {
         let scheme = match asked_for(request).as_deref() {
             None if self.rates.is_none() => return Setup::new(scheduled, &scheme),
             // These two take no code that was not asked for.
-            None if Schemes::Only(&["lean", "swift"]).include(&request.scheme) && request.get("link-code").is_none() => {
+            None if Schemes::Only(&["lean", "swift"]).include(&request.scheme)
+                && request.get("link-code").is_none() =>
+            {
                 scheme.with_link_code(LinkCode::None)
             }
             None | Some(FITTED) => scheme,
