@@ -73,9 +73,11 @@ impl<'a> Job<'a> {
     }
 
     fn faults(&self, chosen: &Parameters) -> [Faults; 2] {
-        let unheeded_rounds = if chosen.frame_rounds > 0 { chosen.signal_rounds } else { 0 };
         self.left.map(|SymbolNoise { flipped, erased, forged }| {
             // Soon after a jump, an inserted bit is stored, and a deleted one leaves an old bit in place.
+            // That is the right one unless there are other faults.
+            let is_outdated = chosen.frame_rounds > 0 && flipped + forged > 0.0;
+            let unheeded_rounds = if is_outdated { chosen.signal_rounds } else { 0 };
             let unheeded = forged + f64::from(unheeded_rounds) * erased;
             let stale = (self.slots * (flipped + erased)).min(0.25) * unheeded / 2.0;
             Faults { flip: flipped + stale, silence: erased, false_alarm: (erased + forged) / 2.0 }
@@ -99,55 +101,57 @@ impl<'a> Job<'a> {
         starts.into_iter().map(|(single, spikes)| single + SPIKE * spikes).fold(0.0, f64::max)
     }
 
-    /// The same where they do meet. The model of waves may pass about `effort` signals.
-    pub(super) fn pace(&self, chosen: &Parameters, effort: u64) -> Pace {
+    /// The same where they do meet, in each case. The model of waves may pass about `effort` signals.
+    pub(super) fn paces(&self, chosen: &Parameters, effort: u64) -> [Pace; 2] {
         let jump = rules(chosen).expect("only valid rules are tried").jump();
         let lengths = [chosen.frame_rounds.into(), chosen.signal_rounds.into(), jump];
         let lifetime = (self.tree.height() as u64 + jump) as f64;
         // Far more precision than the run's own jumps have would gain nothing.
         let wanted = (8.0 * self.most_pace(chosen).min(0.25) * self.rounds) as u64;
         let jumps = (effort / (self.slots as u64).max(1024)).min(wanted.max(500));
-        self.faults(chosen).into_iter().fold(Pace::counted(0.0), |worst, faults| {
-            // Deletions alone make no spikes, so their pace shows sooner.
-            let jumps = (if worst.mean > 0.0 { jumps / 4 } else { jumps }).max(48);
+        let pace = |faults: Faults, jumps: u64| {
             let (single, spikes) = self.starts(chosen, faults);
             let counted = Pace::counted(single + SPIKE * spikes);
             let flip = if chosen.frame_rounds > 0 { faults.flip } else { 0.0 };
-            let modelled = (counted.mean * lifetime > FEW_WAVES && counted.mean > worst.mean)
-                .then(|| {
-                    waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps)
-                })
-                .map(|pace| Pace { mean: SAFETY * pace.mean, ..pace });
-            let pace = modelled.filter(|it| it.high() < counted.mean).unwrap_or(counted);
-            if pace.high() > worst.high() { pace } else { worst }
-        })
+            let modelled = (counted.mean * lifetime > FEW_WAVES).then(|| {
+                waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps.max(48))
+            });
+            let modelled = modelled.map(|pace| Pace { mean: SAFETY * pace.mean, ..pace });
+            modelled.filter(|it| it.high() < counted.mean).unwrap_or(counted)
+        };
+        // Deletions alone make few spikes, so their pace shows sooner.
+        let [stated, deleted] = self.faults(chosen);
+        [pace(stated, jumps), pace(deleted, jumps / 2)]
     }
 
-    /// The design with these rules at this `pace`, unless it cannot keep the aim.
-    pub(super) fn judge(&self, chosen: Parameters, pace: Pace) -> Option<Design> {
+    /// The design with these rules at these `paces`, unless it cannot keep the aim.
+    pub(super) fn judge(&self, chosen: Parameters, paces: [Pace; 2]) -> Option<Design> {
         let (jump, frame) =
             (rules(&chosen)?.jump() as f64, data_rounds(chosen.frame_rounds) as f64);
-        let (needed, kept) = (frame * ceil(self.rounds / frame), 1.0 - jump * pace.mean);
+        let (needed, [pace, _]) = (frame * ceil(self.rounds / frame), paces);
         let (faults, signal) = (self.faults(&chosen), f64::from(chosen.signal_rounds));
         // A signal may be hidden on any link, and without checks no flip is ever found.
         let hidden = pace.mean * pow(self.left[0].forged, signal);
-        let unfound =
-            if chosen.frame_rounds == 0 { faults[0].flip.max(faults[1].flip) } else { 0.0 };
+        let unfound = if chosen.frame_rounds == 0 { faults[0].flip } else { 0.0 };
         let derails = |rounds| self.slots * rounds * (hidden + unfound) > DERAILED * self.failure;
-        if jump * pace.high() > MOST_UNDONE || derails(needed / kept) {
+        if paces.iter().any(|it| jump * it.high() > MOST_UNDONE) || derails(needed) {
             return None;
         }
-        let [one, other] = faults.map(|faults| self.starts(&chosen, faults).1);
-        let spikes = one.max(other).min(pace.mean / SPIKE);
-        // The spare rounds meet noise too, so each try asks for a few more.
-        let mut rounds = needed / kept;
-        for _ in 0..MOST_TRIES {
-            let last = rounds;
-            rounds = (needed + jump * self.spare_jumps(pace, spikes, last)) / kept;
-            if rounds < 1.001 * last {
-                break;
+        let rounds_at = |pace: Pace, faults: Faults| {
+            let spikes = self.starts(&chosen, faults).1.min(pace.mean / SPIKE);
+            let kept = 1.0 - jump * pace.mean;
+            // The spare rounds meet noise too, so each try asks for a few more.
+            let mut rounds = needed / kept;
+            for _ in 0..MOST_TRIES {
+                let last = rounds;
+                rounds = (needed + jump * self.spare_jumps(pace, spikes, last)) / kept;
+                if rounds < 1.001 * last {
+                    break;
+                }
             }
-        }
+            rounds
+        };
+        let rounds = rounds_at(pace, faults[0]).max(rounds_at(paces[1], faults[1]));
         let iterations = ceil(rounds / frame);
         let (rounds, checks) =
             (iterations * frame, if chosen.frame_rounds > 0 { iterations } else { 0.0 });

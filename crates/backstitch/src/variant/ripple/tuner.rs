@@ -180,7 +180,7 @@ impl<'a> Tuner<'a> {
             let job = Job::new(tree, rounds, noise, code, closing, scheme.failure);
             let rough = self.roughly_best(&job, code);
             let fine = rough.filter(|it| wins(it.forecast, best, -CLOSE_SCORE)).map(|it| {
-                job.judge(it.parameters, job.pace(&it.parameters, FINE_EFFORT)).unwrap_or(it)
+                job.judge(it.parameters, job.paces(&it.parameters, FINE_EFFORT)).unwrap_or(it)
             });
             best = fine.filter(|it| wins(it.forecast, best, 0.0)).or(best);
         }
@@ -193,7 +193,7 @@ impl<'a> Tuner<'a> {
         let cheaper =
             |a: &Design, b: &Design| self.score(a.forecast).total_cmp(&self.score(b.forecast));
         let best_for = |pace: &dyn Fn(&Parameters) -> f64| {
-            let judge = |rules| job.judge(rules, Pace::counted(pace(&rules)));
+            let judge = |rules| job.judge(rules, [Pace::counted(pace(&rules)); 2]);
             // A longer signal than is needed gains nothing.
             let served = self.frames().filter_map(|it| self.all_rules(code, it).find_map(judge));
             served.min_by(cheaper).map(|design| Parameters { iterations: 0, ..design.parameters })
@@ -202,9 +202,9 @@ impl<'a> Tuner<'a> {
         let mut next =
             best_for(&|rules| job.most_pace(rules).min(Job::bearable_pace(rules.signal_rounds)));
         while let Some(rules) = next.filter(|it| !tried.contains(it) && tried.len() < MOST_TRIES) {
-            let pace = job.pace(&rules, ROUGH_EFFORT);
-            best = job.judge(rules, pace).into_iter().chain(best).min_by(cheaper);
-            let share = (pace.mean / job.most_pace(&rules)).min(1.0);
+            let paces = job.paces(&rules, ROUGH_EFFORT);
+            best = job.judge(rules, paces).into_iter().chain(best).min_by(cheaper);
+            let share = (paces[0].mean.max(paces[1].mean) / job.most_pace(&rules)).min(1.0);
             next = best_for(&|other| share * job.most_pace(other));
             tried.push(rules);
         }
