@@ -20,12 +20,15 @@ const MOST_UNDONE: f64 = 0.8;
 /// Two faults in one frame of a link hide from the parity, and then cost a *spike* of jumps. Their
 /// number is taken to be exponential with this mean.
 const SPIKE: f64 = 10.0;
+/// A fault in one of the next three frames of its link costs three, two or one more jumps. Each frame
+/// has two directions, so that makes this many jumps for each spike.
+const HEATED: f64 = 12.0;
 /// With fewer waves than this on their way at once, all are counted, and none is taken to merge.
 const FEW_WAVES: f64 = 0.1;
 /// What the model of waves leaves out has been seen to add less than this to the pace.
 const SAFETY: f64 = 1.04;
 /// A standard deviation that comes from two dozen stretches may be too low by this factor.
-const SPREAD_SAFETY: f64 = 1.3;
+const SPREAD_SAFETY: f64 = 1.15;
 const MOST_TRIES: usize = 40;
 
 /// A protocol on a network, under some noise and one code.
@@ -90,7 +93,8 @@ impl<'a> Job<'a> {
             0.0 => (self.slots * faults.silence, 0.0),
             frame => {
                 let checked = faults.flip + faults.false_alarm / (2.0 * frame);
-                (self.slots * (faults.silence + checked), self.slots * frame * checked * checked)
+                let pairs = self.slots * frame * checked * checked;
+                (self.slots * (faults.silence + checked) + HEATED * pairs, pairs)
             }
         }
     }
@@ -101,10 +105,18 @@ impl<'a> Job<'a> {
         starts.into_iter().map(|(single, spikes)| single + SPIKE * spikes).fold(0.0, f64::max)
     }
 
-    /// The same where they do meet, in each case. The model of waves may pass about `effort` signals.
+    /// The pace of `other` rules, if that of the `chosen` ones is `pace`. Most single jumps may merge,
+    /// but at least half of a spike's remain.
+    pub(super) fn like_pace(&self, chosen: &Parameters, pace: f64, other: &Parameters) -> f64 {
+        let share = (pace / self.most_pace(chosen)).min(1.0);
+        let spikes = |rules| SPIKE * self.starts(rules, self.faults(rules)[0]).1;
+        let unmerged = (0.5 - share).max(0.0) * (spikes(other) - spikes(chosen));
+        (share * self.most_pace(other) + unmerged).max(pace / 2.0).min(self.most_pace(other))
+    }
+
+    /// The pace where waves do meet, in each case. The model of waves may pass about `effort` signals.
     pub(super) fn paces(&self, chosen: &Parameters, effort: u64) -> [Pace; 2] {
         let jump = rules(chosen).expect("only valid rules are tried").jump();
-        let lengths = [chosen.frame_rounds.into(), chosen.signal_rounds.into(), jump];
         let lifetime = (self.tree.height() as u64 + jump) as f64;
         // Far more precision than the run's own jumps have would gain nothing.
         let wanted = (8.0 * self.most_pace(chosen).min(0.25) * self.rounds) as u64;
@@ -114,14 +126,14 @@ impl<'a> Job<'a> {
             let counted = Pace::counted(single + SPIKE * spikes);
             let flip = if chosen.frame_rounds > 0 { faults.flip } else { 0.0 };
             let modelled = (counted.mean * lifetime > FEW_WAVES).then(|| {
-                waves::pace(self.tree.network(), lengths, Faults { flip, ..faults }, jumps.max(48))
+                waves::pace(self.tree.network(), chosen, Faults { flip, ..faults }, jumps.max(48))
             });
             let modelled = modelled.map(|pace| Pace { mean: SAFETY * pace.mean, ..pace });
             modelled.filter(|it| it.high() < counted.mean).unwrap_or(counted)
         };
         // Deletions alone make few spikes, so their pace shows sooner.
         let [stated, deleted] = self.faults(chosen);
-        [pace(stated, jumps), pace(deleted, jumps / 2)]
+        [pace(stated, jumps), pace(deleted, jumps / 3)]
     }
 
     /// The design with these rules at these `paces`, unless it cannot keep the aim.
@@ -191,10 +203,11 @@ impl<'a> Job<'a> {
             }
             least = next.min(least);
         }
-        // Where many waves merge, their number varies far less than a Poisson count.
+        // Where many waves merge, their number varies far less than a Poisson count. This is
+        // Bernstein's bound for the measured variance.
         let measured = pace.variance.map_or(f64::INFINITY, |variance| {
             let spread = SPREAD_SAFETY * sqrt(variance * rounds + error * error);
-            sqrt(2.0 * rarity) * spread + largest.max(rarity)
+            sqrt(2.0 * rarity) * spread + largest.clamp(rarity, SPIKE * rarity)
         });
         (least - mean).clamp(0.0, measured)
     }

@@ -1,7 +1,6 @@
 //! The settings of `ripple`: the cheapest whose timetable is expected to leave room for all jumps.
 //! `docs/ripple.md` has the reasoning.
 
-use alloc::vec::Vec;
 use core::num::NonZeroU16;
 
 use backstitch_flag_passing::SpanningTree;
@@ -19,15 +18,15 @@ use crate::{
 
 /// The share of the failure aim for the closing rounds.
 const CLOSING: f64 = 0.1;
-/// The signals that the model of waves may pass while rules are compared, and for the best of them.
-const ROUGH_EFFORT: u64 = 1 << 19;
-const FINE_EFFORT: u64 = 1 << 23;
+/// The signals that the model of waves may pass while rules are compared, and the most for the best.
+const ROUGH_EFFORT: u64 = 1 << 20;
+const FINE_EFFORT: f64 = (1 << 25) as f64;
 /// A rough pace errs on the safe side, so rules that lose by less than this score may yet win.
 const CLOSE_SCORE: f64 = 0.2;
 /// Two more copies often save a few rounds in a hundred, at a fifth more bits. So when saving rounds,
 /// more copies must save this share of what they add to the bits.
 const PRICE_OF_COPIES: f64 = 0.3;
-const MOST_TRIES: usize = 4;
+const MOST_TRIES: usize = 3;
 /// Noise that needs a longer signal is better met with more copies.
 const LONGEST_SIGNAL: u32 = 12;
 
@@ -179,36 +178,37 @@ impl<'a> Tuner<'a> {
             };
             let job = Job::new(tree, rounds, noise, code, closing, scheme.failure);
             let rough = self.roughly_best(&job, code);
-            let fine = rough.filter(|it| wins(it.forecast, best, -CLOSE_SCORE)).map(|it| {
-                job.judge(it.parameters, job.paces(&it.parameters, FINE_EFFORT)).unwrap_or(it)
+            let fine = rough.filter(|it| wins(it.forecast, best, -CLOSE_SCORE)).and_then(|it| {
+                // The more rounds are undone, the more an error in the pace costs.
+                let data = it.parameters.iterations * data_rounds(it.parameters.frame_rounds);
+                let undone = (data as f64 / rounds.max(1.0) - 1.0).clamp(0.25, 1.0);
+                let effort = (undone * undone * FINE_EFFORT) as u64;
+                job.judge(it.parameters, job.paces(&it.parameters, effort))
             });
             best = fine.filter(|it| wins(it.forecast, best, 0.0)).or(best);
         }
         best
     }
 
-    /// The share of the waves that merge depends little on the rules. So it takes the best rules for
-    /// the share that it has found last, until it has tried those already.
+    /// The best rules, as far as a rough pace for each that it tries says about the others.
     fn roughly_best(&self, job: &Job<'_>, code: Repetition) -> Option<Design> {
-        let cheaper =
-            |a: &Design, b: &Design| self.score(a.forecast).total_cmp(&self.score(b.forecast));
         let best_for = |pace: &dyn Fn(&Parameters) -> f64| {
             let judge = |rules| job.judge(rules, [Pace::counted(pace(&rules)); 2]);
             // A longer signal than is needed gains nothing.
             let served = self.frames().filter_map(|it| self.all_rules(code, it).find_map(judge));
-            served.min_by(cheaper).map(|design| Parameters { iterations: 0, ..design.parameters })
+            served.min_by(|a, b| self.score(a.forecast).total_cmp(&self.score(b.forecast)))
         };
-        let (mut tried, mut best) = (Vec::new(), None);
-        let mut next =
-            best_for(&|rules| job.most_pace(rules).min(Job::bearable_pace(rules.signal_rounds)));
-        while let Some(rules) = next.filter(|it| !tried.contains(it) && tried.len() < MOST_TRIES) {
-            let paces = job.paces(&rules, ROUGH_EFFORT);
-            best = job.judge(rules, paces).into_iter().chain(best).min_by(cheaper);
-            let share = (paces[0].mean.max(paces[1].mean) / job.most_pace(&rules)).min(1.0);
-            next = best_for(&|other| share * job.most_pace(other));
-            tried.push(rules);
+        let mut best =
+            best_for(&|rules| job.most_pace(rules).min(Job::bearable_pace(rules.signal_rounds)))?;
+        for _ in 0..MOST_TRIES {
+            let tried = best.parameters;
+            let [stated, deleted] = job.paces(&tried, ROUGH_EFFORT);
+            best = best_for(&|other| job.like_pace(&tried, stated.mean.max(deleted.mean), other))?;
+            if rules(&best.parameters) == rules(&tried) {
+                break;
+            }
         }
-        best
+        Some(best)
     }
 
     fn frames(&self) -> impl Iterator<Item = u32> + use<> {

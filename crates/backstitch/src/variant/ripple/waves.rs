@@ -5,7 +5,8 @@ use alloc::vec::Vec;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use crate::{Network, PartyId};
+use super::layout::rules;
+use crate::{Network, Parameters, PartyId};
 
 /// The model is measured in so many equal stretches, after a few in which it settles.
 const STRETCHES: usize = 24;
@@ -77,18 +78,13 @@ struct Model<'a> {
 
 /// The pace under `faults`, from a run in which each party makes about `jumps` jumps. The faults
 /// must not all be 0.
-pub(super) fn pace(
-    network: &Network,
-    [frame, signal, jump]: [u64; 3],
-    faults: Faults,
-    jumps: u64,
-) -> Pace {
+pub(super) fn pace(network: &Network, chosen: &Parameters, faults: Faults, jumps: u64) -> Pace {
     let party = Party { lost: 0, jumped_in: i64::MIN / 2, owed: 0, troubles: Vec::new() };
     let mut model = Model {
         network,
-        frame: frame as i64,
-        signal: signal as i64,
-        jump: jump as i64,
+        frame: chosen.frame_rounds.into(),
+        signal: chosen.signal_rounds.into(),
+        jump: rules(chosen).expect("only valid rules are tried").jump() as i64,
         random: Xoshiro256PlusPlus::seed_from_u64(0),
         round: 0,
         parties: vec![party; network.party_count()],
