@@ -5,7 +5,7 @@ mod sweep;
 
 use anyhow::{anyhow, ensure};
 use backstitch::Search::{Lengths, MeetingPoints};
-use backstitch::Variant::{Lean, Paper, Swift};
+use backstitch::Variant::{Lean, Paper, Ripple, Swift};
 use rayon::prelude::*;
 
 use sweep::{Hashes, Sweep, Swept};
@@ -42,7 +42,12 @@ pub(crate) fn check() -> anyhow::Result<()> {
         [(Paper, MeetingPoints), (Lean, MeetingPoints), (Lean, Lengths), (Swift, MeetingPoints)]
             .map(sweep)
     });
-    let sweeps: Vec<_> = variants.collect();
+    let few = GRAPHS.into_iter().flat_map(|on| [(on, 1, 1), (on, 2, 4)]).chain([("line:2", 3, 3)]);
+    let of_ripple = few.map(|(topology, errors, window)| {
+        let (variant, search, hashes) = (Ripple, MeetingPoints, Hashes::Short);
+        Sweep { topology, variant, search, hashes, errors, window }
+    });
+    let sweeps: Vec<_> = variants.chain(of_ripple).collect();
     let results: Vec<_> = sweeps.par_iter().with_max_len(1).map(|sweep| sweep.run()).collect();
     println!("topology       scheme  hashes          errors  iterations      runs  most lost");
     let mut all_runs = 0;

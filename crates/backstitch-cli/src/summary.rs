@@ -46,7 +46,7 @@ impl Summary {
             let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
             summary.row("iterations", format!("{iterations} for {chunks} chunks, {lost} lost"));
         }
-        summary.traffic(report.outcome, report.protocol_bits, report.sent_bits);
+        summary.traffic(scenario, report.outcome, report.protocol_bits, report.sent_bits);
         summary.time(report.protocol_rounds, report.rounds);
         summary.key("corruptions", report.corruptions).key("errors", report.errors);
         let (errors, corruptions) = (report.errors, report.corruptions);
@@ -166,6 +166,7 @@ impl Summary {
     /// Adds `protocol_bits`, `sent_bits` and `rate`. The table shows no rate for a run that failed.
     pub(crate) fn traffic(
         &mut self,
+        scenario: &Scenario,
         outcome: Outcome,
         protocol_bits: u64,
         sent_bits: u64,
@@ -178,7 +179,9 @@ impl Summary {
             }
             _ => format!("none, as the run failed; {sent_bits} bits sent"),
         };
-        self.row("rate", text)
+        self.row("rate", text);
+        let variant = scenario.simulation().setup().map(|setup| setup.parameters().variant);
+        if variant == Some(Variant::Ripple) { self.row("", FREE_SILENCE) } else { self }
     }
 
     /// Adds `protocol_rounds` and `slowdown`.
@@ -209,6 +212,10 @@ impl Summary {
         rows.try_for_each(|(label, text)| writeln!(out, "{label:<12}{text}"))
     }
 }
+
+/// What stands beside a rate of `ripple`.
+pub(crate) const FREE_SILENCE: &str =
+    "ripple's checks and signals use silence, which the rate counts as free";
 
 /// To four significant digits.
 pub(crate) fn rate_text(rate: f64) -> String {

@@ -93,13 +93,10 @@ impl<'a> LinkView<'a> {
         self.link.transcript.seeds.share_key(&other_end.link.transcript.seeds)
     }
 
-    /// This end's hashes, if `key` is the one that it holds.
+    /// This end's hashes, if `key` is the one that it holds. `ripple` has none of that kind.
     pub fn hashes(&self, key: &Key) -> Option<Hashes<'a>> {
-        self.link
-            .transcript
-            .seeds
-            .are_from(key)
-            .then_some(Hashes { link: self.link, blueprint: self.blueprint })
+        let has_them = self.ripple.is_none() && self.link.transcript.seeds.are_from(key);
+        has_them.then_some(Hashes { link: self.link, blueprint: self.blueprint })
     }
 
     fn frame(&self) -> u64 {

@@ -21,7 +21,7 @@ pub(super) fn all(table: &mut Table) -> anyhow::Result<()> {
     per_link_and_estimates(table)?;
     peak(table, "grid:100x100 with mix:1000", 1000.0, ["grid:100x100", "mix:1000", "lean", NOISE])?;
     let noisy = ["grid:32x32", "mix:20000", "auto", "flip:0.01"];
-    peak(table, "grid:32x32 with auto at flip:0.01", 500.0, noisy)?;
+    peak(table, "grid:32x32 with auto at flip:0.01", 200.0, noisy)?;
     if let Some([network, circuit]) = super::aes() {
         peak(table, "AES over Geant2012 with paper", 512.0, [&network, &circuit, "paper", NOISE])?;
     }
@@ -38,6 +38,7 @@ fn per_link_and_estimates(table: &mut Table) -> anyhow::Result<()> {
     for run @ [topology, protocol, scheme, noise] in [
         ["grid:250x250", "mix:1", "lean", NOISE],
         ["clique:400", "mix:200", "swift", NOISE],
+        ["grid:100x100", "mix:2000", "ripple", "none"],
         ["tree:700", "bounce:1", "uncoded", "none"],
         ["ring:4", "sum:40000000", "lean", "none"],
         ["random:20000:100000", "mix:3", "repeat:301", "none"],

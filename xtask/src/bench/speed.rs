@@ -80,9 +80,12 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["run", "--topology", TOPOLOGY, "--protocol", &request.protocol]);
     command.args(["--noise", NOISE, "--inputs", &hex]);
-    let mut auto = Command::new(command.get_program());
-    auto.args(command.get_args()).args(["--scheme", "auto"]);
-    let [tight, noiseless, uncoded, lean, whole, auto] = race(
+    let [mut swift, mut ripple] = ["swift", "ripple"].map(|scheme| {
+        let mut other = Command::new(command.get_program());
+        other.args(command.get_args()).args(["--scheme", scheme]);
+        other
+    });
+    let [tight, noiseless, uncoded, lean, whole, swift, ripple] = race(
         samples,
         [
             &mut || {
@@ -102,14 +105,16 @@ pub(super) fn against_noiseless(table: &mut Table, samples: u32) -> anyhow::Resu
                 correct(trial.expecting(&expected).run()?.outcome)
             },
             &mut || succeed(&mut command).map(drop),
-            &mut || succeed(&mut auto).map(drop),
+            &mut || succeed(&mut swift).map(drop),
+            &mut || succeed(&mut ripple).map(drop),
         ],
     )?;
     for (what, times, target) in [
         ("lean / the noiseless run", [lean, noiseless], Target::AtMost(2.0)),
         ("lean / uncoded in the simulator, without noise", [lean, uncoded], Target::None),
         ("backstitch run / a tight loop", [whole, tight], Target::AtMost(12.0)),
-        ("the same with --scheme auto", [auto, tight], Target::AtMost(12.0)),
+        ("the same with --scheme swift", [swift, tight], Target::AtMost(12.0)),
+        ("the same with --scheme ripple", [ripple, tight], Target::AtMost(15.0)),
     ] {
         table.ratio(what, times.map(|time| for_a_bit(time, &scenario)), NANOSECONDS, target);
     }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::options::{Adviser, SetupOptions};
 use crate::status::Status;
-use crate::summary::rate_text;
+use crate::summary::{FREE_SILENCE, rate_text};
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -51,6 +51,9 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
             }
             Err(cause) => writeln!(out, "{name:<21}{:>9}{:>10}  none: {cause}", "-", "-")?,
         }
+    }
+    if served(&advice).any(|(name, _)| name == "ripple") {
+        writeln!(out, "\n{FREE_SILENCE}.")?;
     }
     for (cost, best) in [("bits", fewest_bits(&advice)), ("rounds", fewest_rounds(&advice))] {
         if let Some(name) = best {

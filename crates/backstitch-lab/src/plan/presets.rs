@@ -24,6 +24,7 @@ const PRESETS: &[(&str, &str)] = &presets![
     "threshold-by-adversary",
     "rate-by-adversary",
     "short-hashes",
+    "cost-against-links",
 ];
 
 impl Plan {

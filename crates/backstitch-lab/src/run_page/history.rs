@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use backstitch::{
     DirectedLink, LinkView, Network, Party, PartyId, Phase, Protocol, Reported, Symbol, Symbols,
-    Timetable,
+    Timetable, Variant,
 };
 use backstitch_sim::{Agreement, Arena};
 
@@ -82,6 +82,8 @@ pub(super) struct History {
     pub(super) network: Network,
     /// Empty if the parties go by their numbers.
     pub(super) names: Vec<String>,
+    /// Whether it is a run of `ripple`, whose jumps count as retries.
+    pub(super) jumps: bool,
     timetable: Option<Timetable>,
     agreement: Agreement,
     /// The iterations in a bin, or for a baseline the rounds.
@@ -109,6 +111,7 @@ impl History {
         Self {
             network: network.clone(),
             names: Vec::new(),
+            jumps: arena.parameters().is_some_and(|it| it.variant == Variant::Ripple),
             timetable,
             agreement: Agreement::new(network),
             bin_width,

@@ -64,7 +64,9 @@ struct Page<'a, O> {
     slowdown: String,
     /// Whether the variant checks its newest chunk by itself, and runs it again.
     retries: bool,
+    jumps: bool,
     is_baseline: bool,
+    is_by_link: bool,
     without_output: usize,
     map: Map,
     overview: Overview,
@@ -126,6 +128,8 @@ impl<'a, P: Protocol> RunPage<'a, P> {
             rate: rounded(report.rate(), 3),
             slowdown: rounded(report.slowdown(), 3),
             retries: arena.layout().is_some_and(|layout| !layout.part(Part::Quick).is_empty()),
+            jumps: run.jumps,
+            is_by_link: self.simulation.link_codes().is_some(),
             is_baseline: self.simulation.baseline().is_some(),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
             map: Map::new(run),

@@ -135,10 +135,16 @@ fn rows(run: &History, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
     };
     let row = |(index, &link): (usize, &DirectedLink)| {
         let [errors, searches, rewinds] = run.counts(link).totals;
-        let (errors, rewinds) = (counted(errors, "error"), counted(rewinds, "rewind"));
+        let (errors, rewinds) =
+            (counted(errors, "error"), counted(rewinds, if run.jumps { "jump" } else { "rewind" }));
         let searches = counted(searches, "iteration");
-        let events =
-            if coded { format!("{errors}, {searches} of search, {rewinds}") } else { errors };
+        let events = if run.jumps {
+            format!("{errors}, {rewinds}")
+        } else if coded {
+            format!("{errors}, {searches} of search, {rewinds}")
+        } else {
+            errors
+        };
         LinkRow {
             top: top + index * ROW_HEIGHT,
             label: run.link_name(link, 10),

@@ -53,13 +53,14 @@ fn first_error(run: &History, column: &Column) -> Option<String> {
 
 /// A sentence for each kind of step, a link counting under the more remarkable of its ends' two.
 fn steps(run: &History, column: &Column) -> impl Iterator<Item = String> {
+    let jump = "an end jumps back, and runs those rounds again";
     let phrases = [
         (Step::Strayed, "the two ends now hold different transcripts"),
         (Step::Jumped, "the hashes differ, and the search goes back to a meeting point"),
         (Step::Dropped, "the reports differ, and an end that is not the shorter drops a chunk"),
         (Step::Searched, "the hashes differ, and the search goes on"),
         (Step::Rewound, "a rewind drops a chunk"),
-        (Step::Retried, "the newest chunk is dropped and run again"),
+        (Step::Retried, if run.jumps { jump } else { "the newest chunk is dropped and run again" }),
         (Step::Waited, "both ends wait"),
         (Step::Added, "a chunk is added as if nothing had happened"),
     ];

@@ -3,6 +3,7 @@
 mod exhaustive;
 mod lengths;
 mod long_blocks;
+mod random_linear;
 mod reed_solomon;
 mod repetition;
 mod vectors;

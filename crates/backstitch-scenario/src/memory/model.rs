@@ -45,6 +45,8 @@ pub(super) struct Coded {
     pub(super) cut_bytes: f64,
     /// The bits in all transcripts, counted at their senders.
     pub(super) recorded_bits: f64,
+    /// What `ripple` keeps at each end in the place of a transcript; 0 under other variants.
+    pub(super) tape_bytes: f64,
     /// The most rounds of a check that go out on a link in one go.
     pub(super) check_rounds: f64,
     /// The rounds of the key exchange.
@@ -119,7 +121,7 @@ impl Sizes {
             + self.outside_iterations()
             + self.link_code_bytes
             + 16.0 * protocol.steps as f64;
-        let Some(Coded { chunks, iterations, recorded_bits, .. }) = self.coded else {
+        let Some(Coded { chunks, iterations, recorded_bits, tape_bytes, .. }) = self.coded else {
             let party = size_of::<BaselineParty<Workload>>() as f64 + 16.0;
             return shared + parties * party + Wire::PORT_BYTES as f64 * ends;
         };
@@ -130,8 +132,11 @@ impl Sizes {
         let party = size_of::<Party<Workload>>() as f64 + 3.0 * ALLOCATION + state;
         let checkpoint = Rewindable::<Workload>::CHECKPOINT_BYTES as f64 + ALLOCATION / 2.0;
         let party = party + checkpoints * (checkpoint + state + inbox);
-        let logs = ends * Transcript::heap_bytes(2.0 * recorded_bits / ends, iterations as u64);
-        shared + parties * party + ends * (PORT_BYTES as f64 + ALLOCATION) + GROWN * logs
+        let log = match tape_bytes {
+            0.0 => GROWN * Transcript::heap_bytes(2.0 * recorded_bits / ends, iterations as u64),
+            tape => tape + 3.0 * ALLOCATION,
+        };
+        shared + parties * party + ends * (PORT_BYTES as f64 + ALLOCATION + log)
     }
 
     /// The key exchange or the closing rounds, which are never held at once.
@@ -161,7 +166,8 @@ impl Sizes {
     }
 
     fn watchers(&self, purpose: Purpose) -> f64 {
-        let tapes = 2.0 * self.protocol.bits as f64 / 8.0;
+        let filled = self.coded.map_or(0.0, |coded| self.ends * coded.tape_bytes);
+        let tapes = (2.0 * self.protocol.bits as f64 / 8.0).max(filled);
         let monitor = 380.0 * self.ends + 120.0 * self.parties + tapes + self.noiseless();
         // A page keeps up to 60 iterations in full, and 140 bins for each link.
         let iterations = self.coded.map(|coded| coded.iterations);

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use backstitch::{LinkCode, Phase, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
+use backstitch_ripple::Tape;
 use backstitch_sim::Simulation;
 use backstitch_workloads::Dimensions;
 
@@ -81,8 +82,11 @@ impl Sizes {
             cut_bytes: setup.chunks().bytes() as f64,
             recorded_bits: match parameters.variant {
                 Variant::Paper => iterations * parameters.chunk_bits as f64,
-                Variant::Ripple => scheduled.rounds() as f64 * self.ends,
                 _ => scheduled.bits() as f64,
+            },
+            tape_bytes: match parameters.variant {
+                Variant::Ripple => Tape::bytes(scheduled.rounds()) as f64,
+                _ => 0.0,
             },
             check_rounds: f64::from(check_bits * parameters.control_code.times()),
             opening_rounds: setup.timetable().phase(Phase::Opening).end,

@@ -43,6 +43,7 @@ fn the_estimate_is_near_the_measured_peak() {
         "clique:200 mix:1",
         "clique:200 largest:2 scheme=swift",
         "clique:80 mix:1 randomness=exchanged exchange-errors=100",
+        "clique:120 mix:900 scheme=ripple tolerate=none",
         "ring:4 sum:10000000 tolerate=none",
         "tree:300 bounce:1 scheme=uncoded",
     ] {

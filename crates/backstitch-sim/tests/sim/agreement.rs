@@ -30,6 +30,15 @@ impl Observer<Workload> for Compare {
 }
 
 #[test]
+fn under_ripple_it_ends_at_the_first_frame_that_differs() {
+    let scheme = Scheme::ripple(Tolerance::rate(0.0)).with_frame_rounds(9).with_iterations(300);
+    let (simulation, mut compare) = (coded("line:2", 2000, scheme), Compare(0));
+    let (inputs, noise) = (inputs(&simulation, 1), "flip:0.005".parse::<Noise>().unwrap());
+    simulation.trial(&inputs, &noise, 1).run_observed(&mut compare).unwrap();
+    assert!(compare.0 > 10);
+}
+
+#[test]
 fn the_common_prefix_ends_at_the_first_changed_or_silent_slot() {
     // A one-bit probe lets damage stay a while, and 100 chunks pass several stored fingerprints.
     let scheme = Scheme::lean(Tolerance::rate(0.001)).with_probe_bits(1).with_hash_bits(6);

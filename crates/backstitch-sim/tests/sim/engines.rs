@@ -4,8 +4,8 @@ use std::fmt::Debug;
 use std::ops::ControlFlow;
 
 use backstitch::{
-    Baseline, DirectedLink, Expander, Gauge, HashForm, LinkCode, Network, Party, PartyId, Protocol,
-    Repetition, Scheduled, Scheme, Tolerance,
+    Baseline, DirectedLink, Expander, Gauge, HashForm, LinkCode, LinkCodes, Network, Party,
+    PartyId, Protocol, Repetition, Scheduled, Scheme, Setup, Tolerance,
 };
 use backstitch_sim::{
     Adversary, Arena, Hit, Noise, NoiseError, Observer, Op, Outcome, Pattern, Probability,
@@ -29,8 +29,11 @@ enum Coding {
     Paper(Scheme, u64),
     /// Also for `swift`.
     Lean(Scheme, u64),
+    Ripple(Scheme),
     Repeat(u16),
     Alone(LinkCode),
+    /// The links take these codes in turn, alone or under a scheme.
+    ByLink(Vec<LinkCode>, Option<Scheme>),
 }
 
 impl Coding {
@@ -39,6 +42,18 @@ impl Coding {
         let scheme = match *self {
             Self::Paper(scheme, size) => scheme.with_chunk_bits(size * unit),
             Self::Lean(scheme, size) => scheme.with_chunk_bits(size),
+            Self::Ripple(scheme) => scheme,
+            Self::ByLink(ref codes, scheme) => {
+                let (network, mut codes) = (scheduled.network(), codes.iter().cycle());
+                let codes = LinkCodes::new(network, |_, _| *codes.next().unwrap()).unwrap();
+                let rates = vec![Tolerance::rate(0.0); network.directed_link_count()];
+                return match scheme {
+                    Some(it) => {
+                        Setup::with_link_codes(scheduled, &it, &rates, &codes).unwrap().into()
+                    }
+                    None => Baseline::with_link_codes(scheduled, &codes).unwrap().into(),
+                };
+            }
             Self::Repeat(times) => return Simulation::repeat(scheduled, times.try_into().unwrap()),
             Self::Alone(code) => return Baseline::new(scheduled, code).into(),
         };
@@ -124,6 +139,7 @@ fn newer_codings() -> impl Strategy<Value = Coding> {
             "bch:3",
             "bch:2:9",
             "bch:5:70",
+            "linear:0.1:3",
         ][..],
     );
     let controls = select(&[(1, 1), (1, 1), (1, 1), (2, 1), (3, 2), (66, 20)][..]);
@@ -153,6 +169,30 @@ fn newer_codings() -> impl Strategy<Value = Coding> {
             _ => Coding::Alone(code),
         }
     })
+}
+
+fn ripples() -> impl Strategy<Value = Coding> {
+    let frames = prop_oneof![4 => 1..6u32, 1 => Just(0), 1 => 20..50u32];
+    let codes = select(&[(1, 1), (1, 1), (1, 1), (2, 1), (3, 2), (66, 20)][..]);
+    (1..4u32, frames, codes, 0..200u64).prop_map(|(signal, frame, (times, quorum), iterations)| {
+        let code = Repetition::new(times).unwrap().with_quorum(quorum).unwrap();
+        let scheme = Scheme::ripple(Tolerance::rate(0.0)).with_control_code(code);
+        let scheme = scheme
+            .with_signal_rounds(signal)
+            .with_frame_rounds(frame + frame.min(1) * (2 * signal - 1));
+        Coding::Ripple(scheme.with_iterations(iterations / u64::from(times)))
+    })
+}
+
+fn codes_by_link() -> impl Strategy<Value = Coding> {
+    let codes = ["none", "repeat:2", "repeat:5", "bch:1", "bch:4", "linear:0.02:3", "linear:0.4:9"];
+    let codes = vec(select(codes.map(|code| code.parse().unwrap()).to_vec()), 1..6);
+    let schemes =
+        select(vec![Scheme::lean(Tolerance::rate(0.0)), Scheme::swift(Tolerance::rate(0.0))]);
+    let schemes = (schemes, 1..900u64, 0..30u64).prop_map(|(scheme, size, iterations)| {
+        scheme.with_chunk_bits(size).with_iterations(iterations)
+    });
+    (codes, proptest::option::of(schemes)).prop_map(|(codes, scheme)| Coding::ByLink(codes, scheme))
 }
 
 fn damages() -> impl Strategy<Value = Damage> {
@@ -251,6 +291,18 @@ proptest! {
     #[test]
     fn engines_agree_under_swift_and_link_codes(
         name in networks(), chatter in chatters(), coding in newer_codings(), damage in damages(), seed: u64,
+    ) {
+        let network = network(&name);
+        let inputs: Vec<u64> = network.parties().map(|party| seed ^ party.index() as u64).collect();
+        let simulation = coding.apply(Scheduled::new(chatter, &network).unwrap());
+        compare(&simulation, &inputs, &damage, seed)?;
+        compare(&simulation, &inputs, &Damage::Ready(Noise::None), seed)?;
+    }
+
+    #[test]
+    fn engines_agree_under_ripple_and_codes_by_link(
+        name in networks(), chatter in chatters(), coding in prop_oneof![ripples(), codes_by_link()],
+        damage in damages(), seed: u64,
     ) {
         let network = network(&name);
         let inputs: Vec<u64> = network.parties().map(|party| seed ^ party.index() as u64).collect();

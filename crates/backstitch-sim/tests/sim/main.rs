@@ -9,6 +9,7 @@ mod agreement;
 mod auto;
 mod baselines;
 mod budget;
+mod codes_by_link;
 #[path = "../common/mod.rs"]
 mod common;
 mod confirmation;
@@ -25,6 +26,7 @@ mod own_scheme;
 mod placed_noise;
 mod protocols;
 mod random_noise;
+mod ripple;
 mod stored;
 mod swift;
 mod tuner;

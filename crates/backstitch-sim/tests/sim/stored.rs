@@ -24,6 +24,8 @@ fn schemes() -> Vec<Scheme> {
         Scheme::swift(noise).with_ending(Ending::Unproved).minimising(Minimise::Rounds),
         Scheme::auto(Tolerance::every_slot(0.03)).minimising(Minimise::Rounds),
         Scheme::auto(Tolerance::rate(0.02)),
+        Scheme::ripple(Tolerance::every_slot(0.02)),
+        Scheme::ripple(Tolerance::deletions(2e-3)).with_randomness(Randomness::Exchanged),
     ]
 }
 

@@ -1,7 +1,7 @@
 //! The quick exhaustive cases. `cargo xtask exhaustive` has the longer ones.
 
 use backstitch::Search;
-use backstitch::Variant::{self, Lean, Paper, Swift};
+use backstitch::Variant::{self, Lean, Paper, Ripple, Swift};
 
 use crate::sweep::{Hashes, Sweep, Swept};
 
@@ -49,4 +49,13 @@ fn swift_recovers_from_one_error_in_any_slot_and_from_any_two() {
         assert!(swept.most_lost >= 1, "{topology}: {swept:?}");
     }
     assert!(sweep("line:2", Swift, Hashes::LongByFirstBit, 2).runs > 1000);
+}
+
+#[test]
+fn ripple_recovers_from_one_error_in_any_slot_and_from_any_two() {
+    // A check round and two data rounds. One jump of 4 rounds costs two frames.
+    let swept = sweep("line:3", Ripple, Hashes::Short, 1);
+    assert_eq!((swept.runs, swept.most_lost), (3 * 4 * 2, 2));
+    // A check round and four data rounds, on 6 directed links.
+    assert_eq!(sweep("ring:3", Ripple, Hashes::Short, 2).runs, 4 * (30 * 29 / 2 + 30 * 30));
 }

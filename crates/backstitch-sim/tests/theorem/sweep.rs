@@ -12,7 +12,7 @@ use backstitch_workloads::{Input, Output, Workload};
 
 /// The first error falls where the transcripts grow to a power of two, so that jumps are long.
 const FIRST_ITERATION: u64 = 3;
-/// A chunk holds two rounds of the protocol in either variant, and the last error meets one still.
+/// A chunk holds two rounds of the protocol, except under `ripple`, and the last error meets one still.
 const PROTOCOL_ROUNDS: u64 = 14;
 /// A run that has not recovered by then has failed. With short hashes, collisions cause collisions.
 const ITERATIONS: u64 = 5000;
@@ -70,13 +70,17 @@ impl Sweep {
         let scheme = match self.variant {
             Variant::Paper => Scheme::paper(),
             Variant::Lean => Scheme::lean(Tolerance::errors(1)).with_search(self.search),
+            // The shortest signal that so many errors cannot both cause and hide, and its shortest frame.
+            Variant::Ripple => Scheme::ripple(Tolerance::rate(0.0))
+                .with_signal_rounds(self.errors as u32)
+                .with_frame_rounds(2 * self.errors as u32),
             _ => Scheme::swift(Tolerance::errors(1))
                 .with_quick_bits(1)
                 .with_deep_every(1)
                 .with_repair_span(1),
         };
         let (scheme, hash) = match self.variant {
-            Variant::Paper => (scheme, hash),
+            Variant::Paper | Variant::Ripple => (scheme, hash),
             // `swift` does not always recover with hashes shorter than its own.
             variant => (
                 scheme.with_probe_bits(probe).with_chunk_bits(4 * network.link_count() as u64),
@@ -84,7 +88,11 @@ impl Sweep {
             ),
         };
         let scheme = scheme.with_hash_bits(hash).with_iterations(ITERATIONS);
-        let mix = Workload::mix(PROTOCOL_ROUNDS, &network, &Default::default())?;
+        let rounds = match self.variant {
+            Variant::Ripple => 2 * self.errors as u64 * (FIRST_ITERATION + self.window + 1),
+            _ => PROTOCOL_ROUNDS,
+        };
+        let mix = Workload::mix(rounds, &network, &Default::default())?;
         let inputs = mix.deal(&mix.random_values(SEED), SEED);
         let simulation = Simulation::coded(Scheduled::new(mix, &network)?, &scheme)?;
         let expected = simulation.scheduled().run_noiseless(&inputs);

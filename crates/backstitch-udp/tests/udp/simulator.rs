@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use backstitch::{DirectedLink, Scheme, Setup, Symbols, Tolerance};
+use backstitch::{DirectedLink, LinkCodes, Scheme, Setup, Symbols, Tolerance};
 use backstitch_sim::{
     Adversary, Arena, Hit, NoiseError, Observer, Op, Outcome, Pattern, Simulation,
 };
@@ -100,6 +100,22 @@ fn swift_link_codes_and_an_opening_send_the_same_symbols_as_in_the_simulator() {
         let Compared { simulated, seen, .. } = compare(&setup, SHORT_WINDOW, a_few_errors);
         assert_eq!(simulated.outcome, Outcome::Correct, "{scheme:?}");
         assert!(seen.dropped == 3 && simulated.lost() > 0, "{scheme:?}");
+    }
+}
+
+#[test]
+fn ripple_and_codes_by_link_send_the_same_symbols_as_in_the_simulator() {
+    let ripple = Scheme::ripple(Tolerance::rate(0.0)).with_frame_rounds(4).with_iterations(50);
+    let swift = Scheme::swift(Tolerance::rate(0.0)).with_chunk_bits(64).with_iterations(60);
+    let (sum, rates) = (setup("line:3", "sum:200", swift), [Tolerance::rate(0.0); 4]);
+    let codes = LinkCodes::parse(sum.network(), "none,bch:2,linear:0.1:9,repeat:3").unwrap();
+    for setup in [
+        setup("ring:4", "mix:60", ripple.with_closing_faults(1)),
+        setup("line:3", "sum:20", ripple.with_link_code("repeat:3".parse().unwrap())),
+        Setup::with_link_codes(sum.scheduled().clone(), &swift, &rates, &codes).unwrap(),
+    ] {
+        let Compared { simulated, seen, .. } = compare(&setup, SHORT_WINDOW, a_few_errors);
+        assert_eq!((simulated.outcome, seen.dropped), (Outcome::Correct, 3), "{setup:?}");
     }
 }
 

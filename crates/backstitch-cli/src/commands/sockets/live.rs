@@ -98,7 +98,7 @@ fn add_details(summary: &mut Summary, scenario: &Scenario, reports: &Reports, ou
     let total = counts::total(reports.values().map(|report| &report.rest));
     let (protocol_bits, sent_bits) = (simulation.scheduled().bits(), total.sent_bits);
     if faults.is_empty() {
-        summary.traffic(outcome, protocol_bits, sent_bits);
+        summary.traffic(scenario, outcome, protocol_bits, sent_bits);
     } else {
         // A part of a run has no rate.
         summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ());

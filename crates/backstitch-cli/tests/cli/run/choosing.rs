@@ -113,3 +113,62 @@ fn swift_and_the_baselines_run_as_processes() {
         assert_eq!([&live["outcome"], &live["protocol_rounds"]], [&json!("correct"), &json!(2000)]);
     }
 }
+
+#[test]
+fn a_run_of_ripple_is_advised_checked_drawn_recorded_and_shrunk() {
+    let (folder, task) =
+        (Folder::new(), "--topology grid:3x3 --protocol mix:2000 --noise flip:1e-4");
+    let advice = folder.call(&format!("advise {task}")).stdout;
+    assert!(advice.contains("For fewest rounds: ripple.") && advice.contains("use silence"));
+    let run = format!("run {task} --scheme auto --minimise rounds");
+    assert!(folder.call(&run).stdout.contains("use silence"));
+    let result = json(&folder, &format!("{run} --check --record a.run --report a.html"));
+    assert_eq!([&result["scheme"], &result["check"]], [&json!("ripple"), &json!("passed")]);
+    assert_eq!(json(&folder, "replay a.run")["as_recorded"], true);
+    let page = String::from_utf8(folder.read("a.html")).unwrap();
+    assert!(page.contains("an end jumps back") && !page.contains("meeting point"));
+
+    let failed = folder.json(&format!("{run} --tolerate delete:1e-3 --record b.run"), 1);
+    assert!(failed["errors"].as_u64().unwrap() > 1 && failed["frame_rounds"] == 0);
+    // Without checks, one flip is enough.
+    assert_eq!(json(&folder, "replay b.run --shrink --out b.csv")["errors"], 1);
+}
+
+#[test]
+fn a_run_says_when_a_plain_code_would_beat_auto_in_both_costs() {
+    let folder = Folder::new();
+    let line = |protocol, scheme| {
+        format!("run --topology grid:4x4 --protocol {protocol} --noise flip:1e-3 --scheme {scheme}")
+    };
+    let note = folder.call(&line("sum:64", "auto")).stderr;
+    assert!(
+        note.contains("a plain code beats auto") && note.contains("`--scheme bch:3`"),
+        "{note}"
+    );
+    let [auto, plain] = ["auto", "bch:3"].map(|scheme| json(&folder, &line("sum:64", scheme)));
+    assert!(plain["rate"].as_f64() > auto["rate"].as_f64());
+    assert!(plain["slowdown"].as_f64() < auto["slowdown"].as_f64());
+    assert_eq!(folder.call(&line("mix:3000", "auto")).stderr, "");
+}
+
+#[test]
+fn codes_by_link_are_advised_recorded_and_run_live_and_a_refusal_names_the_link() {
+    let folder = Folder::new();
+    folder.write("t.csv", "from,to,delete\nOslo,Bern,0.3\nBern,Oslo,0.01\nBern,Riga,0.02\n");
+    let (task, noise) = ("--topology t.csv --protocol sum:4000", "--noise links:t.csv");
+    let advice = json(&folder, &format!("advise {task} {noise}"));
+    assert_eq!(advice["fewest_bits"], "codes by link alone");
+    for scheme in ["by-link", "auto"] {
+        let run = json(&folder, &format!("run {task} {noise} --scheme {scheme} --record a.run"));
+        let codes = run["link_codes"].as_str().unwrap();
+        assert!(codes.starts_with("linear:0.30"), "{codes}");
+        assert_eq!(json(&folder, "replay a.run")["as_recorded"], true);
+        let live = json(&folder, &format!("live {task} --scheme {scheme} --tolerate links:t.csv"));
+        assert_eq!([&live["link_codes"], &live["rounds"]], [&run["link_codes"], &run["rounds"]]);
+    }
+    folder.write("t.csv", "from,to,flip\nOslo,Bern,0.01\nRiga,Bern,0.5\nBern,Riga,0\n");
+    for scheme in ["by-link", "auto", "lean"] {
+        let line = format!("run {task} {noise} --scheme {scheme}");
+        folder.check_refusal(&line, "because of the link from `Riga` to `Bern`");
+    }
+}
