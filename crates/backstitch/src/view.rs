@@ -35,8 +35,7 @@ impl<'a> LinkView<'a> {
     #[inline]
     pub fn length(&self) -> usize {
         let Some((ripple, _)) = self.ripple else { return self.link.transcript.len() };
-        let frames = ripple.position().max(0) as u64 / self.frame();
-        frames.min(self.blueprint.chunks.count() as u64) as usize
+        (ripple.position().max(0) as u64 / self.frame()) as usize
     }
 
     /// Whether a search of either kind is under way. Ask between two iterations.
@@ -63,7 +62,7 @@ impl<'a> LinkView<'a> {
     }
 
     /// What this end sent in `chunk`, filler included; nothing if it has no such chunk. Under
-    /// `ripple` it is a bit for every round, with 0 in the slots that the protocol leaves empty.
+    /// `ripple` it is a bit for every round of the protocol, with 0 in the slots that are left empty.
     pub fn sent(&self, chunk: usize) -> impl Iterator<Item = Symbol> + use<'a> {
         self.symbols(chunk, self.link.transcript.outgoing()).chain(self.on_tape(chunk, Tape::sent))
     }
@@ -109,7 +108,7 @@ impl<'a> LinkView<'a> {
         bit: fn(&Tape, u64) -> bool,
     ) -> impl Iterator<Item = Symbol> + use<'a> {
         let rounds = self.blueprint.chunks.get(chunk).rounds();
-        let tape = self.ripple.filter(|_| chunk < self.length());
+        let tape = self.ripple.filter(|_| chunk < self.length().min(self.blueprint.chunks.count()));
         tape.into_iter()
             .flat_map(move |(_, tape)| rounds.clone().map(move |at| bit(tape, at).into()))
     }

@@ -33,7 +33,7 @@ fn values(scheme: &str, setting: &'static Setting, value: Option<&str>) -> Value
     let base = [("topology", "line:3"), ("protocol", protocol), ("scheme", scheme)];
     let needed = match (setting.name, scheme) {
         ("exchange-errors" | "ending", _) => Some(("randomness", "exchanged")),
-        ("against", "swift") => Some(("iterations", "400")),
+        ("against", "swift") | ("against" | "adversarial", "ripple") => Some(("iterations", "400")),
         _ => None,
     };
     let base = base.into_iter().chain(needed);
@@ -62,8 +62,13 @@ fn from_command(values: &Values) -> Option<Scenario> {
     Scenario::load(&parse::<Simulator>(values.iter().map(word).collect())?).ok()
 }
 
+/// The row's own example, but `ripple` takes no block code.
+fn example_value(scheme: &str, row: &Setting) -> &'static str {
+    if (scheme, row.name) == ("ripple", "link-code") { "repeat:3" } else { row.example }
+}
+
 fn example(scheme: &str, row: &'static Setting) -> Scenario {
-    let scenario = from_command(&values(scheme, row, Some(row.example)));
+    let scenario = from_command(&values(scheme, row, Some(example_value(scheme, row))));
     scenario.unwrap_or_else(|| panic!("{scheme} refuses the example of {}", row.name))
 }
 
@@ -103,11 +108,12 @@ fn every_setting_reaches_the_run_and_its_digest() {
     for (row, scheme) in cases() {
         let (with, without) =
             (example(scheme, row), from_command(&values(scheme, row, None)).unwrap());
-        assert_eq!(Ok(with.request().get(row.name)), row.parse(row.example));
+        let value = row.parse(example_value(scheme, row));
+        assert_eq!(Ok(with.request().get(row.name)), value);
         if row.chosen.is_some() {
             let chosen =
                 with.simulation().setup().and_then(|setup| row.value_in(setup.parameters()));
-            assert_eq!(Ok(chosen), row.parse(row.example), "{} under {scheme}", row.name);
+            assert_eq!(Ok(chosen), value, "{} under {scheme}", row.name);
         }
         // The digest covers the network, and this one is connected.
         let matters = row.name != "largest-component" && row.changes_symbols;

@@ -23,7 +23,7 @@ fn a_mistake_is_laid_to_its_option() {
     for (options, field, part) in [
         ("inputs=1,2", Field::Inputs, "3"),
         ("inputs=1,2,xyz", Field::Inputs, "xyz"),
-        ("scheme=fast", Field::Scheme, "auto, swift, lean, paper, uncoded, repeat:R or bch:T"),
+        ("scheme=fast", Field::Scheme, "auto, swift, ripple, lean, paper, uncoded, repeat:R"),
         ("scheme=repeat:0", Field::Scheme, "from 1 to 65535"),
         ("scheme=repeat:99999999999", Field::Scheme, "from 1 to 65535"),
         ("without=hold", Field::Without, "flags or rewind"),

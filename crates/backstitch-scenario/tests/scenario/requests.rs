@@ -91,7 +91,7 @@ fn an_option_that_does_nothing_gets_a_note() {
     assert!(load("line:2 mix:5 tolerate=0.001").notes().is_empty());
     assert!(
         load("line:2 mix:5 scheme=paper tolerate=0.001").notes()[0]
-            .contains("only auto, swift or lean")
+            .contains("only auto, swift, ripple, lean or by-link")
     );
     assert!(load("line:2 mix:5 scheme=uncoded hash-bits=4").notes()[0].contains("no phases"));
 }

@@ -112,23 +112,29 @@ fn what_a_table_of_links_leaves_out_is_noted() {
 }
 
 #[test]
-fn a_table_is_tuned_for_as_its_worst_link_also_when_only_tolerated() {
+fn one_code_for_all_is_tuned_for_the_worst_link_also_when_a_table_is_only_tolerated() {
     let parameters = |scenario: Scenario| *scenario.simulation().setup().unwrap().parameters();
-    let with = |option: &str| {
-        load_with(&format!("t.csv mix:900 scheme=auto {option}"), &[("t.csv", LINKS.as_bytes())])
-    };
-    let worst = parameters(load("line:3 mix:900 scheme=auto noise=flip:0.002,delete:0.25"));
-    for option in ["noise=links:t.csv", "tolerate=links:t.csv"] {
-        assert_noted(&with(option).unwrap(), "flip:0.002,delete:0.25");
-        assert_eq!(parameters(with(option).unwrap()), worst);
+    for scheme in ["scheme=auto link-code=repeat:4", "scheme=ripple"] {
+        let with = |option: &str| {
+            load_with(&format!("t.csv mix:900 {scheme} {option}"), &[("t.csv", LINKS.as_bytes())])
+        };
+        let worst = load(&format!("line:3 mix:900 {scheme} noise=flip:0.002,delete:0.25"));
+        let worst = parameters(worst);
+        for option in ["noise=links:t.csv", "tolerate=links:t.csv"] {
+            assert_noted(&with(option).unwrap(), "flip:0.002,delete:0.25");
+            assert_eq!(parameters(with(option).unwrap()), worst);
+        }
     }
     let mut asked = request("links.csv mix:900 tolerate=links:links.csv");
     asked.base_dir = FIXTURES.into();
-    let expected = Advice::on(&request("line:3 mix:900 tolerate=flip:0.002,delete:0.25"));
-    let rates = |advice: Vec<Advice>| {
-        Vec::from_iter(advice.into_iter().map(|it| it.choice.map(|it| it.rate)))
+    let rate = |advice: &[Advice], name| {
+        advice.iter().find(|it| it.name == name).unwrap().choice.as_ref().unwrap().rate
     };
-    assert_eq!(rates(Advice::on(&asked).unwrap().0), rates(expected.unwrap().0));
+    let worst = Advice::on(&request("line:3 mix:900 tolerate=flip:0.002,delete:0.25")).unwrap().0;
+    let by_link = Advice::on(&asked).unwrap().0;
+    assert_eq!(rate(&by_link, "repetition"), rate(&worst, "repetition"));
+    assert!(rate(&by_link, "codes by link alone") > rate(&worst, "repetition"));
+    assert!(rate(&by_link, "auto, fewest bits") > rate(&worst, "auto, fewest bits"));
 }
 
 #[test]

@@ -36,6 +36,9 @@ impl<P: Protocol> Reference<P> {
     pub(super) fn compare(&mut self, parties: &[Party<P>], newly: Range<usize>) -> Verdict {
         let (network, chunks) = (self.setup.network(), self.setup.chunks());
         let is_filled = self.setup.parameters().variant == Variant::Ripple;
+        // `ripple` keeps nothing of its padding.
+        let kept = if is_filled { chunks.count() } else { usize::MAX };
+        let newly = newly.start.min(kept)..newly.end.min(kept);
         let own = |chunk: Chunk<'_>, link| match is_filled {
             true => chunk.rounds().end - chunk.rounds().start,
             false => u64::from(chunk.bits(link) - chunk.filler(link)),

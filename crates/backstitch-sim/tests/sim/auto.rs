@@ -75,12 +75,16 @@ fn the_forecast_counts_the_repairs_in_the_padding() {
 }
 
 #[test]
-fn insertions_in_nine_slots_of_ten_are_survived_and_more_are_refused() {
+fn insertions_in_nine_slots_of_ten_are_survived_and_more_by_filling_every_slot() {
     let job = mix("grid:3x3", 200);
-    let (_, reports) = runs(&job, "insert:0.9", 3, Scheme::auto);
-    assert!(reports.iter().all(|it| it.outcome == Outcome::Correct && it.errors > 0));
+    let with_chunks = |noise| Scheme::auto(noise).with_hash_bits(6);
+    for (_, reports) in
+        [runs(&job, "insert:0.9", 3, with_chunks), runs(&job, "insert:1", 3, Scheme::auto)]
+    {
+        assert!(reports.iter().all(|it| it.outcome == Outcome::Correct && it.errors > 0));
+    }
     for rate in [0.99, 1.0] {
-        let setup = Setup::new(job.clone(), &Scheme::auto(Tolerance::insertions(rate)));
+        let setup = Setup::new(job.clone(), &with_chunks(Tolerance::insertions(rate)));
         assert!(matches!(setup, Err(SetupError::TooNoisy { .. })), "{rate}");
     }
 }

@@ -91,7 +91,7 @@ fn under_each_scheme_they_keep_the_aim_and_auto_takes_them() {
 
 #[test]
 fn a_refusal_names_the_link_that_causes_it() {
-    let job = sum("ring:5", 500);
+    let job = sum("line:5", 500);
     let noise = LinkNoise::new(job.network(), |from, to| match (from.index(), to.index()) {
         (3, 2) => Rates { flip: 0.5, ..LOSSES },
         (0, 1) => Rates { delete: 0.31, ..LOSSES },

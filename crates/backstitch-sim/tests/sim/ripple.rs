@@ -94,8 +94,12 @@ fn only_a_signal_that_is_hidden_whole_derails_a_run_and_then_no_party_has_an_out
 #[test]
 fn it_leaves_adversaries_and_bursts_to_other_variants() {
     let (job, noise) = (mix("grid:3x3", 3000), Tolerance::rate(1e-4));
-    let variant =
-        |noise| Setup::new(job.clone(), &Scheme::auto(noise)).unwrap().parameters().variant;
+    let variant = |noise| {
+        Setup::new(job.clone(), &Scheme::auto(noise).minimising(Minimise::Rounds))
+            .unwrap()
+            .parameters()
+            .variant
+    };
     assert_eq!(variant(noise), Variant::Ripple);
     let mixed = Tolerance::mixture(1e-4, 0.0, 0.0, Some((1e-5, 10)));
     for noise in [noise.adversarial(), Tolerance::errors(1), Tolerance::bursts(1e-4, 10), mixed] {

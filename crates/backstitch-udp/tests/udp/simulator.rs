@@ -107,6 +107,7 @@ fn swift_link_codes_and_an_opening_send_the_same_symbols_as_in_the_simulator() {
 fn ripple_and_codes_by_link_send_the_same_symbols_as_in_the_simulator() {
     let ripple = Scheme::ripple(Tolerance::rate(0.0)).with_frame_rounds(4).with_iterations(50);
     let swift = Scheme::swift(Tolerance::rate(0.0)).with_chunk_bits(64).with_iterations(60);
+    let swift = swift.with_closing_faults(5);
     let (sum, rates) = (setup("line:3", "sum:200", swift), [Tolerance::rate(0.0); 4]);
     let codes = LinkCodes::parse(sum.network(), "none,bch:2,linear:0.1:9,repeat:3").unwrap();
     for setup in [

@@ -17,7 +17,7 @@ fn each_choice_that_advise_offers_runs_and_costs_what_it_said() {
     let folder = Folder::new();
     let advice = json(&folder, &format!("advise {TASK} --failure 1e-4"));
     assert_eq!(advice["unavailable"][0]["name"], "no coding");
-    assert_eq!(advice["choices"].as_array().unwrap().len(), 5);
+    assert_eq!(advice["choices"].as_array().unwrap().len(), 6);
     assert_eq!(advice["fewest_rounds"], "BCH alone");
     for choice in advice["choices"].as_array().unwrap() {
         let options =
@@ -119,7 +119,7 @@ fn a_run_of_ripple_is_advised_checked_drawn_recorded_and_shrunk() {
     let (folder, task) =
         (Folder::new(), "--topology grid:3x3 --protocol mix:2000 --noise flip:1e-4");
     let advice = folder.call(&format!("advise {task}")).stdout;
-    assert!(advice.contains("For fewest rounds: ripple.") && advice.contains("use silence"));
+    assert!(advice.contains("--minimise rounds  (ripple)") && advice.contains("use silence"));
     let run = format!("run {task} --scheme auto --minimise rounds");
     assert!(folder.call(&run).stdout.contains("use silence"));
     let result = json(&folder, &format!("{run} --check --record a.run --report a.html"));
