@@ -110,6 +110,14 @@ fn it_leaves_adversaries_and_bursts_to_other_variants() {
 }
 
 #[test]
+fn auto_does_not_fill_the_slots_of_a_sparse_protocol_to_save_a_few_rounds() {
+    let [auto, ripple] = [Scheme::auto, Scheme::ripple].map(|scheme| {
+        trial(&tuned(&sum("grid:4x4", 64), "delete:1e-3", scheme).0, &Noise::None, 1)
+    });
+    assert!(ripple.rounds < auto.rounds && ripple.sent_bits > 5 * auto.sent_bits);
+}
+
+#[test]
 fn every_aimed_noise_can_be_tried_on_it() {
     let simulation = line(3, 1);
     for noise in ["stalk:9", "forge:900", "doubling:9", "empty-prefix:9", "hashes:9", "flags:9"] {

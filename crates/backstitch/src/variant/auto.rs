@@ -11,7 +11,7 @@ use crate::{Ending, Forecast, Minimise, Scheme, Search, SetupError};
 const CLEAR_GAIN: f64 = 0.8;
 /// `ripple` fills the slots that a protocol leaves empty. No saving in rounds is worth more than so
 /// many times the bits of the other variants.
-const MOST_PADDING: f64 = 10.0;
+const MOST_PADDING: f64 = 2.0;
 
 pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let chunked = tune_chunked(scheduled, scheme);
