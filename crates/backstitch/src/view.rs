@@ -58,7 +58,7 @@ impl<'a> LinkView<'a> {
     pub fn last_events(&self) -> LinkEvents {
         let Some((ripple, _)) = self.ripple else { return self.link.last_events };
         let retried = u64::from(ripple.age()) <= self.frame();
-        LinkEvents { appended: !retried, retried, ..LinkEvents::default() }
+        LinkEvents { appended: true, retried, ..LinkEvents::default() }
     }
 
     /// What this end sent in `chunk`, filler included; nothing if it has no such chunk. Under
