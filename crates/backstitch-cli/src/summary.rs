@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use backstitch::{Against, Parameters, PartyId, Phase, Search, Variant};
 use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::{self, Kind, Shown};
-use backstitch_sim::{Outcome, Report, ratio};
+use backstitch_sim::{Commits, Outcome, Report, ratio};
 use backstitch_workloads::Output;
 use serde::Serializer;
 use serde_json::Value;
@@ -46,6 +46,7 @@ impl Summary {
             let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
             summary.row("iterations", format!("{iterations} for {chunks} chunks, {lost} lost"));
         }
+        summary.commits(scenario, report.open_ended);
         summary.traffic(scenario, report.outcome, report.protocol_bits, report.sent_bits);
         summary.time(report.protocol_rounds, report.rounds);
         summary.key("corruptions", report.corruptions).key("errors", report.errors);
@@ -154,6 +155,12 @@ impl Summary {
             phrases.retain(|phrase| !phrase.starts_with("link code "));
             phrases.push(format!("codes by link up to {}", codes.heaviest()));
         }
+        if let Some(setup) = scenario.simulation().open_ended() {
+            let (steps, rounds) = (setup.commit_every(), setup.patience());
+            self.key("open_ended", true).key("commit_every", steps).key("patience", rounds);
+            phrases
+                .push(format!("open-ended, commit every {steps} steps, patience {rounds} rounds"));
+        }
         let colon = if phrases.is_empty() { "" } else { ": " };
         self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")));
         let proved = scenario.simulation().setup().and_then(|setup| setup.proved_errors());
@@ -161,6 +168,20 @@ impl Summary {
             self.row("proved", format!("bears any {errors} errors, but for the failure aim"));
         }
         self.key("proved_errors", proved)
+    }
+
+    /// Adds `commits`, `attempts`, `committed_steps` and `protocol_steps`, if the run is open-ended.
+    pub(crate) fn commits(&mut self, scenario: &Scenario, counts: Option<Commits>) -> &mut Self {
+        let steps = scenario.simulation().open_ended().and_then(|setup| setup.steps());
+        let Some((Commits { committed_steps, commits, attempts, .. }, steps)) = counts.zip(steps)
+        else {
+            return self;
+        };
+        self.key("commits", commits).key("attempts", attempts);
+        self.key("committed_steps", committed_steps).key("protocol_steps", steps);
+        let text =
+            format!("{committed_steps} of {steps} steps, in {commits} of {attempts} attempts");
+        self.row("committed", text)
     }
 
     /// Adds `protocol_bits`, `sent_bits` and `rate`. The table shows no rate for a run that failed.

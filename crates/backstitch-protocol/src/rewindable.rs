@@ -111,16 +111,25 @@ impl<P: Protocol> Rewindable<P> {
 
     /// The party's output, given a history that covers the whole protocol.
     pub fn output(&self, history: &mut impl History) -> P::Output {
+        self.at_the_end(history, P::output)
+    }
+
+    /// What `read` makes of the party's last state, given such a history.
+    pub fn at_the_end<T>(
+        &self,
+        history: &mut impl History,
+        read: impl FnOnce(&P, &P::State) -> T,
+    ) -> T {
         let end = self.chunks.count();
         let finished = "the chunk begun last has been run to its end";
         if self.reached == Some(end) {
-            return self.runner.output().expect(finished);
+            return self.runner.at_the_end(read).expect(finished);
         }
         let mut runner = self.runner.clone();
         let (from, _, snapshot) = latest(&self.checkpoints, &self.start, self.trusted.min(end));
         runner.restore(snapshot);
         (from..end).for_each(|chunk| replay(&mut runner, &self.chunks, chunk, history));
-        runner.output().expect(finished)
+        runner.at_the_end(read).expect(finished)
     }
 
     #[cold]

@@ -357,7 +357,11 @@ impl<P: Protocol> Runner<P> {
 
     /// The party's output, once it has no pieces left.
     pub fn output(&self) -> Option<P::Output> {
-        (self.progress.place.round == u64::MAX).then(|| self.output_so_far())
+        self.at_the_end(P::output)
+    }
+
+    pub(crate) fn at_the_end<T>(&self, read: impl FnOnce(&P, &P::State) -> T) -> Option<T> {
+        (self.progress.place.round == u64::MAX).then(|| read(&self.protocol, &self.progress.state))
     }
 
     pub(crate) fn output_so_far(&self) -> P::Output {

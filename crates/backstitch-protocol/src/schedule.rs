@@ -91,7 +91,9 @@ impl Schedule {
         self.laps
     }
 
-    pub(crate) fn lap_steps(&self) -> u64 {
+    /// The steps that repeat.
+    #[doc(hidden)]
+    pub fn lap_steps(&self) -> u64 {
         self.appended_from.unwrap_or(self.step_ends.len()) as u64
     }
 

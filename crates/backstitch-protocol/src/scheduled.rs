@@ -4,7 +4,7 @@ use alloc::{sync::Arc, vec::Vec};
 use core::fmt;
 use core::ops::Range;
 
-use backstitch_network::{DirectedLink, Network};
+use backstitch_network::{DirectedLink, Network, PartyId};
 
 use crate::agenda::{Agenda, Turn};
 use crate::{Protocol, ScheduleError};
@@ -103,6 +103,13 @@ impl<P> Scheduled<P> {
     #[doc(hidden)]
     pub fn laps(&self) -> u64 {
         self.agenda.laps
+    }
+
+    /// The last step in which `party` sends or hears, counted through the laps.
+    #[doc(hidden)]
+    pub fn last_step_of(&self, party: PartyId) -> Option<u64> {
+        let last = self.agenda.parts[party.index()].turns.last()?;
+        Some(self.agenda.laps.checked_sub(1)? * self.agenda.lap_steps + u64::from(last.step))
     }
 
     /// The bits that each directed link carries, in the links' order.

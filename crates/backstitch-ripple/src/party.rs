@@ -64,6 +64,12 @@ impl Ripple {
         self.position
     }
 
+    /// The position less the jumps that it has yet to make.
+    #[doc(hidden)]
+    pub fn sure_position(&self) -> i64 {
+        self.position - i64::from(self.owed) * self.rules.jump() as i64
+    }
+
     /// The position, if the protocol has such a round.
     #[inline]
     pub fn protocol_round(&self) -> Option<u64> {

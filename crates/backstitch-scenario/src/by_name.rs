@@ -35,12 +35,20 @@ impl Request {
     /// Sets the option `name`, such as `hash-bits`, as the command and plans do.
     ///
     /// A switch takes `true` or `false`, and `default` leaves an option out. What depends on files
-    /// or on other options is checked by [`Scenario::load`](crate::Scenario::load).
+    /// or on other options is checked by [`Scenario::load`](crate::Scenario::load). Setting
+    /// `open-ended` makes `auto` the default scheme.
     pub fn set(&mut self, name: &str, text: &str) -> Result<(), ScenarioError> {
         let unknown =
             || ScenarioError::new(name, format!("there is no option `{}`", excerpt(name)));
         let setting = settings::named(name).ok_or_else(unknown)?;
-        self.store(setting, parse(setting, text)?);
+        let value = parse(setting, text)?;
+        if setting.name == "scheme" {
+            self.states_scheme = value.is_some();
+        }
+        self.store(setting, value);
+        if self.is_open_ended() && !self.states_scheme && self.scheme == "lean" {
+            "auto".clone_into(&mut self.scheme);
+        }
         Ok(())
     }
 

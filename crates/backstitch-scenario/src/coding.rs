@@ -11,7 +11,7 @@ use crate::by_link::{self, ByLink};
 use crate::error::Blame;
 use crate::interference::Interference;
 use crate::settings::{SchemeName, Schemes, Setting};
-use crate::{Field, Request, ScenarioError, by_name, interference, refusal, size};
+use crate::{Field, Request, ScenarioError, by_name, interference, open_ended, refusal, size};
 
 /// What a scheme is tuned for when the noise does not say.
 pub(crate) const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
@@ -19,7 +19,7 @@ pub(crate) const DEFAULT_TOLERANCE: Probability = Probability::OverLinks(0.001);
 const DEFAULT_KNOWING_TOLERANCE: Probability = Probability::OverLinks(0.0001);
 
 #[derive(Clone, Copy)]
-enum Coding {
+pub(crate) enum Coding {
     Scheme(fn(Tolerance) -> Scheme),
     Baseline(LinkCode),
     ByLink,
@@ -31,6 +31,7 @@ pub(crate) fn check_options(request: &Request) -> Result<(), ScenarioError> {
     request.given().try_for_each(|(setting, text)| by_name::parse(setting, &text).map(drop))?;
     interference::check_text(request)?;
     by_link::check_options(request)?;
+    open_ended::check_options(request)?;
     let iterations = request.iterations.unwrap_or(0);
     request.limits.check(Limit::Iterations, iterations).blame(Field::Iterations)
 }
@@ -45,25 +46,21 @@ pub(crate) fn simulation<P>(
 ) -> Result<Simulation<P>, ScenarioError> {
     let follows_noise = Schemes::Aimed.include(&request.scheme) && request.tolerate.is_none();
     let mut likeness = noise.likeness(&scheduled, follows_noise)?;
-    notes.extend(idle_settings(&request));
     if let (Some(search), None) = (noise.scripted_search(), request.get("search")) {
         request.set("search", search.name())?;
     }
     let request = &request;
     let mut tuned = tuned_for(request, scheduled.clone(), likeness, by_link, notes);
     let is_too_noisy = tuned.as_ref().is_err_and(|error| error.field() == Field::Noise);
-    if let Some(placed) = noise.as_placed().filter(|_| follows_noise && is_too_noisy) {
-        likeness = Some(placed);
+    if let Some(lighter) = noise.if_too_noisy().filter(|_| follows_noise && is_too_noisy) {
+        likeness = Some(lighter);
         tuned = tuned_for(request, scheduled, likeness, by_link, notes).or(tuned);
     }
     let simulation = tuned?;
     let is_tuned = follows_noise && request.iterations.is_none() && simulation.setup().is_some();
     notes.extend(likeness.filter(|_| is_tuned).and_then(|likeness| noise.tuning_note(likeness)));
     let arena = simulation.arena();
-    // Random noise costs time in each slot that it picks, even in one that it then leaves alone.
-    let slots = arena.rounds() as f64 * arena.network().directed_link_count() as f64;
-    let picked = noise.random_share(arena.network()) * slots;
-    size::check(request, Limit::NoiseSlots, picked as u64, Field::Noise, "")?;
+    size::check_noise(request, noise, arena.network(), arena.rounds())?;
     Ok(simulation)
 }
 
@@ -85,9 +82,7 @@ fn tuned_for<P>(
         Coding::Baseline(code) => checked(Baseline::new(scheduled, code))?,
         Coding::ByLink => checked(by_link.baseline(request, scheduled, tolerance)?)?,
         Coding::Scheme(base) => {
-            let applies = |row: &Setting| row.schemes.include(&request.scheme);
-            let scheme = base(tolerance).against(default_adversary(request, noise));
-            let scheme = with_settings(scheme, request, applies)?;
+            let scheme = with_own_settings(base(tolerance), request, noise)?;
             let adversary = stated_adversary(request)?;
             size::check_before_cutting(request, &scheduled, noise)?;
             let setup = by_link.setup(request, scheduled, scheme, tolerance).map_err(|error| {
@@ -98,6 +93,16 @@ fn tuned_for<P>(
             setup.into()
         }
     })
+}
+
+/// `scheme` with all that `request` says about it, against the adversary that `noise` is.
+pub(crate) fn with_own_settings(
+    scheme: Scheme,
+    request: &Request,
+    noise: Option<Noise>,
+) -> Result<Scheme, ScenarioError> {
+    let applies = |row: &Setting| row.schemes.include(&request.scheme);
+    with_settings(scheme.against(default_adversary(request, noise)), request, applies)
 }
 
 /// The stronger of the run's own noise and the one that it is told to tolerate.
@@ -147,7 +152,7 @@ pub(crate) fn is_auto(request: &Request) -> bool {
     SchemeName::of(&request.scheme).is_some_and(|scheme| scheme.name() == "auto")
 }
 
-fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
+pub(crate) fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
     let cause = match (text.trim().to_ascii_lowercase().as_str(), text.parse()) {
         ("auto", _) => return Ok(Coding::Scheme(Scheme::auto)),
         ("swift", _) => return Ok(Coding::Scheme(Scheme::swift)),
@@ -166,7 +171,7 @@ fn parse_coding(text: &str) -> Result<Coding, ScenarioError> {
 }
 
 /// Notes on the settings that mean nothing to the request's scheme.
-fn idle_settings(request: &Request) -> Vec<String> {
+pub(crate) fn idle_settings(request: &Request) -> Vec<String> {
     let scheme = &request.scheme;
     let idle =
         request.given().filter(|(row, text)| !row.schemes.include(scheme) && !row.is_default(text));
@@ -179,7 +184,7 @@ fn idle_settings(request: &Request) -> Vec<String> {
         }
         (_, name, others) => format!("`{name}` is only for {others}: it does nothing for {scheme}"),
     });
-    let mut notes: Vec<_> = notes.collect();
+    let mut notes: Vec<_> = notes.chain(open_ended::idle_settings(request)).collect();
     notes.dedup();
     notes
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use backstitch::{Network, Scheduled, Search, Setup, Tolerance};
 use backstitch_input::InputError;
 use backstitch_sim::{
-    Adversary, Arena, LinkNoise, Noise, NoiseError, Probability, Rates, Script, Trace,
+    Adversary, LinkNoise, Noise, NoiseError, Rates, Script, Simulation, Timed, Trace, ratio,
 };
 
 use crate::by_link::ByLink;
@@ -17,16 +17,16 @@ use crate::{Field, Request, ScenarioError, Task, tables, trial_key};
 pub(crate) fn check_text(request: &Request) -> Result<(), ScenarioError> {
     let (noise, table) = (request.noise.as_str(), request.noise_table());
     let is_mixed = noise.split(',').skip(1).any(|part| match table {
-        Some(ref table) => !table.path.exists() && part.parse::<Noise>().is_ok(),
+        Some(ref table) => !table.path.exists() && Kind::of_text(part).is_ok(),
         None => TableName::of(part, request).is_some(),
     });
-    let cause = match (table, noise.parse::<Noise>()) {
+    let cause = match (table, Kind::of_text(noise)) {
         _ if is_mixed => "a table cannot be mixed with other noise".to_owned(),
         (Some(TableName { kind, .. }), _) if noise.trim_end().ends_with(':') => {
             format!("`{kind}:` needs a file's name after it")
         }
         (Some(_), _) | (None, Ok(_)) => return Ok(()),
-        (None, Err(error)) if error.is_bad_probability => error.to_string(),
+        (None, Err(error)) if error.is_bad_probability || noise.contains('@') => error.to_string(),
         (None, Err(error)) => {
             format!("{error}; a file goes by links:FILE, trace:FILE or script:FILE")
         }
@@ -37,9 +37,20 @@ pub(crate) fn check_text(request: &Request) -> Result<(), ScenarioError> {
 #[derive(Debug)]
 enum Kind {
     Ready(Noise),
+    Timed(Timed),
     Script(Script, Search),
     Links(LinkNoise),
     Trace(Trace),
+}
+
+impl Kind {
+    fn of_text(text: &str) -> Result<Self, NoiseError> {
+        if text.contains('@') {
+            text.parse().map(Self::Timed)
+        } else {
+            text.parse().map(Self::Ready)
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -57,7 +68,7 @@ impl Interference {
         if let (Some(name), Some(text)) = (task.request.noise_table(), &task.contents.noise) {
             return Self::table(Field::Noise, name, text, task, notes);
         }
-        let kind = Kind::Ready(task.request.noise.parse().blame(Field::Noise)?);
+        let kind = Kind::of_text(&task.request.noise).blame(Field::Noise)?;
         Ok(Self { kind, field: Field::Noise, path: PathBuf::new(), lines: Vec::new() })
     }
 
@@ -93,6 +104,7 @@ impl Interference {
     pub(crate) fn adversary(&self) -> &dyn Adversary {
         match &self.kind {
             Kind::Ready(noise) => noise,
+            Kind::Timed(noise) => noise,
             Kind::Script(script, _) => script,
             Kind::Links(noise) => noise,
             Kind::Trace(trace) => trace,
@@ -110,6 +122,9 @@ impl Interference {
     ) -> Result<Option<Noise>, ScenarioError> {
         Ok(match &self.kind {
             Kind::Ready(noise) => Some(*noise),
+            Kind::Timed(noise) => {
+                Some(noise.peak(scheduled.network()).map_err(|it| self.blamed(it))?)
+            }
             Kind::Script(..) => None,
             Kind::Links(noise) => Some(noise.worst()),
             Kind::Trace(_) if !follows => Some(Noise::None),
@@ -127,15 +142,27 @@ impl Interference {
         if let Kind::Script(_, search) = self.kind { Some(search) } else { None }
     }
 
-    /// A trace's errors as placed ones, which can always be tuned for.
-    pub(crate) fn as_placed(&self) -> Option<Noise> {
-        let Kind::Trace(trace) = &self.kind else { return None };
-        Some(Noise::Link(trace.rows().len() as u64))
+    /// What to tune for if its likeness is refused: a trace's errors as placed ones, which can always
+    /// be tuned for, or what strikes between storms.
+    pub(crate) fn if_too_noisy(&self) -> Option<Noise> {
+        match &self.kind {
+            Kind::Trace(trace) => Some(Noise::Link(trace.rows().len() as u64)),
+            Kind::Timed(noise) => Some(noise.steady()),
+            _ => None,
+        }
     }
 
     /// Says that a table was taken for `likeness`.
     pub(crate) fn tuning_note(&self, likeness: Noise) -> Option<String> {
         let what = match (&self.kind, likeness) {
+            (Kind::Timed(noise), _) if likeness == noise.steady() => {
+                return Some("the tuner leaves out the noise with `@`, as it cannot serve that much; `open-ended` waits for it to pass".to_owned());
+            }
+            (Kind::Timed(_), peak) => {
+                return Some(format!(
+                    "the tuner reckons with the highest rates, {peak}, in every round"
+                ));
+            }
             (_, Noise::None) | (Kind::Ready(_) | Kind::Script(..), _) => return None,
             (Kind::Links(_), worst) => format!(
                 "its worst rates, {worst}, on every link, except where a link has a code of its own"
@@ -147,9 +174,15 @@ impl Interference {
     }
 
     /// Refuses noise that does not fit the run, and notes where a trace and the run differ in length.
-    pub(crate) fn fit(&self, arena: &Arena<'_>) -> Result<Option<String>, ScenarioError> {
+    pub(crate) fn fit<P>(
+        &self,
+        simulation: &Simulation<P>,
+    ) -> Result<Option<String>, ScenarioError> {
+        let arena = &simulation.arena();
         self.adversary().pattern(arena, 0).map_err(|error| self.blamed(error))?;
-        let Kind::Trace(trace) = &self.kind else { return Ok(None) };
+        let (Kind::Trace(trace), None) = (&self.kind, simulation.open_ended()) else {
+            return Ok(None);
+        };
         let (rounds, rows) = (arena.rounds(), trace.rows());
         let late = rows.iter().filter(|row| row.round >= rounds).count();
         let last = rows.iter().map(|row| row.round).max().filter(|&last| last < rounds / 2);
@@ -165,16 +198,18 @@ impl Interference {
         Ok(Some(self.note(note)))
     }
 
-    /// The share of all slots that random noise picks, whether or not it then changes them.
-    pub(crate) fn random_share(&self, network: &Network) -> f64 {
-        use Noise::{Burst, Delete, Flip, Insert, Random};
-        let on = |rate: Probability| rate.on(network).unwrap_or(0.0);
-        let share = |part| match part {
-            Flip(it) | Delete(it) | Insert(it) | Random(it) | Burst(it, _) => on(it),
-            _ => 0.0,
-        };
+    /// The share of the slots in so many `rounds` that random noise picks, whether or not it then
+    /// changes them.
+    pub(crate) fn random_share(&self, network: &Network, rounds: u64) -> f64 {
+        let share = |part: Noise| part.rate().and_then(|rate| rate.on(network).ok()).unwrap_or(0.0);
         match &self.kind {
             Kind::Ready(noise) => noise.parts().map(share).sum(),
+            Kind::Timed(noise) => {
+                let parts = noise.parts().map(|(part, when)| {
+                    share(part) * ratio(when.end.min(rounds).saturating_sub(when.start), rounds)
+                });
+                parts.sum()
+            }
             Kind::Links(noise) => {
                 let all = noise.rates().iter().map(|it| it.flip + it.delete + it.insert);
                 all.sum::<f64>() / network.directed_link_count() as f64
@@ -188,6 +223,7 @@ impl Interference {
         let spelt = |Rates { flip, delete, insert }: &_| format!("{flip},{delete},{insert} ");
         match &self.kind {
             Kind::Ready(noise) => trial_key::of_noise(*noise, setup),
+            Kind::Timed(noise) => noise.to_string(),
             Kind::Script(script, _) => tables::script_to_csv(script),
             Kind::Trace(trace) => tables::trace_to_csv(trace),
             Kind::Links(noise) => noise.rates().iter().map(spelt).collect(),

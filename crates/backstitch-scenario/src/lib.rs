@@ -12,6 +12,7 @@ mod files;
 mod interference;
 #[doc(hidden)]
 pub mod memory;
+mod open_ended;
 mod ready;
 mod record;
 mod refusal;

@@ -64,6 +64,8 @@ pub struct Request {
     pub purpose: Purpose,
     /// The settings that have no field, by name.
     pub(crate) newer: BTreeMap<&'static str, String>,
+    /// Whether `set` has been given a scheme.
+    pub(crate) states_scheme: bool,
 }
 
 impl Request {
@@ -90,7 +92,14 @@ impl Request {
             limits: Limits::default(),
             purpose: Purpose::default(),
             newer: BTreeMap::new(),
+            states_scheme: false,
         }
+    }
+
+    /// Whether it asks for an open-ended run.
+    #[doc(hidden)]
+    pub fn is_open_ended(&self) -> bool {
+        self.newer.contains_key("open-ended")
     }
 
     /// The paths that loading it may read.

@@ -12,7 +12,10 @@ use crate::error::Blame;
 use crate::interference::{Interference, with_tolerance_spelt_out};
 use crate::memory::{self, Memory, Purpose, Sizes};
 use crate::source::{self, InputOf, OutputOf};
-use crate::{Field, Ready, Request, ScenarioError, Source, Task, coding, files, tables, trial_key};
+use crate::{
+    Field, Ready, Request, ScenarioError, Source, Task, coding, files, open_ended, tables,
+    trial_key,
+};
 
 /// All of a run but its seed, with a protocol from the source `S`. It reads no more files.
 pub struct Scenario<S: Source = Ready> {
@@ -87,12 +90,19 @@ impl<S: Source> Scenario<S> {
         let sizes = Sizes::before_tuning(task, dimensions);
         let cut_bytes = memory::check_before_tuning(&request, &sizes)?;
         let scheduled = scheduled.with_cuts_of_at_most(cut_bytes);
-        let (tuning, by_link) = with_tolerance_spelt_out(task, &noise, &scheduled, &mut notes)?;
-        let simulation = coding::simulation(tuning, scheduled, &noise, &by_link, &mut notes)?;
+        let simulation = if request.is_open_ended() {
+            notes.extend(coding::idle_settings(&request));
+            open_ended::simulation(&request, scheduled, &noise)?
+        } else {
+            let (tuning, by_link) = with_tolerance_spelt_out(task, &noise, &scheduled, &mut notes)?;
+            notes.extend(coding::idle_settings(&request));
+            coding::simulation(tuning, scheduled, &noise, &by_link, &mut notes)?
+        };
 
-        let sizes = sizes.tuned(&simulation, noise.random_share(&contents.network));
+        let noisy_share = noise.random_share(&contents.network, simulation.arena().rounds());
+        let sizes = sizes.tuned(&simulation, noisy_share);
         memory::check(&request, sizes.memory(request.purpose).peak)?;
-        let fit = noise.fit(&simulation.arena())?;
+        let fit = noise.fit(&simulation)?;
         // Advice is about runs of other lengths.
         notes.extend(fit.filter(|_| request.purpose.work != memory::Work::Tune));
         contents.notes = notes;
@@ -141,8 +151,11 @@ impl<S: Source> Scenario<S> {
         S::stated_inputs(protocol, self.request.inputs.as_deref(), seed)
     }
 
-    /// The request with nothing left for the tuner to choose.
+    /// The request with nothing left for the tuner to choose. An open-ended run tunes as it goes.
     pub(crate) fn resolved_request(&self) -> Request {
+        if self.request.is_open_ended() {
+            return self.request.clone();
+        }
         let mut request =
             self.request.resolved(self.simulation.setup().map(|setup| setup.parameters()));
         // The table stands for the heaviest code too, and a scheme that has none must not state one.
@@ -152,6 +165,12 @@ impl<S: Source> Scenario<S> {
             request.newer.insert("link-codes", codes.to_string());
         }
         request
+    }
+
+    /// If it is open-ended, all its settings that the parties must share.
+    #[doc(hidden)]
+    pub fn open_ended_terms(&self) -> Option<String> {
+        Some(trial_key::of_open_ended(&self.request, self.simulation.open_ended()?))
     }
 
     /// An estimate of its memory.
@@ -220,9 +239,12 @@ impl<S: Source> Scenario<S> {
         let given = given.filter(|text| !text.is_empty() || self.contents.origin.is_some());
         add(&given.map(|text| text + ",").unwrap_or_default());
         add(&self.noise.key(self.simulation.setup()));
-        add(&match self.simulation.setup() {
-            Some(setup) => trial_key::of_scheme(setup.parameters()),
-            None => trial_key::of_baseline(&self.request.scheme, self.simulation.arena().rounds()),
+        add(&match (self.simulation.setup(), self.open_ended_terms()) {
+            (Some(setup), _) => trial_key::of_scheme(setup.parameters()),
+            (None, Some(terms)) => terms,
+            (None, None) => {
+                trial_key::of_baseline(&self.request.scheme, self.simulation.arena().rounds())
+            }
         });
         trial_key::of_newer_settings(&self.resolved_request()).iter().for_each(|part| add(part));
         if let Some(Origin { name, revision }) = &self.contents.origin {

@@ -5,6 +5,13 @@ pub use backstitch::settings::*;
 /// The noises that name a file.
 pub const TABLES: &[&str] = &["script", "links", "trace"];
 
+const OPEN_ENDED: Setting = Setting {
+    heading: Some("Open-ended runs"),
+    schemes: Schemes::Only(&["auto", "swift", "ripple"]),
+    shown: Shown::Never,
+    ..Setting::TUNING
+};
+
 /// In the order of the help and of a printed command. Add new rows at the end.
 pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
@@ -60,7 +67,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
         kind: Kind::Spec { files: TABLES },
         value_name: "NOISE",
         help: "none; flip:P, delete:P, insert:P, random:P or burst:P:LEN, with P such as 1e-4 or \
-               0.01/m, or several joined by commas; links:FILE for rates by link; link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; exchange:E \
+               0.01/m, or several joined by commas, each with @FROM..TO if it strikes only in those rounds; links:FILE for rates by link; link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; exchange:E \
                on a key's exchange; stalk:E or forge:E by an adversary who watches, or knows the \
                keys; doubling:E or empty-prefix:E against meeting points, by one who is oblivious, \
                or watches; or the errors listed in trace:FILE or script:FILE",
@@ -119,6 +126,30 @@ pub const RUN_SETTINGS: &[Setting] = &[
         default: Some("lowest-first"),
         example: "highest-first",
         ..Setting::RUN
+    },
+    Setting {
+        name: "open-ended",
+        kind: Kind::Switch,
+        help: "Follow the noise without being told it, commit results as the run goes, and stop when \
+               done. The scheme is then auto, for fewest rounds, and `tolerate` is only a first guess",
+        example: "true",
+        ..OPEN_ENDED
+    },
+    Setting {
+        name: "commit-every",
+        value_name: "STEPS",
+        help: "The most steps of the protocol from one commit to the next",
+        default: Some("4096"),
+        example: "100",
+        ..OPEN_ENDED
+    },
+    Setting {
+        name: "patience",
+        value_name: "ROUNDS",
+        help: "How long a party goes on without committing a new step. Default: a million, or a \
+               hundred times the protocol's longest step if that is more",
+        example: "50000",
+        ..OPEN_ENDED
     },
 ];
 

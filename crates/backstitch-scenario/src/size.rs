@@ -1,10 +1,11 @@
 //! Refusing a run that is past the limits, before it takes much time or memory.
 
-use backstitch::{Baseline, Parameters, Part, Phase, Scheduled, Setup, Variant};
+use backstitch::{Baseline, Network, Parameters, Part, Phase, Scheduled, Setup, Variant};
 use backstitch_input::Limit;
 use backstitch_protocol::Chunks;
 use backstitch_sim::Noise;
 
+use crate::interference::Interference;
 use crate::settings::Schemes;
 use crate::{Field, Request, ScenarioError};
 
@@ -77,6 +78,18 @@ pub(crate) fn check_setup<P>(request: &Request, setup: &Setup<P>) -> Result<(), 
     let words = setup.network().directed_links().map(|link| layout.closing_word(link));
     let bits = words.map(|word| word.end - word.start).fold(slots, u64::saturating_add);
     check(request, Limit::SentBits, bits.saturating_add(simulated), Field::Iterations, "")
+}
+
+/// Random noise costs time in each slot that it picks, even in one that it then leaves alone.
+pub(crate) fn check_noise(
+    request: &Request,
+    noise: &Interference,
+    network: &Network,
+    rounds: u64,
+) -> Result<(), ScenarioError> {
+    let slots = rounds as f64 * network.directed_link_count() as f64;
+    let picked = noise.random_share(network, rounds) * slots;
+    check(request, Limit::NoiseSlots, picked as u64, Field::Noise, "")
 }
 
 /// Blames `field` for a `count` that is past `limit`. `reason` comes first, and may be empty.

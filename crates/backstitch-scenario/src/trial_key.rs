@@ -4,10 +4,11 @@
 //! must never change.
 
 use backstitch::{Parameters, Setup, Variant};
+use backstitch_open_ended::OpenSetup;
 use backstitch_sim::Noise;
 
 use crate::Request;
-use crate::settings::{self, SchemeName};
+use crate::settings::{self, SchemeName, Setting};
 
 /// The first release hashed the `Debug` form of its `Parameters`.
 pub(crate) fn of_scheme(parameters: &Parameters) -> String {
@@ -52,6 +53,16 @@ pub(crate) fn of_baseline(scheme: &str, rounds: u64) -> String {
         Some("uncoded" | "repeat") => format!("{rounds} rounds"),
         _ => format!("{}, {rounds} rounds", scheme.replace(' ', "").to_ascii_lowercase()),
     }
+}
+
+/// No tuner stands between these settings and the run, so all of them count.
+pub(crate) fn of_open_ended<P>(request: &Request, setup: &OpenSetup<P>) -> String {
+    let tuning = request.given().filter(|(row, _)| row.heading == Setting::TUNING.heading);
+    let mut parts: Vec<_> = tuning.map(|(row, value)| format!(", {}={value}", row.name)).collect();
+    parts.sort();
+    let scheme = request.scheme.trim().to_ascii_lowercase();
+    let (steps, rounds) = (setup.commit_every(), setup.patience());
+    format!("open-ended {scheme}, commit-every={steps}, patience={rounds}{}", parts.concat())
 }
 
 /// `name=value` for each newer setting that is not at its default, whatever the order of the rows.

@@ -24,10 +24,10 @@ pub use arena::Arena;
 pub use attack::{Attack, Found};
 pub use monitor::{Invariant, Monitor, Reading, Violation};
 pub use noise::{
-    LinkNoise, Mixture, Noise, Probability, Rates, Script, ScriptRow, Trace, TraceRow,
+    LinkNoise, Mixture, Noise, Probability, Rates, Script, ScriptRow, Timed, Trace, TraceRow,
 };
 pub use observer::Observer;
-pub use report::{Outcome, Report, ratio};
+pub use report::{Commits, Outcome, Report, ratio};
 pub use shrink::{ShrinkError, Shrunk};
 pub use simulation::Simulation;
 pub use trial::Trial;

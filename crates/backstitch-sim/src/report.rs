@@ -69,7 +69,7 @@ pub struct Report<O> {
     pub iterations: u64,
     /// The chunks on which every link agrees at the end, G*; 0 for a baseline.
     pub agreed: u64,
-    /// The rounds run.
+    /// The rounds run. An open-ended run in which all get their outputs counts up to the last of those.
     pub rounds: u64,
     /// The rounds that the protocol takes over perfect links.
     pub protocol_rounds: u64,
@@ -81,6 +81,31 @@ pub struct Report<O> {
     pub corruptions: u64,
     /// The slots that the adversary was charged for, changed or not.
     pub errors: u64,
+    /// How far it came, if it is open-ended. Its fields are serialized beside the others.
+    #[serde(flatten)]
+    pub open_ended: Option<Commits>,
+}
+
+/// How far an open-ended run came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Commits {
+    /// The steps that every party has committed.
+    pub committed_steps: u64,
+    /// The fewest segments that any party committed. One that is run again counts again.
+    pub commits: u64,
+    /// The most segments that any party started.
+    pub attempts: u64,
+}
+
+impl Commits {
+    /// The counts of a run whose parties each have these steps, commits and attempts.
+    #[doc(hidden)]
+    pub fn of(parties: impl Iterator<Item = [u64; 3]>) -> Self {
+        let worst = parties.reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1]), a[2].max(b[2])]);
+        let [committed_steps, commits, attempts] = worst.unwrap_or_default();
+        Self { committed_steps, commits, attempts }
+    }
 }
 
 impl<O> Report<O> {
@@ -143,6 +168,7 @@ mod tests {
             sent_bits: 90_000,
             corruptions: 1,
             errors,
+            open_ended: None,
         }
     }
 

@@ -1,9 +1,11 @@
 //! Making one run: its participants, its engine and its report.
 
 use backstitch::{Key, Participant, Party, PartyId, Protocol, Scheduled, Setup, keys_from_seed};
+use backstitch_open_ended::{OpenParty, OpenSetup, Progress};
 
+use crate::adversary::PatternKind;
 use crate::engine::{self, Tally, Watcher};
-use crate::{Adversary, Agreement, Arena, NoiseError, Observer, Outcome, Report};
+use crate::{Adversary, Agreement, Arena, Commits, NoiseError, Observer, Outcome, Report};
 
 type Ran<P> = Result<Report<<P as Protocol>::Output>, NoiseError>;
 
@@ -56,6 +58,30 @@ impl<P: Protocol> Run<'_, P> {
         })
     }
 
+    pub(crate) fn open_ended(&self, setup: &OpenSetup<P>, observer: impl Observer<P>) -> Ran<P> {
+        if setup.steps().is_none() {
+            return Err(NoiseError::new("an endless run has no outcome: use `Simulation::own`"));
+        } else if let PatternKind::Adaptive(_) = self.adversary.pattern(&self.arena, 0)?.0 {
+            let cause = "an open-ended run has no defence against an adversary who watches";
+            return Err(NoiseError::new(cause));
+        }
+        let party = |me, input: &_| {
+            let keys = keys_from_seed(setup.network(), me, self.seed);
+            OpenParty::new(setup, me, input, &keys).expect("each link has its key")
+        };
+        let (report, parties) = self.drive(party, &mut Watcher::new(observer, None, |_| None))?;
+        let all: Vec<_> = parties.iter().map(OpenParty::progress).collect();
+        let last_output = all.iter().map(|it: &Progress| it.round).max();
+        Ok(Report {
+            unconfirmed: 0,
+            rounds: last_output
+                .filter(|_| report.why_no_output.is_empty())
+                .unwrap_or(report.rounds),
+            open_ended: Some(Commits::of(all.iter().map(|it| [it.steps, it.commits, it.attempts]))),
+            ..report
+        })
+    }
+
     /// A run without iterations.
     pub(crate) fn of_participants<T: Participant<Output = P::Output>>(
         &self,
@@ -99,6 +125,7 @@ impl<P: Protocol> Run<'_, P> {
             sent_bits,
             corruptions,
             errors,
+            open_ended: None,
         };
         Ok((report, parties))
     }

@@ -9,6 +9,7 @@ use backstitch::{
     Baseline, DirectedLink, Key, LinkCode, LinkCodes, Network, Participant, PartyId, Protocol,
     Scheduled, Scheme, Setup, SetupError,
 };
+use backstitch_open_ended::OpenSetup;
 use backstitch_protocol::Lockstep;
 
 use crate::Arena;
@@ -21,6 +22,7 @@ pub struct Simulation<P>(pub(crate) Coding<P>);
 pub(crate) enum Coding<P> {
     Scheme(Setup<P>),
     Baseline(Baseline<P>),
+    OpenEnded(OpenSetup<P>),
     Own { scheduled: Scheduled<P>, rounds: u64, scheme: AssertUnwindSafe<Box<dyn OwnScheme<P>>> },
 }
 
@@ -45,11 +47,12 @@ impl<P> Simulation<P> {
         match &self.0 {
             Coding::Scheme(setup) => setup.scheduled(),
             Coding::Baseline(baseline) => baseline.scheduled(),
+            Coding::OpenEnded(setup) => setup.scheduled(),
             Coding::Own { scheduled, .. } => scheduled,
         }
     }
 
-    /// The scheme's set-up. The baselines have none.
+    /// The scheme's set-up. The baselines and open-ended runs have none.
     pub fn setup(&self) -> Option<&Setup<P>> {
         if let Coding::Scheme(setup) = &self.0 { Some(setup) } else { None }
     }
@@ -57,6 +60,11 @@ impl<P> Simulation<P> {
     /// The baseline, if it is one.
     pub fn baseline(&self) -> Option<&Baseline<P>> {
         if let Coding::Baseline(baseline) = &self.0 { Some(baseline) } else { None }
+    }
+
+    /// The set-up, if its runs are open-ended.
+    pub fn open_ended(&self) -> Option<&OpenSetup<P>> {
+        if let Coding::OpenEnded(setup) = &self.0 { Some(setup) } else { None }
     }
 
     /// The codes, if each link has its own.
@@ -69,6 +77,7 @@ impl<P> Simulation<P> {
         let rounds = match &self.0 {
             Coding::Scheme(setup) => setup.timetable().rounds(),
             Coding::Baseline(baseline) => baseline.rounds(),
+            Coding::OpenEnded(_) => OpenSetup::<P>::ROUNDS,
             Coding::Own { rounds, .. } => *rounds,
         };
         let scheme = self.setup().map(|setup| (setup.parameters(), setup.layout()));
@@ -110,7 +119,8 @@ impl<P> AnySchedule for Simulation<P> {
             return Box::new(baseline.busy_rounds(link));
         }
         // The best guess is that the run stretches the protocol evenly.
-        let stretch = (self.arena().rounds() / self.scheduled().rounds().max(1)).max(1);
+        let rounds = if self.open_ended().is_some() { 0 } else { self.arena().rounds() };
+        let stretch = (rounds / self.scheduled().rounds().max(1)).max(1);
         let messages = self.scheduled().messages_on(link);
         Box::new(messages.map(move |rounds| rounds.start * stretch..rounds.end * stretch))
     }
@@ -128,11 +138,20 @@ impl<P> From<Baseline<P>> for Simulation<P> {
     }
 }
 
+/// Its runs have no phases for placed noise or a script to name, and refuse an adversary who watches.
+/// For an endless protocol, give its parties to [`Simulation::own`].
+impl<P> From<OpenSetup<P>> for Simulation<P> {
+    fn from(setup: OpenSetup<P>) -> Self {
+        Self(Coding::OpenEnded(setup))
+    }
+}
+
 impl<P> fmt::Debug for Simulation<P> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Coding::Scheme(setup) => f.debug_tuple("Simulation").field(setup).finish(),
             Coding::Baseline(baseline) => write!(f, "Simulation({})", baseline.code()),
+            Coding::OpenEnded(setup) => f.debug_tuple("Simulation").field(setup).finish(),
             Coding::Own { rounds, .. } => write!(f, "Simulation({rounds} rounds)"),
         }
     }

@@ -68,6 +68,7 @@ impl<'a, P: Protocol> Trial<'a, P> {
                 };
                 self.run.of_participants(party, observer)
             }
+            Coding::OpenEnded(setup) => self.run.open_ended(setup, observer),
             Coding::Own { scheme, .. } => scheme.run(&self.run, &mut observer),
         }
     }

@@ -207,6 +207,7 @@ impl<T: Participant> Endpoint<T> {
         let output =
             if faults.is_empty() { self.party.output() } else { self.party.early_output() };
         let unconfirmed = output.is_some() && self.party.early_output().is_none();
-        Ok(Report { output, unconfirmed, faults, traffic, obstacles: Vec::new() })
+        let gauges = self.party.gauges();
+        Ok(Report { output, unconfirmed, faults, traffic, gauges, obstacles: Vec::new() })
     }
 }

@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 use std::{fmt, io};
 
-use backstitch::{PartyError, PartyId};
+use backstitch::{Gauge, PartyError, PartyId};
 
 use crate::Notice;
 
@@ -61,6 +61,9 @@ pub struct Report<O> {
     pub faults: Vec<Fault>,
     /// What went through the socket.
     pub traffic: Traffic,
+    /// What the participant [showed](backstitch::Participant::gauges) at the end. That of an
+    /// open-ended run shows how far it had committed.
+    pub gauges: Vec<Gauge>,
     /// The notices about single neighbours that still held at the end.
     pub(crate) obstacles: Vec<Notice>,
 }

@@ -5,6 +5,8 @@
 extern crate alloc;
 
 mod against;
+#[doc(hidden)]
+pub mod attempts;
 mod baseline;
 mod blueprint;
 mod error;

@@ -30,6 +30,12 @@ pub enum NoOutput {
     /// The protocol has [aborted](crate::Protocol::abort_cause) its runs.
     #[error("the protocol aborted the run")]
     Aborted,
+    /// In an open-ended run, it has not committed the last step. It has given up, or was cut short.
+    #[error("it had committed {steps} steps, and got no further")]
+    Uncommitted {
+        /// The steps that it has committed.
+        steps: u64,
+    },
 }
 
 /// A named number that a participant shows to displays.

@@ -53,7 +53,7 @@ impl<P> Setup<P> {
         Ok(Self::tuned(variant::by_link::tune(&scheduled, scheme, rates, Some(codes))?, scheduled))
     }
 
-    fn tuned(tuned: Tuned, scheduled: Scheduled<P>) -> Self {
+    pub(crate) fn tuned(tuned: Tuned, scheduled: Scheduled<P>) -> Self {
         let Tuned { blueprint, expected_bits, proved_errors } = tuned;
         Self { scheduled, blueprint: blueprint.into(), expected_bits, proved_errors }
     }

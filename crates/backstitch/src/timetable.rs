@@ -93,6 +93,11 @@ impl Timetable {
         self
     }
 
+    /// The same, with more iterations than any run gets through.
+    pub(crate) fn without_end(self) -> Self {
+        Self { iterations: (1 << 58) / self.iteration_rounds, ..self }
+    }
+
     /// `None` if the rounds are then too many to number.
     pub(crate) fn with_closing(mut self, rounds: u64) -> Option<Self> {
         self.phases[Phase::Closing as usize] = (0, rounds);

@@ -132,8 +132,9 @@ where
     let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
     let simulation = scenario.simulation();
     let (rounds, protocol_rounds) = (simulation.arena().rounds(), simulation.scheduled().rounds());
+    let timing = simulation.open_ended().is_none().then_some(Timing { rounds, protocol_rounds });
     let run = move |seed| Ok(TrialResult::from_report(&scenario.run(seed)?, scenario.network()));
     let mut combination = Combination::new(labels, run).revision(revision);
-    combination.entry.timing = Some(Timing { rounds, protocol_rounds });
+    combination.entry.timing = timing;
     combination
 }

@@ -117,16 +117,25 @@ fn numbered(
         entries.push(&list[number % list.len()]);
         number /= list.len();
     }
+    let scheme =
+        with_entries(&entries, |setting| ["scheme", "open-ended"].contains(&setting.name))?.scheme;
+    let request = with_entries(&entries, |setting| applies(setting, &scheme))?;
+    let offsets = entries.iter().map(|entry| (entry.setting.name, entry.item.offset())).collect();
+    Ok(Planned { labels: labels(&request), request, offsets })
+}
+
+/// The request with those of the `entries` that `count`.
+fn with_entries(
+    entries: &[&Entry],
+    count: impl Fn(&Setting) -> bool,
+) -> Result<Request, InputError> {
     let mut request = Request::new("", "");
-    let scheme = entries.iter().find(|entry| entry.setting.name == "scheme");
-    let scheme = scheme.and_then(|entry| entry.value.clone()).unwrap_or(request.scheme.clone());
-    for Entry { setting, value, item } in &entries {
-        if let Some(value) = value.as_ref().filter(|_| applies(setting, &scheme)) {
+    for Entry { setting, value, item } in entries {
+        if let Some(value) = value.as_ref().filter(|_| count(setting)) {
             request.set(setting.name, value).map_err(|error| item.fault(error))?;
         }
     }
-    let offsets = entries.iter().map(|entry| (entry.setting.name, entry.item.offset())).collect();
-    Ok(Planned { labels: labels(&request), request, offsets })
+    Ok(request)
 }
 
 fn labels(request: &Request) -> Labels {

@@ -104,9 +104,10 @@ pub(super) struct History {
 }
 
 impl History {
-    pub(super) fn new(arena: &Arena<'_>) -> Self {
+    /// A run without iterations is taken to have so many `rounds`, until it has more.
+    pub(super) fn new(arena: &Arena<'_>, rounds: u64) -> Self {
         let (network, timetable) = (arena.network(), arena.timetable().copied());
-        let length = timetable.map_or(arena.rounds(), |timetable| timetable.iterations()).max(1);
+        let length = timetable.map_or(rounds, |timetable| timetable.iterations()).max(1);
         let (bin_width, ends) = (length.div_ceil(BINS), network.directed_link_count());
         Self {
             network: network.clone(),
@@ -219,7 +220,22 @@ impl History {
         self.ending.push_back(column);
     }
 
+    /// Joins the bins in pairs until one has `time`.
+    pub(super) fn reach(&mut self, time: u64) {
+        while time / self.bin_width >= self.bins as u64 {
+            self.bin_width *= 2;
+            for LinkCounts { bins, .. } in self.counts.iter_mut().filter(|it| !it.bins.is_empty()) {
+                let sum = |pair: &[[u16; 3]], kind: usize| {
+                    pair.iter().map(|bin| bin[kind]).fold(0, u16::saturating_add)
+                };
+                *bins = bins.chunks(2).map(|pair| [0, 1, 2].map(|kind| sum(pair, kind))).collect();
+                bins.resize(self.bins, [0; 3]);
+            }
+        }
+    }
+
     fn count(&mut self, link: DirectedLink, time: u64, kind: Event) {
+        self.reach(time);
         let counts = &mut self.counts[link.min(self.network.reverse(link)).index()];
         counts.totals[kind as usize] += 1;
         counts.bins.resize(self.bins, [0; 3]);

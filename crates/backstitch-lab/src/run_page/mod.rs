@@ -96,7 +96,9 @@ impl<'a, P: Protocol> RunPage<'a, P> {
     /// An observer for one trial of `simulation`, under any adversary. Pass it to
     /// [`Trial::run_observed`](backstitch_sim::Trial::run_observed).
     pub fn of(simulation: &'a Simulation<P>) -> Self {
-        let (history, title) = (History::new(&simulation.arena()), "One run".to_owned());
+        let (arena, own_rounds) = (simulation.arena(), simulation.scheduled().rounds());
+        let rounds = simulation.open_ended().map_or(arena.rounds(), |_| own_rounds.max(1000));
+        let (history, title) = (History::new(&arena, rounds), "One run".to_owned());
         Self { simulation, scenario: None, title, history }
     }
 

@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use backstitch::{LinkCode, Phase, Variant};
 use backstitch_input::Limit;
+use backstitch_open_ended::{OpenEnded, OpenParty};
 use backstitch_protocol::Chunks;
 use backstitch_ripple::Tape;
 use backstitch_sim::Simulation;
-use backstitch_workloads::Dimensions;
+use backstitch_workloads::{Dimensions, Workload};
 
 use super::model::{Coded, Sizes};
 use crate::contents::Contents;
@@ -19,6 +20,9 @@ impl Sizes {
         let (parties, ends, bits) = (parties as f64, 2.0 * links as f64, protocol.bits as f64);
         let is_paper = !Schemes::Tuned.include(&request.scheme);
         let coded = Schemes::Coded.include(&request.scheme).then(|| {
+            if request.is_open_ended() {
+                return Coded::open_ended(request, parties, protocol);
+            }
             let size =
                 request.chunk_bits.map(|bits| bits as f64).or(is_paper.then_some(2.5 * ends));
             let chunks = (bits / size.unwrap_or(Chunks::MAX_BITS as f64).max(ends)).ceil();
@@ -106,6 +110,22 @@ impl Sizes {
         // Each step keeps a short list of its slowest links.
         let lists = 96.0 * self.protocol.steps as f64 + size_of_val(codes) as f64;
         Self { block_rounds: longest as f64, link_code_bytes: lists + tables as f64, ..self }
+    }
+}
+
+impl Coded {
+    /// An open-ended run holds one segment at a time, and the set-ups of the last few.
+    fn open_ended(request: &Request, parties: f64, protocol: Dimensions) -> Self {
+        let steps =
+            request.parsed("commit-every").ok().flatten().unwrap_or(OpenEnded::COMMIT_EVERY);
+        let laps = (steps as f64 / protocol.steps.max(1) as f64).ceil().min(protocol.laps as f64);
+        let setup = 150.0 * protocol.messages as f64 + 250.0 * parties;
+        Self {
+            chunks: (steps as f64).min(laps * protocol.steps as f64),
+            cut_bytes: 1e7 + 5.0 * setup + parties * size_of::<OpenParty<Workload>>() as f64,
+            recorded_bits: laps * protocol.bits as f64 / protocol.laps.max(1) as f64,
+            ..Self::default()
+        }
     }
 }
 

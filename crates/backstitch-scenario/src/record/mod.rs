@@ -95,7 +95,9 @@ impl Record {
         let origin = source::origin(source);
         let note = compare_origins(self.contents.origin.as_ref(), origin.as_ref())?;
         let mut request = self.request.clone();
-        for row in settings::all().filter(|row| row.schemes.include(&self.request.scheme)) {
+        // A record of an open-ended run leaves out what its request did.
+        let rows = settings::all().filter(|_| !self.request.is_open_ended());
+        for row in rows.filter(|row| row.schemes.include(&self.request.scheme)) {
             if let (Some(released), None) = (row.released, request.get(row.name)) {
                 request.set(row.name, released)?;
             }
@@ -170,7 +172,15 @@ fn results<S: Source>(source: &S, report: &Report<OutputOf<S>>) -> Vec<(String, 
         ("errors", report.errors),
     ];
     let texts = [("outcome", report.outcome.to_string()), ("outputs", outputs.join(" "))];
-    let all = texts.into_iter().chain(counts.map(|(name, count)| (name, count.to_string())));
+    let commits = report.open_ended.iter().flat_map(|it| {
+        [
+            ("committed_steps", it.committed_steps),
+            ("commits", it.commits),
+            ("attempts", it.attempts),
+        ]
+    });
+    let counts = counts.into_iter().chain(commits).map(|(name, count)| (name, count.to_string()));
+    let all = texts.into_iter().chain(counts);
     all.map(|(name, value)| (name.to_owned(), value)).collect()
 }
 

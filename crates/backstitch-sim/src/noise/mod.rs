@@ -8,6 +8,7 @@ mod placed;
 mod random;
 mod script;
 mod text;
+mod timed;
 mod trace;
 
 use backstitch::{Against, Network, Target, Tolerance};
@@ -23,6 +24,7 @@ use placed::Placement;
 pub(crate) use placed::to_spoil_exchange;
 use random::Generator;
 pub use script::{Script, ScriptRow};
+pub use timed::Timed;
 pub use trace::{Trace, TraceRow};
 
 /// A probability, which may depend on the network. It is written `1e-4` or `0.01/m`.
@@ -115,6 +117,16 @@ impl Noise {
             Self::Mixed(mixture) => mixture.tolerance(network)?,
             _ => Tolerance::errors(self.placed_errors()).placed_by(self.against()),
         }))
+    }
+
+    /// The P of a random noise that is not mixed.
+    #[doc(hidden)]
+    pub fn rate(self) -> Option<Probability> {
+        use Noise::{Burst, Delete, Flip, Insert, Random};
+        match self {
+            Flip(rate) | Delete(rate) | Insert(rate) | Random(rate) | Burst(rate, _) => Some(rate),
+            _ => None,
+        }
     }
 
     /// The E of a placed noise, and 0 for any other.

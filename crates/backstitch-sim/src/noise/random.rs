@@ -113,7 +113,7 @@ pub(super) fn by_link(
 }
 
 /// The hits of all `streams` in order. Where several fall on one slot, the earlier stream's counts.
-pub(super) fn merged(mut streams: Vec<Stream>) -> impl Iterator<Item = Hit> {
+pub(super) fn merged(mut streams: Vec<impl Iterator<Item = Hit>>) -> impl Iterator<Item = Hit> {
     let count = streams.len();
     let mut advance = move |stream: usize| {
         streams[stream].next().map(|hit| Reverse(((hit.round, hit.link), stream, hit)))

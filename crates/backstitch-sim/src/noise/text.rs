@@ -64,6 +64,10 @@ impl FromStr for Noise {
     type Err = NoiseError;
 
     fn from_str(text: &str) -> Result<Self, NoiseError> {
+        if text.contains('@') {
+            let cause = "only the noise of a run, which is `Timed`, can be for some rounds alone";
+            return Err(NoiseError::new(format!("`{text}`: {cause}")));
+        }
         // In `flip:0,001` the comma is a decimal one, which the rate's own error explains.
         let starts_noise = |rest: &str| rest.trim_start().starts_with(char::is_alphabetic);
         if text.split(',').skip(1).any(starts_noise) {

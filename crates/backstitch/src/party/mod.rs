@@ -1,5 +1,6 @@
 //! One participant in a run of the scheme: the opening, its variant's iterations, and the closing.
 
+mod attempt;
 mod together;
 
 use alloc::{boxed::Box, vec::Vec};
@@ -49,16 +50,13 @@ impl Stage {
 
     /// What follows the iterations. Without closing rounds, `is_confirmed` is the last word.
     fn ending<P: Protocol>(party: &PartyState<P>, is_confirmed: bool) -> Self {
-        let (layout, chunks) = (&party.blueprint.layout, &party.blueprint.chunks);
+        let layout = &party.blueprint.layout;
         let Some(windows) = layout.closing.as_ref().filter(|_| party.covers_protocol()) else {
             let is_confirmed = is_confirmed && layout.closing.is_none();
             return Self::Over((!is_confirmed).then_some(NoOutput::Unconfirmed));
         };
         let bound = |(port, LinkEnd { transcript, .. }): (usize, &LinkEnd)| {
-            transcript.seeds.bound_to(match &party.ripple {
-                Some(ripple) => ripple.tapes()[port].fingerprint(),
-                None => transcript.fingerprint(chunks.count(), chunks),
-            })
+            transcript.seeds.bound_to(party.fingerprint(port))
         };
         let closing = Closing::new(windows, &layout.tree, party.id);
         Self::Closing(closing, party.links.iter().enumerate().map(bound).collect())
@@ -171,7 +169,7 @@ impl<P: Protocol> Party<P> {
     ///
     /// Before the run is over, an output may still be withdrawn or change.
     pub fn output(&self) -> Option<P::Output> {
-        self.why_no_output().is_none().then(|| self.state.output())
+        self.why_no_output().is_none().then(|| self.state.at_the_end(P::output))
     }
 
     /// Why the party has no [`output`](Self::output), unless it has one.

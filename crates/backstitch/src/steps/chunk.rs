@@ -171,11 +171,12 @@ impl<P: Protocol> PartyState<P> {
         Poll::Ready(())
     }
 
-    /// The output, if every transcript covers the protocol.
-    pub(crate) fn output(&self) -> P::Output {
+    /// What `read` makes of the last state, if every transcript covers the protocol.
+    pub(crate) fn at_the_end<T>(&self, read: impl FnOnce(&P, &P::State) -> T) -> T {
+        let (protocol, chunks) = (&self.protocol, &self.blueprint.chunks);
         match &self.ripple {
-            Some(tapes) => self.protocol.output(&mut ripple::Replay::new(tapes)),
-            None => self.protocol.output(&mut Replay::new(&self.links, &self.blueprint.chunks)),
+            Some(tapes) => protocol.at_the_end(&mut ripple::Replay::new(tapes), read),
+            None => protocol.at_the_end(&mut Replay::new(&self.links, chunks), read),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use alloc::{boxed::Box, sync::Arc};
 
-use backstitch_hash::Key;
+use backstitch_hash::{Fingerprint, Key};
 use backstitch_network::PartyId;
 use backstitch_protocol::{Piece, Protocol, Rewindable, Runner};
 use backstitch_ripple::Ripple;
@@ -116,6 +116,15 @@ impl<P: Protocol> PartyState<P> {
     pub(crate) fn link(&self, port: usize) -> LinkView<'_> {
         let ripple = self.ripple.as_deref().map(|ripple| (ripple, &ripple.tapes()[port]));
         LinkView { link: &self.links[port], blueprint: &self.blueprint, ripple }
+    }
+
+    /// The fingerprint of what `port` carried in the whole protocol, which its transcript covers.
+    pub(crate) fn fingerprint(&self, port: usize) -> Fingerprint {
+        let chunks = &self.blueprint.chunks;
+        match &self.ripple {
+            Some(ripple) => ripple.tapes()[port].fingerprint(),
+            None => self.links[port].transcript.fingerprint(chunks.count(), chunks),
+        }
     }
 
     /// Whether the chunk begun last comes after the protocol's end.

@@ -15,23 +15,34 @@ const MOST_PADDING: f64 = 2.0;
 
 pub(super) fn tune<P>(scheduled: &Scheduled<P>, scheme: &Scheme) -> Result<Tuned, SetupError> {
     let chunked = tune_chunked(scheduled, scheme);
+    let rival = match &chunked {
+        Ok(tuned) => Some(tuned),
+        Err(SetupError::TooNoisy { .. }) => None,
+        Err(_) => return chunked,
+    };
+    ripple_if_better(scheduled, scheme, rival)?.map_or(chunked, Ok)
+}
+
+/// `ripple`, if it serves the noise and costs less than any `rival`.
+pub(crate) fn ripple_if_better<P>(
+    scheduled: &Scheduled<P>,
+    scheme: &Scheme,
+    rival: Option<&Tuned>,
+) -> Result<Option<Tuned>, SetupError> {
     // The unproved ending is for repeating the runs of a release that had no `ripple`.
     if scheme.ending == Ending::Unproved || !ripple::is_open_to(scheme) {
-        return chunked;
+        return Ok(None);
     }
-    let (to_beat, most_bits) = match &chunked {
-        Ok(Tuned { blueprint, expected_bits: Some(bits), .. }) => {
+    let (to_beat, most_bits) = match rival {
+        Some(Tuned { blueprint, expected_bits: Some(bits), .. }) => {
             let rounds = blueprint.layout.timetable.rounds() as f64;
             let cost = Forecast { sent_bits: *bits, rounds };
             (scheme.minimise.score(cost, scheduled.rounds() as f64), MOST_PADDING * bits)
         }
-        Err(SetupError::TooNoisy { .. }) => (f64::INFINITY, f64::INFINITY),
-        _ => return chunked,
+        Some(_) => return Ok(None),
+        None => (f64::INFINITY, f64::INFINITY),
     };
-    match ripple::choose(scheduled, scheme, to_beat, most_bits)? {
-        Some(tuned) => Ok(tuned),
-        None => chunked,
-    }
+    ripple::choose(scheduled, scheme, to_beat, most_bits)
 }
 
 /// The better of `lean` and `swift`.

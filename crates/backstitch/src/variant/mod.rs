@@ -1,6 +1,6 @@
 //! The variants. Each is a module with its layout, its iteration and its tuner.
 
-mod auto;
+pub(crate) mod auto;
 pub(crate) mod by_link;
 mod five_phases;
 mod lean;
@@ -82,6 +82,6 @@ pub(crate) fn lay_out<P>(
     }
 }
 
-fn has_links<P>(scheduled: &Scheduled<P>) -> Result<(), SetupError> {
+pub(crate) fn has_links<P>(scheduled: &Scheduled<P>) -> Result<(), SetupError> {
     if scheduled.network().link_count() > 0 { Ok(()) } else { Err(SetupError::NoLinks) }
 }

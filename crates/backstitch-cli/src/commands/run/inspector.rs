@@ -29,7 +29,9 @@ impl Inspector {
     ) -> Result<Self> {
         let option = if check { "--check" } else { "--trace" };
         let Some(setup) = scenario.simulation().setup() else {
-            bail!("{option} follows a scheme's iterations, and the baselines have none");
+            bail!(
+                "{option} follows a scheme's iterations, and the baselines and open-ended runs have none"
+            );
         };
         let layout = setup.layout();
         let checked = match (layout.keeps_potential(), layout.bounds_traffic()) {

@@ -2,40 +2,60 @@
 
 use std::time::{Duration, Instant};
 
-use backstitch::Protocol;
-use backstitch_sim::Observer;
+use backstitch::{Gauge, PartyId, Protocol};
+use backstitch_sim::{Observer, Simulation};
 use indicatif::ProgressBar;
 
-const STEPS: u64 = 1000;
+const MARKS: u64 = 1000;
 const TEMPLATE: &str = "{wide_bar} {percent:>3}%, {eta} left";
 /// A run that ends sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// The rounds from one look at an open-ended run to the next.
+const LOOK_ROUNDS: u64 = 1000;
 
-/// Draws on standard error, if that is a terminal.
+/// Draws on standard error, if that is a terminal. It counts rounds, or an open-ended run's steps.
 pub(super) struct Progress {
-    rounds_per_step: u64,
-    next_step: u64,
+    is_open_ended: bool,
+    per_mark: u64,
+    next_mark: u64,
     started: Instant,
     bar: Option<ProgressBar>,
 }
 
 impl Progress {
-    pub(super) fn new(rounds: u64) -> Self {
-        let rounds_per_step = rounds.div_ceil(STEPS).max(1);
-        Self { rounds_per_step, next_step: 0, started: Instant::now(), bar: None }
+    pub(super) fn new<P>(simulation: &Simulation<P>) -> Self {
+        let steps = simulation.open_ended().and_then(|setup| setup.steps());
+        let per_mark = steps.unwrap_or(simulation.arena().rounds()).div_ceil(MARKS).max(1);
+        Self {
+            is_open_ended: steps.is_some(),
+            per_mark,
+            next_mark: 0,
+            started: Instant::now(),
+            bar: None,
+        }
+    }
+
+    fn show(&mut self, done: u64) {
+        self.next_mark = done + self.per_mark;
+        if self.started.elapsed() >= PATIENCE {
+            let new_bar = || crate::terminal::progress_bar(ProgressBar::new(MARKS), TEMPLATE);
+            self.bar.get_or_insert_with(new_bar).set_position(done / self.per_mark);
+        }
     }
 }
 
 impl<P: Protocol> Observer<P> for Progress {
     #[inline]
     fn reached(&mut self, round: u64) {
-        if round < self.next_step {
-            return;
+        if round >= self.next_mark && !self.is_open_ended {
+            self.show(round);
         }
-        self.next_step = round + self.rounds_per_step;
-        if self.started.elapsed() >= PATIENCE {
-            let new_bar = || crate::terminal::progress_bar(ProgressBar::new(STEPS), TEMPLATE);
-            self.bar.get_or_insert_with(new_bar).set_position(round / self.rounds_per_step);
-        }
+    }
+
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        self.is_open_ended.then(|| {
+            self.show(backstitch_open_ended::Progress::from_gauges(&gauges(PartyId::new(0))).steps);
+            round + LOOK_ROUNDS
+        })
     }
 }

@@ -63,7 +63,7 @@ impl WatchOptions {
 
     pub(crate) fn perform(&self, scenario: &Scenario, seed: u64) -> anyhow::Result<Finished> {
         scenario.check_memory(self.purpose())?;
-        let progress = Progress::new(scenario.simulation().arena().rounds());
+        let progress = Progress::new(scenario.simulation());
         let mut page = self.report.as_ref().map(|_| RunPage::new(scenario));
         let inspect = || Inspector::new(scenario, seed, self.check, self.trace.as_deref());
         let mut inspector = self.purpose().monitor.then(inspect).transpose()?;

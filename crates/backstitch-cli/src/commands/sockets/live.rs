@@ -6,10 +6,10 @@ use std::time::Instant;
 
 use anyhow::{bail, ensure};
 use backstitch_scenario::{Request, Scenario};
-use backstitch_sim::Outcome;
+use backstitch_sim::{Commits, Outcome};
 use backstitch_workloads::Output;
 
-use super::supervisor::{Fault, Reports, run_parties};
+use super::supervisor::{Fault, PartyReport, Reports, run_parties};
 use super::{TransportOptions, counts, with_name};
 use crate::options::{RunOptions, Starter};
 use crate::status::Status;
@@ -87,7 +87,14 @@ fn add_details(summary: &mut Summary, scenario: &Scenario, reports: &Reports, ou
     summary.key("faults", serde_json::json!(faults)).setup(scenario);
 
     let simulation = scenario.simulation();
-    let (rounds, setup) = (simulation.arena().rounds(), simulation.setup());
+    let (mut rounds, setup) = (simulation.arena().rounds(), simulation.setup());
+    if simulation.open_ended().is_some() {
+        let count = |key| move |report: &PartyReport| report.rest[key].as_u64().unwrap_or(0);
+        let counts =
+            |report| ["committed_steps", "commits", "attempts"].map(|key| count(key)(report));
+        summary.commits(scenario, Some(Commits::of(reports.values().map(counts))));
+        rounds = reports.values().map(count("rounds")).max().unwrap_or(0);
+    }
     let (chunks, iterations) =
         setup.map_or((0, 0), |setup| (setup.chunks().count(), setup.timetable().iterations()));
     summary.key("chunks", chunks).key("iterations", iterations).key("rounds", rounds);

@@ -13,6 +13,7 @@ use std::time::Duration;
 
 use anyhow::{Context, anyhow, bail};
 use backstitch::{Key, PartyId, Randomness, Setup};
+use backstitch_open_ended::OpenEnded;
 use backstitch_scenario::settings::Schemes;
 use backstitch_scenario::{Field, Request, Scenario};
 use backstitch_sim::Probability;
@@ -63,7 +64,10 @@ impl TransportOptions {
                  --tolerate is left out or is loss:P",
             );
         }
-        if tunes {
+        if request.is_open_ended() {
+            // Its parties know that datagrams get lost whole, but not how often.
+            request.tolerate.get_or_insert(format!("loss:{}", OpenEnded::FIRST_GUESS));
+        } else if tunes {
             request.tolerate = Some(format!("loss:{}", self.loss));
         }
         match Scenario::load(&request) {

@@ -8,7 +8,9 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use backstitch::{Key, Participant, PartyId};
 use backstitch_input::InputError;
+use backstitch_open_ended::{OpenParty, Progress};
 use backstitch_scenario::Scenario;
+use backstitch_sim::Commits;
 use backstitch_udp::{Cause, Report, Traffic, UdpParty};
 use backstitch_workloads::{BitOrder, Input, Output, Workload, WorkloadError, WorkloadSpec};
 use serde_json::json;
@@ -79,6 +81,12 @@ pub(in crate::commands) fn execute(args: &Args) -> Result<Status> {
     let file = file.map_or_else(|| own_secrets(args, &scenario), Ok)?;
     let (simulation, me) = (scenario.simulation(), file.party);
     let (input, keys) = input_and_keys(args, &scenario, &file)?;
+    if let Some((setup, terms)) = simulation.open_ended().zip(scenario.open_ended_terms()) {
+        let (party, rounds) =
+            (OpenParty::new(setup, me, &input, &keys)?, simulation.arena().rounds());
+        let party = UdpParty::own(party, setup.scheduled(), me, &keys, &terms, rounds)?;
+        return run(args, &scenario, &file, party);
+    }
     match (simulation.setup(), simulation.baseline()) {
         (Some(setup), _) => run(args, &scenario, &file, UdpParty::new(setup, me, &input, &keys)?),
         (None, baseline) => {
@@ -214,6 +222,12 @@ fn summary(scenario: &Scenario, me: PartyId, report: &Report<Output>, seconds: f
         faults.push(json!({ "party": fault.party.index(), "message": message }));
     }
     summary.key("faults", faults).setup(scenario);
+    if scenario.simulation().open_ended().is_some() {
+        let Progress { steps, round, attempts, commits, .. } =
+            Progress::from_gauges(&report.gauges);
+        let counts = Commits::of([[steps, commits, attempts]].into_iter());
+        summary.commits(scenario, Some(counts)).key("rounds", round);
+    }
     let Traffic { sent_bits, dropped_bits, .. } = report.traffic;
     summary.key("sent_bits", sent_bits).key("dropped_bits", dropped_bits);
     summary.row("bits", format!("{sent_bits} sent, {dropped_bits} dropped"));

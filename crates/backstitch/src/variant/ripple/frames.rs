@@ -92,7 +92,7 @@ impl Frames {
 
     /// Takes in the round that has just ended, unless that is done.
     #[inline(always)]
-    fn hear<P: Protocol>(&mut self, party: &mut PartyState<P>) {
+    pub(crate) fn hear<P: Protocol>(&mut self, party: &mut PartyState<P>) {
         let (ripple, wire) = (party.ripple.as_mut().expect(HAS_TAPES), &mut party.wire);
         let start = wire.now().wrapping_sub(wire.rounds_of(1));
         match self.next {

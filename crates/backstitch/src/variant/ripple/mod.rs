@@ -11,4 +11,4 @@ mod waves;
 
 pub(crate) use frames::{Frames, Replay};
 pub(crate) use layout::{MOST_FRAME_ROUNDS, MOST_SIGNAL_ROUNDS, data_rounds, lay_out};
-pub(super) use tuner::{choose, is_open_to, tune};
+pub(crate) use tuner::{choose, is_open_to, tune};

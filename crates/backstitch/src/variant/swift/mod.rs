@@ -13,4 +13,4 @@ mod tuner;
 pub(crate) use checks::check_bits;
 pub(crate) use iteration::Swift;
 pub(crate) use layout::lay_out;
-pub(super) use tuner::{choose, choose_over, refuse, tune};
+pub(crate) use tuner::{choose, choose_over, refuse, tune};

@@ -1,0 +1,141 @@
+//! All that is public about one attempt, and a store of the latest, so that few need tuning.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, PoisonError};
+
+use backstitch::attempts::{self, Attempt};
+use backstitch::{Protocol, Scheduled, SetupError};
+
+use crate::level::Level;
+use crate::meeting::{MeetingPlan, Purpose};
+use crate::relay::{RelayPlan, width};
+use crate::segment::Segment;
+use crate::setup::Public;
+
+/// A meeting that fails loses its whole attempt. So it is sized for more than the level's noise, and
+/// to fail this rarely even then.
+const MEETING_MARGIN: f64 = 1.5;
+const MEETING_FAILURE: f64 = 0.003;
+/// The share of an attempt's bits that its pilot may always take.
+const PILOT_SHARE: f64 = 0.004;
+/// The store keeps the newest designs, up to this many, and up to this many messages in their schedules.
+const MOST_DESIGNS: usize = 256;
+const MOST_MESSAGES: usize = 1 << 18;
+/// It keeps this many whatever their size, as parties may be an attempt apart.
+const LEAST_DESIGNS: usize = 4;
+
+/// What a party asks for. Parties that ask for the same get the same design.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Wish {
+    pub(crate) first_step: u64,
+    pub(crate) most_steps: u64,
+    pub(crate) most_rounds: u64,
+    pub(crate) level: Level,
+}
+
+pub(crate) struct Design<P> {
+    wish: Wish,
+    pub(crate) steps: u64,
+    /// Unless nobody speaks in those steps.
+    pub(crate) attempt: Option<Attempt<Segment<P>>>,
+    /// For `ripple`: the parties that are not through, and how long the root tells all to go on.
+    pub(crate) roll_call: RelayPlan,
+    pub(crate) meeting: MeetingPlan,
+    messages: usize,
+}
+
+pub(crate) type Designs<P> = VecDeque<Arc<Design<P>>>;
+
+impl<P> Design<P> {
+    /// Whether it has fewer steps than were asked for, to keep to the rounds.
+    pub(crate) fn is_cut(&self) -> bool {
+        self.steps < self.wish.most_steps
+    }
+
+    fn grants(&self, wish: Wish) -> bool {
+        let needs_no_more = !self.is_cut() && self.wish.most_rounds < wish.most_rounds;
+        let most_rounds = if needs_no_more { self.wish.most_rounds } else { wish.most_rounds };
+        self.wish == Wish { most_rounds, ..wish }
+    }
+}
+
+impl<P: Protocol> Public<P> {
+    pub(crate) fn design(&self, wish: Wish) -> Result<Arc<Design<P>>, SetupError> {
+        let (first, left) = (wish.first_step, self.steps - wish.first_step);
+        let most_steps =
+            if left > wish.most_steps { self.to_end_of_lap(first, wish.most_steps) } else { left };
+        let repeats = first + most_steps <= self.repeating_steps;
+        let first_step = if repeats { first % self.schedule.lap_steps().max(1) } else { first };
+        let wish = Wish { first_step, most_steps, ..wish };
+
+        let store = || self.designs.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = store().iter().find(|known| known.grants(wish)) {
+            return Ok(known.clone());
+        }
+        let (design, mut store) = (Arc::new(self.tune(wish)?), store());
+        store.push_front(design.clone());
+        let is_full = |store: &Designs<P>| {
+            let messages: usize = store.iter().map(|design| design.messages).sum();
+            store.len() > MOST_DESIGNS || store.len() > LEAST_DESIGNS && messages > MOST_MESSAGES
+        };
+        while is_full(&store) {
+            store.pop_back();
+        }
+        Ok(design)
+    }
+
+    /// Up to half of the `steps` are given up to end with a lap, so that later segments repeat.
+    fn to_end_of_lap(&self, first: u64, steps: u64) -> u64 {
+        let excess = (first + steps) % self.schedule.lap_steps().max(1);
+        if excess <= steps / 2 { steps - excess } else { steps }
+    }
+
+    fn tune(&self, wish: Wish) -> Result<Design<P>, SetupError> {
+        let (level, tree) = (wish.level, &self.tree);
+        let (steps, attempt) = self.longest_attempt(wish)?;
+        let purpose = Purpose {
+            rate: level.rate(),
+            noise: level.noise(&self.scheme, MEETING_MARGIN),
+            failure: MEETING_FAILURE,
+            cheap_bits: PILOT_SHARE * attempt.as_ref().map_or(0.0, |attempt| attempt.bits),
+            needs_pilot: attempt.as_ref().map_or(steps > 0, |attempt| attempt.exposure.is_none()),
+            is_rendezvous: false,
+        };
+        let parties = tree.network().party_count();
+        let longest_wait = attempt.as_ref().map_or(1, |attempt| attempt.iterations);
+        let roll_call = RelayPlan::new(tree, width(parties as u64), width(longest_wait), |bits| {
+            attempts::lightest_code(purpose.noise, MEETING_FAILURE / bits)
+        });
+        let listed = attempt.iter().flat_map(|attempt| attempt.setup.scheduled().steps());
+        let messages = parties + listed.map(|(messages, _)| messages.len()).sum::<usize>();
+        let meeting = MeetingPlan::new(tree, self.risk_bits, &purpose);
+        Ok(Design { wish, steps, attempt, roll_call, meeting, messages })
+    }
+
+    fn longest_attempt(
+        &self,
+        wish: Wish,
+    ) -> Result<(u64, Option<Attempt<Segment<P>>>), SetupError> {
+        let (first, mut steps) = (wish.first_step, wish.most_steps);
+        loop {
+            let schedule = self.schedule.slice(first..first + steps);
+            let segment = Segment { whole: self.whole.clone(), schedule };
+            let scheduled = Scheduled::new(segment, self.whole.network())
+                .expect("the whole schedule has been checked, and the steps are limited");
+            // Tuning takes time, so there is none for a segment that is sure to be too long.
+            let mut rounds = scheduled.rounds().saturating_add(scheduled.rounds() / 2);
+            if rounds == 0 {
+                return Ok((steps, None));
+            } else if rounds <= wish.most_rounds || steps == 1 {
+                let noise = wish.level.noise(&self.scheme, 1.0);
+                let attempt = attempts::tune(scheduled, &self.scheme, noise)?;
+                rounds = attempt.setup.timetable().iteration_start(attempt.iterations);
+                if rounds <= wish.most_rounds || steps == 1 {
+                    return Ok((steps, Some(attempt)));
+                }
+            }
+            let share = 0.9 * wish.most_rounds as f64 / rounds as f64;
+            steps = self.to_end_of_lap(first, ((share * steps as f64) as u64).max(1));
+        }
+    }
+}

@@ -1,0 +1,20 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod attempt;
+mod business;
+mod design;
+mod estimate;
+mod laps;
+mod level;
+mod line;
+mod meeting;
+mod party;
+mod relay;
+mod rendezvous;
+mod segment;
+mod setup;
+
+pub use laps::Endless;
+pub use party::{OpenParty, Progress};
+pub use setup::{OpenEnded, OpenError, OpenSetup};
