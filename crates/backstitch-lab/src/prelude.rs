@@ -14,13 +14,14 @@ pub use {
         PartyId, Protocol, Schedule, Scheduled, Scheme, Symbol, Tolerance, petgraph,
     },
     backstitch_graph_files::{self, Limits, NamedNetwork},
+    backstitch_open_ended::{self, Endless, OpenEnded, OpenParty, OpenSetup},
     backstitch_scenario::{
         self, Advice, Record, Request, Scenario, Source, Task, read_link_noise, read_trace,
         script_to_csv,
     },
     backstitch_sim::{
         self, Adaptive, Adversary, Arena, Hit, Knowing, LinkNoise, Monitor, Noise, NoiseError, Op,
-        Outcome, Pattern, Rates, Report, Scene, Script, Simulation, Trace, Watching,
+        Outcome, Pattern, Rates, Report, Scene, Script, Simulation, Timed, Trace, Watching,
     },
     backstitch_workloads::{self, Workload},
 };

@@ -25,7 +25,7 @@ const GUARD_ROUNDS: u64 = 16;
 
 pub(crate) struct Attempt<P: Protocol> {
     pub(crate) party: Party<Segment<P>>,
-    design: Arc<Design<P>>,
+    pub(crate) design: Arc<Design<P>>,
     pace: Pace,
     /// The run's round less the party's own.
     shift: u64,
@@ -173,7 +173,7 @@ impl<P: Protocol> Attempt<P> {
             let (plan, is_behind) = (self.design.roll_call, self.party.progress() < self.pace.goal);
             self.pause = Some((
                 Line::new(seat.ports, plan.code, now),
-                Relay::new(plan, now, is_behind.into()),
+                Relay::new(plan, seat, now, is_behind.into()),
             ));
             self.rounds = now..now + plan.rounds();
             return Poll::Pending;

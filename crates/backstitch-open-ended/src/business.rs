@@ -4,14 +4,15 @@ use backstitch::Key;
 
 use crate::estimate::{Course, Estimate, Evidence};
 use crate::level::Level;
-use crate::meeting::derived_key;
+use crate::meeting::{MeetingPlan, derived_key};
+use crate::relay::width;
 
 pub(crate) enum Matter {
     /// The end of an attempt. Its `setbacks` stand in for a pilot, if there is none.
     Commit { course: Course, setbacks: Evidence },
     /// The party has come through so many `segments`. It holds its place after them, and may hold the
     /// one before, at these `steps`.
-    Rendezvous { segments: u64, steps: [Option<u64>; 2], parties: u64 },
+    Rendezvous { segments: u64, steps: [Option<u64>; 2], parties: u64, was_outage: bool },
 }
 
 pub(crate) struct Business {
@@ -40,25 +41,21 @@ impl Business {
         if let Matter::Rendezvous { segments, .. } = self.matter { segments } else { 0 }
     }
 
-    /// The next level. Above it, a rendezvous has the parity of the lowest position, which it finds from
-    /// the lowest `position_bits` of the sum of all `positions`.
-    pub(crate) fn decide(
-        &mut self,
-        pilot: Option<Evidence>,
-        positions: u64,
-        position_bits: u32,
-    ) -> u64 {
-        let (course, evidence, parity) = match self.matter {
-            Matter::Commit { course, setbacks } => (course, pilot.unwrap_or(setbacks), 0),
-            Matter::Rendezvous { segments, parties, .. } => {
+    /// The root's decision, from the `sum` of what all have added. It is the next level, and above that
+    /// a rendezvous has the parity of the lowest position.
+    pub(crate) fn decide(&mut self, plan: &MeetingPlan, sum: u64) -> u64 {
+        let ((estimate, level), parity) = match self.matter {
+            Matter::Commit { course, setbacks } => {
+                (self.estimate.after(self.level, course, plan.pilot(sum).unwrap_or(setbacks)), 0)
+            }
+            Matter::Rendezvous { segments, parties, was_outage, .. } => {
                 // No two positions are more than 1 apart, so the sign tells whether any is below the root's.
-                let excess = positions.wrapping_sub(parties.wrapping_mul(segments));
-                let lowest = segments.wrapping_sub(excess >> (position_bits - 1) & 1);
-                (Course::Failed, pilot.unwrap_or_default(), lowest % 2)
+                let excess = sum.wrapping_sub(parties.wrapping_mul(segments));
+                let lowest = segments.wrapping_sub(excess >> width(parties) & 1);
+                (self.estimate.after_failure(self.level, was_outage), lowest % 2)
             }
         };
-        let level;
-        (self.estimate, level) = self.estimate.after(self.level, course, evidence);
+        self.estimate = estimate;
         parity << Level::BITS | level.to_bits()
     }
 
@@ -67,7 +64,8 @@ impl Business {
     }
 
     /// By port, the keys of the closing words, unless the party lacks the place that is decided on.
-    pub(crate) fn closing_keys(&self, decision: u64) -> Option<Vec<Key>> {
+    /// They also bind the `sums` that each link carried, so the root's decision rests on no error.
+    pub(crate) fn closing_keys(&self, decision: u64, sums: &[u64]) -> Option<Vec<Key>> {
         let (segments, step) = match self.matter {
             Matter::Commit { .. } => (0, 0),
             Matter::Rendezvous { segments, steps, .. } => {
@@ -75,7 +73,7 @@ impl Business {
                 (segments.wrapping_sub(back.into()), steps[usize::from(back)]?)
             }
         };
-        let facts = [self.start, decision, segments, step];
-        Some(self.keys.iter().map(|key| derived_key(key, &facts)).collect())
+        let key = |(key, &sum)| derived_key(key, &[self.start, decision, segments, step, sum]);
+        Some(self.keys.iter().zip(sums).map(key).collect())
     }
 }

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::sync::{Arc, PoisonError};
 
 use backstitch::attempts::{self, Attempt};
-use backstitch::{Protocol, Scheduled, SetupError};
+use backstitch::{Protocol, Schedule, Scheduled, SetupError};
 
 use crate::level::Level;
-use crate::meeting::{MeetingPlan, Purpose};
+use crate::meeting::{MeetingPlan, Strength};
 use crate::relay::{RelayPlan, width};
 use crate::segment::Segment;
 use crate::setup::Public;
@@ -20,7 +20,7 @@ const MEETING_FAILURE: f64 = 0.003;
 const PILOT_SHARE: f64 = 0.004;
 /// The store keeps the newest designs, up to this many, and up to this many messages in their schedules.
 const MOST_DESIGNS: usize = 256;
-const MOST_MESSAGES: usize = 1 << 18;
+const MOST_MESSAGES: usize = 1 << 16;
 /// It keeps this many whatever their size, as parties may be an attempt apart.
 const LEAST_DESIGNS: usize = 4;
 
@@ -33,11 +33,13 @@ pub(crate) struct Wish {
     pub(crate) level: Level,
 }
 
+/// There is nothing to tune if nobody speaks in a segment.
+type Tuned<P> = Option<Attempt<Segment<P>>>;
+
 pub(crate) struct Design<P> {
     wish: Wish,
     pub(crate) steps: u64,
-    /// Unless nobody speaks in those steps.
-    pub(crate) attempt: Option<Attempt<Segment<P>>>,
+    pub(crate) attempt: Tuned<P>,
     /// For `ripple`: the parties that are not through, and how long the root tells all to go on.
     pub(crate) roll_call: RelayPlan,
     pub(crate) meeting: MeetingPlan,
@@ -93,49 +95,53 @@ impl<P: Protocol> Public<P> {
     fn tune(&self, wish: Wish) -> Result<Design<P>, SetupError> {
         let (level, tree) = (wish.level, &self.tree);
         let (steps, attempt) = self.longest_attempt(wish)?;
-        let purpose = Purpose {
-            rate: level.rate(),
-            noise: level.noise(&self.scheme, MEETING_MARGIN),
-            failure: MEETING_FAILURE,
-            cheap_bits: PILOT_SHARE * attempt.as_ref().map_or(0.0, |attempt| attempt.bits),
-            needs_pilot: attempt.as_ref().map_or(steps > 0, |attempt| attempt.exposure.is_none()),
-            is_rendezvous: false,
+        let noise = level.noise(&self.scheme, MEETING_MARGIN);
+        let strength =
+            Strength { tree, noise, failure: MEETING_FAILURE, risk_bits: self.risk_bits };
+        let (iterations, bits, needs_pilot) = match &attempt {
+            Some(attempt) => (attempt.iterations, attempt.bits, attempt.exposure.is_none()),
+            None => (1, 0.0, steps > 0),
         };
         let parties = tree.network().party_count();
-        let longest_wait = attempt.as_ref().map_or(1, |attempt| attempt.iterations);
-        let roll_call = RelayPlan::new(tree, width(parties as u64), width(longest_wait), |bits| {
-            attempts::lightest_code(purpose.noise, MEETING_FAILURE / bits)
-        });
+        let roll_call = strength.relay(width(parties as u64), width(iterations));
         let listed = attempt.iter().flat_map(|attempt| attempt.setup.scheduled().steps());
         let messages = parties + listed.map(|(messages, _)| messages.len()).sum::<usize>();
-        let meeting = MeetingPlan::new(tree, self.risk_bits, &purpose);
+        let meeting = strength.commit(level.rate(), PILOT_SHARE * bits, needs_pilot);
         Ok(Design { wish, steps, attempt, roll_call, meeting, messages })
     }
 
-    fn longest_attempt(
-        &self,
-        wish: Wish,
-    ) -> Result<(u64, Option<Attempt<Segment<P>>>), SetupError> {
-        let (first, mut steps) = (wish.first_step, wish.most_steps);
+    fn longest_attempt(&self, wish: Wish) -> Result<(u64, Tuned<P>), SetupError> {
+        let first = wish.first_step;
+        // The protocol's own rounds get two thirds of the time at first, so that one tuning mostly does.
+        let mut own_rounds = wish.most_rounds / 3 * 2;
         loop {
-            let schedule = self.schedule.slice(first..first + steps);
+            let (schedule, steps) = self.slice(first, wish.most_steps, own_rounds);
             let segment = Segment { whole: self.whole.clone(), schedule };
             let scheduled = Scheduled::new(segment, self.whole.network())
                 .expect("the whole schedule has been checked, and the steps are limited");
-            // Tuning takes time, so there is none for a segment that is sure to be too long.
-            let mut rounds = scheduled.rounds().saturating_add(scheduled.rounds() / 2);
-            if rounds == 0 {
+            own_rounds = scheduled.rounds();
+            if own_rounds == 0 {
                 return Ok((steps, None));
-            } else if rounds <= wish.most_rounds || steps == 1 {
-                let noise = wish.level.noise(&self.scheme, 1.0);
-                let attempt = attempts::tune(scheduled, &self.scheme, noise)?;
-                rounds = attempt.setup.timetable().iteration_start(attempt.iterations);
-                if rounds <= wish.most_rounds || steps == 1 {
-                    return Ok((steps, Some(attempt)));
-                }
             }
-            let share = 0.9 * wish.most_rounds as f64 / rounds as f64;
-            steps = self.to_end_of_lap(first, ((share * steps as f64) as u64).max(1));
+            let attempt =
+                attempts::tune(scheduled, &self.scheme, wish.level.noise(&self.scheme, 1.0))?;
+            let rounds = attempt.setup.timetable().iteration_start(attempt.iterations);
+            if rounds <= wish.most_rounds || steps == 1 {
+                return Ok((steps, Some(attempt)));
+            }
+            own_rounds = (0.9 * own_rounds as f64 * wish.most_rounds as f64 / rounds as f64) as u64;
         }
+    }
+
+    /// Up to `most_steps` from the `first`, with their number. Unless it is 1, they fit into `rounds`.
+    fn slice(&self, first: u64, most_steps: u64, mut rounds: u64) -> (Schedule, u64) {
+        let fits = |&step: &u64| {
+            rounds.checked_sub(self.schedule.rounds_of(step)).map(|left| rounds = left).is_some()
+        };
+        let steps = match (first..first + most_steps).take_while(fits).count() as u64 {
+            all if all == most_steps => all,
+            fitting => self.to_end_of_lap(first, fitting.max(1)),
+        };
+        (self.schedule.slice(first..first + steps), steps)
     }
 }

@@ -44,10 +44,9 @@ impl Level {
     pub(crate) fn rate_for(rates: ByKind<f64>) -> f64 {
         let [flips, deletions, insertions] = rates;
         let on_bits = flips + deletions;
-        // Where both come, half of the level's rate must cover the commoner. The mean of that and of
-        // their sum is steadier, and the meetings allow for half as much again.
-        let shared =
-            if flips.min(deletions) > 0.0 { flips.max(deletions) + on_bits / 2.0 } else { on_bits };
+        // Where both come, half of the rate must cover the commoner. This lies between that and their sum.
+        let both = flips.max(deletions) + on_bits / 2.0;
+        let shared = if flips.min(deletions) > 0.0 { both } else { on_bits };
         shared.max(insertions)
     }
 

@@ -10,11 +10,13 @@ mod level;
 mod line;
 mod meeting;
 mod party;
+mod progress;
 mod relay;
 mod rendezvous;
 mod segment;
 mod setup;
 
 pub use laps::Endless;
-pub use party::{OpenParty, Progress};
+pub use party::OpenParty;
+pub use progress::Progress;
 pub use setup::{OpenEnded, OpenError, OpenSetup};

@@ -1,4 +1,4 @@
-//! What ends an attempt, and is all of a rendezvous: a pilot, a relay and the closing rounds.
+//! What ends an attempt: a pilot, a relay and the closing rounds. A rendezvous has the last two.
 //!
 //! The pilot is a known pattern on every link. The relay adds up its errors, and hands down the root's
 //! decision. The closing words depend on that decision, so parties that heard different ones fail each other.
@@ -28,58 +28,81 @@ const FEW_ERRORS: f64 = 2.0;
 /// Its counts have room for this many times the errors that are expected.
 const HEADROOM: f64 = 8.0;
 
-/// What a meeting is sized for.
-pub(crate) struct Purpose {
-    pub(crate) rate: f64,
-    pub(crate) noise: Tolerance,
-    /// The chance that this noise may spoil the relay, and again the closing rounds.
-    pub(crate) failure: f64,
-    /// The bits that a pilot may take without adding much to the cost.
-    pub(crate) cheap_bits: f64,
-    pub(crate) needs_pilot: bool,
-    pub(crate) is_rendezvous: bool,
-}
-
 /// What all parties know of a meeting.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct MeetingPlan {
     pilot_rounds: u64,
-    /// The bits of each of the pilot's three counts.
+    /// The bits of the pilot in the whole network, and the width of each of its three counts.
+    pilot_bits: u64,
     count_bits: u32,
-    /// The bits of the sum of the parties' positions, which only a rendezvous has.
-    position_bits: u32,
     relay: RelayPlan,
     code: Repetition,
     windows: Windows,
 }
 
-impl MeetingPlan {
-    /// Noise is to forge the closing rounds with probability at most 2^-`risk_bits`.
-    pub(crate) fn new(tree: &SpanningTree, risk_bits: u32, purpose: &Purpose) -> Self {
-        let Purpose { rate, noise, failure, cheap_bits, needs_pilot, is_rendezvous } = *purpose;
-        let shape = ClosingShape::new(tree, Ending::Proved, risk_bits);
-        let (code, windows) = attempts::shortest_closing(shape, noise, failure);
+/// What a meeting must bear.
+#[derive(Clone, Copy)]
+pub(crate) struct Strength<'a> {
+    pub(crate) tree: &'a SpanningTree,
+    pub(crate) noise: Tolerance,
+    /// The chance that this noise may spoil a relay, and again the closing rounds.
+    pub(crate) failure: f64,
+    /// Any noise may forge the closing rounds with at most 2 to the minus this.
+    pub(crate) risk_bits: u32,
+}
 
-        let links = tree.network().directed_link_count() as f64;
-        let bits =
-            (WANTED_ERRORS / rate).min(windows.bits()).max(cheap_bits.min(MOST_ERRORS / rate));
-        let has_pilot = needs_pilot || bits * rate >= FEW_ERRORS;
-        let pairs = if has_pilot { (bits / links).ceil() } else { 0.0 };
-        let count_bits = width((HEADROOM * (pairs * links * rate).ceil()) as u64).min(14);
-
-        let position_bits =
-            if is_rendezvous { width(tree.network().party_count() as u64) + 1 } else { 0 };
-        let (up, down) = (3 * count_bits + position_bits, Level::BITS + u32::from(is_rendezvous));
-        let relay = RelayPlan::new(tree, up.min(63), down, |bits| {
-            attempts::lightest_code(noise, failure / bits)
-        });
-        Self { pilot_rounds: 2 * pairs as u64, count_bits, position_bits, relay, code, windows }
+impl Strength<'_> {
+    pub(crate) fn relay(self, up_bits: u32, down_bits: u32) -> RelayPlan {
+        let bits = (self.tree.network().party_count() - 1) as f64 * f64::from(up_bits + down_bits);
+        let code = attempts::lightest_code(self.noise, self.failure / bits);
+        RelayPlan { code, height: self.tree.height() as u64, up_bits, down_bits }
     }
 
+    /// A window of the rendezvous. It has no pilot, and adds up the parties' positions.
+    pub(crate) fn window(self) -> MeetingPlan {
+        let shape = ClosingShape::new(self.tree, Ending::Proved, self.risk_bits);
+        let (code, windows) = attempts::shortest_closing(shape, self.noise, self.failure);
+        let relay =
+            self.relay(width(self.tree.network().party_count() as u64) + 1, Level::BITS + 1);
+        MeetingPlan { pilot_rounds: 0, pilot_bits: 0, count_bits: 0, relay, code, windows }
+    }
+
+    /// The end of an attempt at this `rate`. Its pilot may always take `cheap_bits`.
+    pub(crate) fn commit(self, rate: f64, cheap_bits: f64, needs_pilot: bool) -> MeetingPlan {
+        let (plain, links) = (self.window(), self.tree.network().directed_link_count() as u64);
+        let wanted = (WANTED_ERRORS / rate).min(plain.windows.bits());
+        let bits = wanted.max(cheap_bits.min(MOST_ERRORS / rate));
+        let has_pilot = needs_pilot || bits * rate >= FEW_ERRORS;
+        let pairs = if has_pilot { (bits as u64).div_ceil(links) } else { 0 };
+        let expected = ((pairs * links) as f64 * rate).ceil();
+        let count_bits = width((HEADROOM * expected) as u64).min(u64::BITS / 3);
+        let relay = self.relay(3 * count_bits, Level::BITS);
+        MeetingPlan {
+            pilot_rounds: 2 * pairs,
+            pilot_bits: pairs * links,
+            count_bits,
+            relay,
+            ..plain
+        }
+    }
+}
+
+impl MeetingPlan {
     pub(crate) fn rounds(&self) -> u64 {
-        self.pilot_rounds
-            + self.relay.rounds()
-            + self.windows.symbols() * u64::from(self.code.times())
+        let closing = self.windows.symbols() * u64::from(self.code.times());
+        self.pilot_rounds + self.relay.rounds() + closing
+    }
+
+    /// A party's counts as one number, so that one sum adds up all three.
+    fn packed(&self, errors: ByKind<u64>) -> u64 {
+        let most = (1 << self.count_bits) - 1;
+        errors.iter().fold(0, |packed, &count| packed << self.count_bits | count.min(most))
+    }
+
+    /// What the `sum` of those numbers shows, if there is a pilot.
+    pub(crate) fn pilot(&self, sum: u64) -> Option<Evidence> {
+        let count = |field: u32| (sum >> (field * self.count_bits)) % (1 << self.count_bits);
+        (self.pilot_bits > 0).then(|| Evidence::of_pilot([2, 1, 0].map(count), self.pilot_bits))
     }
 }
 
@@ -122,26 +145,19 @@ impl Meeting {
         send: &mut impl Sink,
     ) -> Poll<Option<u64>> {
         let Self { line, plan, start, stage } = self;
-        let pilot_bits = plan.pilot_rounds / 2 * tree.network().directed_link_count() as u64;
         line.act(send, |wire, mut send| {
             loop {
                 *stage = match stage {
                     Stage::Pilot { unread, errors } => {
                         let end = *start + plan.pilot_rounds;
                         ready!(pilot(seat, wire, end, unread, errors, &mut send));
-                        Stage::Relay(Relay::new(
-                            plan.relay,
-                            end,
-                            plan.pack(*errors, business.position()),
-                        ))
+                        let share = plan.packed(*errors) + business.position();
+                        Stage::Relay(Relay::new(plan.relay, seat, end, share))
                     }
                     Stage::Relay(relay) => {
-                        let decide = |sum| {
-                            let (pilot, positions) = plan.unpack(sum, pilot_bits);
-                            business.decide(pilot, positions, plan.position_bits)
-                        };
+                        let decide = |sum| business.decide(plan, sum);
                         let decision = ready!(relay.poll(seat, wire, decide, &mut send));
-                        let Some(keys) = business.closing_keys(decision) else {
+                        let Some(keys) = business.closing_keys(decision, &relay.sums) else {
                             return Poll::Ready(None);
                         };
                         let seeds =
@@ -161,21 +177,6 @@ impl Meeting {
                 };
             }
         })
-    }
-}
-
-impl MeetingPlan {
-    /// One number, so that one sum adds up all its fields. The position may overflow, so it is the highest.
-    fn pack(&self, errors: ByKind<u64>, position: u64) -> u64 {
-        let most = (1 << self.count_bits) - 1;
-        errors.iter().fold(position, |packed, &count| packed << self.count_bits | count.min(most))
-    }
-
-    fn unpack(&self, sum: u64, pilot_bits: u64) -> (Option<Evidence>, u64) {
-        let counts =
-            [2, 1, 0].map(|field| (sum >> (field * self.count_bits)) % (1 << self.count_bits));
-        let pilot = (pilot_bits > 0).then(|| Evidence::of_pilot(counts, pilot_bits));
-        (pilot, sum >> (3 * self.count_bits))
     }
 }
 

@@ -36,23 +36,12 @@ impl Seat {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RelayPlan {
     pub(crate) code: Repetition,
-    height: u64,
-    up_bits: u32,
-    down_bits: u32,
+    pub(crate) height: u64,
+    pub(crate) up_bits: u32,
+    pub(crate) down_bits: u32,
 }
 
 impl RelayPlan {
-    /// `code` is given the number of bits that all parties send.
-    pub(crate) fn new(
-        tree: &SpanningTree,
-        up_bits: u32,
-        down_bits: u32,
-        code: impl FnOnce(f64) -> Repetition,
-    ) -> Self {
-        let bits = (tree.network().party_count() - 1) as f64 * f64::from(up_bits + down_bits);
-        Self { code: code(bits), height: tree.height() as u64, up_bits, down_bits }
-    }
-
     pub(crate) fn rounds(&self) -> u64 {
         self.rounds_before(self.up_bits + self.down_bits - 1, self.height)
     }
@@ -75,13 +64,15 @@ pub(crate) struct Relay {
     start: u64,
     bit: u32,
     sum: u64,
+    /// By port, the part of the sum that was sent or heard there.
+    pub(crate) sums: Box<[u64]>,
     answer: u64,
 }
 
 impl Relay {
     /// The party adds `share` to the sum.
-    pub(crate) fn new(plan: RelayPlan, start: u64, share: u64) -> Self {
-        Self { plan, start, bit: 0, sum: share, answer: 0 }
+    pub(crate) fn new(plan: RelayPlan, seat: &Seat, start: u64, share: u64) -> Self {
+        Self { plan, start, bit: 0, sum: share, sums: vec![0; seat.ports].into(), answer: 0 }
     }
 
     /// It is ready with the answer when the relay's rounds are over. The root calls `decide` with the sum.
@@ -100,8 +91,12 @@ impl Relay {
             let mut heard = |port| wire.take(code, port, before, 1).ones();
             let (bit, ports) = match self.bit.checked_sub(up_bits) {
                 None => {
-                    let below: u64 = seat.children.iter().map(|&port| heard(port)).sum();
-                    self.sum = self.sum.wrapping_add(below << self.bit);
+                    for &port in &seat.children {
+                        let part = heard(port) << self.bit;
+                        (self.sum, self.sums[port]) =
+                            (self.sum.wrapping_add(part), self.sums[port] | part);
+                    }
+                    seat.parent.inspect(|&port| self.sums[port] |= self.sum & 1 << self.bit);
                     (self.sum >> self.bit, seat.parent.as_slice())
                 }
                 Some(bit) => {

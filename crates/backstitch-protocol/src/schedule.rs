@@ -78,13 +78,22 @@ impl Schedule {
     }
 
     fn with_steps_of(mut self, other: &Self, steps: Range<u64>) -> Self {
-        let lap = other.lap_steps();
         for step in steps {
-            let appended = step.checked_sub(lap.saturating_mul(other.laps));
-            let listed = appended.map_or_else(|| step % lap, |appended| lap + appended);
-            self.step(other.messages_of(listed as usize).iter().copied());
+            self.step(other.messages_in(step).iter().copied());
         }
         self
+    }
+
+    /// The rounds of one of its steps, counted through the laps.
+    #[doc(hidden)]
+    pub fn rounds_of(&self, step: u64) -> u64 {
+        self.messages_in(step).iter().map(|&(_, _, bits)| bits as u64).max().unwrap_or(0)
+    }
+
+    fn messages_in(&self, step: u64) -> &[(PartyId, PartyId, usize)] {
+        let lap = self.lap_steps();
+        let appended = step.checked_sub(lap.saturating_mul(self.laps));
+        self.messages_of(appended.map_or_else(|| step % lap, |appended| lap + appended) as usize)
     }
 
     pub(crate) fn laps(&self) -> u64 {

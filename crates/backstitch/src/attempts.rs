@@ -22,7 +22,7 @@ pub struct Attempt<P> {
     /// The iterations that should do under the noise that it is tuned for, and the bits they send.
     pub iterations: u64,
     pub bits: f64,
-    /// The chances for an error to strike, unless a code hides most errors.
+    /// The iterations lost for each unit of the rate of errors, unless a code hides most errors.
     pub exposure: Option<f64>,
 }
 
@@ -80,7 +80,7 @@ pub fn tune<P>(
     scheme: &Scheme,
     noise: Tolerance,
 ) -> Result<Attempt<P>, SetupError> {
-    let scheme = Scheme { failure: FAILURE, closing_faults: Some(0), ..*scheme };
+    let scheme = Scheme { failure: FAILURE, closing_faults: Some(0), is_in_haste: true, ..*scheme };
     let choose = |tolerance| {
         let scheme = &short_hashes::allow_for(&Scheme { tolerance, ..scheme })?;
         match scheme.variant {
@@ -102,8 +102,11 @@ pub fn tune<P>(
     let iterations = chosen.iterations;
     *timetable = timetable.without_end();
     chosen.iterations = timetable.iterations();
-    let is_in_words = noise.packets && chosen.variant == Variant::Swift;
-    let exposure = if is_in_words { scheduled.words() as f64 } else { bits };
+    let exposure = match ripple::rules(chosen) {
+        Some(rules) => bits * rules.jump() as f64 / ripple::data_rounds(chosen.frame_rounds) as f64,
+        None if noise.packets => scheduled.words() as f64,
+        None => bits,
+    };
     let exposure = (chosen.link_code == LinkCode::None).then_some(exposure);
     Ok(Attempt { setup: Setup::tuned(tuned, scheduled), iterations, bits, exposure })
 }

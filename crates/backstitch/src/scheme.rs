@@ -54,6 +54,8 @@ pub struct Scheme {
     pub(crate) search: Option<Search>,
     pub(crate) ending: Ending,
     pub(crate) closing_risk_bits: u32,
+    /// Whether the tuner of `swift` may pass over choices that are unlikely to win.
+    pub(crate) is_in_haste: bool,
 }
 
 impl Scheme {
@@ -95,6 +97,7 @@ impl Scheme {
             search: None,
             ending: Ending::default(),
             closing_risk_bits: 30,
+            is_in_haste: false,
         }
     }
 

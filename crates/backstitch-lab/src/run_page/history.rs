@@ -221,7 +221,7 @@ impl History {
     }
 
     /// Joins the bins in pairs until one has `time`.
-    pub(super) fn reach(&mut self, time: u64) {
+    fn reach(&mut self, time: u64) {
         while time / self.bin_width >= self.bins as u64 {
             self.bin_width *= 2;
             for LinkCounts { bins, .. } in self.counts.iter_mut().filter(|it| !it.bins.is_empty()) {

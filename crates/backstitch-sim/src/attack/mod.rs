@@ -95,7 +95,11 @@ impl Attack {
         inputs: &[P::Input],
         seed: u64,
     ) -> Result<Found, NoiseError> {
-        let baseline = || NoiseError::new("an attack names phases, and the baselines have none");
+        let baseline = || {
+            NoiseError::new(
+                "an attack names phases, and open-ended runs and the baselines have none",
+            )
+        };
         let (arena, scheduled) = (simulation.arena(), simulation.scheduled());
         let facts = Facts::new(&arena).ok_or_else(baseline)?;
         let errors = self.errors_within(&arena).map_err(NoiseError::new)?;

@@ -120,7 +120,7 @@ fn sample(generator: &mut Generator, bound: usize, count: usize) -> BTreeSet<usi
 
 fn on_baseline<'a>(arena: &Arena<'a>, target: Placement, count: u64) -> Placed<'a> {
     if matches!(target, Placement::Spread(_)) {
-        let cause = "the baselines have no phases; of the placed noises they take link and tail";
+        let cause = "open-ended runs and the baselines have no phases; of the placed noises they take link and tail";
         return Err(cause.into());
     }
     let Some(link) = arena.schedule.busiest_link() else { return Ok(Pattern::hits([])) };

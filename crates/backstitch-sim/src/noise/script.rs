@@ -38,8 +38,7 @@ impl FromIterator<ScriptRow> for Script {
 
 impl Adversary for Script {
     fn pattern<'a>(&'a self, arena: &Arena<'a>, _seed: u64) -> Result<Pattern<'a>, NoiseError> {
-        let baseline =
-            "a noise script names phases, and the baselines have none; a trace names rounds";
+        let baseline = "a noise script names phases, and open-ended runs and the baselines have none; a trace names rounds";
         let timetable = arena.timetable().ok_or_else(|| NoiseError::new(baseline))?;
         let hit = |&ScriptRow { moment, from, to, op }| {
             let link = link(arena.network(), from, to)?;

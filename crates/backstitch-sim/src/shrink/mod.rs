@@ -19,7 +19,9 @@ pub enum ShrinkError {
     #[error("the run did not fail, so there is nothing to shrink")]
     DidNotFail,
     /// The run is of a baseline, or of a scheme of one's own.
-    #[error("a baseline's noise cannot be shrunk: a noise script names phases, and it has none")]
+    #[error(
+        "this noise cannot be shrunk: a noise script names phases, and open-ended runs and the baselines have none"
+    )]
     Baseline,
     /// The run has too many errors to list.
     #[error("the run has more than {MOST_ERRORS} errors, which are too many to shrink")]

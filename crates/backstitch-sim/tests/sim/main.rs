@@ -21,6 +21,7 @@ mod link_codes;
 mod link_layer;
 mod measured_noise;
 mod no_output;
+mod open_ended;
 mod opening;
 mod own_scheme;
 mod placed_noise;
@@ -29,6 +30,7 @@ mod random_noise;
 mod ripple;
 mod stored;
 mod swift;
+mod timed_noise;
 mod tuner;
 mod wiretap;
 

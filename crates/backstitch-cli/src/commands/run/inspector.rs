@@ -30,7 +30,7 @@ impl Inspector {
         let option = if check { "--check" } else { "--trace" };
         let Some(setup) = scenario.simulation().setup() else {
             bail!(
-                "{option} follows a scheme's iterations, and the baselines and open-ended runs have none"
+                "{option} follows a scheme's iterations, and open-ended runs and the baselines have none"
             );
         };
         let layout = setup.layout();

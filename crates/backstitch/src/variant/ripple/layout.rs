@@ -15,7 +15,7 @@ pub(crate) const MOST_SIGNAL_ROUNDS: u64 = 64;
 /// Without check rounds, frames only space the checkpoints and count the iterations.
 const UNCHECKED_FRAME_ROUNDS: u64 = 16;
 
-pub(super) fn rules(chosen: &Parameters) -> Option<Rules> {
+pub(crate) fn rules(chosen: &Parameters) -> Option<Rules> {
     Rules::new(chosen.signal_rounds.try_into().ok()?, chosen.frame_rounds)
 }
 

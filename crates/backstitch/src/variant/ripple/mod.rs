@@ -10,5 +10,5 @@ mod tuner;
 mod waves;
 
 pub(crate) use frames::{Frames, Replay};
-pub(crate) use layout::{MOST_FRAME_ROUNDS, MOST_SIGNAL_ROUNDS, data_rounds, lay_out};
+pub(crate) use layout::{MOST_FRAME_ROUNDS, MOST_SIGNAL_ROUNDS, data_rounds, lay_out, rules};
 pub(crate) use tuner::{choose, is_open_to, tune};

@@ -13,7 +13,8 @@ use super::model::{Budget, Control, Cut, Data, Job};
 use crate::link::{ClosingShape, Coder};
 use crate::tuning::{self, DataNoise, Fitted, Profile, Sizer, Tuned};
 use crate::{
-    Ending, LinkCode, Minimise, Parameters, Repetition, Scheme, SetupError, Tolerance, Variant,
+    Ending, Forecast, LinkCode, Minimise, Parameters, Repetition, Scheme, SetupError, Tolerance,
+    Variant,
 };
 
 const HASH_BITS: u32 = 6;
@@ -237,9 +238,14 @@ impl<'a> Search<'a> {
     fn grid(&self) -> Vec<Design> {
         let quick: &[u32] = &self.scheme.quick_bits.map_or(vec![1, 3, 8], |bits| vec![bits]);
         let deep_every = self.scheme.deep_every.unwrap_or(1);
-        let (controls, mut found) = (self.control_codes(), Vec::new());
+        let (controls, mut found) = (self.control_codes(), Vec::<Judged>::new());
         for data in self.data_codes() {
-            let sizes = self.sizes(&data, COARSE_STEP);
+            let alone = Forecast { sent_bits: data.bits, rounds: data.rounds };
+            let least = self.scheme.minimise.score(alone, data.rounds);
+            if self.scheme.is_in_haste && found.iter().any(|it| it.score < least) {
+                continue;
+            }
+            let (sizes, first) = (self.sizes(&data, COARSE_STEP), found.len());
             for &control in &controls {
                 let designs =
                     sizes.iter().flat_map(|&size| quick.iter().map(move |&bits| (size, bits)));
@@ -254,6 +260,11 @@ impl<'a> Search<'a> {
                     })
                 });
                 found.extend(self.best(designs, None));
+                let got_worse =
+                    matches!(found[first..], [.., before, last] if before.score < last.score);
+                if self.scheme.is_in_haste && got_worse {
+                    break;
+                }
             }
         }
         found.sort_by(|a, b| a.score.total_cmp(&b.score));
@@ -261,7 +272,8 @@ impl<'a> Search<'a> {
     }
 
     fn shortlist(&self) -> Vec<Design> {
-        let coarse = self.grid().into_iter().take(3 * REFINED);
+        let coarse =
+            self.grid().into_iter().take(if self.scheme.is_in_haste { 2 } else { 3 * REFINED });
         let mut refined: Vec<_> = coarse.filter_map(|design| self.refine(design, None)).collect();
         refined.sort_by(|a, b| a.score.total_cmp(&b.score));
         let close = refined.first().map_or(0.0, |best| best.score + CLOSE_SCORE);
