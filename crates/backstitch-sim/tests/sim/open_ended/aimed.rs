@@ -3,8 +3,7 @@
 use backstitch::{DirectedLink, Key, Scheme, Symbol, Tolerance};
 use backstitch_open_ended::OpenEnded;
 use backstitch_sim::{
-    Adaptive, Adversary, Arena, Hit, NoiseError, Op, Outcome, Pattern, Scene, Simulation,
-    Transmission, Watching,
+    Adaptive, Adversary, Arena, Hit, NoiseError, Op, Outcome, Pattern, Scene, Simulation, Watching,
 };
 use backstitch_workloads::Workload;
 
@@ -110,23 +109,16 @@ fn no_closing_word_is_ever_sent_twice() {
     }
 }
 
-struct Watcher;
+#[derive(Clone)]
+struct Idle;
 
-impl Adaptive for Watcher {
-    type Sight = Watching;
-
-    fn intercept(&mut self, _: &Scene<'_, Watching>, _: &mut [Transmission]) {}
-}
-
-impl Adversary for Watcher {
-    fn pattern<'a>(&'a self, _: &Arena<'a>, _: u64) -> Result<Pattern<'a>, NoiseError> {
-        Ok(Pattern::watching(Watcher, 0))
-    }
+impl Adaptive for Idle {
+    fn intercept(&mut self, _: &mut Scene<'_>) {}
 }
 
 #[test]
 fn an_adversary_who_watches_is_refused() {
     let simulation = unchecked("line:2", 50);
-    let refusal = simulation.trial(&inputs(&simulation, 1), &Watcher, 1).run().unwrap_err();
+    let refusal = simulation.trial(&inputs(&simulation, 1), &Watching(Idle), 1).run().unwrap_err();
     assert!(refusal.to_string().contains("who watches"));
 }

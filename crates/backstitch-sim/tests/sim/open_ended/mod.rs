@@ -91,7 +91,7 @@ struct Stuck<'a>(&'a [DirectedLink], Symbol, u64);
 impl Adversary for Stuck<'_> {
     fn pattern<'a>(&'a self, _: &Arena<'a>, _: u64) -> Result<Pattern<'a>, NoiseError> {
         let hits =
-            |round| self.0.iter().map(move |&link| Hit::new(round, link, Op::fixing(self.1)));
+            move |round| self.0.iter().map(move |&link| Hit::new(round, link, Op::fixing(self.1)));
         Ok(Pattern::hits((self.2..self.2 + 20_000).flat_map(hits)))
     }
 }
