@@ -12,6 +12,7 @@ mod semver;
 #[cfg(unix)]
 mod slurm;
 mod steps;
+mod storms;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -68,6 +69,12 @@ enum Task {
         #[arg(value_name = "CRATE")]
         crates: Vec<String>,
     },
+    /// Make many short open-ended runs under storms, and check every commit.
+    Storms {
+        /// The runs with a last step. There are as many endless ones.
+        #[arg(default_value_t = 1_000_000)]
+        runs: u64,
+    },
     #[command(external_subcommand)]
     Backstitch(Vec<OsString>),
 }
@@ -86,6 +93,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::PlantedFaults => planted_faults::check(),
         Task::Regress(args) => return regress::execute(&args),
         Task::Semver { crates } => semver::check(&crates),
+        Task::Storms { runs } => storms::check(runs),
         Task::Backstitch(args) => {
             return Ok(backstitch_cli::main(["backstitch".into()].into_iter().chain(args)));
         }

@@ -64,7 +64,11 @@ pub(crate) fn simulation<P: Protocol>(
         request.parsed("patience")?.map_or(settings, |rounds| settings.with_patience(rounds));
     let setup = OpenSetup::new(scheduled, &settings).map_err(|error| match error {
         OpenError::Setup(SetupError::OutOfRange { name, .. }) => ScenarioError::new(name, error),
-        OpenError::Setup(error) => refusal::blamed(request, guess, scheme.adversary(), &error),
+        OpenError::Setup(error) => {
+            // The remedies are for runs with a timetable.
+            let blamed = refusal::blamed(request, guess, scheme.adversary(), &error);
+            ScenarioError::new(blamed.option(), &blamed.cause)
+        }
         _ => ScenarioError::new(SETTING, error),
     })?;
     let rounds = 2 * setup.scheduled().rounds() + setup.patience().min(COUNTED_PATIENCE);

@@ -19,6 +19,10 @@ pub(super) fn all(table: &mut Table) -> anyhow::Result<()> {
         return Ok(());
     }
     per_link_and_estimates(table)?;
+    let [long, short] = ["mix:10000000", "mix:1000000"]
+        .map(|protocol| measure_with(["grid:4x4", protocol, "auto", NOISE], &["--open-ended"]));
+    let peaks = [long?, short?].map(|peak| peak.resident / 1e6);
+    table.ratio("memory for 10 times the steps, open-ended", peaks, "MB", Target::AtMost(1.1));
     peak(table, "grid:100x100 with mix:1000", 1000.0, ["grid:100x100", "mix:1000", "lean", NOISE])?;
     let noisy = ["grid:32x32", "mix:20000", "auto", "flip:0.01"];
     peak(table, "grid:32x32 with auto at flip:0.01", 200.0, noisy)?;
@@ -68,10 +72,15 @@ struct Peak {
     mapped: f64,
 }
 
-fn measure([topology, protocol, scheme, noise]: [&str; 4]) -> anyhow::Result<Peak> {
+fn measure(run: [&str; 4]) -> anyhow::Result<Peak> {
+    measure_with(run, &[])
+}
+
+fn measure_with(run: [&str; 4], options: &[&str]) -> anyhow::Result<Peak> {
+    let [topology, protocol, scheme, noise] = run;
     let mut command = Command::new(std::env::current_exe()?);
     command.args(["bench", "--peak-of", "run", "--topology", topology, "--protocol", protocol]);
-    let printed = succeed(command.args(["--scheme", scheme, "--noise", noise]))?;
+    let printed = succeed(command.args(["--scheme", scheme, "--noise", noise]).args(options))?;
     let bytes = |key: &str| {
         let line = printed.lines().rev().find_map(|line| line.strip_prefix(key));
         let kibibytes = line.context("the kernel reports no peak")?.trim_end_matches("kB");

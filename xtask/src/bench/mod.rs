@@ -2,6 +2,7 @@
 
 mod growth;
 mod memory;
+mod open_ended;
 mod speed;
 mod tight_loop;
 
@@ -83,6 +84,7 @@ pub(crate) fn execute(args: &Args) -> anyhow::Result<ExitCode> {
     speed::short_runs(&mut table, args.samples)?;
     speed::scaling(&mut table, args.samples)?;
     growth::set_up_and_sum(&mut table, args.samples)?;
+    open_ended::tuning(&mut table, args.samples)?;
     if !args.speed_only {
         memory::all(&mut table)?;
     }

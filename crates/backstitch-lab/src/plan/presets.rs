@@ -25,6 +25,7 @@ const PRESETS: &[(&str, &str)] = &presets![
     "rate-by-adversary",
     "short-hashes",
     "cost-against-links",
+    "open-ended",
 ];
 
 impl Plan {

@@ -9,7 +9,7 @@ use crate::business::{Business, Matter};
 use crate::design::Design;
 use crate::estimate::{Course, Evidence};
 use crate::level::Level;
-use crate::meeting::{Meeting, derived_key};
+use crate::meeting::{Meeting, MeetingPlan, derived_key};
 use crate::segment::Place;
 
 /// The first of the facts that a key is derived from, by what it is for.
@@ -26,7 +26,7 @@ impl<P: Protocol> OpenParty<P> {
     pub(super) fn attempt(&mut self, now: u64) -> Stage<P> {
         let wish =
             self.public.wish(self.place.step, self.calm_commits, now - self.calm_since, self.level);
-        let Some(design) = self.public.design(wish).ok().filter(|_| now < self.deadline()) else {
+        let Ok(design) = self.public.design(wish) else {
             return Stage::Gone;
         };
         self.progress.attempts += u64::from(design.steps > 0);
@@ -66,16 +66,13 @@ impl<P: Protocol> OpenParty<P> {
             self.estimate,
         );
         let place = Place { step: place.step + design.steps, ..place };
-        Stage::Meeting(Meeting::new(design.meeting, &self.seat, now).into(), business, Some(place))
+        self.attend(design.meeting, now, business, Some(place))
     }
 
-    /// The next window of the rendezvous, unless the party's patience is over by then.
+    /// The next window of the rendezvous.
     fn rendezvous(&mut self, now: u64) -> Stage<P> {
         let waited = now - *self.waiting_since.get_or_insert(now);
         let (plan, start) = self.public.rendezvous.window_from(now);
-        if start >= self.deadline() {
-            return Stage::Gone;
-        }
         let matter = Matter::Rendezvous {
             segments: self.segments,
             steps: [Some(self.place.step), self.earlier.as_ref().map(|place| place.step)],
@@ -84,7 +81,21 @@ impl<P: Protocol> OpenParty<P> {
         };
         let keys = self.keys.iter().map(|key| derived_key(key, &[RENDEZVOUS])).collect();
         let business = Business::new(matter, keys, start, self.level, self.estimate);
-        Stage::Meeting(Meeting::new(plan, &self.seat, start).into(), business, None)
+        self.attend(plan, start, business, None)
+    }
+
+    /// The meeting, unless the party's patience would be over before its end.
+    fn attend(
+        &self,
+        plan: MeetingPlan,
+        start: u64,
+        business: Business,
+        place: Option<Place<P>>,
+    ) -> Stage<P> {
+        match start + plan.rounds() <= self.deadline() {
+            true => Stage::Meeting(Meeting::new(plan, &self.seat, start).into(), business, place),
+            false => Stage::Gone,
+        }
     }
 
     /// Everyone took part in the segment, so nobody needs a place before its start.

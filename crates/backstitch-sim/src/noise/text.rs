@@ -65,7 +65,8 @@ impl FromStr for Noise {
 
     fn from_str(text: &str) -> Result<Self, NoiseError> {
         if text.contains('@') {
-            let cause = "only the noise of a run, which is `Timed`, can be for some rounds alone";
+            let cause =
+                "`@FROM..TO` is only for a run's own noise, which the library calls `Timed`";
             return Err(NoiseError::new(format!("`{text}`: {cause}")));
         }
         // In `flip:0,001` the comma is a decimal one, which the rate's own error explains.

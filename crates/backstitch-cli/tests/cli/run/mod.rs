@@ -4,6 +4,7 @@ mod choosing;
 mod files;
 #[cfg(unix)]
 mod names;
+mod open_ended;
 mod replay;
 
 use std::fs;

@@ -41,6 +41,27 @@ fn without_loss_every_option_gives_the_simulators_counts() {
     }
 }
 
+/// Each process tunes its attempts for itself, and hears its neighbours early.
+#[test]
+fn an_open_ended_run_is_the_simulators_without_loss_and_bears_a_loss_that_it_is_not_told() {
+    let desk = Desk::new();
+    for protocol in ["mix:400", "sum:200 --scheme swift"] {
+        let setup =
+            format!("--topology star:3 --open-ended --commit-every 100 --protocol {protocol}");
+        let run = desk.json(0, &format!("run {setup} --tolerate loss:0.003"));
+        let [live, lossy] =
+            ["0", "0.01"].map(|loss| desk.json(0, &format!("live {setup} --loss {loss}")));
+        for key in ["outputs", "rounds", "sent_bits", "commits", "attempts", "committed_steps"] {
+            assert!(!live[key].is_null() && live[key] == run[key], "{key} of {protocol}");
+        }
+        assert_eq!(lossy["outputs"], run["outputs"]);
+        assert!(lossy["errors"].as_u64().unwrap() > 0);
+    }
+    let hopeless = "live --topology line:2 --protocol mix:400 --open-ended --patience 900";
+    let given_up = desk.json(1, &format!("{hopeless} --loss 0.5"));
+    assert_eq!((&given_up["committed_steps"], &given_up["faults"]), (&json!(0), &json!([])));
+}
+
 #[test]
 fn a_circuit_is_evaluated_on_the_inputs_given() {
     let desk = Desk::new();

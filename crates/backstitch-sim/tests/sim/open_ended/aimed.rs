@@ -1,5 +1,7 @@
 //! Noise that aims at a wrong commit, as in the tests of the ending.
 
+use std::collections::HashSet;
+
 use backstitch::{DirectedLink, Key, Scheme, Symbol, Tolerance};
 use backstitch_open_ended::OpenEnded;
 use backstitch_sim::{
@@ -97,14 +99,10 @@ fn no_closing_word_is_ever_sent_twice() {
     for link in [target, simulation.scheduled().network().reverse(target)] {
         let sent: Vec<_> =
             wiretap.slots.iter().filter(|(slot, _)| slot.1 == link).map(|(_, it)| it.0).collect();
-        let changes = |bits: &[Symbol]| bits.windows(2).filter(|pair| pair[0] != pair[1]).count();
-        // Pilots and repeated bits are regular. A word changes about every other bit.
-        let words: Vec<_> =
-            sent.windows(60).filter(|bits| (24..36).contains(&changes(bits))).collect();
-        let random =
-            |bits: &&&[Symbol]| bits.chunks(12).all(|part| (2..10).contains(&changes(part)));
-        let words: Vec<_> = words.iter().filter(random).collect();
-        let different = std::collections::HashSet::<_>::from_iter(&words).len();
+        // Pilots and repeated bits are regular, but a word has nearly every pattern of four bits.
+        let is_word = |bits: &&[Symbol]| HashSet::<_>::from_iter(bits.windows(4)).len() > 14;
+        let words: Vec<_> = sent.windows(60).filter(is_word).collect();
+        let different = HashSet::<_>::from_iter(&words).len();
         assert!(words.len() > 50 && different == words.len(), "{different} of {}", words.len());
     }
 }
