@@ -4,13 +4,13 @@ use std::collections::VecDeque;
 use std::sync::{Arc, PoisonError};
 
 use backstitch::attempts::{self, Attempt};
-use backstitch::{Protocol, Schedule, Scheduled, SetupError};
+use backstitch::{Protocol, Schedule, SetupError};
 
 use crate::level::Level;
 use crate::meeting::{MeetingPlan, Strength};
 use crate::relay::{RelayPlan, width};
 use crate::segment::Segment;
-use crate::setup::Public;
+use crate::setup::{Public, SHORT_ATTEMPT};
 
 /// A meeting that fails loses its whole attempt. So it is sized for more than the level's noise, and
 /// to fail this rarely even then.
@@ -95,18 +95,26 @@ impl<P: Protocol> Public<P> {
     fn tune(&self, wish: Wish) -> Result<Design<P>, SetupError> {
         let (level, tree) = (wish.level, &self.tree);
         let (steps, attempt) = self.longest_attempt(wish)?;
-        let noise = level.noise(&self.scheme, MEETING_MARGIN);
-        let strength =
-            Strength { tree, noise, failure: MEETING_FAILURE, risk_bits: self.risk_bits };
         let (iterations, bits, needs_pilot) = match &attempt {
             Some(attempt) => (attempt.iterations, attempt.bits, attempt.exposure.is_none()),
             None => (1, 0.0, steps > 0),
+        };
+        let sized_for = |noise| {
+            let strength =
+                Strength { tree, noise, failure: MEETING_FAILURE, risk_bits: self.risk_bits };
+            (strength, strength.commit(level.rate(), PILOT_SHARE * bits, needs_pilot))
+        };
+        // A meeting that bears long bursts may outlast anyone's patience. A short one mostly misses them.
+        let (strength, meeting) = match sized_for(level.noise(&self.scheme, MEETING_MARGIN)) {
+            (_, meeting) if meeting.rounds() > SHORT_ATTEMPT => {
+                sized_for(level.independent(MEETING_MARGIN))
+            }
+            sized => sized,
         };
         let parties = tree.network().party_count();
         let roll_call = strength.relay(width(parties as u64), width(iterations));
         let listed = attempt.iter().flat_map(|attempt| attempt.setup.scheduled().steps());
         let messages = parties + listed.map(|(messages, _)| messages.len()).sum::<usize>();
-        let meeting = strength.commit(level.rate(), PILOT_SHARE * bits, needs_pilot);
         Ok(Design { wish, steps, attempt, roll_call, meeting, messages })
     }
 
@@ -117,7 +125,9 @@ impl<P: Protocol> Public<P> {
         loop {
             let (schedule, steps) = self.slice(first, wish.most_steps, own_rounds);
             let segment = Segment { whole: self.whole.clone(), schedule };
-            let scheduled = Scheduled::new(segment, self.whole.network())
+            let scheduled = self
+                .whole
+                .with_protocol(segment)
                 .expect("the whole schedule has been checked, and the steps are limited");
             own_rounds = scheduled.rounds();
             if own_rounds == 0 {

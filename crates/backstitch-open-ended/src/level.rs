@@ -29,15 +29,17 @@ impl Level {
         HIGHEST_RATE * libm::exp2(-f64::from(self.rung) / 2.0)
     }
 
-    /// Its noise, `factor` times as strong. Flips and deletions share the rate, as under `random:P`.
-    /// A pilot cannot tell packets or bursts, so `scheme` must state those.
+    /// Its noise, `factor` times as strong. A pilot cannot tell packets or bursts, so `scheme` must state those.
     pub(crate) fn noise(self, scheme: &Scheme, factor: f64) -> Tolerance {
-        let rate = self.rate() * factor;
-        let [flips, deletions, insertions] = self.kinds.map(f64::from);
+        attempts::clumped_noise(scheme, self.rate() * factor).unwrap_or(self.independent(factor))
+    }
+
+    /// The same if errors come independently. Flips and deletions share the rate, as under `random:P`.
+    pub(crate) fn independent(self, factor: f64) -> Tolerance {
+        let (rate, [flips, deletions, insertions]) =
+            (self.rate() * factor, self.kinds.map(f64::from));
         let each = rate / (flips + deletions).max(1.0);
-        attempts::clumped_noise(scheme, rate).unwrap_or_else(|| {
-            Tolerance::mixture(flips * each, deletions * each, insertions * rate, None)
-        })
+        Tolerance::mixture(flips * each, deletions * each, insertions * rate, None)
     }
 
     /// The rate of the level that covers errors of each kind at these `rates`.

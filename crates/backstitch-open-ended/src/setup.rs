@@ -17,7 +17,7 @@ use crate::rendezvous::Rendezvous;
 /// The steps of the first segment, and of the first after a rendezvous.
 const FIRST_STEPS: u64 = 64;
 /// An attempt may always last this long. Else a heavy code could outlast its storm by far.
-const SHORT_ATTEMPT: u64 = 20_000;
+pub(crate) const SHORT_ATTEMPT: u64 = 20_000;
 /// Without a stated patience, a party waits this many rounds, or this many of the longest step.
 const PATIENT_ROUNDS: u64 = 1_000_000;
 const PATIENT_STEPS: u64 = 100;
@@ -74,7 +74,7 @@ impl OpenEnded {
         Self { commit_every: steps, ..self }
     }
 
-    /// Sets the rounds for which a party goes on without committing a new step, up to 2^56. The default
+    /// Sets the rounds for which a party goes on without a commit, up to 2^56. The default
     /// is a million, or a hundred times the protocol's longest step if that is more.
     pub fn with_patience(self, rounds: u64) -> Self {
         Self { patience: Some(rounds), ..self }
@@ -124,7 +124,8 @@ impl<P: Protocol> OpenSetup<P> {
     }
 
     /// The run in which the schedule is a lap that repeats for ever. Its parties come from
-    /// [`OpenParty::endless`](crate::OpenParty::endless).
+    /// [`OpenParty::endless`](crate::OpenParty::endless). The lap takes the memory that
+    /// [`Schedule::repeat`] says.
     pub fn endless(lap: Scheduled<P>, settings: &OpenEnded) -> Result<Self, OpenError>
     where
         P: Endless,
@@ -169,7 +170,10 @@ impl<P: Protocol> OpenSetup<P> {
             risk_bits,
         };
         // Settings that do not suit the protocol show here, and not in the middle of a run.
-        public.design(public.wish(0, 0, 0, public.first_level))?;
+        let mut listed =
+            (0..public.schedule.lap_steps().min(repeating_steps)).chain(repeating_steps..steps);
+        let first_message = listed.find(|&step| public.schedule.rounds_of(step) > 0).unwrap_or(0);
+        public.design(public.wish(first_message, 0, 0, public.first_level))?;
         Ok(Self(public.into()))
     }
 }
@@ -209,7 +213,7 @@ impl<P> OpenSetup<P> {
         self.0.commit_every
     }
 
-    /// The rounds for which a party goes on without committing a new step.
+    /// The rounds for which a party goes on without a commit.
     pub fn patience(&self) -> u64 {
         self.0.patience
     }

@@ -38,6 +38,12 @@ impl<P> Scheduled<P> {
         Self { cut_bytes: bytes, ..self }
     }
 
+    /// Another `protocol` on the same network, with the same limit on a cut.
+    #[doc(hidden)]
+    pub fn with_protocol<Q: Protocol>(&self, protocol: Q) -> Result<Scheduled<Q>, ScheduleError> {
+        Ok(Scheduled::new(protocol, &self.network)?.with_cuts_of_at_most(self.cut_bytes))
+    }
+
     /// The protocol.
     pub fn protocol(&self) -> &P {
         &self.protocol

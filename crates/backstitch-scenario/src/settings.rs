@@ -146,7 +146,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "patience",
         value_name: "ROUNDS",
-        help: "How long a party goes on without committing a new step. Default: a million, or a \
+        help: "How long a party goes on without a commit. Default: a million, or a \
                hundred times the protocol's longest step if that is more",
         example: "50000",
         ..OPEN_ENDED

@@ -6,6 +6,9 @@ use backstitch_input::{InputError, excerpt, line_at};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+/// Only the keys of a plan are more than an error should list.
+const MOST_LISTED: usize = 24;
+
 /// What word processors and web pages put in place of spaces and quotes.
 const PASTED: [char; 5] = ['\u{a0}', '“', '”', '‘', '’'];
 
@@ -161,6 +164,10 @@ pub(super) fn choose(
     let nearest = words.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let advice = match nearest.filter(|word| likeness(word) >= 0.55) {
         Some(word) => format!("did you mean `{word}`?"),
+        None if words.len() > MOST_LISTED => {
+            let (listed, more) = (words[..MOST_LISTED].join(", "), words.len() - MOST_LISTED);
+            format!("here it can be one of {listed}, or {more} more settings of `backstitch run`")
+        }
         None => format!("here it can be one of {}", words.join(", ")),
     };
     Err(format!("unknown {kind} `{}`; {advice}", excerpt(given)))

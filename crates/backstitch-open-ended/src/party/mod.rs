@@ -32,6 +32,9 @@ pub struct OpenParty<P: Protocol> {
     segments: u64,
     /// The place one segment earlier, which others may not have got past.
     earlier: Option<Place<P>>,
+    /// The steps before the furthest segment that it has committed, and when its patience ends.
+    settled_steps: u64,
+    deadline: u64,
     level: Level,
     estimate: Estimate,
     /// The round of the last rendezvous, and the commits since.
@@ -106,6 +109,8 @@ impl<P: Protocol> OpenParty<P> {
             place: Place { state, step: 0, laps },
             segments: 0,
             earlier: None,
+            settled_steps: 0,
+            deadline: public.patience,
             level: public.first_level,
             estimate: Estimate::new(),
             calm_since: 0,
@@ -127,10 +132,9 @@ impl<P: Protocol> OpenParty<P> {
 
     #[inline]
     fn act_in(&mut self, now: u64, send: &mut impl Sink) {
-        let deadline = self.deadline();
         match &mut self.stage {
             Stage::Running(attempt, ..) => {
-                if let Poll::Ready(through) = attempt.act(&self.seat, now, deadline, send) {
+                if let Poll::Ready(through) = attempt.act(&self.seat, now, self.deadline, send) {
                     self.stage = self.after_attempt(through, now);
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use backstitch::{Key, Protocol, Symbols};
+use backstitch::{Protocol, Symbols};
 
 use crate::attempt::Attempt;
 use crate::business::Business;
@@ -10,8 +10,8 @@ use crate::meeting::Meeting;
 use crate::segment::Place;
 
 pub(super) enum Stage<P: Protocol> {
-    /// With the attempt's keys, by port.
-    Running(Box<Attempt<P>>, Vec<Key>),
+    /// With the round in which the attempt began.
+    Running(Box<Attempt<P>>, u64),
     /// With the place after the segment, unless this is a rendezvous.
     Meeting(Box<Meeting>, Business, Option<Place<P>>),
     Gone,

@@ -14,14 +14,10 @@ use crate::segment::Place;
 
 /// The first of the facts that a key is derived from, by what it is for.
 const ATTEMPT: u64 = 0;
-const RENDEZVOUS: u64 = 1;
+const COMMIT: u64 = 1;
+const RENDEZVOUS: u64 = 2;
 
 impl<P: Protocol> OpenParty<P> {
-    /// A rendezvous does not move it, or a party could wait for ever.
-    pub(super) fn deadline(&self) -> u64 {
-        self.progress.round + self.public.patience
-    }
-
     /// The attempt that starts in round `now`. Parties in different attempts have unrelated keys.
     pub(super) fn attempt(&mut self, now: u64) -> Stage<P> {
         let wish =
@@ -30,15 +26,21 @@ impl<P: Protocol> OpenParty<P> {
             return Stage::Gone;
         };
         self.progress.attempts += u64::from(design.steps > 0);
-        let facts =
-            [ATTEMPT, now, self.segments, self.place.step, design.steps, self.level.to_bits()];
-        let keys: Vec<_> = self.keys.iter().map(|key| derived_key(key, &facts)).collect();
+        let keys = self.attempt_keys(ATTEMPT, &design, now);
         match Attempt::new(&design, &self.seat, &self.place, &keys, now) {
-            Some(attempt) => Stage::Running(attempt.into(), keys),
+            Some(attempt) => Stage::Running(attempt.into(), now),
             None => {
+                let keys = self.attempt_keys(COMMIT, &design, now);
                 self.meeting(&design, now, self.place.clone(), keys, Through { lost: 0, margin: 0 })
             }
         }
+    }
+
+    /// By port, the keys for one `purpose` of the attempt that began in round `start`.
+    fn attempt_keys(&self, purpose: u64, design: &Design<P>, start: u64) -> Vec<Key> {
+        let facts =
+            [purpose, start, self.segments, self.place.step, design.steps, self.level.to_bits()];
+        self.keys.iter().map(|key| derived_key(key, &facts)).collect()
     }
 
     /// The meeting that is to commit a segment, at whose end the party has come to `place`.
@@ -92,7 +94,7 @@ impl<P: Protocol> OpenParty<P> {
         business: Business,
         place: Option<Place<P>>,
     ) -> Stage<P> {
-        match start + plan.rounds() <= self.deadline() {
+        match start + plan.rounds() <= self.deadline {
             true => Stage::Meeting(Meeting::new(plan, &self.seat, start).into(), business, place),
             false => Stage::Gone,
         }
@@ -102,6 +104,11 @@ impl<P: Protocol> OpenParty<P> {
     fn commit(&mut self, place: Place<P>, now: u64) {
         if let Some((laps, before)) = place.laps.as_ref().zip(self.place.laps.as_ref()) {
             laps.shared.lock().commit(laps.ended, before.ended + 1);
+        }
+        // A party that has gone back is patient while it catches up. To commit from the same place again
+        // and again, as to confirm a rendezvous, must not keep it waiting for ever.
+        if place.step > self.progress.steps || self.place.step > self.settled_steps {
+            (self.deadline, self.settled_steps) = (now + self.public.patience, self.place.step);
         }
         if place.step > self.progress.steps {
             (self.progress.steps, self.progress.round) = (place.step, now);
@@ -118,13 +125,14 @@ impl<P: Protocol> OpenParty<P> {
     /// What follows an attempt's iterations.
     #[inline(never)]
     pub(super) fn after_attempt(&mut self, through: Option<Through>, now: u64) -> Stage<P> {
-        let Stage::Running(attempt, keys) = &self.stage else { return Stage::Gone };
+        let Stage::Running(attempt, start) = &self.stage else { return Stage::Gone };
         let Some((through, (place, fingerprints))) =
             through.and_then(|it| Some((it, attempt.party.ending()?)))
         else {
             return self.rendezvous(now);
         };
-        let keys = keys.iter().zip(fingerprints).map(|(key, it)| derived_key(key, &it.words()));
+        let keys = self.attempt_keys(COMMIT, &attempt.design, *start).into_iter().zip(fingerprints);
+        let keys = keys.map(|(key, fingerprint)| derived_key(&key, &fingerprint.words()));
         self.meeting(&attempt.design, now, place, keys.collect(), through)
     }
 

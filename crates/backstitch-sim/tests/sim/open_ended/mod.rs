@@ -54,7 +54,7 @@ fn both_engines_make_the_same_run() {
     }
 }
 
-/// The costs are those of `auto` when it is told the noise, with a fifth more for the short run.
+/// The costs are those of `auto` when it is told the noise, with a quarter more for the short run.
 #[test]
 fn told_nothing_it_comes_close_to_a_run_that_is_told_the_noise() {
     let simulation = open(mix("grid:3x3", 40_000), OpenEnded::new());
@@ -135,7 +135,28 @@ fn a_run_that_gives_up_says_how_far_it_had_committed() {
     assert!((7000..9000).contains(&report.rounds), "{}", report.rounds);
 }
 
-/// Under these bursts many a rendezvous is confirmed, and no attempt with a long message gets through.
+/// Only the root commits the last segment. Under the noise that follows, it takes longer than the
+/// patience to get that far again.
+#[test]
+fn a_party_that_has_gone_back_stays_while_it_catches_up() {
+    let simulation = open(mix("line:2", 64 + 256 + 1024), OpenEnded::new().with_patience(8000));
+    let end = run(&simulation, "none", 1).rounds;
+    let cut = format!("delete:1@{}..{end}", end - 3);
+    let alone = run(&simulation, &format!("{cut},delete:1@{end}.."), 1);
+    assert!(alone.outputs.iter().map(Option::is_some).eq([true, false]));
+    let report = run(&simulation, &format!("{cut},random:0.08@{end}.."), 1);
+    assert!(report.outcome == Outcome::Correct && report.rounds > end + 8000, "{report}");
+}
+
+#[test]
+fn a_storm_does_not_leave_a_run_for_long_bursts_in_an_endless_meeting() {
+    let scheme = Scheme::auto(Tolerance::bursts(3e-3, 1000)).minimising(Minimise::Rounds);
+    let simulation = open(mix("line:2", 2000), OpenEnded::new().with_scheme(scheme));
+    let report = run(&simulation, "random:0.11@..30000", 1);
+    assert_eq!(report.outcome, Outcome::Correct, "{report}");
+}
+
+/// Under this noise many a rendezvous is confirmed, and no attempt with a long message gets through.
 #[test]
 fn a_rendezvous_does_not_renew_a_partys_patience() {
     let scheme = Scheme::ripple(Tolerance::rate(0.0)).with_frame_rounds(0);
@@ -226,6 +247,9 @@ fn what_it_cannot_serve_is_refused() {
     }
     let odd_frames = Scheme::ripple(Tolerance::rate(0.0)).with_frame_rounds(1);
     let settings = OpenEnded::new();
+    // The first segment of this protocol has nothing to tune.
+    let late = Scheduled::new(Late(1000), &network("line:2")).unwrap();
+    assert!(OpenSetup::new(late, &settings.with_scheme(odd_frames)).is_err());
     for (settings, name) in [
         (settings.with_commit_every(0), "commit-every"),
         (settings.with_patience(u64::MAX), "patience"),
