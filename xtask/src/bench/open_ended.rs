@@ -24,7 +24,7 @@ pub(super) fn tuning(table: &mut Table, samples: u32) -> anyhow::Result<()> {
                 correct(done[done.len() - 1].run(1)?.outcome)
             };
             let times = race(samples, [&mut first_run, &mut || correct(used.run(1)?.outcome)])?;
-            let what = format!("open-ended {name}, {noise}: with tuning / without");
+            let what = format!("open-ended {name}, {noise}, tuning / none");
             table.ratio(&what, times, "s", Target::AtMost(2.0));
         }
     }

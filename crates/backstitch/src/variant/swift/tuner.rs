@@ -114,6 +114,9 @@ pub(crate) fn choose_over<P>(
                 Parameters { chunk_bits, chunk_rounds, ..search.parameters(&judged.design, cut) };
             best = Some((judged, parameters, chunks, coder));
         }
+        if scheme.is_in_haste {
+            break;
+        }
     }
     let Some((Judged { budget, .. }, parameters, chunks, coder)) = best else { return Ok(None) };
     let parameters = Parameters {
@@ -292,7 +295,7 @@ impl<'a> Search<'a> {
         let deep: &[u32] = &self.scheme.deep_every.map_or(DEEP_EVERY.into(), |every| vec![every]);
         let either = |design: Design| [false, true].map(|spread| Design { spread, ..design });
         let mut best = None;
-        for _ in 0..3 {
+        for _ in 0..if self.scheme.is_in_haste { 1 } else { 3 } {
             let checks = quick.iter().flat_map(|&quick_bits| {
                 deep.iter().map(move |&deep_every| Design { quick_bits, deep_every, ..design })
             });
