@@ -2,7 +2,7 @@
 //! nobody has told them. Give a number of rounds to stop after those.
 //!
 //! A result waits for the commit of its segment. Here that has up to 64 laps of 16 rounds, so the wait
-//! is about 200 to 1,400 rounds in calm weather. An outage adds its own length, and a few thousand.
+//! is about 200 to 1,600 rounds in calm weather. An outage adds its own length, and a few thousand.
 
 use backstitch::{Generator, keys_from_seed};
 use backstitch::{Inbox, Network, Outbox, Participant, PartyId, Protocol, Schedule, Scheduled};
