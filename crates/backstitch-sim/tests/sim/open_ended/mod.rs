@@ -4,10 +4,10 @@ mod aimed;
 mod storms;
 
 use backstitch::{
-    Against, DirectedLink, Inbox, Minimise, Network, NoOutput, Outbox, PartyId, Protocol,
-    Randomness, Schedule, Scheduled, Scheme, Symbol, Tolerance,
+    Against, DirectedLink, Inbox, Key, Minimise, Network, NoOutput, Outbox, Participant, PartyId,
+    Protocol, Randomness, Schedule, Scheduled, Scheme, Symbol, Tolerance,
 };
-use backstitch_open_ended::{OpenEnded, OpenError, OpenSetup};
+use backstitch_open_ended::{OpenEnded, OpenError, OpenParty, OpenSetup};
 use backstitch_sim::{
     Adversary, Arena, Hit, NoiseError, Op, Outcome, Pattern, Report, Simulation, Timed,
 };
@@ -38,8 +38,7 @@ fn storms_give_no_wrong_commit_and_leave_nobody_behind() {
     }
 }
 
-/// The plain engine hands over one symbol at a time, and the fast one whole runs that may reach into
-/// the next attempt.
+/// The plain engine hands over one symbol at a time, and the fast one whole runs.
 #[test]
 fn both_engines_make_the_same_run() {
     for (index, case) in (0..).zip(storms::cases()) {
@@ -51,6 +50,38 @@ fn both_engines_make_the_same_run() {
             assert_eq!(report, trial().visiting_every_slot().run_observed(&mut plain).unwrap());
             assert!(fast.slots == plain.slots, "case {index}, seed {seed}");
         }
+    }
+}
+
+/// Over a socket a neighbour may act first, and send symbols of a stage that the party has not begun.
+#[test]
+fn symbols_that_come_before_their_stage_are_kept_for_it() {
+    for scheme in [Scheme::swift, Scheme::ripple] {
+        let settings = OpenEnded::new().with_scheme(scheme(Tolerance::rate(1e-6)));
+        let setup = OpenSetup::new(mix("line:2", 400), &settings).unwrap();
+        let (inputs, keys) = (inputs(&setup.clone().into(), 1), [Key::from_seed(1, 0)]);
+        // Of the symbols that start in a round, party 1 hears those of party 0 at once or after its own act.
+        let [at_once, later] = [true, false].map(|is_early| {
+            let party = |me: usize| OpenParty::new(&setup, PartyId::new(me), &inputs[me], &keys);
+            let (mut parties, mut sent) = ([party(0).unwrap(), party(1).unwrap()], Vec::new());
+            while let Some(round) = parties.iter().filter_map(|party| party.next_round()).min() {
+                let mut heard = sent.len();
+                for me in 0..2 {
+                    if parties[me].next_round() == Some(round) {
+                        parties[me].act(|_, symbols| sent.push((1 - me, round, symbols)));
+                    }
+                    while let Some(&(to, _, symbols)) =
+                        sent.get(heard).filter(|_| is_early || me == 1)
+                    {
+                        parties[to].hear(0, round, symbols);
+                        heard += 1;
+                    }
+                }
+            }
+            assert!(parties.iter().all(|party| party.output().is_some()));
+            sent
+        });
+        assert!(at_once == later);
     }
 }
 
