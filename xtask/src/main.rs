@@ -34,7 +34,7 @@ enum Task {
     Bench(bench::Args),
     /// Run what CI runs: formatting, clippy, docs, tests and regression checks.
     Ci {
-        /// Also install Debian's packages, and check the pages and Slurm. Needs root.
+        /// Also install Debian's packages, and check Python, the pages and Slurm. Needs root.
         #[arg(long)]
         all: bool,
     },

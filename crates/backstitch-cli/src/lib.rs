@@ -11,6 +11,9 @@ mod summary;
 mod terminal;
 mod usage;
 
+#[doc(hidden)]
+pub use commands::embedded;
+
 use std::ffi::OsString;
 use std::io;
 use std::process::ExitCode;

@@ -23,7 +23,7 @@ fn long_help() -> String {
     format!("{help} Defaults:{}", String::from_iter(Limit::ALL.iter().map(default)))
 }
 
-fn setting(text: &str) -> Result<(Limit, u64), String> {
+pub(crate) fn setting(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in parties=2e6")?;
     let limit = name.parse::<Limit>().map_err(|error| error.to_string())?;
     let digits = value.trim().replace('_', "");

@@ -2,12 +2,11 @@
 
 use std::io::{self, Write};
 
-use backstitch::{Against, Parameters, PartyId, Phase, Search, Variant};
-use backstitch_scenario::Scenario;
+use backstitch::{Against, Parameters, PartyId, Phase, Protocol, Search, Variant};
 use backstitch_scenario::settings::{self, Kind, Shown};
+use backstitch_scenario::{Scenario, Source};
 use backstitch_sim::{Commits, Outcome, Report, ratio};
-use backstitch_workloads::Output;
-use serde::Serializer;
+use serde::{Serialize, Serializer};
 use serde_json::Value;
 
 /// The different outputs that the table shows before it counts the rest.
@@ -22,14 +21,14 @@ pub(crate) struct Summary {
 
 impl Summary {
     /// Everything about a simulated run.
-    pub(crate) fn of_run(
-        scenario: &Scenario,
-        report: &Report<Output>,
+    pub(crate) fn of_run<S: Source>(
+        scenario: &Scenario<S>,
+        report: &Report<<S::Protocol as Protocol>::Output>,
         seed: u64,
         seconds: f64,
     ) -> Self {
-        let outputs: Vec<_> =
-            report.outputs.iter().map(|output| output.as_ref().map(Output::to_string)).collect();
+        let text = |output: &Option<_>| output.as_ref().map(|it| scenario.output_text(it));
+        let outputs: Vec<_> = report.outputs.iter().map(text).collect();
         let mut summary = Self::default();
         summary.outcome(scenario, report.outcome, &outputs);
         if let Some((party, reason)) = report.why_no_output.first() {
@@ -47,7 +46,7 @@ impl Summary {
             summary.row("iterations", format!("{iterations} for {chunks} chunks, {lost} lost"));
         }
         summary.commits(scenario, report.open_ended);
-        summary.traffic(scenario, report.outcome, report.protocol_bits, report.sent_bits);
+        summary.traffic(scenario, report.outcome, report.own_bits, report.sent_bits);
         summary.time(report.protocol_rounds, report.rounds);
         summary.key("corruptions", report.corruptions).key("errors", report.errors);
         let (errors, corruptions) = (report.errors, report.corruptions);
@@ -69,7 +68,7 @@ impl Summary {
     /// Adds `outcome` and `outputs`.
     pub(crate) fn outcome(
         &mut self,
-        scenario: &Scenario,
+        scenario: &Scenario<impl Source>,
         outcome: Outcome,
         outputs: &[Option<String>],
     ) -> &mut Self {
@@ -96,7 +95,11 @@ impl Summary {
     }
 
     /// Adds `unconfirmed`, the number of outputs that no later check has confirmed.
-    pub(crate) fn unconfirmed(&mut self, scenario: &Scenario, count: u64) -> &mut Self {
+    pub(crate) fn unconfirmed(
+        &mut self,
+        scenario: &Scenario<impl Source>,
+        count: u64,
+    ) -> &mut Self {
         // A baseline has no checks, and its users know that.
         if count > 0 && scenario.simulation().setup().is_some() {
             let outputs = if count == 1 { "1 output" } else { &format!("{count} outputs") };
@@ -109,7 +112,7 @@ impl Summary {
     }
 
     /// Adds the network's size and what the scheme chose.
-    pub(crate) fn setup(&mut self, scenario: &Scenario) -> &mut Self {
+    pub(crate) fn setup(&mut self, scenario: &Scenario<impl Source>) -> &mut Self {
         let (nodes, links) = (scenario.network().party_count(), scenario.network().link_count());
         self.key("nodes", nodes).key("links", links);
         self.row("network", format!("{nodes} nodes, {links} links"));
@@ -171,7 +174,11 @@ impl Summary {
     }
 
     /// Adds `commits`, `attempts`, `committed_steps` and `protocol_steps`, if the run is open-ended.
-    pub(crate) fn commits(&mut self, scenario: &Scenario, counts: Option<Commits>) -> &mut Self {
+    pub(crate) fn commits(
+        &mut self,
+        scenario: &Scenario<impl Source>,
+        counts: Option<Commits>,
+    ) -> &mut Self {
         let steps = scenario.simulation().open_ended().and_then(|setup| setup.steps());
         let Some((Commits { committed_steps, commits, attempts, .. }, steps)) = counts.zip(steps)
         else {
@@ -184,23 +191,31 @@ impl Summary {
         self.row("committed", text)
     }
 
-    /// Adds `protocol_bits`, `sent_bits` and `rate`. The table shows no rate for a run that failed.
+    /// Adds `protocol_bits`, `own_bits`, `sent_bits` and the rates. The table shows no rate for a run that failed.
     pub(crate) fn traffic(
         &mut self,
-        scenario: &Scenario,
+        scenario: &Scenario<impl Source>,
         outcome: Outcome,
-        protocol_bits: u64,
+        own_bits: u64,
         sent_bits: u64,
     ) -> &mut Self {
-        let rate = ratio(protocol_bits, sent_bits);
+        let scheduled = scenario.simulation().scheduled();
+        let protocol_bits = scheduled.bits();
+        let [rate, own_rate] = [protocol_bits, own_bits].map(|bits| ratio(bits, sent_bits));
         self.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", rate);
-        let text = match outcome {
-            Outcome::Correct => {
-                format!("{} = {protocol_bits} protocol bits / {sent_bits} sent", rate_text(rate))
-            }
-            _ => format!("none, as the run failed; {sent_bits} bits sent"),
+        self.key("own_bits", own_bits).key("own_rate", own_rate);
+        let quotient = |rate, bits, kind| {
+            format!("{} = {bits} {kind} bits / {sent_bits} sent", rate_text(rate))
         };
-        self.row("rate", text);
+        match (outcome, scheduled.protocol().has_slots()) {
+            (Outcome::Correct, false) => {
+                self.row("rate", quotient(rate, protocol_bits, "protocol"))
+            }
+            (Outcome::Correct, true) => self
+                .row("rate", quotient(rate, protocol_bits, "scheduled"))
+                .row("own rate", quotient(own_rate, own_bits, "own")),
+            _ => self.row("rate", format!("none, as the run failed; {sent_bits} bits sent")),
+        };
         let variant = scenario.simulation().setup().map(|setup| setup.parameters().variant);
         if variant == Some(Variant::Ripple) { self.row("", FREE_SILENCE) } else { self }
     }
@@ -221,16 +236,27 @@ impl Summary {
         self.row("seed", seed.to_string()).row("seconds", format!("{seconds:.2}"))
     }
 
+    /// The keys in their order, which a [`Value`] would not keep.
+    pub(crate) fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("the keys are text")
+    }
+
+    pub(crate) fn to_text(&self) -> String {
+        let line = |(label, text): &(_, String)| {
+            format!("{label:<12}{}\n", crate::terminal::one_line(text))
+        };
+        self.rows.iter().map(line).collect()
+    }
+
     pub(crate) fn print(&self, json: bool) -> io::Result<()> {
-        let mut out = crate::terminal::stdout();
-        if json {
-            let entries = self.keys.iter().map(|(key, value)| (key, value));
-            serde_json::Serializer::new(&mut out).collect_map(entries)?;
-            return writeln!(out);
-        }
-        let mut rows =
-            self.rows.iter().map(|(label, text)| (label, crate::terminal::one_line(text)));
-        rows.try_for_each(|(label, text)| writeln!(out, "{label:<12}{text}"))
+        let text = if json { self.to_json() + "\n" } else { self.to_text() };
+        crate::terminal::stdout().write_all(text.as_bytes())
+    }
+}
+
+impl Serialize for Summary {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.keys.iter().map(|(key, value)| (key, value)))
     }
 }
 

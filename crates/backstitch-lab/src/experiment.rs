@@ -23,7 +23,7 @@ impl Combination {
         labels: Labels,
         run: impl Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync + 'static,
     ) -> Self {
-        let entry = Entry { labels, revision: String::new(), timing: None };
+        let entry = Entry { labels, revision: String::new(), timing: None, chosen: String::new() };
         Self { entry, runner: Box::new(run) }
     }
 

@@ -31,6 +31,8 @@ pub use experiment::{Combination, Experiment};
 pub use labels::Labels;
 pub use merge::merge;
 pub use network::load_network;
+#[doc(hidden)]
+pub use plan::Loaded;
 pub use plan::Plan;
 pub use plot::{Axis, Measure, Plot};
 pub use results::Results;
@@ -38,5 +40,5 @@ pub use row::Row;
 pub use run_page::RunPage;
 pub use session::{Progress, Session};
 pub use shard::Shard;
-pub use trial::TrialResult;
+pub use trial::{SavedTrial, TrialResult};
 pub use watch::Watch;

@@ -35,6 +35,9 @@ pub(crate) struct Entry {
     pub(crate) revision: String,
     /// Known where a plan fixes it. It serves the trials that were saved without their rounds.
     pub(crate) timing: Option<Timing>,
+    /// What the tuner chose, where a plan's scheme has one.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub(crate) chosen: String,
 }
 
 /// How long every run of a combination takes, and how long its protocol does without noise.
@@ -99,13 +102,17 @@ impl Manifest {
         hasher.finalize()[..8].iter().fold(0, |word, &byte| word << 8 | u64::from(byte))
     }
 
-    /// Takes the timings that we lack from the combinations of `other` that have the same trials.
-    pub(crate) fn learn_timings(&mut self, other: &Self) {
-        let timed = |entry: &Entry| Some((other.key(entry), entry.timing?));
-        let theirs: HashMap<_, _> = other.combinations.iter().filter_map(timed).collect();
+    /// Takes the timings and choices that we lack from the combinations of `other` that have the same trials.
+    pub(crate) fn learn_from(&mut self, other: &Self) {
+        let theirs: HashMap<_, _> =
+            other.combinations.iter().map(|it| (other.key(it), it)).collect();
         let keys: Vec<_> = self.combinations.iter().map(|entry| self.key(entry)).collect();
         for (entry, key) in self.combinations.iter_mut().zip(keys) {
-            entry.timing = entry.timing.or(theirs.get(&key).copied());
+            let Some(known) = theirs.get(&key) else { continue };
+            entry.timing = entry.timing.or(known.timing);
+            if entry.chosen.is_empty() {
+                entry.chosen.clone_from(&known.chosen);
+            }
         }
     }
 

@@ -18,7 +18,7 @@ pub fn merge(parts: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Result
     check_complete(&manifest, &folders)?;
     let out = Folder::new(out);
     if let Some(replaced) = out.read_manifest()? {
-        manifest.learn_timings(&replaced);
+        manifest.learn_from(&replaced);
     }
     let mut store = Store::open(out, &manifest, Shard::WHOLE)?;
     for folder in &folders {
@@ -39,7 +39,7 @@ fn common_manifest(parts: &[&Path]) -> Result<Manifest, Error> {
                 let mismatch =
                     |cause| format!("{part} does not match {model}: it was made {cause}");
                 faults.extend(expected.difference(&manifest).map(mismatch));
-                expected.learn_timings(&manifest);
+                expected.learn_from(&manifest);
             }
         }
     }

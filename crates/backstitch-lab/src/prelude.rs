@@ -10,8 +10,9 @@ pub use {
         load_network,
     },
     backstitch::{
-        self, Baseline, DirectedLink, Inbox, LinkCode, LinkCodes, Minimise, Network, Outbox,
-        PartyId, Protocol, Schedule, Scheduled, Scheme, Symbol, Tolerance, petgraph,
+        self, Algorithm, Arrivals, Baseline, DirectedLink, Inbox, LinkCode, LinkCodes, Minimise,
+        Network, Outbox, PartyId, Protocol, Schedule, Scheduled, Scheme, Slots, Slotted, Symbol,
+        Tolerance, petgraph,
     },
     backstitch_graph_files::{self, Limits, NamedNetwork},
     backstitch_open_ended::{self, Endless, OpenEnded, OpenParty, OpenSetup},

@@ -89,7 +89,13 @@ impl Results {
 
     pub(crate) fn number_columns(&self) -> Vec<Vec<String>> {
         let brief = |value: Option<f64>| value.map_or("-".into(), |value| rounded(value, 3));
-        vec![
+        let has_slots = self.rows.iter().any(|row| row.own_bits != row.protocol_bits);
+        let own = [
+            self.column("scheduled bits", |row| row.protocol_bits.to_string()),
+            self.column("own bits", |row| row.own_bits.to_string()),
+            self.column("own rate", |row| brief(row.own_rate)),
+        ];
+        let mut columns = vec![
             self.column("trials", |row| row.trials.to_string()),
             self.column("incomplete", |row| row.incomplete.to_string()),
             self.column("wrong", |row| row.wrong.to_string()),
@@ -98,7 +104,9 @@ impl Results {
             self.column("slowdown", |row| brief(row.slowdown)),
             self.column("errors", |row| brief(Some(row.errors))),
             self.column("changed", |row| brief(row.corruptions)),
-        ]
+        ];
+        columns.extend(own.into_iter().filter(|_| has_slots));
+        columns
     }
 
     /// The outcomes of all rows together.

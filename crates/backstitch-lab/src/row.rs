@@ -53,11 +53,18 @@ pub struct Row {
     pub corruptions: Option<f64>,
     /// The probability per slot or the count in the noise's label, if it has one; 0 for `none`.
     pub noise_level: Option<f64>,
+    /// The bits that the protocol uses without noise, as a mean to the nearest bit. They are fewer than
+    /// `protocol_bits` if it may leave slots unused.
+    pub own_bits: u64,
+    /// Own bits per sent bit: the mean over the correct trials, if there are any.
+    pub own_rate: Option<f64>,
+    /// The variant and its parameters, such as `scheme=lean chunk-bits=60`, where a plan's scheme has any.
+    pub chosen: String,
 }
 
 pub(crate) const COLUMNS: &str = "topology,protocol,scheme,noise,options,nodes,links,protocol_bits,chunks,\
     iterations,trials,correct,incomplete,wrong,failure,failure_low,failure_high,rate,errors,\
-    first_failed_seed,rounds,slowdown,corruptions,noise_level";
+    first_failed_seed,rounds,slowdown,corruptions,noise_level,own_bits,own_rate,chosen";
 
 impl Row {
     pub(crate) fn new(manifest: &Manifest, entry: &Entry, tally: &Tally) -> Option<Self> {
@@ -87,6 +94,9 @@ impl Row {
             slowdown: tally.slowdown.value().or(planned_slowdown),
             corruptions: tally.corruptions.value(),
             noise_level: noise_level(labels.noise(), links, manifest.plan.is_some()),
+            own_bits: tally.own_bits.nearest_whole()?,
+            own_rate: tally.mean_own_rate(),
+            chosen: entry.chosen.clone(),
         })
     }
 
@@ -103,7 +113,8 @@ impl Row {
             .chain(means.map(mean))
             .chain([self.first_failed_seed, self.rounds].map(cell))
             .chain([self.slowdown, self.corruptions].map(mean))
-            .chain([cell(self.noise_level)])
+            .chain([cell(self.noise_level), self.own_bits.to_string(), mean(self.own_rate)])
+            .chain([spreadsheet_text(&self.chosen)])
             .collect()
     }
 

@@ -12,8 +12,8 @@ use std::{fmt, iter, thread};
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use crate::folder::{Folder, Store};
-use crate::{Error, Experiment, Results, Shard};
+use crate::folder::{Folder, SavedTrials, Store};
+use crate::{Error, Experiment, Results, SavedTrial, Shard};
 
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 const SYNC_EVERY: Duration = Duration::from_secs(5);
@@ -42,6 +42,11 @@ impl Experiment {
         let threads = thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         session.run(threads, &AtomicBool::new(false), |_| {})?;
         session.finish()
+    }
+
+    /// The single trials behind its results in `folder`, by combination and index.
+    pub fn saved_trials(&self, folder: impl AsRef<Path>) -> Result<Vec<SavedTrial>, Error> {
+        SavedTrials::list(&self.manifest, &Folder::new(folder))
     }
 
     /// Claims `shard` in `folder` and reads what is saved there, for a caller that wants to watch

@@ -56,7 +56,9 @@ pub(crate) struct Tally {
     pub(crate) slowdown: Quotient,
     pub(crate) corruptions: Quotient,
     pub(crate) errors: Quotient,
+    pub(crate) own_bits: Quotient,
     rates: f64,
+    own_rates: f64,
 }
 
 impl Tally {
@@ -70,9 +72,12 @@ impl Tally {
             Outcome::Incomplete => self.incomplete += 1,
             Outcome::Wrong => self.wrong += 1,
         }
+        let own_bits = trial.own_bits.unwrap_or(trial.protocol_bits);
         if !trial.failed() && trial.sent_bits > 0 {
             self.rates += trial.protocol_bits as f64 / trial.sent_bits as f64;
+            self.own_rates += own_bits as f64 / trial.sent_bits as f64;
         }
+        self.own_bits.add(Some(own_bits), Some(1));
         self.errors.add(Some(trial.errors), Some(1));
         self.rounds.add(trial.rounds, Some(1));
         self.slowdown.add(trial.rounds, trial.protocol_rounds);
@@ -89,6 +94,10 @@ impl Tally {
 
     pub(crate) fn mean_rate(&self) -> Option<f64> {
         (self.correct > 0).then(|| self.rates / self.correct as f64)
+    }
+
+    pub(crate) fn mean_own_rate(&self) -> Option<f64> {
+        (self.correct > 0).then(|| self.own_rates / self.correct as f64)
     }
 }
 

@@ -2,9 +2,25 @@
 
 use backstitch_network::Network;
 use backstitch_sim::{Outcome, Report};
+use serde::Serialize;
+
+/// One of the trials behind an experiment's results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct SavedTrial {
+    /// The place of its combination in the experiment, from 0.
+    pub row: usize,
+    /// Its own place among that combination's trials.
+    pub index: u64,
+    /// The seed that repeats it.
+    pub seed: u64,
+    /// What it came to. Its fields are serialized beside the others.
+    #[serde(flatten)]
+    pub result: TrialResult,
+}
 
 /// What an experiment keeps of one run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct TrialResult {
     /// How the run ended.
@@ -29,6 +45,8 @@ pub struct TrialResult {
     pub protocol_rounds: Option<u64>,
     /// The symbols that the errors really changed, if known.
     pub corruptions: Option<u64>,
+    /// Those of the `protocol_bits` that the protocol [uses](Report::own_bits). `None` stands for all.
+    pub own_bits: Option<u64>,
 }
 
 impl TrialResult {
@@ -37,13 +55,13 @@ impl TrialResult {
         let Report { outcome, errors, sent_bits, protocol_bits, chunks, iterations, .. } = *report;
         let (nodes, links) = (network.party_count() as u64, network.link_count() as u64);
         let counts = [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations];
-        let optional = [report.rounds, report.protocol_rounds, report.corruptions];
+        let optional = [report.rounds, report.protocol_rounds, report.corruptions, report.own_bits];
         Self::with_counts(outcome, counts, optional.map(Some))
     }
 
     /// A trial whose counts are all zero or unknown, for a simulation of one's own to fill in.
     pub fn new(outcome: Outcome) -> Self {
-        Self::with_counts(outcome, [0; 7], [None; 3])
+        Self::with_counts(outcome, [0; 7], [None; 4])
     }
 
     /// The counts that every trial has, in their stored order.
@@ -53,17 +71,17 @@ impl TrialResult {
     }
 
     /// The counts that may be unknown, in their stored order.
-    pub(crate) fn optional_counts(&self) -> [Option<u64>; 3] {
-        [self.rounds, self.protocol_rounds, self.corruptions]
+    pub(crate) fn optional_counts(&self) -> [Option<u64>; 4] {
+        [self.rounds, self.protocol_rounds, self.corruptions, self.own_bits]
     }
 
     pub(crate) fn with_counts(
         outcome: Outcome,
         counts: [u64; 7],
-        optional: [Option<u64>; 3],
+        optional: [Option<u64>; 4],
     ) -> Self {
         let [errors, sent_bits, protocol_bits, nodes, links, chunks, iterations] = counts;
-        let [rounds, protocol_rounds, corruptions] = optional;
+        let [rounds, protocol_rounds, corruptions, own_bits] = optional;
         Self {
             outcome,
             errors,
@@ -76,6 +94,7 @@ impl TrialResult {
             rounds,
             protocol_rounds,
             corruptions,
+            own_bits,
         }
     }
 

@@ -5,6 +5,7 @@
 extern crate alloc;
 
 mod agenda;
+mod algorithm;
 mod chunks;
 mod fields;
 mod lockstep;
@@ -16,6 +17,7 @@ mod runner;
 mod schedule;
 mod scheduled;
 
+pub use algorithm::{Algorithm, Arrivals, Slots, Slotted};
 pub use chunks::{Chunk, ChunkError, Chunks};
 pub use fields::{FieldReader, FieldWriter};
 #[doc(hidden)]

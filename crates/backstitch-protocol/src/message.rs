@@ -54,7 +54,11 @@ pub struct Outgoing<'a> {
     words: &'a mut [u64],
 }
 
-impl Outgoing<'_> {
+impl<'a> Outgoing<'a> {
+    pub(crate) fn into_words(self) -> &'a mut [u64] {
+        self.words
+    }
+
     /// The party that it goes to.
     #[inline]
     pub fn receiver(&self) -> PartyId {

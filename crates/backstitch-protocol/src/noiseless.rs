@@ -15,6 +15,15 @@ impl<P: Protocol> Scheduled<P> {
     pub fn run_noiseless(&self, inputs: &[P::Input]) -> Vec<P::Output> {
         Noiseless::new(self, inputs).finish()
     }
+
+    /// The same, and the protocol's own bits in that run. Those are all its [`bits`](Self::bits), unless
+    /// it [has slots](Protocol::has_slots): then they are those of the messages that it really sends.
+    pub fn run_counting_own_bits(&self, inputs: &[P::Input]) -> (Vec<P::Output>, u64) {
+        let mut run = Noiseless::new(self, inputs);
+        run.run_until(u64::MAX, |_, _| {});
+        let own_bits = run.bits_in_used_slots.unwrap_or(self.bits());
+        (run.finish(), own_bits)
+    }
 }
 
 /// A run over perfect links that can be paused and watched.
@@ -28,6 +37,7 @@ pub struct Noiseless<P: Protocol> {
     /// The current step within its lap, and how many of its rounds are done.
     step: usize,
     offset: u32,
+    bits_in_used_slots: Option<u64>,
 }
 
 impl<P: Protocol> Noiseless<P> {
@@ -47,6 +57,7 @@ impl<P: Protocol> Noiseless<P> {
             round: 0,
             step: 0,
             offset: 0,
+            bits_in_used_slots: scheduled.protocol.has_slots().then_some(0),
         }
     }
 
@@ -70,6 +81,9 @@ impl<P: Protocol> Noiseless<P> {
             for &party in agenda.participants(step) {
                 let runner = &mut self.runners[party.index()];
                 let Some(piece) = runner.next_piece(until) else { continue };
+                if let (Some(bits), 0) = (&mut self.bits_in_used_slots, self.offset) {
+                    *bits += runner.bits_in_used_slots();
+                }
                 let first = network.outgoing(party, 0).index();
                 runner.speak(piece, |port, bits| {
                     let link = DirectedLink::new(first + port);

@@ -75,6 +75,12 @@ pub trait Protocol {
     /// The party's result after its last step.
     fn output(&self, state: &Self::State) -> Self::Output;
 
+    /// Whether the last bit of each message says if the rest is used, as under [`Slotted`](crate::Slotted).
+    /// Only the used bits then count as [its own](crate::Scheduled::run_counting_own_bits).
+    fn has_slots(&self) -> bool {
+        false
+    }
+
     /// Why every run of this protocol must stop now, if it must. By default none ever does.
     ///
     /// A protocol whose other methods can fail keeps the failure, say in a `OnceLock`, and names it

@@ -200,6 +200,17 @@ impl<P: Protocol> Runner<P> {
         self.protocol.send(state, step, &mut Outbox::new(envelopes, &mut self.outbox[..len]));
     }
 
+    /// The bits in the [slots](Protocol::has_slots) that the party uses in the step of its next piece.
+    pub(crate) fn bits_in_used_slots(&mut self) -> u64 {
+        self.write_outbox();
+        let used_bits = |slot: &Envelope| {
+            let last = slot.bits - 1;
+            let word = self.outbox[(slot.first_word + last / 64) as usize];
+            (word >> (last % 64) & 1) * u64::from(last)
+        };
+        self.part.outgoing(&self.progress.place.turn).iter().map(used_bits).sum()
+    }
+
     /// The rounds in which the party has yet to send or hear in the step of its next piece.
     #[doc(hidden)]
     pub fn rounds_left_in_step(&self) -> u32 {

@@ -1,6 +1,6 @@
 //! What each way to protect a protocol would cost, by calculation alone.
 
-use backstitch::{Baseline, LinkCode, Parameters, Scheduled, Tolerance};
+use backstitch::{Baseline, LinkCode, Parameters, Protocol, Scheduled, Tolerance};
 use backstitch_sim::{Noise, Simulation};
 
 use crate::by_link::ByLink;
@@ -54,6 +54,9 @@ impl Advice {
         contents.tolerated = files::tolerated(request)?;
         let task = Task { request, contents: &contents };
         let case = Case::new(task, simulation.scheduled(), &noise, &mut notes)?;
+        if simulation.scheduled().protocol().has_slots() {
+            notes.push("these rates count unused slots as useful; a run also gives the rate of the algorithm's own bits".to_owned());
+        }
         let tuned =
             |scheme, aim| case.priced(&case.request, &[("scheme", scheme), ("minimise", aim)]);
         let schemes = [

@@ -3,7 +3,7 @@
 use backstitch_input::{Limit, Limits, is_unprintable};
 
 use crate::settings::{Kind, KnownTo, RUN_SETTINGS, SCHEME_SETTINGS, Setting};
-use crate::{Ready, Request, Scenario, Source};
+use crate::{Request, Scenario, Source};
 
 impl Scenario {
     /// The `backstitch run` command that makes the run with this seed, quoted for a POSIX shell.
@@ -11,10 +11,21 @@ impl Scenario {
     /// It states every parameter as chosen, and names files as the request did. A
     /// [network that was given](Request::network) must first be saved under the name `topology`.
     pub fn command(&self, seed: u64) -> String {
+        self.spelt_as_command(seed)
+    }
+}
+
+impl<S: Source> Scenario<S> {
+    /// That command, if `backstitch` has the protocol and can read the network.
+    #[doc(hidden)]
+    pub fn working_command(&self, seed: u64) -> Option<String> {
+        (S::IS_READY && self.request().network.is_none()).then(|| self.spelt_as_command(seed))
+    }
+
+    fn spelt_as_command(&self, seed: u64) -> String {
         let mut request = self.resolved_request();
         let workload = self.simulation().scheduled().protocol();
-        let (stated, drawn) =
-            (self.stated_inputs(seed), Ready::stated_inputs(workload, None, seed));
+        let (stated, drawn) = (self.stated_inputs(seed), S::stated_inputs(workload, None, seed));
         request.inputs = if stated == drawn { None } else { stated };
 
         let with_values = |rows: &'static [Setting]| {

@@ -70,7 +70,9 @@ pub struct ScenarioError {
 }
 
 impl ScenarioError {
-    pub(crate) fn new(option: &str, cause: impl fmt::Display) -> Self {
+    /// An error that blames `option`.
+    #[doc(hidden)]
+    pub fn new(option: &str, cause: impl fmt::Display) -> Self {
         Self { option: option.to_owned(), cause: cause.to_string(), remedies: String::new() }
     }
 

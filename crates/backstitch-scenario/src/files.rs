@@ -49,5 +49,8 @@ fn network(
 }
 
 fn text(path: &Path, request: &Request, field: Field) -> Result<String, ScenarioError> {
+    if let Some(text) = request.tables.get(path) {
+        return Ok(text.clone());
+    }
     backstitch_input::read(path, &request.limits).map(|text| text.as_str().to_owned()).blame(field)
 }

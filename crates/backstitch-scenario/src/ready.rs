@@ -7,7 +7,7 @@ use backstitch_workloads::{Circuit, Dimensions, Input, Output, Value, Workload, 
 use crate::source::AnyResult;
 use crate::{Request, Source, Task};
 
-/// The [`Source`] of the command's protocols: `mix`, `sum`, `bounce` and `circuit`.
+/// The [`Source`] of the command's protocols: `mix`, `sum`, `bounce`, `bfs`, `leader` and `circuit`.
 ///
 /// Another source may call it for all but `circuit`, whose file is read only for this one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -32,6 +32,8 @@ impl Source for Ready {
             WorkloadSpec::Mix { rounds } => Workload::mix(rounds, network, limits)?,
             WorkloadSpec::Sum { bits } => Workload::sum(bits, network, limits)?,
             WorkloadSpec::Bounce { laps } => Workload::bounce(laps, network, limits)?,
+            WorkloadSpec::Bfs { steps } => Workload::bfs(steps, network, limits)?,
+            WorkloadSpec::Leader { steps } => Workload::leader(steps, network, limits)?,
             WorkloadSpec::Circuit(file) => {
                 let text = task.contents.circuit.as_deref().unwrap_or_default();
                 let circuit = Circuit::parse_with(text, task.request.bit_order()?, limits);

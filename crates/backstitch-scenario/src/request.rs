@@ -25,7 +25,7 @@ pub struct Request {
     pub network: Option<Arc<NamedNetwork>>,
     /// Whether to keep only the largest component of a disconnected graph.
     pub largest_component: bool,
-    /// `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS` or `circuit:FILE`, or what another
+    /// `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS`, `bfs`, `leader` or `circuit:FILE`, or what another
     /// [`Source`](crate::Source) takes.
     pub protocol: String,
     /// Hex numbers joined by commas. By default they are drawn from each run's seed.
@@ -62,6 +62,9 @@ pub struct Request {
     /// What it is loaded for.
     #[doc(hidden)]
     pub purpose: Purpose,
+    /// The texts of tables of noise that are in no file, by the names that stand for files.
+    #[doc(hidden)]
+    pub tables: BTreeMap<PathBuf, String>,
     /// The settings that have no field, by name.
     pub(crate) newer: BTreeMap<&'static str, String>,
     /// Whether `set` has been given a scheme.
@@ -91,6 +94,7 @@ impl Request {
             base_dir: PathBuf::new(),
             limits: Limits::default(),
             purpose: Purpose::default(),
+            tables: BTreeMap::new(),
             newer: BTreeMap::new(),
             states_scheme: false,
         }

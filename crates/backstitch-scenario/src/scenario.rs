@@ -11,6 +11,7 @@ use crate::contents::{Contents, Origin};
 use crate::error::Blame;
 use crate::interference::{Interference, with_tolerance_spelt_out};
 use crate::memory::{self, Memory, Purpose, Sizes};
+use crate::settings::{self, Setting};
 use crate::source::{self, InputOf, OutputOf};
 use crate::{
     Field, Ready, Request, ScenarioError, Source, Task, coding, files, open_ended, tables,
@@ -165,6 +166,25 @@ impl<S: Source> Scenario<S> {
             request.newer.insert("link-codes", codes.to_string());
         }
         request
+    }
+
+    /// What the scheme runs with, as `name=value` for each parameter that is not at its default. A
+    /// baseline and an open-ended run have nothing.
+    #[doc(hidden)]
+    pub fn chosen(&self) -> String {
+        let Some(parameters) = self.simulation.setup().map(|setup| setup.parameters()) else {
+            return String::new();
+        };
+        let stated = |row: &Setting| Some(format!(" {}={}", row.name, row.stated_in(parameters)?));
+        let by_link = self.simulation.link_codes().map(|_| " link-codes=fitted".to_owned());
+        let parts = settings::all().filter_map(stated).chain(by_link);
+        format!("scheme={}{}", parameters.variant.name(), String::from_iter(parts))
+    }
+
+    /// How its source spells an output.
+    #[doc(hidden)]
+    pub fn output_text(&self, output: &OutputOf<S>) -> String {
+        self.source.output_text(output)
     }
 
     /// If it is open-ended, all its settings that the parties must share.

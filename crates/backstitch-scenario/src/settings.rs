@@ -37,7 +37,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
         plan_key: Some("protocols"),
         kind: Kind::Spec { files: &["circuit"] },
         value_name: "P",
-        help: "mix:ROUNDS, sum:BITS, bounce:LAPS or circuit:FILE",
+        help: "mix:ROUNDS, sum:BITS, bounce:LAPS, circuit:FILE, or bfs or leader with an optional :STEPS",
         required: true,
         example: "sum:8",
         ..Setting::RUN

@@ -73,8 +73,10 @@ pub struct Report<O> {
     pub rounds: u64,
     /// The rounds that the protocol takes over perfect links.
     pub protocol_rounds: u64,
-    /// The protocol's own bits, without filler or padding.
+    /// The bits of the protocol's schedule, without filler or padding.
     pub protocol_bits: u64,
+    /// Those of them that it uses without noise: fewer, if it [has slots](backstitch::Protocol::has_slots).
+    pub own_bits: u64,
     /// The bits sent, whether or not they arrived. Inserted bits do not count.
     pub sent_bits: u64,
     /// The symbols that were really changed.
@@ -114,6 +116,11 @@ impl<O> Report<O> {
         ratio(self.protocol_bits, self.sent_bits)
     }
 
+    /// The protocol's [own bits](Self::own_bits) per bit sent; 0 if nothing was sent.
+    pub fn own_rate(&self) -> f64 {
+        ratio(self.own_bits, self.sent_bits)
+    }
+
     /// The rounds run per round of the protocol; 0 if the protocol has none.
     pub fn slowdown(&self) -> f64 {
         ratio(self.rounds, self.protocol_rounds)
@@ -130,7 +137,11 @@ impl<O> fmt::Display for Report<O> {
         let plural = if self.errors == 1 { "" } else { "s" };
         let [rate, slowdown] = [self.rate(), self.slowdown()].map(to_three_digits);
         write!(f, "{} after {} error{plural}", self.outcome, self.errors)?;
-        write!(f, ", at rate {rate} and slowdown {slowdown}")?;
+        write!(f, ", at rate {rate}")?;
+        if self.own_bits != self.protocol_bits {
+            write!(f, " ({} for its own bits)", to_three_digits(self.own_rate()))?;
+        }
+        write!(f, " and slowdown {slowdown}")?;
         match self.outputs.iter().filter(|output| output.is_none()).count() {
             0 => Ok(()),
             missing => write!(f, "; no output at {missing} of {} parties", self.outputs.len()),
@@ -165,6 +176,7 @@ mod tests {
             rounds: 200,
             protocol_rounds: 30,
             protocol_bits: 60,
+            own_bits: 60,
             sent_bits: 90_000,
             corruptions: 1,
             errors,
@@ -183,6 +195,8 @@ mod tests {
             "incomplete after 9 errors, at rate 0.000667 and slowdown 6.67; \
              no output at 1 of 2 parties"
         );
+        let sparse = Report { own_bits: 9, ..report(Outcome::Correct, [Some(1), Some(2)], 1) };
+        assert!(sparse.to_string().contains("0.000667 (0.0001 for its own bits) and"));
     }
 
     #[test]

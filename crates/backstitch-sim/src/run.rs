@@ -17,6 +17,8 @@ pub(crate) struct Run<'a, P: Protocol> {
     pub(crate) adversary: &'a dyn Adversary,
     pub(crate) seed: u64,
     pub(crate) expected: Option<&'a [P::Output]>,
+    /// Whether to make a noiseless run only to count the protocol's own bits.
+    pub(crate) counts_own_bits: bool,
     pub(crate) every_slot: bool,
 }
 
@@ -104,11 +106,13 @@ impl<P: Protocol> Run<'_, P> {
         let Tally { rounds, sent_bits, corruptions, errors } =
             engine::run(arena, &mut parties, pattern, self.seed, watcher, self.every_slot)?;
         let outputs: Vec<_> = parties.iter().map(T::output).collect();
-        let outcome = match self.expected {
-            Some(expected) => Outcome::judge(&outputs, expected),
-            None if outputs.iter().all(Option::is_none) => Outcome::Incomplete,
-            None => Outcome::judge(&outputs, &scheduled.run_noiseless(self.inputs)),
+        let needs_outputs = self.expected.is_none() && outputs.iter().any(Option::is_some);
+        let needs_count = self.counts_own_bits && scheduled.protocol().has_slots();
+        let (noiseless, own_bits) = match needs_outputs || needs_count {
+            true => scheduled.run_counting_own_bits(self.inputs),
+            false => (Vec::new(), scheduled.bits()),
         };
+        let outcome = Outcome::judge(&outputs, self.expected.unwrap_or(&noiseless));
         check_not_aborted(scheduled)?;
         let reason = |(id, party): (PartyId, &T)| Some((id, party.why_no_output()?));
         let report = Report {
@@ -122,6 +126,7 @@ impl<P: Protocol> Run<'_, P> {
             rounds,
             protocol_rounds: scheduled.rounds(),
             protocol_bits: scheduled.bits(),
+            own_bits,
             sent_bits,
             corruptions,
             errors,

@@ -27,14 +27,23 @@ impl<P: Protocol> Simulation<P> {
         let parties = self.scheduled().network().party_count();
         assert_eq!(inputs.len(), parties, "there must be one input for each party");
         let (arena, scheduled) = (self.arena(), self.scheduled());
-        let run =
-            Run { arena, scheduled, inputs, adversary, seed, expected: None, every_slot: false };
+        let run = Run {
+            arena,
+            scheduled,
+            inputs,
+            adversary,
+            seed,
+            expected: None,
+            counts_own_bits: true,
+            every_slot: false,
+        };
         Trial { coding: &self.0, run }
     }
 }
 
 impl<'a, P: Protocol> Trial<'a, P> {
-    /// Judges the run by these outputs, which saves the noiseless run that would find them.
+    /// Judges the run by these outputs, which saves the noiseless run that would find them. A protocol that
+    /// [has slots](Protocol::has_slots) still needs that run, to count its own bits.
     ///
     /// # Panics
     /// Unless there is one output for each party.
@@ -42,6 +51,12 @@ impl<'a, P: Protocol> Trial<'a, P> {
         assert_eq!(outputs.len(), self.run.inputs.len(), "there must be one output for each party");
         self.run.expected = Some(outputs);
         self
+    }
+
+    /// The same for a search, which reads no own bits.
+    pub(crate) fn only_expecting(mut self, outputs: &'a [P::Output]) -> Self {
+        self.run.counts_own_bits = false;
+        self.expecting(outputs)
     }
 
     /// Uses the plain engine, which visits every slot. It is slow, and gives the same report.

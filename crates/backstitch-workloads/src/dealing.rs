@@ -15,8 +15,11 @@ impl Workload {
     /// Reads hex numbers joined by commas: one for each party, or for each input of a circuit that
     /// has any wires.
     pub fn parse_values(&self, text: &str) -> Result<Vec<Value>, WorkloadError> {
-        let is_circuit = matches!(self.kind, Kind::Circuit { .. });
-        let owner = if is_circuit { "input of the circuit" } else { "party" };
+        let owner = match self.kind {
+            Kind::Circuit { .. } => "input of the circuit",
+            Kind::Flood(flood) if flood.0.input_bits() == 0 => "input of the search",
+            _ => "party",
+        };
         parse(text, self.owners_and_widths().map(|(_, width)| width).collect(), owner)
     }
 
@@ -89,6 +92,7 @@ impl Workload {
         let width = |index: usize| match &self.kind {
             Kind::Mix { .. } | Kind::Bounce { .. } => mix::WIDTH,
             Kind::Sum { bits, .. } => *bits as usize,
+            Kind::Flood(flood) => flood.0.input_bits(),
             Kind::Circuit { circuit, .. } => circuit.inputs[index].width,
         };
         (0..count).map(move |index| (index % parties, width(index))).filter(|&(_, width)| width > 0)

@@ -1,7 +1,7 @@
 //! How large a workload is, from the numbers of parties and links alone.
 
 use backstitch_input::{Limit, LimitError, Limits};
-use backstitch_protocol::{Protocol, Scheduled};
+use backstitch_protocol::{Algorithm, Protocol, Scheduled};
 
 use crate::{Circuit, mix};
 
@@ -42,6 +42,13 @@ impl Dimensions {
             widest_step: messages,
             ..Self::of_single_bits(messages, rounds)
         }
+    }
+
+    /// Those of an `algorithm` in its slots, without what its values keep on the heap.
+    pub fn slotted(algorithm: &impl Algorithm, parties: u64, links: u64) -> Self {
+        let full = Self::mix(algorithm.steps(), parties, links);
+        let slot = (algorithm.bits() as u64).saturating_add(1);
+        Self { bits: full.bits.saturating_mul(slot), longest_message: slot, ..full }
     }
 
     /// Those of [`Workload::bounce`](crate::Workload::bounce).

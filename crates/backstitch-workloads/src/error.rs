@@ -7,9 +7,11 @@ use backstitch_input::LimitError;
 #[non_exhaustive]
 pub enum WorkloadError {
     /// The text names no workload.
-    #[error("`{0}` is not a protocol: use mix:ROUNDS, sum:BITS, bounce:LAPS or circuit:FILE")]
+    #[error(
+        "`{0}` is not a protocol: use mix:ROUNDS, sum:BITS, bounce:LAPS, bfs, leader or circuit:FILE"
+    )]
     UnknownName(String),
-    /// The rounds, bits or laps are not a positive number.
+    /// The rounds, bits, laps or steps are not a positive number.
     #[error("`{0}` needs a whole number from 1 to 2^64 - 1 after a colon")]
     BadSize(String),
     /// No file is named.

@@ -5,6 +5,7 @@ mod circuit;
 mod dealing;
 mod dimensions;
 mod error;
+mod flood;
 mod gmw;
 mod input;
 mod mix;

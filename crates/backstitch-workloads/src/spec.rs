@@ -8,7 +8,8 @@ use backstitch_input::excerpt;
 
 use crate::WorkloadError;
 
-/// A workload as users write it: `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS` or `circuit:FILE`.
+/// A workload as users write it: `mix:ROUNDS`, `sum:BITS`, `bounce:LAPS`, `circuit:FILE`, or `bfs` or
+/// `leader` with an optional `:STEPS`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum WorkloadSpec {
@@ -29,6 +30,16 @@ pub enum WorkloadSpec {
     },
     /// See [`Workload::circuit`](crate::Workload::circuit).
     Circuit(PathBuf),
+    /// See [`Workload::bfs`](crate::Workload::bfs).
+    Bfs {
+        /// The steps, if they are stated.
+        steps: Option<u64>,
+    },
+    /// See [`Workload::leader`](crate::Workload::leader).
+    Leader {
+        /// The steps, if they are stated.
+        steps: Option<u64>,
+    },
 }
 
 impl FromStr for WorkloadSpec {
@@ -45,6 +56,8 @@ impl FromStr for WorkloadSpec {
             "mix" => Ok(Self::Mix { rounds: size()? }),
             "sum" => Ok(Self::Sum { bits: size()? }),
             "bounce" => Ok(Self::Bounce { laps: size()? }),
+            "bfs" => Ok(Self::Bfs { steps: text.contains(':').then(size).transpose()? }),
+            "leader" => Ok(Self::Leader { steps: text.contains(':').then(size).transpose()? }),
             "circuit" if argument.is_empty() => Err(WorkloadError::NoFile),
             "circuit" => Ok(Self::Circuit(argument.into())),
             _ => Err(WorkloadError::UnknownName(excerpt(text))),
@@ -59,6 +72,10 @@ impl fmt::Display for WorkloadSpec {
             Self::Sum { bits } => write!(f, "sum:{bits}"),
             Self::Bounce { laps } => write!(f, "bounce:{laps}"),
             Self::Circuit(file) => write!(f, "circuit:{}", file.display()),
+            Self::Bfs { steps: None } => f.write_str("bfs"),
+            Self::Bfs { steps: Some(steps) } => write!(f, "bfs:{steps}"),
+            Self::Leader { steps: None } => f.write_str("leader"),
+            Self::Leader { steps: Some(steps) } => write!(f, "leader:{steps}"),
         }
     }
 }

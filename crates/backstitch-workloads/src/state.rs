@@ -1,5 +1,6 @@
 //! A party's memory.
 
+use crate::flood::Best;
 use crate::gmw::Shares;
 
 /// One party's memory while it runs a [`Workload`](crate::Workload).
@@ -13,6 +14,7 @@ pub(crate) enum Memory {
     Mix(u64),
     Sum(Vec<u64>),
     Circuit(Box<Shares>),
+    Flood(Best),
 }
 
 impl Clone for State {

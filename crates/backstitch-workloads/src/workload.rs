@@ -5,8 +5,9 @@ use std::sync::Arc;
 use backstitch_flag_passing::SpanningTree;
 use backstitch_input::Limits;
 use backstitch_network::{Network, PartyId};
-use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule};
+use backstitch_protocol::{Inbox, Outbox, Protocol, Schedule, Slotted};
 
+use crate::flood::{Best, Flood};
 use crate::gmw::Shares;
 use crate::state::Memory;
 use crate::sweep::Sweep;
@@ -29,6 +30,7 @@ pub(crate) enum Kind {
     Bounce { laps: u64 },
     Sum { bits: u64, sweep: Arc<Sweep> },
     Circuit { circuit: Arc<Circuit>, sweep: Arc<Sweep> },
+    Flood(Slotted<Flood>),
 }
 
 impl Workload {
@@ -70,6 +72,34 @@ impl Workload {
         Self::new(Kind::Circuit { circuit, sweep: Sweep::new(network).into() }, network, limits)
     }
 
+    /// Breadth-first search: everyone learns its distance from party 0. There are no inputs.
+    ///
+    /// A party sends its distance to all neighbours once, in the step after it is reached. The search runs
+    /// for so many `steps`, or else for n − 1. A party that it has not reached by then gives all ones.
+    pub fn bfs(
+        steps: Option<u64>,
+        network: &Network,
+        limits: &Limits,
+    ) -> Result<Self, WorkloadError> {
+        refuse_zero(steps.unwrap_or(1), WorkloadSpec::Bfs { steps })?;
+        let search = Flood::search(steps, network.party_count() as u64);
+        Self::new(Kind::Flood(Slotted(search)), network, limits)
+    }
+
+    /// Leader election: everyone learns the largest of the 32-bit inputs, whose owner is the leader.
+    ///
+    /// A party sends the largest number that it knows whenever that is new to it. The election runs for
+    /// so many `steps`, or else for n − 1, and a number travels one link in each.
+    pub fn leader(
+        steps: Option<u64>,
+        network: &Network,
+        limits: &Limits,
+    ) -> Result<Self, WorkloadError> {
+        refuse_zero(steps.unwrap_or(1), WorkloadSpec::Leader { steps })?;
+        let election = Flood::election(steps, network.party_count() as u64);
+        Self::new(Kind::Flood(Slotted(election)), network, limits)
+    }
+
     fn new(kind: Kind, network: &Network, limits: &Limits) -> Result<Self, WorkloadError> {
         if network.link_count() == 0 {
             return Err(WorkloadError::NoLinks);
@@ -89,12 +119,20 @@ impl Workload {
             Kind::Bounce { laps } => Dimensions::bounce(*laps, parties),
             Kind::Sum { bits, .. } => Dimensions::sum(*bits, parties),
             Kind::Circuit { circuit, .. } => Dimensions::circuit(circuit, parties),
+            Kind::Flood(flood) => Dimensions::slotted(&flood.0, parties, links),
         }
     }
 
     // Kept out of line, so that the loops that `mix` is inlined into stay small.
     #[inline(never)]
-    fn receive_sweep(&self, memory: &mut Memory, step: u64, inbox: &Inbox<'_>) {
+    fn send_flood(&self, best: &Best, step: u64, outbox: &mut Outbox<'_>) {
+        if let Kind::Flood(flood) = &self.kind {
+            flood.send(best, step, outbox);
+        }
+    }
+
+    #[inline(never)]
+    fn receive_others(&self, memory: &mut Memory, step: u64, inbox: &Inbox<'_>) {
         match (&self.kind, memory) {
             (Kind::Sum { sweep, .. }, Memory::Sum(total)) => {
                 sweep.receive(total, step, inbox, bits::add);
@@ -105,6 +143,7 @@ impl Workload {
                     shares.opened(circuit);
                 }
             }
+            (Kind::Flood(flood), Memory::Flood(best)) => flood.receive(best, step, inbox),
             _ => unreachable!("the state belongs to another workload"),
         }
     }
@@ -128,6 +167,7 @@ impl Protocol for Workload {
             Kind::Bounce { laps } => mix::depth_first(&SpanningTree::new(network), *laps),
             Kind::Sum { bits, sweep } => sweep.schedule([*bits as usize]),
             Kind::Circuit { circuit, sweep } => sweep.schedule(circuit.openings()),
+            Kind::Flood(flood) => flood.schedule(network),
         }
     }
 
@@ -138,15 +178,17 @@ impl Protocol for Workload {
             Kind::Circuit { circuit, .. } => {
                 Memory::Circuit(Shares::new(circuit, self.network.party_count(), me, input).into())
             }
+            Kind::Flood(flood) => Memory::Flood(flood.start_in(&self.network, me, input)),
         })
     }
 
     #[inline(always)]
-    fn send(&self, state: &State, _step: u64, outbox: &mut Outbox<'_>) {
+    fn send(&self, state: &State, step: u64, outbox: &mut Outbox<'_>) {
         let words = match &state.0 {
             Memory::Mix(word) => return mix::send(*word, outbox),
             Memory::Sum(total) => total,
             Memory::Circuit(shares) => &shares.opening,
+            Memory::Flood(best) => return self.send_flood(best, step, outbox),
         };
         Sweep::send(words, outbox);
     }
@@ -155,7 +197,7 @@ impl Protocol for Workload {
     fn receive(&self, state: &mut State, step: u64, inbox: &Inbox<'_>) {
         match &mut state.0 {
             Memory::Mix(word) => *word = mix::receive(*word, inbox),
-            memory => self.receive_sweep(memory, step, inbox),
+            memory => self.receive_others(memory, step, inbox),
         }
     }
 
@@ -166,7 +208,12 @@ impl Protocol for Workload {
                 Output(vec![Value::from_words(*bits as usize, total.iter().copied())])
             }
             (Kind::Circuit { circuit, .. }, Memory::Circuit(shares)) => shares.output(circuit),
+            (Kind::Flood(flood), Memory::Flood(best)) => flood.output(best),
             _ => unreachable!("the state belongs to another workload"),
         }
+    }
+
+    fn has_slots(&self) -> bool {
+        matches!(self.kind, Kind::Flood(_))
     }
 }

@@ -40,8 +40,8 @@ pub use backstitch_network::{
     Symbols, petgraph,
 };
 pub use backstitch_protocol::{
-    FieldReader, FieldWriter, Inbox, Incoming, Outbox, Outgoing, Piece, Protocol, Runner, Schedule,
-    ScheduleError, Scheduled,
+    Algorithm, Arrivals, FieldReader, FieldWriter, Inbox, Incoming, Outbox, Outgoing, Piece,
+    Protocol, Runner, Schedule, ScheduleError, Scheduled, Slots, Slotted,
 };
 pub use baseline::{Baseline, BaselineParty};
 pub use error::{PartyError, SetupError};

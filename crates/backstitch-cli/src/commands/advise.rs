@@ -23,7 +23,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    setup: SetupOptions<Adviser>,
+    pub(super) setup: SetupOptions<Adviser>,
     /// Print one JSON object.
     #[arg(long)]
     json: bool,
@@ -77,7 +77,7 @@ fn fewest_rounds(advice: &[Advice]) -> Option<&'static str> {
     served(advice).min_by(|(_, a), (_, b)| a.slowdown.total_cmp(&b.slowdown)).map(|(name, _)| name)
 }
 
-fn to_json(advice: &[Advice]) -> Value {
+pub(super) fn to_json(advice: &[Advice]) -> Value {
     let choices = served(advice).map(|(name, Choice { options, chosen, rate, slowdown, .. })| {
         json!({ "name": name, "options": options, "chosen": chosen, "rate": rate, "slowdown": slowdown })
     });

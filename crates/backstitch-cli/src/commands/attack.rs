@@ -3,15 +3,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use backstitch_scenario::Scenario;
 use backstitch_scenario::settings::Schemes;
+use backstitch_scenario::{Ready, Request, Scenario, Source};
 use backstitch_sim::{Attack, Found};
 use indicatif::ProgressBar;
 
-use super::run::WatchOptions;
-use crate::options::{self, RunOptions, Starter};
+use super::run::{Finished, WatchOptions};
+use crate::options::{RunOptions, Starter};
 use crate::status::Status;
-use crate::{output_file, terminal};
+use crate::terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,8 +30,8 @@ pub(super) struct Args {
     #[arg(long, value_name = "E")]
     errors: u64,
     /// Where to write the script.
-    #[arg(long, value_name = "FILE")]
-    out: PathBuf,
+    #[arg(long, value_name = "FILE", required = true)]
+    out: Option<PathBuf>,
     /// How long to search, from 1 to 1000. The time grows about in proportion.
     #[arg(long, value_name = "N", default_value_t = Attack::DEFAULT_EFFORT)]
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1000))]
@@ -39,19 +39,34 @@ pub(super) struct Args {
     #[command(flatten)]
     options: RunOptions<Starter>,
     #[command(flatten)]
-    watching: WatchOptions,
+    pub(super) watching: WatchOptions,
+}
+
+impl Args {
+    pub(super) fn request(&self) -> Request {
+        let mut request = self.options.setup.request();
+        // A run under a script is tuned like this, and must meet the same timetable.
+        request.adversarial |= Schemes::Tuned.include(&request.scheme);
+        request
+    }
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let mut request = args.options.setup.request();
-    request.purpose = args.watching.purpose();
-    // A run under a script is tuned like this, and must meet the same timetable.
-    request.adversarial |= Schemes::Tuned.include(&request.scheme);
-    output_file::check(args.watching.files().chain([&*args.out]), request.files())?;
-    let scenario = options::load(&request)?;
+    perform(args, &args.request(), &Ready, terminal::notes)?.0.print(args.options.json)
+}
+
+/// The run under the script that it finds, and the script's text.
+pub(super) fn perform<S: Source>(
+    args: &Args,
+    request: &Request,
+    source: &S,
+    note: impl FnOnce(&[String]),
+) -> anyhow::Result<(Finished<S>, String)> {
+    let (out, seed) = (args.out.as_deref(), args.options.seed);
+    let scenario = args.watching.load(request, source, out)?;
+    note(scenario.notes());
     let Found { script, mean_lost, test_seeds, runs, .. } = search(args, &scenario)?;
-    let (mut finished, command) =
-        args.watching.perform_script(&scenario, &script, Some(&args.out), args.options.seed)?;
+    let (mut finished, command) = args.watching.perform_script(&scenario, &script, out, seed)?;
 
     let (lost, errors) = (finished.report.lost(), args.errors as f64);
     let [each, mean_each] = [lost as f64, mean_lost].map(|lost| lost / errors.max(1.0));
@@ -61,15 +76,23 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     summary.row("lost", format!("{lost} iterations, {each:.2} for each error"));
     summary.row("", format!("{mean_lost:.1}, or {mean_each:.2} each, on {test_seeds} more seeds"));
     summary.row("share", format!("the errors are {epsilon:.3e}/m of the bits sent"));
-    summary.row("search", format!("{runs} runs")).row("command", command.clone());
+    summary.row("search", format!("{runs} runs"));
     summary.key("mean_lost", mean_lost).key("test_seeds", test_seeds).key("epsilon", epsilon);
-    summary.key("runs", runs).key("command", command);
-    finished.print(args.options.json)
+    summary.key("runs", runs);
+    if out.is_some() && !command.is_empty() {
+        summary.row("command", command.clone()).key("command", command);
+    }
+    Ok((finished, scenario.script_text(&script)))
 }
 
-fn search(args: &Args, scenario: &Scenario) -> anyhow::Result<Found> {
-    let bar = terminal::progress_bar(ProgressBar::new_spinner(), "{spinner} searching, {elapsed}");
+fn search(args: &Args, scenario: &Scenario<impl Source>) -> anyhow::Result<Found> {
+    let bar = if args.watching.is_embedded() {
+        ProgressBar::hidden()
+    } else {
+        ProgressBar::new_spinner()
+    };
+    let bar = terminal::progress_bar(bar, "{spinner} searching, {elapsed}");
     bar.enable_steady_tick(Duration::from_millis(200));
     let (attack, seed) = (Attack::new(args.errors).with_effort(args.effort), args.options.seed);
-    Ok(attack.search(scenario.simulation(), &scenario.inputs(seed), seed)?)
+    Ok(attack.search(scenario.simulation(), &scenario.try_inputs(seed)?, seed)?)
 }

@@ -3,6 +3,7 @@
 mod advise;
 mod attack;
 mod completions;
+pub mod embedded;
 mod experiment;
 mod merge;
 mod replay;

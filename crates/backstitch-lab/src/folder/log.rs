@@ -1,7 +1,8 @@
 //! Logs of finished trials: one line each, appended in the order in which they ended.
 //!
 //! A line holds the combination's key, the trial's index, its outcome, its counts, and a checksum of
-//! all that. A line of format 1 lacks the optional counts, and a log may hold lines of both formats.
+//! all that. A line of format 1 lacks the optional counts, and one of format 2 the last of them. A log
+//! may hold lines of all formats.
 //! One process writes a log, where locks see to that; any number may read it meanwhile.
 
 use std::fs::{File, OpenOptions};
@@ -49,8 +50,11 @@ impl LoggedTrial {
         }
         let optional =
             |field| if field == UNKNOWN { Some(None) } else { str::parse(field).ok().map(Some) };
-        let optional: Vec<Option<u64>> = fields.map(optional).collect::<Option<_>>()?;
-        let optional = if optional.is_empty() { [None; 3] } else { optional.try_into().ok()? };
+        let optional = match *fields.map(optional).collect::<Option<Vec<Option<u64>>>>()? {
+            [] => [None; 4],
+            [rounds, protocol_rounds, corruptions] => [rounds, protocol_rounds, corruptions, None],
+            ref all => all.try_into().ok()?,
+        };
         Some(Self { key, index, trial: TrialResult::with_counts(outcome, counts, optional) })
     }
 }
@@ -148,7 +152,8 @@ mod tests {
 
     #[test]
     fn no_changed_or_shortened_line_passes_as_another_record() {
-        let (counts, optional) = ([1, 20, 300, 4, 5, 6, u64::MAX], [Some(70), None, Some(0)]);
+        let (counts, optional) =
+            ([1, 20, 300, 4, 5, 6, u64::MAX], [Some(70), None, Some(0), Some(8)]);
         let trial = TrialResult::with_counts(Outcome::Incomplete, counts, optional);
         let logged = LoggedTrial { key: 0xabc, index: 17, trial };
         let line = logged.to_line().into_bytes();

@@ -31,7 +31,8 @@ use crate::{Error, Shard};
 
 /// The version of the manifest, of the logs, and of the way that seeds and keys are derived.
 /// Format 1 lacks the manifest's timings and the trials' optional counts, which read as unknown.
-const FORMAT: u32 = 2;
+/// Format 2 lacks what the tuner chose, and the trials' own bits.
+const FORMAT: u32 = 3;
 
 const MANIFEST: &str = "experiment.json";
 pub(crate) const RESULTS: &str = "results.csv";

@@ -7,7 +7,7 @@ use super::Folder;
 use super::log::{Cursor, LoggedTrial};
 use crate::ledger::Ledger;
 use crate::manifest::Manifest;
-use crate::{Error, Shard};
+use crate::{Error, SavedTrial, Shard};
 
 pub(crate) struct SavedTrials {
     /// One per combination, in the manifest's order.
@@ -47,6 +47,24 @@ impl SavedTrials {
             })?;
         }
         Ok(())
+    }
+
+    /// The trials in `folder` that the results of `manifest` count, by combination and index.
+    pub(crate) fn list(manifest: &Manifest, folder: &Folder) -> Result<Vec<SavedTrial>, Error> {
+        let (mut saved, mut needed) = (Self::new(manifest, Shard::WHOLE), Vec::new());
+        saved.read_and(folder, |logged| {
+            needed.push(logged);
+            Ok(())
+        })?;
+        let counted = needed.into_iter().filter_map(|LoggedTrial { key, index, trial }| {
+            let row = saved.by_key[&key];
+            let seed = manifest.trial_seed(&manifest.combinations[row].labels, index);
+            let is_counted = index < saved.ledgers[row].tally().trials();
+            is_counted.then_some(SavedTrial { row, index, seed, result: trial })
+        });
+        let mut trials = Vec::from_iter(counted);
+        trials.sort_by_key(|trial| (trial.row, trial.index));
+        Ok(trials)
     }
 
     pub(crate) fn is_complete(&self) -> bool {

@@ -13,6 +13,7 @@ use backstitch_graph_files::NamedNetwork;
 use backstitch_input::{InputError, Limits};
 use serde::de::DeserializeOwned;
 
+pub use self::prepare::Loaded;
 use self::sweep::Planned;
 use self::table::Item;
 use crate::manifest::{MAX_TRIALS, Manifest};
@@ -121,7 +122,7 @@ fn plot(item: Item, combinations: &[Planned]) -> Result<Plot, InputError> {
     let table = item.table(&["x", "y", "title"])?;
     let required =
         |key| table.get(key).ok_or_else(|| item.fault(format!("the plot lacks `{key}`")));
-    let measures = ["failure", "rate", "slowdown", "threshold", "threshold_share"];
+    let measures = ["failure", "rate", "own_rate", "slowdown", "threshold", "threshold_share"];
     let y: Measure = variant(required("y")?.word(&measures)?).expect("each word is a measure");
     let across = required("x")?;
     let key = across.word(&axes)?;

@@ -5,14 +5,15 @@ use std::thread;
 
 use backstitch_input::{InputError, Limit, Limits, excerpt, line_at};
 use backstitch_scenario::memory::{self, Memory, Purpose};
-use backstitch_scenario::{Field, Ready, Scenario, ScenarioError, Source};
+use backstitch_scenario::{Field, Ready, Request, Scenario, ScenarioError, Source};
+use backstitch_sim::Report;
 use indexmap::IndexSet;
 use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
 use super::sweep::Planned;
 use crate::amount::noise_level;
-use crate::manifest::{Manifest, Timing};
+use crate::manifest::Timing;
 use crate::{Combination, Experiment, Labels, Plot, TrialResult};
 
 /// How many combinations are loaded at once. Between batches, a mistake ends the loading.
@@ -37,9 +38,19 @@ impl Plan {
     where
         S: Source<Protocol: Send + Sync> + Send + Sync + 'static,
     {
-        let has_own_network = self.combinations.iter().any(|it| it.request.network.is_some());
-        let needs_program = !S::IS_READY || has_own_network;
-        let mut experiment = Experiment::of(Manifest { needs_program, ..self.manifest.clone() });
+        self.prepare_by(limits, |request, labels| {
+            Ok(Loaded::new(labels, Scenario::load_with(&request, source)?, Scenario::run))
+        })
+    }
+
+    /// The same for a caller that may `load` each combination from another source.
+    #[doc(hidden)]
+    pub fn prepare_by(
+        &self,
+        limits: &Limits,
+        load: impl Fn(Request, Labels) -> Result<Loaded, ScenarioError> + Sync,
+    ) -> Result<(Experiment, Vec<String>), InputError> {
+        let mut experiment = Experiment::of(self.manifest.clone());
         let mut notes: IndexSet<_> = self.notes.iter().cloned().collect();
         let (limit, mut loaded, mut largest) = (limits.get(Limit::Memory), 0, None::<Memory>);
         // `beside` is what the process needs for the other combinations meanwhile.
@@ -47,28 +58,25 @@ impl Plan {
             let mut request = planned.request.clone();
             request.base_dir = self.folder().to_owned();
             (request.limits, request.purpose.beside) = (*limits, beside);
-            Scenario::load_with(&request, source)
+            load(request, planned.labels.clone())
         };
         for batch in self.combinations.chunks(BATCH) {
             // Side by side, each has its share of the memory that is left. One that needs more is
             // loaded again, alone.
             let others = limit - limit.saturating_sub(loaded) / batch.len() as u64;
             let tried: Vec<_> = batch.par_iter().map(|it| load(it, others)).collect();
-            loaded +=
-                tried.iter().flatten().map(|it| it.memory(Purpose::default()).loaded).sum::<u64>();
+            loaded += tried.iter().flatten().map(|it| it.memory.loaded).sum::<u64>();
             for (planned, tried) in batch.iter().zip(tried) {
-                let scenario = match tried {
+                let tried = match tried {
                     Err(error) if error.option() == memory::OPTION => {
-                        let again = load(planned, loaded);
-                        again.inspect(|it| loaded += it.memory(Purpose::default()).loaded)
+                        load(planned, loaded).inspect(|it| loaded += it.memory.loaded)
                     }
                     tried => tried,
                 };
-                let scenario = scenario.map_err(|error| self.located(planned, &error))?;
-                let memory = scenario.memory(Purpose::default());
-                largest = largest.filter(|largest| largest.run >= memory.run).or(Some(memory));
-                notes.extend(scenario.notes().iter().cloned());
-                experiment.add(combination(planned.labels.clone(), scenario));
+                let one = tried.map_err(|error| self.located(planned, &error))?;
+                largest = largest.filter(|it| it.run >= one.memory.run).or(Some(one.memory));
+                notes.extend(one.notes);
+                experiment.add(one.combination).manifest.needs_program |= one.needs_program;
             }
         }
         if let Some(mut memory) = largest {
@@ -125,16 +133,37 @@ impl Plan {
     }
 }
 
-fn combination<S>(labels: Labels, scenario: Scenario<S>) -> Combination
-where
-    S: Source<Protocol: Send + Sync> + Send + Sync + 'static,
-{
-    let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
-    let simulation = scenario.simulation();
-    let (rounds, protocol_rounds) = (simulation.arena().rounds(), simulation.scheduled().rounds());
-    let timing = simulation.open_ended().is_none().then_some(Timing { rounds, protocol_rounds });
-    let run = move |seed| Ok(TrialResult::from_report(&scenario.run(seed)?, scenario.network()));
-    let mut combination = Combination::new(labels, run).revision(revision);
-    combination.entry.timing = timing;
-    combination
+/// A combination whose scenario has been loaded, without the type of its protocol.
+#[derive(Debug)]
+pub struct Loaded {
+    combination: Combination,
+    memory: Memory,
+    notes: Vec<String>,
+    needs_program: bool,
+}
+
+impl Loaded {
+    /// `run` makes the scenario's run with a seed.
+    pub fn new<S, O>(
+        labels: Labels,
+        scenario: Scenario<S>,
+        run: impl Fn(&Scenario<S>, u64) -> Result<Report<O>, ScenarioError> + Send + Sync + 'static,
+    ) -> Self
+    where
+        S: Source<Protocol: Send + Sync> + Send + Sync + 'static,
+    {
+        let revision: String = scenario.digest().iter().map(|byte| format!("{byte:02x}")).collect();
+        let (simulation, chosen) = (scenario.simulation(), scenario.chosen());
+        let (rounds, protocol_rounds) =
+            (simulation.arena().rounds(), simulation.scheduled().rounds());
+        let timing =
+            simulation.open_ended().is_none().then_some(Timing { rounds, protocol_rounds });
+        let (memory, notes) = (scenario.memory(Purpose::default()), scenario.notes().to_vec());
+        let needs_program = !S::IS_READY || scenario.request().network.is_some();
+        let trial =
+            move |seed| Ok(TrialResult::from_report(&run(&scenario, seed)?, scenario.network()));
+        let mut combination = Combination::new(labels, trial).revision(revision);
+        (combination.entry.timing, combination.entry.chosen) = (timing, chosen);
+        Self { combination, memory, notes, needs_program }
+    }
 }

@@ -53,6 +53,9 @@ pub(super) fn y_scale(measure: Measure, (low, high): (f64, f64), unit: Unit) -> 
         Measure::Failure => Scale::log("failure probability".into(), (low / 1.5).min(0.1), 1.0),
         Measure::Rate if low < TINY_RATE => Scale::log(rate.into(), low, high.max(1.0)),
         Measure::Rate => Scale::linear(rate.into(), 0.0, high.max(1.0)),
+        Measure::OwnRate => {
+            Scale::log("own rate (used bits per sent bit)".into(), low, high.max(1.0))
+        }
         Measure::Slowdown if high > GREAT_SLOWDOWN => {
             Scale::log(slowdown.into(), low.min(1.0), high)
         }

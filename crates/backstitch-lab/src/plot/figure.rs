@@ -95,7 +95,7 @@ fn figure(
         let remark = match plot.y {
             // Any scheme fails less at a lower rate, so the legend says what each curve pays.
             Measure::Failure => cost_text(positions),
-            Measure::Rate | Measure::Slowdown => None,
+            Measure::Rate | Measure::OwnRate | Measure::Slowdown => None,
             Measure::Threshold | Measure::ThresholdShare => {
                 slope(&points).map(|s| format!("slope {s:.2}").replace('-', "−"))
             }
@@ -172,6 +172,7 @@ fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Poin
     let mut points: Vec<Point> = match measure {
         Measure::Failure => each(|row| Some(failure(row))),
         Measure::Rate => each(|row| row.rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
+        Measure::OwnRate => each(|row| row.own_rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
         Measure::Slowdown => each(|row| slowdown(row).map(Value::Exactly)),
         Measure::Threshold | Measure::ThresholdShare => {
             let sweeps = groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology()));

@@ -17,6 +17,8 @@ pub enum Measure {
     Slowdown,
     /// The threshold, with a number of errors given as a share of the bits that a run sends.
     ThresholdShare,
+    /// The bits that an algorithm really sends, per sent bit.
+    OwnRate,
 }
 
 impl Measure {
@@ -78,6 +80,7 @@ impl Plot {
         let y = match self.y {
             Measure::Failure => "failure",
             Measure::Rate => "rate",
+            Measure::OwnRate => "own rate",
             Measure::Threshold | Measure::ThresholdShare => "threshold",
             Measure::Slowdown => "slowdown",
         };

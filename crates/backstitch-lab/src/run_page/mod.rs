@@ -47,6 +47,7 @@ pub struct RunPage<'a, P = Workload> {
     simulation: &'a Simulation<P>,
     /// Gives the command that repeats the run.
     scenario: Option<&'a Scenario>,
+    command: Option<String>,
     title: String,
     history: History,
 }
@@ -77,8 +78,7 @@ struct Page<'a, O> {
 impl<'a> RunPage<'a> {
     /// An observer for one run of `scenario`.
     pub fn new(scenario: &'a Scenario) -> Self {
-        let has_command = scenario.request().network.is_none();
-        Self { scenario: has_command.then_some(scenario), ..Self::of_scenario(scenario) }
+        Self { scenario: Some(scenario), ..Self::of_scenario(scenario) }
     }
 }
 
@@ -99,13 +99,20 @@ impl<'a, P: Protocol> RunPage<'a, P> {
         let (arena, own_rounds) = (simulation.arena(), simulation.scheduled().rounds());
         let rounds = simulation.open_ended().map_or(arena.rounds(), |_| own_rounds.max(1000));
         let (history, title) = (History::new(&arena, rounds), "One run".to_owned());
-        Self { simulation, scenario: None, title, history }
+        Self { simulation, scenario: None, command: None, title, history }
     }
 
     /// Sets the page's heading.
     #[must_use]
     pub fn with_title(self, title: &str) -> Self {
         Self { title: printable(title), ..self }
+    }
+
+    /// Sets the command that repeats the run.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_command(self, command: Option<String>) -> Self {
+        Self { command, ..self }
     }
 
     /// Calls the parties by these names, and not by their numbers.
@@ -119,7 +126,7 @@ impl<'a, P: Protocol> RunPage<'a, P> {
     /// The page of the run that it watched, which had this `seed` and gave `report`.
     pub fn to_html(&self, seed: u64, report: &Report<P::Output>) -> String {
         let (arena, run) = (self.simulation.arena(), &self.history);
-        let command = self.scenario.map(|scenario| scenario.command(seed));
+        let command = self.scenario.map_or(self.command.clone(), |it| it.working_command(seed));
         let page = Page {
             title: self.title.clone(),
             seed,

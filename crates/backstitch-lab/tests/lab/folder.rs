@@ -69,7 +69,7 @@ fn a_newer_or_damaged_manifest_is_refused_and_left_alone() {
     let path = folder.path().join("experiment.json");
     let good = fs::read_to_string(&path).unwrap();
     for (text, cause) in [
-        (r#"{"format": 3, "all": "new"}"#, "has format 3"),
+        (r#"{"format": 4, "all": "new"}"#, "has format 4"),
         (&good[..good.len() / 2], "damaged"),
         (&good.replace(r#""trials": 2"#, r#""trials": 0"#), "damaged"),
     ] {

@@ -1,4 +1,4 @@
-//! Folders of format 1 beside those of format 2.
+//! Folders of older formats beside new ones.
 //!
 //! Release 0.1.0 ran shard 0/2 of `PLAN` in `format-1-shard`. `format-2` is a copy of that folder in
 //! which shard 1/2 was then run in format 2. The expected numbers are that release's.
@@ -54,7 +54,19 @@ fn assert_half_is_old(results: &Results) {
 fn format_2_merges_to_its_stored_table() {
     let out = tempdir().unwrap();
     assert_half_is_old(&merge(&[fixture("format-2")], &out).unwrap());
-    assert_eq!(csv(out.path()), csv(&fixture("format-2")));
+    let (now, stored) = (csv(out.path()), csv(&fixture("format-2")));
+    assert_eq!(now.lines().count(), stored.lines().count());
+    assert!(now.lines().zip(stored.lines()).all(|(now, old)| now.starts_with(&format!("{old},"))));
+}
+
+/// The fixture is of `bfs` on `star:4`, whose centre and then three leaves send 3 bits on each link.
+#[test]
+fn format_3_keeps_the_own_bits_and_what_the_tuner_chose() {
+    let out = tempdir().unwrap();
+    let row = merge(&[fixture("format-3")], &out).unwrap().rows()[0].clone();
+    assert_eq!((row.own_bits, row.protocol_bits), (6 * 3, 3 * 6 * 4));
+    assert_eq!(row.own_rate, row.rate.map(|rate| rate / 4.0));
+    assert!(row.chosen.starts_with("scheme=lean chunk-bits=24 "), "{}", row.chosen);
 }
 
 #[test]
@@ -74,7 +86,7 @@ fn shards_of_both_formats_merge_in_any_order_and_into_either() {
         run(&experiment(), folders[1].path(), Shard::new(1, 2).unwrap(), 1);
         let out = &folders[target];
         assert_half_is_old(&merge(&order.map(|part| &folders[part]), out).unwrap());
-        assert_eq!(format(&folders[0]), if target == 0 { 2 } else { 1 });
+        assert_eq!(format(&folders[0]), if target == 0 { 3 } else { 1 });
         assert_half_is_old(&merge(&[out], tempdir().unwrap()).unwrap());
     }
 }
@@ -93,7 +105,8 @@ fn old_trials_get_their_rounds_from_a_plan_or_another_folder_and_never_corruptio
     let plan = Plan::parse(&plan, "timed.toml").unwrap().prepare(&Default::default()).unwrap().0;
     let [merged, empty, joined] = [(); 3].map(|()| tempdir().unwrap());
     let assert_ends = |folder: &TempDir, end: &str| {
-        assert!(csv(folder.path()).ends_with(end), "{}", csv(folder.path()));
+        let end = format!("{},96,0.333333,\n", end.trim_end());
+        assert!(csv(folder.path()).ends_with(&end), "{}", csv(folder.path()));
     };
 
     merge(&[&old], &merged).unwrap();
@@ -110,13 +123,13 @@ fn old_trials_get_their_rounds_from_a_plan_or_another_folder_and_never_corruptio
 
 /// Release 0.1.0 would take new lines for damage, so the folder must turn it away before it has any.
 #[test]
-fn a_folder_states_format_2_before_it_gets_a_new_line() {
+fn a_folder_states_its_format_before_it_gets_a_new_line() {
     let (experiment, folder) = (crate::Calls::default().experiment(&[10], 2), tempdir().unwrap());
     drop(experiment.open(&folder, Shard::WHOLE).unwrap());
     let path = folder.path().join("experiment.json");
     let manifest = fs::read_to_string(&path).unwrap();
-    fs::write(&path, manifest.replace(r#""format": 2"#, r#""format": 1"#)).unwrap();
+    fs::write(&path, manifest.replace(r#""format": 3"#, r#""format": 1"#)).unwrap();
     assert_eq!(format(&folder), 1);
     let _session = experiment.open(&folder, Shard::WHOLE).unwrap();
-    assert_eq!(format(&folder), 2);
+    assert_eq!(format(&folder), 3);
 }

@@ -33,6 +33,9 @@ pub(crate) fn check_before_building(
         Some(&WorkloadSpec::Mix { rounds }) => Dimensions::mix(rounds, parties, links),
         Some(&WorkloadSpec::Sum { bits }) => Dimensions::sum(bits, parties),
         Some(&WorkloadSpec::Bounce { laps }) => Dimensions::bounce(laps, parties),
+        Some(WorkloadSpec::Bfs { .. } | WorkloadSpec::Leader { .. }) => {
+            Dimensions::mix(1, parties, links)
+        }
         // Any circuit takes more than this, and is judged once it has been parsed.
         Some(_) => Dimensions::sum(1, parties),
         None => Dimensions::default(),

@@ -51,7 +51,8 @@ impl<P: Protocol> Judge<'_, P> {
         let network = self.simulation.scheduled().network();
         let last = rows.iter().map(|row| row.moment.iteration).max().unwrap_or(0);
         let script: Script = rows.iter().copied().collect();
-        let trial = self.simulation.trial(self.inputs, &script, seed).expecting(&self.expected);
+        let trial =
+            self.simulation.trial(self.inputs, &script, seed).only_expecting(&self.expected);
         // Only the run's own slots are tried, so an error means that the protocol has aborted.
         let Ok(report) = trial.run_observed(UntilRecovered { network, last }) else {
             self.work += ABORTED_WORK;

@@ -129,7 +129,7 @@ impl<'a, P: Protocol> FailedRun<'a, P> {
         let rest = self.rows[..gap.start].iter().chain(&self.rows[gap.end..]);
         let script: Script = rest.copied().collect();
         let trial = self.simulation.trial(self.inputs, &script, self.seed);
-        let report = trial.expecting(&self.expected).run();
+        let report = trial.only_expecting(&self.expected).run();
         // The slots are those of a run, so an error means that the protocol has aborted.
         !report.is_ok_and(|report| report.outcome == Outcome::Correct)
     }

@@ -1,6 +1,7 @@
 //! Each workload against a model written from its description, and the readers against bad input.
 
 mod circuits;
+mod floods;
 mod inputs;
 mod malformed;
 mod protocols;

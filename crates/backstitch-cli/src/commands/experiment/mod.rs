@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use std::thread;
 
 use anyhow::anyhow;
+use backstitch_input::Limits;
 use backstitch_lab::{Experiment, Plan, Results, Shard};
 use backstitch_scenario::command::{limit_arguments, quoted_word};
 use serde_json::json;
@@ -78,7 +79,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     if args.list {
         return list_presets();
     }
-    let plan = find_plan(args)?;
+    let plan = find_plan(&args.plan, &args.limits.limits())?;
     if args.print {
         terminal::print_file(plan.text().as_bytes())?;
         return Ok(Status::Done);
@@ -132,11 +133,12 @@ fn names_file(plan: &Path) -> bool {
     plan.is_file() || plan.extension().is_some() || plan.components().count() > 1
 }
 
-fn find_plan(args: &Args) -> anyhow::Result<Plan> {
-    if names_file(&args.plan) {
-        return Ok(Plan::read(&args.plan, &args.limits.limits())?);
+/// The plan in the file `plan`, or else the preset of that name.
+pub fn find_plan(plan: &Path, limits: &Limits) -> anyhow::Result<Plan> {
+    if names_file(plan) {
+        return Ok(Plan::read(plan, limits)?);
     }
-    Plan::preset(&args.plan.to_string_lossy()).map_err(|error| anyhow!("no such file, and {error}"))
+    Plan::preset(&plan.to_string_lossy()).map_err(|error| anyhow!("no such file, and {error}"))
 }
 
 /// The command for the report. It leaves out the options that do not change the results.

@@ -4,25 +4,24 @@ use std::ops::ControlFlow;
 use std::path::Path;
 
 use anyhow::{Result, bail};
-use backstitch::{DirectedLink, Party, Symbols};
-use backstitch_scenario::Scenario;
+use backstitch::{DirectedLink, Party, Protocol, Symbols};
+use backstitch_scenario::{Scenario, Source};
 use backstitch_sim::{Monitor, Observer};
-use backstitch_workloads::Workload;
 
 use super::trace::Trace;
 use crate::summary::Summary;
 use crate::terminal;
 
-pub(super) struct Inspector {
-    monitor: Monitor<Workload>,
+pub(super) struct Inspector<P: Protocol> {
+    monitor: Monitor<P>,
     /// What a check that passes has verified; `None` without `--check`.
     checked: Option<&'static str>,
     trace: Option<Trace>,
 }
 
-impl Inspector {
+impl<P: Protocol> Inspector<P> {
     pub(super) fn new(
-        scenario: &Scenario,
+        scenario: &Scenario<impl Source<Protocol = P>>,
         seed: u64,
         check: bool,
         trace: Option<&Path>,
@@ -41,7 +40,7 @@ impl Inspector {
             (false, false) => "the prefix only",
         };
         Ok(Self {
-            monitor: Monitor::new(setup, &scenario.inputs(seed), seed),
+            monitor: Monitor::new(setup, &scenario.try_inputs(seed)?, seed),
             checked: check.then_some(checked),
             trace: trace.map(|path| Trace::create(path, setup.network())).transpose()?,
         })
@@ -70,13 +69,13 @@ impl Inspector {
     }
 }
 
-impl Observer<Workload> for Inspector {
+impl<P: Protocol> Observer<P> for Inspector<P> {
     #[inline]
     fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
         self.monitor.carried(link, round, sent, heard);
     }
 
-    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<Workload>]) -> ControlFlow<()> {
+    fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
         // The run goes on past a violation, so that its counts and its record stay what they are.
         let _ = self.monitor.iteration_ended(iteration, parties);
         if let Some(trace) = &mut self.trace {

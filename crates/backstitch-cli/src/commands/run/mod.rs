@@ -5,10 +5,12 @@ mod progress;
 mod trace;
 mod watching;
 
-use crate::options::{self, RunOptions, Simulator};
+use backstitch_scenario::{Ready, Request, Source};
+
+use crate::options::{RunOptions, Simulator};
 use crate::status::Status;
-use crate::{output_file, terminal};
-pub(super) use watching::{UNNAMED_SCRIPT, WatchOptions};
+use crate::terminal;
+pub(super) use watching::{Finished, UNNAMED_SCRIPT, WatchOptions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -24,14 +26,27 @@ pub(super) struct Args {
     #[command(flatten)]
     options: RunOptions<Simulator>,
     #[command(flatten)]
-    watching: WatchOptions,
+    pub(super) watching: WatchOptions,
+}
+
+impl Args {
+    pub(super) fn request(&self) -> Request {
+        self.options.setup.request()
+    }
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    let mut request = args.options.setup.request();
-    request.purpose = args.watching.purpose();
-    output_file::check(args.watching.files(), request.files())?;
-    let scenario = options::load(&request)?;
-    terminal::notes(scenario.plain_code_note().as_slice());
-    args.watching.perform(&scenario, args.options.seed)?.print(args.options.json)
+    perform(args, &args.request(), &Ready, terminal::notes)?.print(args.options.json)
+}
+
+pub(super) fn perform<S: Source>(
+    args: &Args,
+    request: &Request,
+    source: &S,
+    mut note: impl FnMut(&[String]),
+) -> anyhow::Result<Finished<S>> {
+    let scenario = args.watching.load(request, source, None)?;
+    note(scenario.notes());
+    note(scenario.plain_code_note().as_slice());
+    args.watching.perform(&scenario, args.options.seed)
 }

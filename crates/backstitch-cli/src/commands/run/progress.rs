@@ -1,5 +1,7 @@
 //! A progress bar for a long run.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use backstitch::{Gauge, PartyId, Protocol};
@@ -20,10 +22,12 @@ pub(super) struct Progress {
     next_mark: u64,
     started: Instant,
     bar: Option<ProgressBar>,
+    /// Takes the marks in the place of the bar.
+    reader: Option<Arc<AtomicU64>>,
 }
 
 impl Progress {
-    pub(super) fn new<P>(simulation: &Simulation<P>) -> Self {
+    pub(super) fn new<P>(simulation: &Simulation<P>, reader: Option<Arc<AtomicU64>>) -> Self {
         let steps = simulation.open_ended().and_then(|setup| setup.steps());
         let per_mark = steps.unwrap_or(simulation.arena().rounds()).div_ceil(MARKS).max(1);
         Self {
@@ -32,12 +36,15 @@ impl Progress {
             next_mark: 0,
             started: Instant::now(),
             bar: None,
+            reader,
         }
     }
 
     fn show(&mut self, done: u64) {
         self.next_mark = done + self.per_mark;
-        if self.started.elapsed() >= PATIENCE {
+        if let Some(reader) = &self.reader {
+            reader.store(done / self.per_mark, Ordering::Relaxed);
+        } else if self.started.elapsed() >= PATIENCE {
             let new_bar = || crate::terminal::progress_bar(ProgressBar::new(MARKS), TEMPLATE);
             self.bar.get_or_insert_with(new_bar).set_position(done / self.per_mark);
         }

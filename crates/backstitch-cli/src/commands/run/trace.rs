@@ -4,9 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use backstitch::{Network, Party, PartyId, Phase};
+use backstitch::{Network, Party, PartyId, Phase, Protocol};
 use backstitch_sim::{Monitor, Reading};
-use backstitch_workloads::Workload;
 use serde::{Serialize, Serializer};
 
 use crate::output_file::{GrowingFile, unwritable};
@@ -39,11 +38,11 @@ impl Trace {
         Ok(Self { path: path.to_owned(), network: network.clone(), file: Ok(file) })
     }
 
-    pub(super) fn add(
+    pub(super) fn add<P: Protocol>(
         &mut self,
         iteration: u64,
-        monitor: &Monitor<Workload>,
-        parties: &[Party<Workload>],
+        monitor: &Monitor<P>,
+        parties: &[Party<P>],
     ) {
         let Ok(file) = &mut self.file else { return };
         let (network, reading) = (&self.network, monitor.reading());

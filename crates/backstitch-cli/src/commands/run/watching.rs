@@ -2,13 +2,15 @@
 
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 use std::time::Instant;
 
+use backstitch::Protocol;
 use backstitch_lab::RunPage;
 use backstitch_scenario::memory::Purpose;
-use backstitch_scenario::{Record, Scenario};
+use backstitch_scenario::{Record, Request, Scenario, Source};
 use backstitch_sim::{Report, Script};
-use backstitch_workloads::Output;
 
 use super::inspector::Inspector;
 use super::progress::Progress;
@@ -36,11 +38,18 @@ pub(crate) struct WatchOptions {
     /// The seconds of a run count from here, so that they include its set-up.
     #[arg(skip = Instant::now())]
     started: Instant,
+    /// For a caller that is no terminal: whether it wants the page, and where it reads the progress.
+    #[arg(skip)]
+    keeps_page: bool,
+    #[arg(skip)]
+    progress: Option<Arc<AtomicU64>>,
 }
 
 /// A run that is over, and has yet to be printed.
-pub(crate) struct Finished {
-    pub(crate) report: Report<Output>,
+pub(crate) struct Finished<S: Source> {
+    pub(crate) report: Report<<S::Protocol as Protocol>::Output>,
+    pub(crate) names: Vec<String>,
+    pub(crate) page: Option<String>,
     pub(crate) summary: Summary,
     pub(crate) status: Status,
     /// A check that failed overrules `status`.
@@ -50,21 +59,49 @@ pub(crate) struct Finished {
 }
 
 impl WatchOptions {
+    pub(crate) fn embed(&mut self, keeps_page: bool, progress: Arc<AtomicU64>) {
+        (self.keeps_page, self.progress) = (keeps_page, Some(progress));
+    }
+
+    pub(crate) fn is_embedded(&self) -> bool {
+        self.progress.is_some()
+    }
+
+    /// Loads `request`, once it is sure that their files and `out` can be written.
+    pub(crate) fn load<S: Source>(
+        &self,
+        request: &Request,
+        source: &S,
+        out: Option<&Path>,
+    ) -> anyhow::Result<Scenario<S>> {
+        output_file::check(self.files().chain(out), request.files())?;
+        let mut request = request.clone();
+        request.purpose = self.purpose();
+        Ok(Scenario::load_with(&request, source)?)
+    }
+
     /// The files that [`perform`](Self::perform) writes.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Path> {
         [&self.trace, &self.record, &self.report].into_iter().filter_map(Option::as_deref)
     }
 
     /// What they add to a run's memory.
-    pub(crate) fn purpose(&self) -> Purpose {
-        let (monitor, page) = (self.check || self.trace.is_some(), self.report.is_some());
+    fn purpose(&self) -> Purpose {
+        let (monitor, page) =
+            (self.check || self.trace.is_some(), self.report.is_some() || self.keeps_page);
         Purpose { monitor, page, record: self.record.is_some(), ..Purpose::default() }
     }
 
-    pub(crate) fn perform(&self, scenario: &Scenario, seed: u64) -> anyhow::Result<Finished> {
+    pub(crate) fn perform<S: Source>(
+        &self,
+        scenario: &Scenario<S>,
+        seed: u64,
+    ) -> anyhow::Result<Finished<S>> {
         scenario.check_memory(self.purpose())?;
-        let progress = Progress::new(scenario.simulation());
-        let mut page = self.report.as_ref().map(|_| RunPage::new(scenario));
+        let progress = Progress::new(scenario.simulation(), self.progress.clone());
+        let new_page =
+            || RunPage::of_scenario(scenario).with_command(scenario.working_command(seed));
+        let mut page = self.purpose().page.then(new_page);
         let inspect = || Inspector::new(scenario, seed, self.check, self.trace.as_deref());
         let mut inspector = self.purpose().monitor.then(inspect).transpose()?;
         // A plain run gets an engine without the observers' code.
@@ -77,23 +114,33 @@ impl WatchOptions {
         let violated = inspector.as_ref().is_some_and(|seen| seen.conclude(&mut summary));
         let traced = inspector.map_or(Ok(()), Inspector::save);
         let recorded = self.record.as_deref().map_or(Ok(()), |path| {
-            output_file::write(path, Record::new(scenario, seed, &report).to_bytes())
+            output_file::write(path, Record::of(scenario, seed, &report).to_bytes())
         });
-        let html = self.report.as_deref().zip(page.map(|page| page.to_html(seed, &report)));
+        let page = page.map(|page| page.to_html(seed, &report));
+        let html = self.report.as_deref().zip(page.as_ref());
         let drawn = html.map_or(Ok(()), |(path, html)| output_file::write(path, html));
         let saved = traced.and(recorded).and(drawn);
-        Ok(Finished { status: report.outcome.into(), report, summary, violated, saved })
+        let names = scenario.network().parties().map(|it| scenario.name(it).to_owned()).collect();
+        Ok(Finished {
+            status: report.outcome.into(),
+            report,
+            names,
+            page,
+            summary,
+            violated,
+            saved,
+        })
     }
 
     /// Writes a script that a search found to `out`, and makes the run under it. With that run comes
-    /// the command that repeats it.
-    pub(crate) fn perform_script(
+    /// the command that repeats it, which is empty if none can.
+    pub(crate) fn perform_script<S: Source>(
         &self,
-        scenario: &Scenario,
+        scenario: &Scenario<S>,
         script: &Script,
         out: Option<&Path>,
         seed: u64,
-    ) -> anyhow::Result<(Finished, String)> {
+    ) -> anyhow::Result<(Finished<S>, String)> {
         let written =
             out.map_or(Ok(()), |path| output_file::write(path, scenario.script_text(script)));
         let file = out.map_or(UNNAMED_SCRIPT.into(), Path::to_string_lossy);
@@ -104,11 +151,11 @@ impl WatchOptions {
         let mut finished = self.perform(&scenario, seed)?;
         // A run that fails is what the search was for.
         (finished.status, finished.saved) = (Status::Done, written.and(finished.saved));
-        Ok((finished, scenario.command(seed)))
+        Ok((finished, scenario.working_command(seed).unwrap_or_default()))
     }
 }
 
-impl Finished {
+impl<S: Source> Finished<S> {
     pub(crate) fn print(self, json: bool) -> anyhow::Result<Status> {
         let printed = self.summary.print(json);
         self.saved?;

@@ -45,7 +45,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     ensure!(parties <= MAX_PARTIES, "live starts at most {MAX_PARTIES} parties, not {parties}");
 
     let start = Instant::now();
-    let expected = scheduled.run_noiseless(&scenario.inputs(seed));
+    let (expected, own_bits) = scheduled.run_counting_own_bits(&scenario.inputs(seed));
     let expected: Vec<_> = expected.iter().map(Output::to_string).collect();
     let Some(reports) = run_parties(&args.run, &args.transport, &scenario)? else {
         return Ok(Status::Interrupted);
@@ -56,7 +56,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     let mut summary = Summary::default();
     summary.outcome(&scenario, outcome, &outputs);
     summary.unconfirmed(&scenario, reports.values().map(|report| report.unconfirmed).sum());
-    add_details(&mut summary, &scenario, &reports, outcome);
+    add_details(&mut summary, &scenario, &reports, outcome, own_bits);
     summary.key("loss", loss).seed_and_time(seed, start.elapsed().as_secs_f64());
     summary.print(args.run.json)?;
     Ok(outcome.into())
@@ -72,7 +72,13 @@ fn require_plain_files(request: &Request) -> anyhow::Result<()> {
     Ok(())
 }
 
-fn add_details(summary: &mut Summary, scenario: &Scenario, reports: &Reports, outcome: Outcome) {
+fn add_details(
+    summary: &mut Summary,
+    scenario: &Scenario,
+    reports: &Reports,
+    outcome: Outcome,
+    own_bits: u64,
+) {
     let mut faults: BTreeSet<_> = reports.values().flat_map(|r| &r.faults).cloned().collect();
     for party in scenario.network().parties() {
         let is_blamed = faults.iter().any(|fault| fault.party == party.index());
@@ -105,10 +111,11 @@ fn add_details(summary: &mut Summary, scenario: &Scenario, reports: &Reports, ou
     let total = counts::total(reports.values().map(|report| &report.rest));
     let (protocol_bits, sent_bits) = (simulation.scheduled().bits(), total.sent_bits);
     if faults.is_empty() {
-        summary.traffic(scenario, outcome, protocol_bits, sent_bits);
+        summary.traffic(scenario, outcome, own_bits, sent_bits);
     } else {
         // A part of a run has no rate.
         summary.key("protocol_bits", protocol_bits).key("sent_bits", sent_bits).key("rate", ());
+        summary.key("own_bits", own_bits).key("own_rate", ());
     }
     summary.time(simulation.scheduled().rounds(), rounds);
     let deleted = total.dropped_bits;
