@@ -1,5 +1,6 @@
 """Prints the package's times as ratios: `python python/benchmark.py PATH-OF-THE-COMMAND`."""
 
+import statistics
 import subprocess
 import sys
 import time
@@ -11,11 +12,11 @@ from typing import Any
 import backstitch
 import networkx
 
-REPEATS = 5
+REPEATS = 11
 
 
 class Largest(backstitch.Algorithm):
-    """It soon falls silent, so its methods take as little time as any can."""
+    """It soon falls silent."""
 
     bits, steps = 8, 2000
 
@@ -34,28 +35,40 @@ class Largest(backstitch.Algorithm):
 
 
 @dataclass
-class History:
+class Talker:
     neighbours: list[int]
-    values: list[int]
+    value: int
+    history: list[int]
 
 
 class Gossip(backstitch.Algorithm):
-    """It speaks on every link in every step, and its state grows."""
+    """It speaks on every link in every step."""
 
-    bits, steps = 16, 2000
+    bits, steps = 8, 2000
 
-    def start(self, node: int, neighbours: list[int], input: None) -> History:
-        return History(neighbours, [node])
+    def start(self, node: int, neighbours: list[int], input: None) -> Talker:
+        return Talker(neighbours, node, [])
 
-    def send(self, state: History, step: int) -> dict[int, int]:
-        return dict.fromkeys(state.neighbours, state.values[-1])
+    def send(self, state: Talker, step: int) -> dict[int, int]:
+        return dict.fromkeys(state.neighbours, state.value)
 
-    def receive(self, state: History, step: int, inbox: dict[int, int]) -> History:
-        state.values.append((31 * state.values[-1] + sum(inbox.values())) % 2**16)
+    def receive(self, state: Talker, step: int, inbox: dict[int, int]) -> Talker:
+        state.value = (31 * state.value + sum(inbox.values()) + step) % 2**self.bits
         return state
 
-    def output(self, state: History) -> int:
-        return state.values[-1]
+    def output(self, state: Talker) -> int:
+        return state.value
+
+
+class Diary(Gossip):
+    """Its messages are twice as long, and its state grows."""
+
+    bits = 16
+
+    def receive(self, state: Talker, step: int, inbox: dict[int, int]) -> Talker:
+        state.history.append(state.value)
+        state.value = (31 * state.value + sum(inbox.values()) + step) % 2**self.bits
+        return state
 
 
 def plain_loop(graph: "networkx.Graph[int]", algorithm: backstitch.Algorithm) -> None:
@@ -71,10 +84,9 @@ def plain_loop(graph: "networkx.Graph[int]", algorithm: backstitch.Algorithm) ->
 
 
 def compare(title: str, ours: Callable[[], object], rival: Callable[[], object]) -> None:
-    """The two take turns, and the quickest time of each counts."""
-    times = [[seconds(ours), seconds(rival)] for _ in range(REPEATS)]
-    first, second = (min(column) for column in zip(*times, strict=True))
-    print(f"{first / second:6.2f} = {first:.3f} s / {second:.3f} s  {title}")
+    """The two take turns, since a shared machine's speed drifts."""
+    ratios = [seconds(ours) / seconds(rival) for _ in range(REPEATS)]
+    print(f"{statistics.median(ratios):6.2f}  {title}")
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -95,7 +107,7 @@ def main(command: str) -> None:
                 partial(subprocess.run, words, check=True, capture_output=True),
             )
     graph = networkx.karate_club_graph()
-    for algorithm in (Largest(), Gossip()):
+    for algorithm in (Largest(), Gossip(), Diary()):
         for scheme, noise in [("lean", "flip:1e-5"), ("auto", "flip:1e-5"), ("auto", "flip:1e-4")]:
             compare(
                 f"{type(algorithm).__name__} under {scheme} at {noise}, over a plain loop",

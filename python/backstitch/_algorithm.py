@@ -1,19 +1,21 @@
 """The base class of a user's algorithm, and what the compiled code needs to drive one."""
 
-import copy
 import operator
-import pickle
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
+
+from ._fingerprint import fingerprint
+from ._snapshot import restore, save
 
 
 class Algorithm(ABC):
     """A synchronous algorithm in which any node may speak or stay silent in each step.
 
-    It must be deterministic, and keep all that changes in its states, which `copy.deepcopy` must
+    It must be deterministic, and keep all that changes in its states, whose data `pickle` must
     be able to copy. Any method may change a state in place. Under noise it runs on damaged
     messages until the scheme rolls it back, so it must accept any number from any neighbour.
     """
@@ -66,28 +68,23 @@ class Bound:
         self.bits, self.steps = _size(algorithm, "bits", 31), _size(algorithm, "steps", 60)
         self.send, self.receive, self.output = algorithm.send, algorithm.receive, algorithm.output
         self.nodes, self.parties = nodes, {node: party for party, node in enumerate(nodes)}
-        self._driver, self._inputs = driver, inputs_of(nodes, driver.inputs)
         # A copy of a state must still refer to the very same nodes.
-        kept = [algorithm, *(node for node in nodes if copy.deepcopy(node) is not node)]
-        self._kept = {id(value): value for value in kept}
+        self.save = partial(save, kept={id(value) for value in (algorithm, *nodes)})
+        self.restore, self._driver = restore, driver
+        self._inputs = [self.save(value) for value in inputs_of(nodes, driver.inputs)]
 
     def start(self, party: int, neighbours: list[int]) -> Any:
         self._driver.threads.add(threading.get_ident())
         node, others = self.nodes[party], [self.nodes[other] for other in neighbours]
-        return self._driver.algorithm.start(node, others, self.copy(self._inputs[party]))
-
-    def copy(self, state: Any) -> Any:
-        return copy.deepcopy(state, self._kept.copy())
+        return self._driver.algorithm.start(node, others, restore(self._inputs[party]))
 
     @staticmethod
     def same(first: Any, second: Any) -> bool:
-        """Arrays, NaN and objects without `==` are the same if their pickles are."""
+        """Arrays, NaN and objects without `==` are the same if all that they hold is."""
         with suppress(ValueError):
             if first == second:
                 return True
-        with suppress(pickle.PicklingError, AttributeError, TypeError):
-            return pickle.dumps(first) == pickle.dumps(second)
-        return False
+        return fingerprint(first) == fingerprint(second)
 
 
 def inputs_of(nodes: Sequence[Hashable], inputs: Mapping[Any, Any] | None) -> list[Any]:

@@ -31,7 +31,8 @@ pub(crate) struct Bound {
     pub(crate) send: Py<PyAny>,
     pub(crate) receive: Py<PyAny>,
     pub(crate) output: Py<PyAny>,
-    pub(crate) copy: Py<PyAny>,
+    pub(crate) save: Py<PyAny>,
+    pub(crate) restore: Py<PyAny>,
     same: Py<PyAny>,
 }
 

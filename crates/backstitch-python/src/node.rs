@@ -1,8 +1,7 @@
 //! One node's Python state, which can be rolled back although the user's methods may change it in place.
 //!
 //! Each `send` is called once, straight after the `start` or `receive` before it. A clone holds no live
-//! object, but an earlier deep copy and the messages since. Copies are made only so often that they
-//! take less time than the steps do, so a large state costs no more than a small one.
+//! object, but an earlier deep copy and the messages since, from which the state can be made again.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -18,9 +17,6 @@ use pyo3::types::{PyBytes, PyDict, PyInt, PyMapping};
 use crate::algorithm::Shared;
 use crate::bad_input;
 
-/// The steps between two copies take at least this many times as long as a copy.
-const WORK_PER_COPY: u32 = 2;
-
 /// Messages in a row: for each the other party's number, and then its words.
 type Mail = Rc<[u64]>;
 
@@ -31,21 +27,37 @@ pub(crate) struct Node {
     outbox: Mail,
     live: Option<Py<PyAny>>,
     /// There is none until the node is first cloned.
-    past: RefCell<Option<Past>>,
+    past: RefCell<Option<Rc<Past>>>,
+    /// The time in the user's methods since the last rollback.
+    worked: Duration,
 }
 
-#[derive(Clone)]
+/// Only the node with the live state adds to it. Its clones read up to their own steps.
 struct Past {
     copy: Rc<Py<PyAny>>,
-    inboxes: Vec<Mail>,
-    /// How much longer the steps must take before another copy is due.
-    credit: Duration,
+    step: u64,
+    inboxes: RefCell<Vec<Mail>>,
+    /// What `worked` must reach before another copy is due.
+    due: Duration,
+}
+
+impl Past {
+    fn before(&self, step: u64) -> Vec<Mail> {
+        self.inboxes.borrow()[..(step - self.step) as usize].to_vec()
+    }
 }
 
 impl Node {
     pub(crate) fn start(shared: Arc<Shared>, me: PartyId) -> Self {
-        let mut node =
-            Self { shared, me, step: 0, outbox: Mail::default(), live: None, past: None.into() };
+        let mut node = Self {
+            shared,
+            me,
+            step: 0,
+            outbox: Mail::default(),
+            live: None,
+            past: None.into(),
+            worked: Duration::ZERO,
+        };
         let started = node.shared.call(|py| {
             let neighbours = node.shared.network.neighbours(me).iter().map(|it| it.index());
             let state = node
@@ -68,12 +80,16 @@ impl Node {
     }
 
     pub(crate) fn receive(&mut self, arrivals: &Arrivals<'_>) {
-        let mut inbox = Vec::new();
+        let mut inbox = Vec::with_capacity(arrivals.messages().count() * (1 + self.words()));
         for (from, mut message) in arrivals.messages() {
             inbox.push(from.index() as u64);
             inbox.extend((0..self.words()).map(|_| message.take(64)));
         }
         let (live, mut spent) = (self.live.take(), Duration::ZERO);
+        if let (None, Some(past)) = (&live, self.past.get_mut()) {
+            let (copy, inboxes) = (past.copy.clone(), past.before(self.step).into());
+            *past = Past { copy, step: past.step, inboxes, due: Duration::ZERO }.into();
+        }
         let next = self.shared.call(|py| {
             let state = live.map_or_else(|| self.revived(py), |live| Ok(live.into_bound(py)))?;
             let start = Instant::now();
@@ -82,10 +98,9 @@ impl Node {
             Ok((outbox, Some(state.unbind())))
         });
         (self.outbox, self.live) = next.unwrap_or_default();
-        self.step += 1;
+        (self.step, self.worked) = (self.step + 1, self.worked + spent);
         if let Some(past) = self.past.get_mut() {
-            past.inboxes.push(inbox.into());
-            past.credit = past.credit.saturating_sub(spent);
+            past.inboxes.borrow_mut().push(inbox.into());
         }
     }
 
@@ -94,7 +109,7 @@ impl Node {
         let python = &self.shared.python;
         self.shared.call(|py| {
             let state = match &self.live {
-                Some(live) => python.copy.call1(py, (live,))?,
+                Some(live) => python.restore.call1(py, (python.save.call1(py, (live,))?,))?,
                 None => self.revived(py)?.unbind(),
             };
             python.output.call1(py, (state,))
@@ -103,11 +118,10 @@ impl Node {
 
     fn revived<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         let past = self.past.borrow();
-        let Past { copy, inboxes, .. } =
-            past.as_ref().expect("a node without a state is a clone, or aborted");
-        let state = self.shared.python.copy.bind(py).call1((&**copy,))?;
-        let mut steps = (self.step - inboxes.len() as u64..).zip(inboxes);
-        steps.try_fold(state, |state, (step, inbox)| Ok(self.advance(state, step, inbox)?.1))
+        let past = past.as_ref().expect("a node without a state is a clone, or aborted");
+        let state = self.shared.python.restore.bind(py).call1((&*past.copy,))?;
+        let mut steps = (past.step..).zip(past.before(self.step));
+        steps.try_fold(state, |state, (step, inbox)| Ok(self.advance(state, step, &inbox)?.1))
     }
 
     /// Ends `step`, and gives the messages and the state of the next.
@@ -149,6 +163,7 @@ impl Node {
             }
         };
         let neighbours = self.shared.network.neighbours(self.me);
+        mail.reserve(messages.len().min(neighbours.len()) * (1 + self.words()));
         for (to, value) in messages {
             let party =
                 python.parties.bind(py).get_item(&to)?.map(|it| it.extract()).transpose()?;
@@ -186,19 +201,23 @@ impl Node {
 
 impl Clone for Node {
     fn clone(&self) -> Self {
-        let is_due = self.past.borrow().as_ref().is_none_or(|past| past.credit.is_zero());
+        let is_due = self.past.borrow().as_ref().is_none_or(|past| self.worked >= past.due);
         if let Some(live) = self.live.as_ref().filter(|_| is_due) {
             let start = Instant::now();
-            let copy = self.shared.call(|py| self.shared.python.copy.call1(py, (live,)));
-            let credit = WORK_PER_COPY * start.elapsed();
-            self.past.replace(copy.map(|copy| Past {
-                copy: copy.into(),
-                inboxes: Vec::new(),
-                credit,
-            }));
+            let copy = self.shared.call(|py| self.shared.python.save.call1(py, (live,)));
+            // Young's interval for checkpoints, which balances copying against running steps again.
+            let (cost, calm) = (start.elapsed().as_secs_f64(), self.worked.as_secs_f64());
+            let due = self.worked + Duration::from_secs_f64((2.0 * cost * (calm + cost)).sqrt());
+            let past = |copy| Past {
+                copy: Rc::new(copy),
+                step: self.step,
+                inboxes: RefCell::default(),
+                due,
+            };
+            self.past.replace(copy.map(past).map(Rc::new));
         }
-        let (shared, outbox) = (self.shared.clone(), self.outbox.clone());
-        Self { shared, outbox, live: None, past: self.past.clone(), ..*self }
+        let (shared, outbox, past) = (self.shared.clone(), self.outbox.clone(), self.past.clone());
+        Self { shared, outbox, live: None, past, worked: Duration::ZERO, ..*self }
     }
 }
 
