@@ -27,7 +27,10 @@ class Algorithm(ABC):
 
     @abstractmethod
     def start(self, node: Any, neighbours: list[Any], input: Any) -> Any:
-        """The state in which `node` starts. Its `input` is None if there are no inputs."""
+        """The state in which `node` starts. Its `input` is None if there are no inputs.
+
+        The `neighbours` are in the order of the network's nodes.
+        """
 
     @abstractmethod
     def send(self, state: Any, step: int) -> Mapping[Any, int]:
@@ -81,7 +84,7 @@ class Bound:
     @staticmethod
     def same(first: Any, second: Any) -> bool:
         """Arrays, NaN and objects without `==` are the same if all that they hold is."""
-        with suppress(ValueError):
+        with suppress(TypeError, ValueError):
             if first == second:
                 return True
         return fingerprint(first) == fingerprint(second)

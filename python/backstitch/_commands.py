@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ._algorithm import Algorithm, inputs_of
 from ._host import Host
 from ._results import Attack, Choice, Run, fields_in, keyword
-from ._work import perform
+from ._work import perform, with_keywords
 
 if TYPE_CHECKING:
     import networkx
@@ -77,7 +77,7 @@ def advise(
     call = _Call(topology, protocol, None, progress, options)
     answer, _ = call.ask("advise", call.options)
     for note in answer["notes"]:
-        warnings.warn(note, stacklevel=2)
+        warnings.warn(with_keywords(note), stacklevel=2)
     choices = json.loads(answer["json"])["choices"]
     return [Choice(**choice | {"options": _keywords(choice["options"])}) for choice in choices]
 
@@ -94,6 +94,7 @@ class _Call:
         options: dict[str, Any],
     ) -> None:
         self.progress, self.host = progress, Host()
+        inputs = by_node(inputs)
         self.topology = self.host.topology(topology)
         self.options = {"protocol": self.host.protocol(protocol), **options}
         if not self.host.algorithms:
@@ -121,11 +122,12 @@ class _Call:
         if not self.host.algorithms:
             outputs = [None if text is None else _from_hex(text) for text in values["outputs"]]
         values |= {"outputs": dict(zip(self._nodes(answer), outputs, strict=True))}
-        values |= {"notes": answer["notes"], "script": answer["script"]}
+        values |= {"notes": list(map(with_keywords, answer["notes"])), "script": answer["script"]}
         if values["outcome"] != "correct":
             values |= {"rate": None, "own_rate": None}
         page = cache(lambda: answer["page"] or self._page_of(answer))
-        private = {"_json": answer["json"], "_text": answer["text"], "_page": page}
+        text = answer["text"].replace("--json lists", "`outputs` has")
+        private = {"_json": answer["json"], "_text": text, "_page": page}
         return fields_in(values | private, Attack if command == "attack" else Run)
 
     def _page_of(self, first: dict[str, Any]) -> str:
@@ -151,6 +153,11 @@ class _Call:
         if not all(isinstance(number, Integral) and int(number) >= 0 for number in numbers):
             raise ValueError("the `inputs` of a ready protocol are whole numbers from 0 up")
         return ",".join(f"{number:x}" for number in numbers)
+
+
+def by_node(inputs: Any) -> Any:
+    """A pandas Series goes by its index, though it is no Mapping."""
+    return dict(inputs) if hasattr(inputs, "keys") and not isinstance(inputs, Mapping) else inputs
 
 
 def limit_texts(limits: Any) -> list[str]:

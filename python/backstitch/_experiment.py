@@ -8,7 +8,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
-from ._commands import limit_texts
+from ._commands import by_node, limit_texts
 from ._graph import is_graph
 from ._host import Host
 from ._results import Results, Row, fields_in, keyword
@@ -40,7 +40,7 @@ def experiment(
         raise ValueError("give either a plan's keys, or a preset or file")
     if threads is not None and not (isinstance(threads, int) and 1 <= threads <= 4096):
         raise ValueError(f"`threads` must be from 1 to 4096, not {threads!r}")
-    host = Host(keys.pop("inputs") if isinstance(keys.get("inputs"), Mapping) else None)
+    host = Host(by_node(keys.pop("inputs")) if hasattr(keys.get("inputs"), "keys") else None)
     lines = [f"{_toml_key(key)} = {_toml(value)}" for key, value in _named(keys, host).items()]
     host.take_fingerprints()
     try:

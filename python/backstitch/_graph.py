@@ -20,6 +20,8 @@ class Graph:
 
     def __init__(self, graph: Any) -> None:
         nodes = list(graph.nodes)
+        if not nodes:
+            raise ValueError("the graph has no nodes")
         self.nodes: dict[str, Hashable] = dict(zip(_names(nodes), nodes, strict=True))
         name = {node: text for text, node in self.nodes.items()}
         self._edges = [(name[a], name[b], dict(data)) for a, b, data in graph.edges(data=True)]
@@ -34,12 +36,15 @@ class Graph:
         table = io.StringIO()
         rows = csv.writer(table, quoting=csv.QUOTE_NONNUMERIC)
         rows.writerow(["from", "to", *attributes])
+        known: dict[tuple[str, str], list[Any]] = {}
         for a, b, data in self._edges:
             rates = [data.get(name, 0) for name in attributes.values()]
             for name, rate in zip(attributes.values(), rates, strict=True):
                 if not (isinstance(rate, Real) and 0 <= float(rate) <= 1):
                     edge = f"the edge from {a} to {b}"
                     raise ValueError(f"`{name}` of {edge} must be a probability, not {rate!r}")
+            if known.setdefault((a, b), rates) != rates:
+                raise ValueError(f"the parallel edges from {a} to {b} have different rates")
             # An edge that is not listed gets a note, but would take the rates of its reverse.
             if self._is_directed or data.keys() & attributes.values():
                 rows.writerow([a, b, *map(float, rates)])

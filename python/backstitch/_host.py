@@ -57,7 +57,7 @@ class Host:
     def take_fingerprints(self) -> None:
         """Saved trials are then reused only for the same code, data and types of nodes."""
         for label, algorithm in self.algorithms.items():
-            self._revisions[label] = fingerprint((algorithm, self.inputs))
+            self._revisions[label] = fingerprint((algorithm, self.inputs), type(algorithm).__mro__)
 
     def node_named(self, topology: str) -> Callable[[str], Hashable]:
         if topology in self.graphs:

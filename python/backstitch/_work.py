@@ -45,7 +45,7 @@ def perform(work: Callable[[Job], T], host: Host, title: str, progress: bool | N
         raise
     error = future.exception()
     if type(error) is ValueError and not host.threads:
-        raise ValueError(_with_keywords(str(error))) from None
+        raise ValueError(with_keywords(str(error))) from None
     return future.result()
 
 
@@ -59,7 +59,7 @@ def _follow(job: Job, has_ended: Callable[[], bool], title: str, is_shown: bool)
             bar.update(done - bar.n)
 
 
-def _with_keywords(message: str) -> str:
+def with_keywords(message: str) -> str:
     """The compiled code advises the command's `--hash-bits`, which here is `hash_bits`."""
     option = r"(?<![^\s`'(])--([a-z][a-z-]*)"
     return re.sub(option, lambda match: match[1].replace("-", "_"), message)

@@ -6,6 +6,7 @@ import traceback
 import backstitch
 import networkx
 import numpy
+import pandas
 import pytest
 from algorithms import Diary, Largest, by_hand
 
@@ -53,6 +54,62 @@ def test_nodes_that_are_equal_only_to_themselves_survive_the_copies():
     inputs = {v: [1] for v in graph}
     run = backstitch.run(graph, Diary(), inputs=inputs, noise="flip:1e-3", scheme="swift")
     assert run.outputs == by_hand(graph, Diary(), inputs)[0]
+
+
+class Keeper(backstitch.Algorithm):
+    """Its state is whatever `make` gives, from which `draw` takes each next message."""
+
+    bits, steps = 8, 100
+
+    def __init__(self, make, draw):
+        self.make, self.draw = make, draw
+
+    def start(self, node, neighbours, input):
+        return [neighbours, 0, self.make(node)]
+
+    def send(self, state, step):
+        return dict.fromkeys(state[0], int(self.draw(state[2], step) + state[1]) % 256)
+
+    def receive(self, state, step, inbox):
+        return [state[0], state[1] + sum(inbox.values()), state[2]]
+
+    def output(self, state):
+        return state[1]
+
+
+def counters(count):
+    def advance(times=[0]):  # noqa: B006
+        nonlocal count
+        times[0] += 1
+        count += times[0]
+        return advance
+
+    return advance, lambda: count
+
+
+def test_closures_are_rolled_back_with_the_cells_that_they_share():
+    graph, algorithm = networkx.cycle_graph(4), Keeper(counters, lambda it, _: it[0]() and it[1]())
+    run = backstitch.run(graph, algorithm, noise="flip:2e-3", scheme="swift")
+    assert run.errors > 5
+    assert run.outputs == by_hand(graph, algorithm, dict.fromkeys(graph))[0]
+
+
+def test_a_state_that_cannot_be_copied_is_refused_and_not_blamed_on_the_noise():
+    def through_a_view(arrays, step):
+        arrays[0][0] += 1
+        return arrays[1][0]
+
+    def with_a_generator(held, step):
+        held[:] = [(it for it in ())] if 5 < step < 90 else []
+        return 0
+
+    for algorithm, kind, cause in [
+        (Keeper(lambda _: (it := numpy.zeros(2), it[:1]), through_a_view), ValueError, "a view"),
+        (Keeper(lambda _: [], with_a_generator), TypeError, "cannot pickle"),
+    ]:
+        with pytest.raises(kind, match=cause) as caught:
+            backstitch.run("ring:4", algorithm, noise="flip:2e-3", scheme="swift")
+        assert not hasattr(caught.value, "__notes__")
 
 
 class Suspicious(Largest):
@@ -121,7 +178,17 @@ def test_a_mistake_is_named(members, kind, cause):
     assert not hasattr(caught.value, "__notes__")
 
 
-@pytest.mark.parametrize("make", [lambda n: numpy.arange(n), lambda n: float("nan"), Diary])
+@pytest.mark.parametrize(
+    "make",
+    [
+        numpy.arange,
+        numpy.random.default_rng,
+        Diary,
+        lambda _: float("nan"),
+        lambda _: pandas.NA,
+        lambda n: {0: n}.values(),
+    ],
+)
 def test_outputs_need_no_plain_equality(make):
     algorithm = variant(output=lambda self, state: make(state["best"]))
     assert backstitch.run(KARATE, algorithm, inputs=NUMBERS).outcome == "correct"

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import backstitch
 import networkx
+import pandas
 import pytest
 from algorithms import Largest
 
@@ -84,6 +85,8 @@ def test_a_file_keeps_its_names_and_its_notes_are_shown():
     inputs = {"Riga": 1, "Oslo": 2, "Bern": 4}
     run = backstitch.run(Path("net.csv"), "sum:8", inputs=inputs, largest_component=True)
     assert run.outputs == dict.fromkeys(inputs, 7)
+    series = pandas.Series({2: 5, 1: 6, 0: 7})
+    assert backstitch.run("line:3", "leader:1", inputs=series).outputs == {0: 7, 1: 7, 2: 6}
     assert "3 of 5 nodes" in repr(run)
     assert "3 of 5 nodes" in run._repr_html_()
     assert html.escape(run.page()) in run._repr_html_()

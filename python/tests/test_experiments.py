@@ -86,7 +86,9 @@ def test_ready_protocols_and_algorithms_of_one_class_share_a_plan():
 
 
 SCRIPT = """
-import dataclasses, enum, functools, backstitch, networkx, helper
+import dataclasses, enum, functools, re, types, backstitch, networkx, numpy, helper
+from networkx import shortest_path_length
+from numpy import minimum
 
 LIMIT, WORDS = 5, {"a", "b", "c", "d"}
 
@@ -113,9 +115,12 @@ class Base(backstitch.Algorithm):
     def extra(self): return 17
 
 class Mine(Base):
-    def __init__(self, size): self.size, self.scale = size, scaled(19)
+    def __init__(self, size):
+        self.size, self.scale, self.own = size, scaled(19), types.MethodType(lambda _: 41, self)
+        self.tools = [numpy.random.default_rng(43), re.compile("a"), minimum, shortest_path_length]
+        self.made = type("Made", (Base,), {"output": lambda *_: 47})
     def output(self, state):
-        import late
+        from package import late
         return [LIMIT, len(WORDS), Mood.CALM.value, cached(), helper.value(), late.VALUE]
 
 graph = networkx.path_graph([0, 1])
@@ -125,7 +130,12 @@ backstitch.experiment(out="out", topologies=graph, protocols=Mine(23), inputs=in
 
 
 def test_saved_trials_are_reused_until_anything_that_the_algorithm_can_reach_changes():
-    files = {"main.py": SCRIPT, "helper.py": "def value(): return 31", "late.py": "VALUE = 37"}
+    files = {
+        "main.py": SCRIPT,
+        "helper.py": "def value(): return 31",
+        "package/late.py": "VALUE = 37",
+    }
+    Path("package").mkdir()
 
     def trials_after(old, new):
         for name, text in files.items():
@@ -134,15 +144,16 @@ def test_saved_trials_are_reused_until_anything_that_the_algorithm_can_reach_cha
         return Path("out/trials/all.log").read_text().count("\n")
 
     assert trials_after("", "") == trials_after("class Base", "# A comment.\nclass Base") == 1
-    changes = [(str(number), str(number + 1)) for number in (5, 11, 13, 17, 19, 23, 29, 31, 37)]
+    changes = [(str(it), str(it + 1)) for it in (5, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47)]
     changes += [("= 7", "= 8"), ("CALM = 1", "CALM = 2"), ('"d"', '"e"'), ("* factor", "- factor")]
     changes += [("[0, 1]", "[0.0, 1]")]
     assert [trials_after(*change) for change in changes] == list(range(2, 2 + len(changes)))
 
 
-def test_an_algorithm_that_cannot_be_read_is_never_reused():
+@pytest.mark.parametrize("unreadable", [(it for it in ()), lambda name: globals()[name]])
+def test_an_algorithm_that_cannot_be_read_is_never_reused(unreadable):
     algorithm = Largest()
-    algorithm.unreadable = (it for it in ())
+    algorithm.unreadable = unreadable
     plan = {"topologies": "line:2", "protocols": algorithm, "inputs": {0: 1, 1: 2}, "trials": 1}
     assert not backstitch.experiment(**plan).notes
     assert "not mixed in" in backstitch.experiment(**plan).notes[0]

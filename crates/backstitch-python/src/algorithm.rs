@@ -19,6 +19,8 @@ const DAMAGE_HINT: &str = "This does not happen without noise, so it arose on da
     and an algorithm must accept that.";
 const NOT_DETERMINISTIC: &str = "the algorithm gives different outputs in two runs without noise; keep \
     all that changes in the state and not on `self`, and put any randomness into the inputs";
+const NOT_COPIED: &str = "the algorithm goes on differently from a copy of its state, so it cannot be \
+    rolled back; a copy may reorder a set, and parts a view from its array";
 
 /// The attributes of `backstitch._algorithm.Bound`: an algorithm on one network.
 #[derive(FromPyObject)]
@@ -36,15 +38,25 @@ pub(crate) struct Bound {
     same: Py<PyAny>,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Mode {
+    /// A message that does not fit its slot is dropped, since damage can make any algorithm overflow.
+    Noisy,
+    /// Such a message is an error.
+    Strict,
+    /// Besides, each step goes on from a copy of the state.
+    Copying,
+}
+
 /// What all nodes of all runs of one scenario share.
 pub(crate) struct Shared {
     pub(crate) python: Arc<Bound>,
     pub(crate) network: Network,
     control: Arc<Control>,
-    /// Without noise, a message that does not fit its slot is an error. Under noise it is dropped, since
-    /// damage can make the soundest algorithm overflow.
-    pub(crate) is_strict: bool,
+    pub(crate) mode: Mode,
+    /// Whether any run has dropped a message, and has copied a state for a rollback.
     pub(crate) has_dropped: AtomicBool,
+    pub(crate) has_copied: AtomicBool,
     failure: OnceLock<PyErr>,
 }
 
@@ -65,24 +77,29 @@ impl Shared {
 pub(crate) struct Driven(Arc<Shared>);
 
 impl Driven {
-    fn new(python: Arc<Bound>, network: &Network, control: &Arc<Control>, is_strict: bool) -> Self {
+    fn new(python: Arc<Bound>, network: &Network, control: &Arc<Control>, mode: Mode) -> Self {
         let (network, control) = (network.clone(), control.clone());
-        let (has_dropped, failure) = Default::default();
-        Self(Arc::new(Shared { python, network, control, is_strict, has_dropped, failure }))
+        let (has_dropped, has_copied, failure) = Default::default();
+        Self(Arc::new(Shared { python, network, control, mode, has_dropped, has_copied, failure }))
     }
 
-    /// Fails as the algorithm does without noise, or if it is to run `twice` and gives other outputs then.
-    fn try_without_noise(&self, twice: bool) -> PyResult<()> {
+    fn without_noise(&self, mode: Mode) -> PyResult<Vec<Value>> {
         let Shared { python, network, control, .. } = &*self.0;
-        let strict = Self::new(python.clone(), network, control, true);
-        let scheduled = Scheduled::new(Slotted(strict.clone()), network).map_err(bad_input)?;
-        let run = || scheduled.run_noiseless(&vec![(); network.party_count()]);
-        let first = run();
-        let differs = twice && run() != first;
-        match strict.0.failure.get() {
-            Some(failure) => Err(Python::attach(|py| failure.clone_ref(py))),
-            None if differs => Err(bad_input(NOT_DETERMINISTIC)),
-            None => Ok(()),
+        let fresh = Self::new(python.clone(), network, control, mode);
+        let scheduled = Scheduled::new(Slotted(fresh.clone()), network).map_err(bad_input)?;
+        let outputs = scheduled.run_noiseless(&vec![(); network.party_count()]);
+        fresh.0.failure.get().map_or(Ok(outputs), |it| Err(Python::attach(|py| it.clone_ref(py))))
+    }
+
+    /// Fails if the algorithm breaks a rule even without noise.
+    fn check_rules(&self) -> PyResult<()> {
+        let outputs = self.without_noise(Mode::Strict)?;
+        if outputs != self.without_noise(Mode::Strict)? {
+            Err(bad_input(NOT_DETERMINISTIC))
+        } else if self.0.has_copied.load(Relaxed) && outputs != self.without_noise(Mode::Copying)? {
+            Err(bad_input(NOT_COPIED))
+        } else {
+            Ok(())
         }
     }
 }
@@ -160,31 +177,31 @@ struct Origin {
     driven: OnceLock<Driven>,
     /// Each is tried once, however many trials call for it.
     fit: Once,
-    determinism: Once,
+    rules: Once,
 }
 
 impl Own {
     pub(crate) fn new(driver: Py<PyAny>, control: Arc<Control>) -> PyResult<Self> {
         let revision = Python::attach(|py| driver.bind(py).getattr("revision")?.extract())?;
-        let (driven, fit, determinism) = (OnceLock::new(), Once::new(), Once::new());
-        Ok(Self(Arc::new(Origin { driver, revision, control, driven, fit, determinism })))
+        let (driven, fit, rules) = (OnceLock::new(), Once::new(), Once::new());
+        Ok(Self(Arc::new(Origin { driver, revision, control, driven, fit, rules })))
     }
 
     /// After a run, which perhaps `was_wrong`, fails the job if the algorithm is at fault.
     pub(crate) fn audit(&self, was_wrong: bool) {
-        let Origin { control, driven, fit, determinism, .. } = &*self.0;
+        let Origin { control, driven, fit, rules, .. } = &*self.0;
         let Some(driven) = driven.get() else { return };
-        let check = |twice| driven.try_without_noise(twice).unwrap_or_else(|it| control.fail(it));
+        let blame = |checked: PyResult<()>| checked.unwrap_or_else(|error| control.fail(error));
         if let Some(failure) = driven.0.failure.get() {
-            check(false);
+            blame(driven.check_rules());
             Python::attach(|py| {
                 let _ = failure.add_note(py, DAMAGE_HINT);
                 control.fail(failure.clone_ref(py));
             });
         } else if was_wrong {
-            determinism.call_once(|| check(true));
+            rules.call_once(|| blame(driven.check_rules()));
         } else if driven.0.has_dropped.load(Relaxed) {
-            fit.call_once(|| check(false));
+            fit.call_once(|| blame(driven.without_noise(Mode::Strict).map(drop)));
         }
     }
 }
@@ -205,7 +222,7 @@ impl Source for Own {
         let bound =
             Python::attach(|py| driver.bind(py).call_method1("bind", (task.names(),))?.extract());
         let bound: Bound = bound.map_err(|error| control.fail(error)).or(Err("it cannot start"))?;
-        let new = || Driven::new(bound.into(), task.network(), control, false);
+        let new = || Driven::new(bound.into(), task.network(), control, Mode::Noisy);
         Ok(Slotted(driven.get_or_init(new).clone()))
     }
 

@@ -14,7 +14,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyInt, PyMapping};
 
-use crate::algorithm::Shared;
+use crate::algorithm::{Mode, Shared};
 use crate::bad_input;
 
 /// Messages in a row: for each the other party's number, and then its words.
@@ -92,6 +92,8 @@ impl Node {
         }
         let next = self.shared.call(|py| {
             let state = live.map_or_else(|| self.revived(py), |live| Ok(live.into_bound(py)))?;
+            let state =
+                if self.shared.mode == Mode::Copying { self.copied(&state)? } else { state };
             let start = Instant::now();
             let (outbox, state) = self.advance(state, self.step, &inbox)?;
             spent = start.elapsed();
@@ -109,11 +111,16 @@ impl Node {
         let python = &self.shared.python;
         self.shared.call(|py| {
             let state = match &self.live {
-                Some(live) => python.restore.call1(py, (python.save.call1(py, (live,))?,))?,
-                None => self.revived(py)?.unbind(),
+                Some(live) => self.copied(live.bind(py))?,
+                None => self.revived(py)?,
             };
             python.output.call1(py, (state,))
         })
+    }
+
+    fn copied<'py>(&self, state: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        let (py, python) = (state.py(), &self.shared.python);
+        python.restore.bind(py).call1((python.save.call1(py, (state,))?,))
     }
 
     fn revived<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -175,7 +182,7 @@ impl Node {
                 Some(_) => format!("a message is a whole number from 0 to 2**{} - 1", python.bits),
                 None => "that is not its neighbour".to_owned(),
             };
-            if self.shared.is_strict {
+            if self.shared.mode != Mode::Noisy {
                 let me = python.nodes[self.me.index()].bind(py);
                 return Err(bad_input(format!(
                     "in step {step}, node {me:?} sends {value:?} to {to:?}, but {cause}"
@@ -203,6 +210,7 @@ impl Clone for Node {
     fn clone(&self) -> Self {
         let is_due = self.past.borrow().as_ref().is_none_or(|past| self.worked >= past.due);
         if let Some(live) = self.live.as_ref().filter(|_| is_due) {
+            self.shared.has_copied.store(true, Relaxed);
             let start = Instant::now();
             let copy = self.shared.call(|py| self.shared.python.save.call1(py, (live,)));
             // Young's interval for checkpoints, which balances copying against running steps again.
@@ -232,7 +240,8 @@ fn number<'py>(py: Python<'py>, words: &[u64]) -> PyResult<Bound<'py, PyAny>> {
 /// `None` unless `value` is a whole number of at most so many `bits`.
 fn append_words(value: &Bound<'_, PyAny>, bits: usize, mail: &mut Vec<u64>) -> Option<()> {
     if bits <= 64 {
-        mail.push(value.extract().ok()?);
+        // NumPy's booleans are no integers.
+        mail.push(value.extract().or_else(|_| value.extract::<bool>().map(u64::from)).ok()?);
     } else {
         let whole = value.call_method0("__index__").ok()?;
         let bytes = whole.call_method1("to_bytes", (8 * bits.div_ceil(64), "little")).ok()?;

@@ -17,10 +17,13 @@ fn fixture() -> &'static Path {
 fn format_1_still_merges_and_seeds_have_not_changed() {
     let out = tempdir().unwrap();
     merge(&[fixture()], &out).unwrap();
-    let added = ["rounds,slowdown,corruptions,noise_level", ",,,0", ",,,0.5"];
+    let added = ["rounds,slowdown,corruptions,noise_level,own_bits", ",,,0,1000", ",,,0.5,1000"];
     let stored = csv(fixture());
-    let expected: String =
-        stored.lines().zip(added).map(|(old, new)| format!("{old},{new}\n")).collect();
+    let extended = |(old, new): (&str, _)| match old.split(',').nth(17).unwrap() {
+        "rate" => format!("{old},{new},own_rate,chosen\n"),
+        rate => format!("{old},{new},{rate},\n"),
+    };
+    let expected: String = stored.lines().zip(added).map(extended).collect();
     assert_eq!(csv(out.path()), expected);
     assert_eq!(fresh_csv(&Calls::default().experiment(&[0, 50], 4)), expected);
 }

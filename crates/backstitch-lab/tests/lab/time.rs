@@ -35,7 +35,11 @@ fn a_plan_shows_the_slowdown_beside_the_rate_and_plots_it() {
     let folder = tempdir().unwrap();
     let results = plan.prepare(&Default::default()).unwrap().0.run(&folder).unwrap();
     let table = csv(folder.path());
-    let ends = ["seed,rounds,slowdown,corruptions,noise_level", ",50,5,0,0", ",50,5,1,1"];
+    let ends = [
+        "seed,rounds,slowdown,corruptions,noise_level,own_bits,own_rate,chosen",
+        ",50,5,0,0,80,0.2,",
+        ",50,5,1,1,80,0.2,",
+    ];
     assert_eq!(
         table.lines().zip(ends).filter(|(line, end)| line.ends_with(end)).count(),
         3,
@@ -63,7 +67,7 @@ fn means_leave_out_the_trials_that_do_not_say() {
     // The second time, the trials come from the log.
     for _ in 0..2 {
         run(&experiment, folder.path(), Shard::WHOLE, 1);
-        assert!(csv(folder.path()).ends_with(",23,2.25,3.5,64\n"), "{}", csv(folder.path()));
+        assert!(csv(folder.path()).ends_with(",23,2.25,3.5,64,1,,\n"), "{}", csv(folder.path()));
     }
 }
 

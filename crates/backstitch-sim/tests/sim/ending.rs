@@ -1,9 +1,11 @@
 //! The ending under noise that aims at a wrong output. Each attack is first shown to work against an
 //! ending that is not proved.
 
+use std::ops::Range;
+
 use backstitch::{
-    DirectedLink, Ending, Expander, Key, Layout, Part, Phase, Randomness, Scheme, Search, Symbol,
-    Tolerance,
+    DirectedLink, Ending, Expander, Key, Layout, Network, Part, Phase, Randomness, Scheme, Search,
+    Symbol, Tolerance,
 };
 use backstitch_sim::{Adversary, Arena, Hit, NoiseError, Op, Outcome, Pattern, Simulation};
 use backstitch_workloads::Workload;
@@ -35,6 +37,20 @@ fn closing_start(layout: &Layout) -> u64 {
     layout.timetable().iteration_start(layout.timetable().iterations())
 }
 
+/// A random bit for every silent slot of these `rounds`.
+pub(crate) fn guesses_over_silence(
+    network: &Network,
+    rounds: Range<u64>,
+    seed: u64,
+) -> impl Iterator<Item = Hit> {
+    rounds.flat_map(move |round| {
+        let bits = Key::derived_seed(seed, round);
+        let guess =
+            move |link: DirectedLink| Op::fixing((bits >> (link.index() % 64) & 1 == 1).into());
+        network.directed_links().map(move |link| Hit::new(round, link, guess(link)).if_silent())
+    })
+}
+
 /// Damages the chunk on a link, and writes a random bit into every silent closing slot.
 struct OverSilence(usize, usize);
 
@@ -44,12 +60,7 @@ impl Adversary for OverSilence {
         let last = layout.timetable().iteration_start(0) + layout.part(Part::Chunk).start;
         let flips =
             [0, 1].map(|round| Hit::new(last + round, link(network, self.0, self.1), Op::Flip));
-        let guesses = (closing_start(layout)..arena.rounds()).flat_map(move |round| {
-            let bits = Key::derived_seed(seed, round);
-            let guess =
-                move |link: DirectedLink| Op::fixing((bits >> (link.index() % 64) & 1 == 1).into());
-            network.directed_links().map(move |link| Hit::new(round, link, guess(link)).if_silent())
-        });
+        let guesses = guesses_over_silence(network, closing_start(layout)..arena.rounds(), seed);
         Ok(Pattern::hits(flips.into_iter().chain(guesses)))
     }
 }

@@ -76,6 +76,7 @@ fn the_json_keys_have_the_values_worked_out_by_hand() {
     assert!(outputs.as_array().unwrap().iter().map(|hex| hex.as_str().unwrap().len()).eq([16, 16]));
     let rate = result.as_object_mut().unwrap().remove("rate").unwrap();
     assert!((rate.as_f64().unwrap() * 17_400.0 - 8.0).abs() < 1e-9);
+    assert_eq!(result.as_object_mut().unwrap().remove("own_rate"), Some(rate));
     let expected = json!({
         "outcome": "correct", "nodes": 2, "links": 1, "scheme": "paper",
         "chunk_bits": 5, "probe_bits": 0, "hash_bits": 8,
@@ -83,9 +84,22 @@ fn the_json_keys_have_the_values_worked_out_by_hand() {
         "protocol_bits": 8, "sent_bits": 17_400, "corruptions": 0, "errors": 0, "seed": 12,
         "protocol_rounds": 4, "slowdown": 2500.0, "link_code": "none", "exchange_rounds": 0,
         "unconfirmed": 0, "randomness": "shared", "against": "oblivious",
-        "search": "meeting-points", "closing_rounds": 0, "proved_errors": null,
+        "search": "meeting-points", "closing_rounds": 0, "proved_errors": null, "own_bits": 8,
     });
     assert_eq!(result, expected);
+}
+
+/// On a line of three, the first two parties send 2 bits on each of their links, in 8 slots of 3 bits.
+#[test]
+fn an_algorithm_has_the_rate_of_its_own_bits_also_if_it_fails_and_over_sockets() {
+    let task = "--topology line:3 --protocol bfs --scheme repeat:5";
+    for command in ["run", "live"] {
+        let result = Folder::new().json(&format!("{command} {task}"), 0);
+        let counts = ["own_bits", "protocol_bits", "own_rate"].map(|key| &result[key]);
+        assert_eq!(json!(counts), json!([6, 24, 0.05]), "{command}");
+    }
+    let failed = "run --topology line:3 --protocol bfs --noise delete:1 --tolerate 0.001";
+    assert_eq!(Folder::new().json(failed, 1)["own_bits"], 6);
 }
 
 #[test]

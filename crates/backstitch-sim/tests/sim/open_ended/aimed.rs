@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use backstitch::{DirectedLink, Key, Scheme, Symbol, Tolerance};
+use backstitch::{Scheme, Symbol, Tolerance};
 use backstitch_open_ended::OpenEnded;
 use backstitch_sim::{
     Adaptive, Adversary, Arena, Hit, NoiseError, Op, Outcome, Pattern, Scene, Simulation, Watching,
@@ -10,6 +10,7 @@ use backstitch_sim::{
 use backstitch_workloads::Workload;
 
 use super::{open, under};
+use crate::ending::guesses_over_silence;
 use crate::{Listed, inputs, link, mix};
 
 /// One segment under `ripple` without checks, so that only the closing rounds can find damage.
@@ -37,12 +38,7 @@ impl Adversary for OverSilence {
         let network = arena.network();
         let flips =
             [0, 1].map(|round| Hit::new(round, link(network, self.ends.0, self.ends.1), Op::Flip));
-        let guesses = (2..self.rounds).flat_map(move |round| {
-            let bits = Key::derived_seed(seed, round);
-            let guess =
-                move |link: DirectedLink| Op::fixing((bits >> (link.index() % 64) & 1 == 1).into());
-            network.directed_links().map(move |link| Hit::new(round, link, guess(link)).if_silent())
-        });
+        let guesses = guesses_over_silence(network, 2..self.rounds, seed);
         Ok(Pattern::hits(flips.into_iter().chain(guesses)))
     }
 }

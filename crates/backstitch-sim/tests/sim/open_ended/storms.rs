@@ -117,7 +117,7 @@ impl Adversary for Storms {
                     4 => Op::fixing((below(2) == 1).into()),
                     _ => [Op::Add1, Op::Add2][below(2) as usize],
                 };
-                hits.extend((below(rarity) == 0).then(|| ((round, link), op)));
+                hits.extend((below(rarity) == 0).then_some(((round, link), op)));
             }
         }
         hits.sort_by_key(|&(slot, _)| slot);
@@ -134,7 +134,8 @@ pub(crate) struct Case {
 
 pub(crate) fn cases() -> Vec<Case> {
     let schemes = [Scheme::auto, Scheme::swift, Scheme::ripple];
-    let case = |(index, (graph, scheme)): (u64, (&str, fn(Tolerance) -> Scheme))| {
+    let case = |index: u64| {
+        let (graph, scheme) = (GRAPHS[index as usize / 3], schemes[index as usize % 3]);
         let network = graph.parse::<Generator>().unwrap().build();
         let scheme =
             scheme(Tolerance::rate([3e-3, 1e-6][index as usize % 2])).minimising(Minimise::Rounds);
@@ -147,10 +148,7 @@ pub(crate) fn cases() -> Vec<Case> {
             endless: OpenSetup::endless(scheduled(1), &settings).unwrap(),
         }
     };
-    (0..)
-        .zip(GRAPHS.into_iter().flat_map(|graph| schemes.map(|it| (graph, it))))
-        .map(case)
-        .collect()
+    (0..3 * GRAPHS.len() as u64).map(case).collect()
 }
 
 /// A party of an endless run, which leaves once all have had enough results.
