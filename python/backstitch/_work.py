@@ -51,11 +51,12 @@ def perform(work: Callable[[Job], T], host: Host, title: str, progress: bool | N
 
 def _follow(job: Job, has_ended: Callable[[], bool], title: str, is_shown: bool) -> None:
     layout = "{desc}: {percentage:3.0f}% |{bar}| {elapsed}, {remaining} left"
-    with tqdm(desc=title, disable=not is_shown, leave=False, miniters=0) as bar:
+    # Tuning and searching cannot tell how far they are.
+    clock = "{desc}: {elapsed}"
+    with tqdm(desc=title, bar_format=clock, disable=not is_shown, leave=False, miniters=0) as bar:
         while not has_ended():
             done, total = job.progress()
-            # Tuning and searching cannot tell how far they are.
-            bar.total, bar.bar_format = total, layout if done else "{desc}: {elapsed}"
+            bar.total, bar.bar_format = total, layout if done else clock
             bar.update(done - bar.n)
 
 

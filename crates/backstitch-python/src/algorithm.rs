@@ -20,7 +20,7 @@ const DAMAGE_HINT: &str = "This does not happen without noise, so it arose on da
 const NOT_DETERMINISTIC: &str = "the algorithm gives different outputs in two runs without noise; keep \
     all that changes in the state and not on `self`, and put any randomness into the inputs";
 const NOT_COPIED: &str = "the algorithm goes on differently from a copy of its state, so it cannot be \
-    rolled back; a copy may reorder a set, and parts a view from its array";
+    rolled back; a copy may reorder a set, and separates a view from its array";
 
 /// The attributes of `backstitch._algorithm.Bound`: an algorithm on one network.
 #[derive(FromPyObject)]
