@@ -112,7 +112,9 @@ class _Walk:
         elif names := next((names for kind, names in WRAPPERS if isinstance(value, kind)), None):
             yield from (getattr(value, name) for name in names)
         else:
-            yield type(value)
+            # A user's `__getstate__` may leave out an attribute that counts.
+            is_foreign = self._library_of(type(value))
+            yield type(value), None if is_foreign else getattr(value, "__dict__", None)
             yield from self._pickled_parts(value)
 
     def _pickled_parts(self, value: Any) -> Iterator[object]:
