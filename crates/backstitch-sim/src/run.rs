@@ -40,6 +40,25 @@ where
     }
 }
 
+/// Stands between a trial and an open-ended run, so that its code is compiled once for each protocol
+/// that has such runs, and not for every protocol and observer.
+pub(crate) trait OpenRuns<P>: Send + Sync {
+    fn run(&self, run: &Run<'_, P>, setup: &OpenSetup<P>, observer: &mut dyn Observer<P>) -> Ran<P>
+    where
+        P: Protocol;
+}
+
+impl<P: Protocol> OpenRuns<P> for () {
+    fn run(
+        &self,
+        run: &Run<'_, P>,
+        setup: &OpenSetup<P>,
+        observer: &mut dyn Observer<P>,
+    ) -> Ran<P> {
+        run.open_ended(setup, observer)
+    }
+}
+
 impl<P: Protocol> Run<'_, P> {
     pub(crate) fn of_scheme(&self, setup: &Setup<P>, observer: impl Observer<P>) -> Ran<P> {
         let party = |me, input: &_| {
@@ -60,7 +79,7 @@ impl<P: Protocol> Run<'_, P> {
         })
     }
 
-    pub(crate) fn open_ended(&self, setup: &OpenSetup<P>, observer: impl Observer<P>) -> Ran<P> {
+    fn open_ended(&self, setup: &OpenSetup<P>, observer: impl Observer<P>) -> Ran<P> {
         if setup.steps().is_none() {
             return Err(NoiseError::new("an endless run has no outcome: use `Simulation::own`"));
         } else if let PatternKind::Adaptive(_) = self.adversary.pattern(&self.arena, 0)?.0 {

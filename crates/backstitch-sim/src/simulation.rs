@@ -14,7 +14,7 @@ use backstitch_protocol::Lockstep;
 
 use crate::Arena;
 use crate::arena::AnySchedule;
-use crate::run::OwnScheme;
+use crate::run::{OpenRuns, OwnScheme};
 
 /// A protocol on a network, and the way in which it is protected.
 pub struct Simulation<P>(pub(crate) Coding<P>);
@@ -22,7 +22,7 @@ pub struct Simulation<P>(pub(crate) Coding<P>);
 pub(crate) enum Coding<P> {
     Scheme(Setup<P>),
     Baseline(Baseline<P>),
-    OpenEnded(OpenSetup<P>),
+    OpenEnded(OpenSetup<P>, AssertUnwindSafe<Box<dyn OpenRuns<P>>>),
     Own { scheduled: Scheduled<P>, rounds: u64, scheme: AssertUnwindSafe<Box<dyn OwnScheme<P>>> },
 }
 
@@ -47,7 +47,7 @@ impl<P> Simulation<P> {
         match &self.0 {
             Coding::Scheme(setup) => setup.scheduled(),
             Coding::Baseline(baseline) => baseline.scheduled(),
-            Coding::OpenEnded(setup) => setup.scheduled(),
+            Coding::OpenEnded(setup, _) => setup.scheduled(),
             Coding::Own { scheduled, .. } => scheduled,
         }
     }
@@ -64,7 +64,7 @@ impl<P> Simulation<P> {
 
     /// The set-up, if its runs are open-ended.
     pub fn open_ended(&self) -> Option<&OpenSetup<P>> {
-        if let Coding::OpenEnded(setup) = &self.0 { Some(setup) } else { None }
+        if let Coding::OpenEnded(setup, _) = &self.0 { Some(setup) } else { None }
     }
 
     /// The codes, if each link has its own.
@@ -77,7 +77,7 @@ impl<P> Simulation<P> {
         let rounds = match &self.0 {
             Coding::Scheme(setup) => setup.timetable().rounds(),
             Coding::Baseline(baseline) => baseline.rounds(),
-            Coding::OpenEnded(_) => OpenSetup::<P>::ROUNDS,
+            Coding::OpenEnded(..) => OpenSetup::<P>::ROUNDS,
             Coding::Own { rounds, .. } => *rounds,
         };
         let scheme = self.setup().map(|setup| (setup.parameters(), setup.layout()));
@@ -140,9 +140,9 @@ impl<P> From<Baseline<P>> for Simulation<P> {
 
 /// Its runs have no phases for placed noise or a script to name, and refuse an adversary who watches.
 /// For an endless protocol, give its parties to [`Simulation::own`].
-impl<P> From<OpenSetup<P>> for Simulation<P> {
+impl<P: Protocol> From<OpenSetup<P>> for Simulation<P> {
     fn from(setup: OpenSetup<P>) -> Self {
-        Self(Coding::OpenEnded(setup))
+        Self(Coding::OpenEnded(setup, AssertUnwindSafe(Box::new(()))))
     }
 }
 
@@ -151,7 +151,7 @@ impl<P> fmt::Debug for Simulation<P> {
         match &self.0 {
             Coding::Scheme(setup) => f.debug_tuple("Simulation").field(setup).finish(),
             Coding::Baseline(baseline) => write!(f, "Simulation({})", baseline.code()),
-            Coding::OpenEnded(setup) => f.debug_tuple("Simulation").field(setup).finish(),
+            Coding::OpenEnded(setup, _) => f.debug_tuple("Simulation").field(setup).finish(),
             Coding::Own { rounds, .. } => write!(f, "Simulation({rounds} rounds)"),
         }
     }

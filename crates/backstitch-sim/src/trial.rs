@@ -83,7 +83,7 @@ impl<'a, P: Protocol> Trial<'a, P> {
                 };
                 self.run.of_participants(party, observer)
             }
-            Coding::OpenEnded(setup) => self.run.open_ended(setup, observer),
+            Coding::OpenEnded(setup, runs) => runs.run(&self.run, setup, &mut observer),
             Coding::Own { scheme, .. } => scheme.run(&self.run, &mut observer),
         }
     }
