@@ -40,7 +40,8 @@ def experiment(
         raise ValueError("give either a plan's keys, or a preset or file")
     if threads is not None and not (isinstance(threads, int) and 1 <= threads <= 4096):
         raise ValueError(f"`threads` must be from 1 to 4096, not {threads!r}")
-    host = Host(by_node(keys.pop("inputs")) if hasattr(keys.get("inputs"), "keys") else None)
+    keys["inputs"] = by_node(keys.get("inputs"))
+    host = Host(keys.pop("inputs") if isinstance(keys["inputs"], Mapping) else None)
     lines = [f"{_toml_key(key)} = {_toml(value)}" for key, value in _named(keys, host).items()]
     host.take_fingerprints()
     try:
@@ -74,21 +75,27 @@ def experiment(
 def _named(keys: Mapping[str, Any], host: Host) -> dict[str, Any]:
     """The plan, with names for the graphs and algorithms, which `host` keeps."""
     top = {"format": 2} | {key: value for key, value in keys.items() if value is not None}
-    sweeps = [dict(it) for it in _items(top.get("sweep", [])) if isinstance(it, Mapping)]
-    if len(sweeps) != len(_items(top.get("sweep", []))):
+    listed = _items(top.get("sweep", []))
+    if not all(isinstance(it, Mapping) for it in listed):
         raise ValueError("`sweep` is a list of dicts")
-    namers: dict[str, Callable[[Any, str | None, Collection[str]], str]]
-    namers = {"topologies": host.topology, "protocols": host.protocol}
-    texts: set[str] = set()
-    for key, name in namers.items():
-        tables = [(table, _pairs(table[key])) for table in [top, *sweeps] if key in table]
-        given = [value for _, pairs in tables for _, value in pairs]
-        texts = {str(it).strip().lower() for it in given if isinstance(it, str | os.PathLike)}
-        for table, pairs in tables:
-            table[key] = [name(value, label, texts) for label, value in pairs]
-    if host.inputs is not None and texts:
+    sweeps = [dict(it) for it in listed]
+    _put_names([top, *sweeps], "topologies", host.topology)
+    ready_protocols = _put_names([top, *sweeps], "protocols", host.protocol)
+    if host.inputs is not None and ready_protocols:
         raise ValueError("`inputs` by node are only for algorithms; ready protocols take hex text")
     return top | ({"sweep": sweeps} if sweeps else {})
+
+
+def _put_names(
+    tables: list[dict[str, Any]], key: str, name: Callable[[Any, str | None, Collection[str]], str]
+) -> set[str]:
+    """Puts names in the place of the values under `key`, and returns those that were texts."""
+    lists = [(table, _pairs(table[key])) for table in tables if key in table]
+    given = [value for _, pairs in lists for _, value in pairs]
+    texts = {str(it).strip().lower() for it in given if isinstance(it, str | os.PathLike)}
+    for table, pairs in lists:
+        table[key] = [name(value, label, texts) for label, value in pairs]
+    return texts
 
 
 def _pairs(values: Any) -> list[tuple[str | None, Any]]:

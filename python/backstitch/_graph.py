@@ -4,8 +4,11 @@ import csv
 import io
 import json
 from collections.abc import Hashable
+from functools import cached_property
 from numbers import Real
 from typing import Any
+
+from ._fingerprint import fingerprint
 
 EDGES = "edges"
 KINDS = ("flip", "delete", "insert")
@@ -29,6 +32,10 @@ class Graph:
         links = [{"source": a, "target": b} for a, b, _ in self._edges]
         listed = [{"id": text} for text in self.nodes]
         self.json = json.dumps({"directed": self._is_directed, "nodes": listed, "links": links})
+
+    @cached_property
+    def node_fingerprint(self) -> str:
+        return fingerprint(list(self.nodes.values()))
 
     def rates(self, spec: str) -> str:
         """The table of rates by link for `edges`, or for a text such as `edges:delete=loss`."""

@@ -78,7 +78,7 @@ class Host:
         if (algorithm := self.algorithms.get(protocol)) is not None:
             revision = self._revisions.get(protocol, "")
             if revision and graph:
-                revision += fingerprint(list(graph.nodes.values()))
+                revision += graph.node_fingerprint
             node_named = self.node_named(topology)
             driver = Driver(algorithm, self.inputs, node_named, revision, self.threads)
         return graph.json if graph else None, tables, driver

@@ -17,13 +17,19 @@ impl LimitArgs {
     }
 }
 
+/// The limits that `--limit` makes of these `NAME=VALUE` texts.
+pub fn parse_limits(texts: &[String]) -> Result<Limits, String> {
+    let settings = texts.iter().map(|text| setting(text)).collect::<Result<_, _>>()?;
+    Ok(LimitArgs { settings }.limits())
+}
+
 fn long_help() -> String {
     let default = |&limit: &Limit| format!("\n  {limit:18} {}", Limits::default().get(limit));
     let help = "Raise or lower a limit on the input, as in parties=2e6 (repeatable).";
     format!("{help} Defaults:{}", String::from_iter(Limit::ALL.iter().map(default)))
 }
 
-pub(crate) fn setting(text: &str) -> Result<(Limit, u64), String> {
+fn setting(text: &str) -> Result<(Limit, u64), String> {
     let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in parties=2e6")?;
     let limit = name.parse::<Limit>().map_err(|error| error.to_string())?;
     let digits = value.trim().replace('_', "");

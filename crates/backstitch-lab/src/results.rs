@@ -89,7 +89,7 @@ impl Results {
 
     pub(crate) fn number_columns(&self) -> Vec<Vec<String>> {
         let brief = |value: Option<f64>| value.map_or("-".into(), |value| rounded(value, 3));
-        let has_slots = self.rows.iter().any(|row| row.own_bits != row.protocol_bits);
+        let has_slots = self.rows.iter().any(Row::has_unused_slots);
         let own = [
             self.column("scheduled bits", |row| row.protocol_bits.to_string()),
             self.column("own bits", |row| row.own_bits.to_string()),

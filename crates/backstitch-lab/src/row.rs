@@ -118,6 +118,10 @@ impl Row {
             .collect()
     }
 
+    pub(crate) fn has_unused_slots(&self) -> bool {
+        self.own_bits != self.protocol_bits
+    }
+
     /// The probability of failure with its interval, or only a bound if no trial failed.
     pub(crate) fn failure_text(&self) -> String {
         let [share, low, high] =

@@ -219,6 +219,10 @@ impl Source for Own {
 
     fn protocol(&self, task: &Task<'_>) -> Result<Slotted<Driven>, Box<dyn Error>> {
         let Origin { driver, control, driven, .. } = &*self.0;
+        // An attack asks again, for the run under its script.
+        if let Some(known) = driven.get() {
+            return Ok(Slotted(known.clone()));
+        }
         let bound =
             Python::attach(|py| driver.bind(py).call_method1("bind", (task.names(),))?.extract());
         let bound: Bound = bound.map_err(|error| control.fail(error)).or(Err("it cannot start"))?;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::thread;
 
-use backstitch_graph_files::Limits;
+use backstitch_cli::embedded::{find_plan, parse_limits};
 use backstitch_lab::{Error, Labels, Loaded, Outcome, Plan, SavedTrial, Shard};
 use backstitch_scenario::{Request, Scenario, ScenarioError};
 use pyo3::exceptions::PyOSError;
@@ -42,10 +42,10 @@ pub(crate) fn run(
     host: &Py<PyAny>,
     control: &Arc<Control>,
 ) -> PyResult<(String, Trials)> {
-    let limits: Limits = backstitch_cli::embedded::limits(&order.limits).map_err(bad_input)?;
+    let limits = parse_limits(&order.limits).map_err(bad_input)?;
     let plan = match &order.text {
         Some(text) => Plan::parse(text, &order.path).map_err(bad_input),
-        None => backstitch_cli::embedded::find_plan(&order.path, &limits).map_err(bad_input),
+        None => find_plan(&order.path, &limits).map_err(bad_input),
     }?;
     let prepared = plan.prepare_by(&limits, |request, labels| load(request, labels, host, control));
     let (experiment, mut notes) = prepared.map_err(bad_input)?;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
 use backstitch::Protocol;
-use backstitch_input::Limits;
 use backstitch_scenario::{Advice, Request, Source};
 use clap::{CommandFactory, FromArgMatches};
 use serde_json::{Value, json};
 
 pub use super::experiment::find_plan;
 use super::{Cli, Command, advise, attack, run};
+pub use crate::limits::parse_limits;
 
 /// Each party's output, if it has one.
 pub type Outputs<S> = Vec<Option<<<S as Source>::Protocol as Protocol>::Output>>;
@@ -85,14 +85,4 @@ impl Call {
         });
         Ok((answer, finished.report.outputs))
     }
-}
-
-/// The limits that `--limit` makes of these `NAME=VALUE` texts.
-pub fn limits(texts: &[String]) -> Result<Limits, String> {
-    let mut limits = Limits::default();
-    for text in texts {
-        let (limit, allowed) = crate::limits::setting(text)?;
-        limits.set(limit, allowed);
-    }
-    Ok(limits)
 }

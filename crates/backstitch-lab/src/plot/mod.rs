@@ -38,7 +38,7 @@ pub(crate) fn figures(plots: &[Plot], rows: &[Row]) -> Vec<Figure> {
     }
     // Slowdowns come last, since a figure's number is in its file's name, which scripts rely on.
     let slowdowns = axes.iter().map(|x| Plot::new(Measure::Slowdown, x.clone()));
-    let has_slots = rows.iter().any(|row| row.own_bits != row.protocol_bits);
+    let has_slots = rows.iter().any(Row::has_unused_slots);
     let own_rates =
         axes.iter().filter(|_| has_slots).map(|x| Plot::new(Measure::OwnRate, x.clone()));
     let plots = axes.iter().flat_map(both).chain(slowdowns).chain(own_rates);
