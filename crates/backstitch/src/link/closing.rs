@@ -1,4 +1,4 @@
-//! The closing rounds, in which the parties confirm their outputs. `docs/proofs.md` has the proof.
+//! The closing rounds, in which the parties confirm their outputs. `docs/notes/proofs.md` has the proof.
 //!
 //! Each link carries a *word* that only a holder of its key and of its transcript can know. The words
 //! go across the links outside the tree, then up the tree and down again. A party falls silent for

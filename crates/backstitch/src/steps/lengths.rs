@@ -1,4 +1,4 @@
-//! The check of the search by lengths, on every link. `docs/proofs.md` has its rules and its bound.
+//! The check of the search by lengths, on every link. `docs/notes/proofs.md` has its rules and its bound.
 
 use core::task::{Poll, ready};
 

@@ -1,5 +1,5 @@
 //! The iterations and the bits that the search by lengths needs at worst. Every figure here is an
-//! upper bound, and none is measured. `docs/proofs.md` derives them.
+//! upper bound, and none is measured. `docs/notes/proofs.md` derives them.
 
 use backstitch_flag_passing::SpanningTree;
 use backstitch_protocol::Scheduled;

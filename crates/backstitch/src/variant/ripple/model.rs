@@ -1,4 +1,4 @@
-//! The rounds that `ripple` needs under one code. `docs/ripple.md` has the reasoning.
+//! The rounds that `ripple` needs under one code. `docs/notes/ripple.md` has the reasoning.
 
 use backstitch_flag_passing::SpanningTree;
 use libm::{ceil, exp, expm1, log, pow, sqrt};

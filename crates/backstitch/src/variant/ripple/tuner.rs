@@ -1,5 +1,5 @@
 //! The settings of `ripple`: the cheapest whose timetable is expected to leave room for all jumps.
-//! `docs/ripple.md` has the reasoning.
+//! `docs/notes/ripple.md` has the reasoning.
 
 use core::num::NonZeroU16;
 

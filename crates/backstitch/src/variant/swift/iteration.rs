@@ -1,4 +1,4 @@
-//! One iteration of `swift`, for one party. `docs/swift.md` has its rules.
+//! One iteration of `swift`, for one party. `docs/notes/swift.md` has its rules.
 //!
 //! The lines cited are those of the paper's Algorithm 1 that each part stands for.
 

@@ -2,7 +2,7 @@
 //!
 //! The common case is one error in the newest chunk, which everyone then runs again at once. The
 //! paper's meeting points and rewind run in the body instead of a chunk, and only when ordered. The
-//! closing rounds confirm the outputs. `docs/swift.md` has the rules.
+//! closing rounds confirm the outputs. `docs/notes/swift.md` has the rules.
 
 mod checks;
 mod iteration;
