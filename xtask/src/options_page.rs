@@ -12,9 +12,12 @@ const INTRODUCTION: &str = "\
 
 # Options
 
-The settings describe a run. Each is an option of `backstitch run`, a key of [a plan](plans.md), and a name
-for `Request::set`. A count may be written as `1e6`, and the value `default` leaves a setting out. One that
-means nothing to the scheme is ignored, with a note. [The commands](#commands) follow them.
+A *setting* describes a run. Each is an option of `backstitch run`, and also a key of [a plan](plans.md),
+where `_` replaces `-`. You may write a count as `1e6`, and give the value `default` to leave a setting out.
+A scheme ignores settings that do not apply to it, and prints a note.
+
+Other pages explain the [networks](input-formats.md), [protocols](protocols.md), [noises](noise.md) and
+[schemes](choosing.md). [The scheme](scheme.md) explains terms such as chunk and iteration.
 ";
 
 const PATH: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/options.md");
@@ -25,18 +28,28 @@ pub(crate) fn write() -> anyhow::Result<()> {
 
 fn page() -> Result<String, std::fmt::Error> {
     let mut page = INTRODUCTION.to_owned();
-    for (title, heading) in [("The task", None), ("Tuning", Some("Tuning"))] {
-        writeln!(page, "\n## {title}\n")?;
-        writeln!(page, "| Option | Meaning | For | In a plan |\n|---|---|---|---|")?;
-        for setting in settings::all().filter(|setting| setting.heading == heading) {
-            writeln!(page, "{}", setting_row(setting))?;
-        }
+    let mut headings = Vec::from_iter(settings::all().map(|setting| setting.heading));
+    headings.sort();
+    headings.dedup();
+    for heading in headings {
+        list_settings(&mut page, heading)?;
     }
+    let program = backstitch_cli::command();
     page += "\n## Commands\n";
-    for command in backstitch_cli::command().get_subcommands() {
-        describe(&mut page, command)?;
+    list_shared_options(&mut page, &program)?;
+    for command in program.get_subcommands() {
+        describe(&mut page, command, &program)?;
     }
     Ok(page)
+}
+
+fn list_settings(page: &mut String, heading: Option<&str>) -> std::fmt::Result {
+    writeln!(page, "\n## {}\n", heading.unwrap_or("The task"))?;
+    writeln!(page, "| Option | Meaning | Schemes |\n|---|---|---|")?;
+    for setting in settings::all().filter(|setting| setting.heading == heading) {
+        writeln!(page, "{}", setting_row(setting))?;
+    }
+    Ok(())
 }
 
 fn setting_row(setting: &Setting) -> String {
@@ -47,34 +60,66 @@ fn setting_row(setting: &Setting) -> String {
         Schemes::All => "all".to_owned(),
         some => some.list().replace(" or ", ", "),
     };
-    let key = setting.plan_key.map_or_else(|| setting.name.replace('-', "_"), str::to_owned);
-    format!("| {} | {} | {schemes} | `{key}` |", names.join(", "), cell(&setting.full_help()))
+    let mut meaning = cell(&setting.full_help());
+    if let Some(key) = setting.plan_key {
+        meaning += &format!(" A plan calls it `{key}`.");
+    }
+    format!("| {} | {meaning} | {schemes} |", names.join(", "))
 }
 
-fn describe(page: &mut String, command: &Command) -> std::fmt::Result {
+/// Lists once each option that several commands have.
+fn list_shared_options(page: &mut String, program: &Command) -> std::fmt::Result {
+    writeln!(page, "\nSeveral commands share these options.\n")?;
+    writeln!(page, "| Option | Meaning | Commands |\n|---|---|---|")?;
+    for command in program.get_subcommands() {
+        for row in option_rows(command) {
+            let takers = commands_with(program, &row);
+            if takers.len() > 1 && takers[0] == command.get_name() {
+                writeln!(page, "{row} {} |", takers.join(", "))?;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn describe(page: &mut String, command: &Command, program: &Command) -> std::fmt::Result {
     let about = command.get_long_about().or(command.get_about()).map(ToString::to_string);
     let about = about.unwrap_or_default();
     writeln!(page, "\n### {}\n\n{}.", command.get_name(), about.trim_end_matches('.'))?;
-    let takes =
-        |setting: &&Setting| command.get_arguments().any(|arg| arg.get_id() == setting.name);
+    let takes = |setting: &&Setting| {
+        command.get_arguments().any(|arg| arg.get_long() == Some(setting.name))
+    };
     let (taken, left): (Vec<&Setting>, Vec<&Setting>) = settings::all().partition(takes);
     let list =
         |rows: &[&Setting]| Vec::from_iter(rows.iter().map(|it| option(it.name, None))).join(", ");
-    let has_settings = taken.iter().any(|setting| setting.name == "protocol");
-    match (has_settings, left.len()) {
-        (false, _) => {}
-        (true, 0) => writeln!(page, "\nIt takes all settings.")?,
+    match (taken.len(), left.len()) {
+        (0, _) => {}
+        (_, 0) => writeln!(page, "\nIt takes all settings.")?,
         _ if left.len() < taken.len() => {
             writeln!(page, "\nIt takes all settings but {}.", list(&left))?
         }
         _ => writeln!(page, "\nIt takes the settings {}.", list(&taken))?,
     }
-    writeln!(page, "\n| Option | Meaning |\n|---|---|")?;
-    let is_own = |arg: &&Arg| !has_settings || settings::named(arg.get_id().as_str()).is_none();
-    for arg in command.get_arguments().filter(|arg| !arg.is_hide_set()).filter(is_own) {
-        writeln!(page, "| {} | {} |", spelling(arg).replace('|', "\\|"), cell(&help(arg)))?;
+    let mut rows = option_rows(command);
+    rows.retain(|row| commands_with(program, row).len() == 1);
+    if !rows.is_empty() {
+        writeln!(page, "\n| Option | Meaning |\n|---|---|\n{}", rows.join("\n"))?;
     }
     Ok(())
+}
+
+/// A table row for each option of `command` that is not a setting.
+fn option_rows(command: &Command) -> Vec<String> {
+    let is_setting = |arg: &Arg| arg.get_long().and_then(settings::named).is_some();
+    let options = command.get_arguments().filter(|arg| !arg.is_hide_set() && !is_setting(arg));
+    let row = |arg| format!("| {} | {} |", spelling(arg).replace('|', "\\|"), cell(&help(arg)));
+    options.map(row).collect()
+}
+
+/// The names of the commands that have the option in `row`, with the same help.
+fn commands_with<'a>(program: &'a Command, row: &str) -> Vec<&'a str> {
+    let has_row = |command: &&Command| option_rows(command).iter().any(|own| own == row);
+    program.get_subcommands().filter(has_row).map(Command::get_name).collect()
 }
 
 fn spelling(arg: &Arg) -> String {
@@ -115,5 +160,15 @@ mod tests {
     fn the_page_is_up_to_date() {
         let stored = std::fs::read_to_string(super::PATH).unwrap().replace("\r\n", "\n");
         assert!(stored == super::page().unwrap(), "run `cargo xtask options`");
+    }
+
+    #[test]
+    fn every_setting_has_a_row_that_states_at_most_one_default() {
+        let page = super::page().unwrap();
+        for setting in super::settings::all() {
+            let row = super::setting_row(setting);
+            assert!(page.contains(&row), "{row}");
+            assert!(row.to_lowercase().matches("default").count() <= 1, "{row}");
+        }
     }
 }

@@ -19,8 +19,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         plan_key: Some("topologies"),
         kind: Kind::Verbatim,
         value_name: "T",
-        help: "A file (GraphML, GML, DOT, node-link JSON, Matrix Market, KONECT, METIS or an edge \
-               list), or one of line:N, ring:N, star:N, clique:N, grid:RxC, tree:N, random:N:M, random:N:M:SEED",
+        help: "The network: a graph file, or one of line:N, ring:N, star:N, clique:N, grid:RxC, \
+               tree:N, random:N:M and random:N:M:SEED",
         required: true,
         example: "ring:3",
         ..Setting::RUN
@@ -28,7 +28,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "largest-component",
         kind: Kind::Switch,
-        help: "Of a disconnected graph, keep the component with most nodes",
+        help: "If the graph is disconnected, keep the component with the most nodes",
         example: "true",
         ..Setting::RUN
     },
@@ -37,7 +37,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         plan_key: Some("protocols"),
         kind: Kind::Spec { files: &["circuit"] },
         value_name: "P",
-        help: "mix:ROUNDS, sum:BITS, bounce:LAPS, circuit:FILE, or bfs or leader with an optional :STEPS",
+        help: "The protocol: mix:ROUNDS, sum:BITS, bounce:LAPS, circuit:FILE, bfs, bfs:STEPS, \
+               leader or leader:STEPS",
         required: true,
         example: "sum:8",
         ..Setting::RUN
@@ -45,8 +46,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "inputs",
         value_name: "HEX,...",
-        help: "Hex numbers joined by commas: one per party, or one per circuit input. Default: \
-               random, as the seed decides",
+        help: "One hex number for each party, or for each input of a circuit. By default they are \
+               drawn from the seed",
         known_to: KnownTo::Starter,
         example: "1,2,c",
         ..Setting::RUN
@@ -56,7 +57,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         plan_key: Some("schemes"),
         kind: Kind::Scheme,
         value_name: "SCHEME",
-        help: "The scheme or a baseline (bch:T:BITS also sets the data bits of a block)",
+        help: "How to protect the protocol. The default is lean, or auto in an open-ended run. \
+               The choices are",
         default: Some("lean"),
         example: "repeat:5",
         ..Setting::RUN
@@ -66,11 +68,12 @@ pub const RUN_SETTINGS: &[Setting] = &[
         plan_key: Some("noises"),
         kind: Kind::Spec { files: TABLES },
         value_name: "NOISE",
-        help: "none; flip:P, delete:P, insert:P, random:P or burst:P:LEN, with P such as 1e-4 or \
-               0.01/m, or several joined by commas, each with @FROM..TO if it strikes only in those rounds; links:FILE for rates by link; link:E, hashes:E, flags:E, rewinds:E or tail:E for E placed errors; exchange:E \
-               on a key's exchange; stalk:E or forge:E by an adversary who watches, or knows the \
-               keys; doubling:E or empty-prefix:E against meeting points, by one who is oblivious, \
-               or watches; or the errors listed in trace:FILE or script:FILE",
+        help: "What happens to the bits. Random noise is flip:P, delete:P, insert:P, random:P or \
+               burst:P:LEN. P is a probability such as 1e-4 or 0.01/m, where m is the number of \
+               links. Join several with commas, and add @FROM..TO to limit one to those rounds. \
+               Attacks with E errors are link:E, hashes:E, flags:E, rewinds:E, tail:E, \
+               exchange:E, stalk:E, forge:E, doubling:E and empty-prefix:E. Noise from a file is \
+               links:FILE, trace:FILE or script:FILE",
         known_to: KnownTo::Simulator,
         default: Some("none"),
         example: "delete:0.002/m",
@@ -80,8 +83,9 @@ pub const RUN_SETTINGS: &[Setting] = &[
         name: "tolerate",
         kind: Kind::Spec { files: TABLES },
         value_name: "P",
-        help: "What auto, swift, lean and by-link are tuned for: an error rate per sent bit such as 0.01/m, or a noise such \
-               as insert:1e-4 or links:FILE. Default: the run's own noise, or else 0.001/m",
+        help: "The noise to tune for: an error rate per sent bit, or a noise such as insert:1e-4 \
+               or links:FILE. The default is the run's own noise, or 0.001/m if it has none \
+               (0.0001/m against a knowing adversary)",
         schemes: Schemes::Aimed,
         example: "0.02/m",
         spent_by_tuning: true,
@@ -90,7 +94,7 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "adversarial",
         kind: Kind::Switch,
-        help: "Tune for errors placed by an adversary. Default for placed noise, scripts and attacks",
+        help: "Tune for errors that an adversary places. Attacks and scripts imply this",
         schemes: Schemes::Tuned,
         example: "true",
         spent_by_tuning: true,
@@ -112,7 +116,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         name: "columns",
         kind: Kind::Verbatim,
         value_name: "A,B",
-        help: "The topology file's columns that hold the ends of links: headings, or numbers from 1",
+        help: "The two columns of the topology file that hold a link's ends. Give their headings, \
+               or their numbers from 1",
         example: "2,3",
         changes_symbols: false,
         ..Setting::RUN
@@ -121,8 +126,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
         name: "bit-order",
         kind: Kind::Word(&["lowest-first", "highest-first"]),
         value_name: "ORDER",
-        help: "Which bit of each input and output is on a circuit's first wire: lowest-first, or \
-               highest-first as in the old-format AES",
+        help: "Which bit of a number is on a circuit's first wire: lowest-first or highest-first. \
+               The AES circuit in the old format needs highest-first",
         default: Some("lowest-first"),
         example: "highest-first",
         ..Setting::RUN
@@ -130,15 +135,15 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "open-ended",
         kind: Kind::Switch,
-        help: "Follow the noise without being told it, commit results as the run goes, and stop when \
-               done. The scheme is then auto, for fewest rounds, and `tolerate` is only a first guess",
+        help: "Measure the noise during the run, commit results along the way, and stop when \
+               done. --tolerate is then only a first guess, 3e-3 unless given",
         example: "true",
         ..OPEN_ENDED
     },
     Setting {
         name: "commit-every",
         value_name: "STEPS",
-        help: "The most steps of the protocol from one commit to the next",
+        help: "Commit the results at least once in this many steps of the protocol",
         default: Some("4096"),
         example: "100",
         ..OPEN_ENDED
@@ -146,8 +151,8 @@ pub const RUN_SETTINGS: &[Setting] = &[
     Setting {
         name: "patience",
         value_name: "ROUNDS",
-        help: "How long a party goes on without a commit. Default: a million, or a \
-               hundred times the protocol's longest step if that is more",
+        help: "Give up after this many rounds without a commit. The default is a million, or 100 \
+               times the protocol's longest step if that is more",
         example: "50000",
         ..OPEN_ENDED
     },

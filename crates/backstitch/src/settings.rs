@@ -61,7 +61,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "chunk-bits",
         value_name: "BITS",
-        help: "Override the size of a chunk, for the whole network. For paper, a multiple of 5m",
+        help: "The bits in one chunk of the protocol, over all links. Under paper, it must be a \
+               multiple of five times the number of links",
         example: "60",
         apply: Some(|scheme, text| Ok(scheme.with_chunk_bits(parsed(text)?))),
         chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.chunk_bits.to_string())),
@@ -70,7 +71,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "probe-bits",
         value_name: "BITS",
-        help: "Override the length of the probe, 0 to 64",
+        help: "The length of the probe, a short hash that starts each check, from 0 to 64",
         example: "13",
         apply: Some(|scheme, text| Ok(scheme.with_probe_bits(parsed(text)?))),
         chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.probe_bits.to_string())),
@@ -79,7 +80,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "hash-bits",
         value_name: "BITS",
-        help: "Override the length of each of the five hashes, or of a report's, 1 to 64. The tuner needs 4",
+        help: "The length of the hashes that search for an error, from 1 to 64. The tuner needs \
+               at least 4",
         example: "21",
         apply: Some(|scheme, text| Ok(scheme.with_hash_bits(parsed(text)?))),
         chosen: Some(|chosen| (!is_ripple(chosen)).then(|| chosen.hash_bits.to_string())),
@@ -87,7 +89,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     },
     Setting {
         name: "iterations",
-        help: "Override the number of iterations",
+        help: "The number of iterations in the run. The failure aim then no longer holds",
         example: "77",
         apply: Some(|scheme, text| Ok(scheme.with_iterations(parsed(text)?))),
         chosen: Some(|chosen| Some(chosen.iterations.to_string())),
@@ -99,8 +101,9 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "hash-form",
         kind: Kind::Word(HASH_FORMS.names),
         value_name: "FORM",
-        help: "literal: seeds as long as the transcript, in quadratic time; sha256: a fingerprint that \
-               holds against a knowing adversary, and the default against one; or two-level",
+        help: "How transcripts are hashed: two-level, sha256, or literal, which is the paper's \
+               form and takes quadratic time. The default is sha256 against a knowing adversary, \
+               and two-level otherwise",
         default: Some("two-level"),
         example: "literal",
         apply: Some(|scheme, text| Ok(scheme.with_hash_form(HASH_FORMS.value(text)?))),
@@ -112,7 +115,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "generator",
         kind: Kind::Word(GENERATORS.names),
         value_name: "NAME",
-        help: "What expands link keys into seeds: xoshiro, chacha or small-bias",
+        help: "The generator that expands link keys into seeds: xoshiro, chacha or small-bias",
         default: Some("xoshiro"),
         example: "chacha",
         apply: Some(|scheme, text| Ok(scheme.with_expander(GENERATORS.value(text)?))),
@@ -124,7 +127,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "without",
         kind: Kind::Words(&["flags", "rewind"]),
         value_name: "PHASE",
-        help: "Leave out a phase: flags or rewind",
+        help: "Leave out a phase to see why it is needed: flags or rewind",
         default: Some("none"),
         example: "flags,rewind",
         apply: Some(|scheme, text| {
@@ -147,7 +150,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         aliases: &["minimize"],
         kind: Kind::Word(COSTS.names),
         value_name: "COST",
-        help: "What the tuner saves: bits or rounds",
+        help: "What the tuner saves: bits or rounds. The default is bits, or rounds in an \
+               open-ended run",
         schemes: Schemes::Tuned,
         default: Some("bits"),
         example: "rounds",
@@ -158,7 +162,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "failure",
         kind: Kind::Number,
         value_name: "F",
-        help: "The share of runs that the tuner may let fail",
+        help: "The failure aim: the share of runs that may fail, from 1e-15 to 0.5",
         schemes: Schemes::Aimed,
         default: Some("1e-3"),
         example: "1e-9",
@@ -169,9 +173,9 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "link-code",
         kind: Kind::Spec { files: &[] },
         value_name: "CODE",
-        help: "A code under the protocol's bits: none, repeat:R, bch:T, bch:T:BITS for blocks of up \
-               to BITS data bits, or linear:P:M for deletions. Under auto and ripple, leaving it \
-               out lets the tuner choose",
+        help: "An error-correcting code for the protocol's bits: none, repeat:R, bch:T, \
+               bch:T:BITS or linear:P:M. By default auto and ripple choose one, and the others \
+               use none",
         default: Some("none"),
         example: "bch:4:900",
         apply: Some(|scheme, text| Ok(scheme.with_link_code(parsed(text)?))),
@@ -184,8 +188,9 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "link-codes",
         kind: Kind::Spec { files: &[] },
         value_name: "CODES",
-        help: "A code for each directed link: fitted, to size each for its link's noise, or a list such \
-               as run prints. Under by-link, and under auto with links:FILE, the default is fitted",
+        help: "A separate code for each direction of each link. Give a list as in the JSON of a \
+               run, or the word fitted, which sizes each code for its link's noise. by-link uses \
+               fitted by default, and auto tries it under links:FILE",
         schemes: Schemes::Only(&["auto", "swift", "lean", "by-link"]),
         example: "none*2,repeat:3,linear:0.1:12",
         ..Setting::TUNING
@@ -194,8 +199,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "control-code",
         kind: Kind::Spec { files: &[] },
         value_name: "CODE",
-        help: "Override the code under checks and flags: none, repeat:R, or repeat:R:Q if fewer than \
-               Q copies are to read as silence",
+        help: "The code for checks and flags: none, repeat:R or repeat:R:Q. The last reads fewer \
+               than Q copies as silence",
         example: "repeat:5:2",
         apply: Some(|scheme, text| Ok(scheme.with_control_code(control_code::parse(text)?))),
         chosen: Some(control_code::chosen),
@@ -204,7 +209,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "chunk-rounds",
         value_name: "ROUNDS",
-        help: "Override the size of swift's chunks, in rounds on the wire",
+        help: "The most rounds that one of swift's chunks may take to send",
         example: "17",
         apply: Some(|scheme, text| Ok(scheme.with_chunk_rounds(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.chunk_rounds)),
@@ -213,7 +218,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "quick-bits",
         value_name: "BITS",
-        help: "Override the bits with which swift checks the newest chunk, 1 to 64",
+        help: "The number of bits with which swift checks the newest chunk, from 1 to 64",
         example: "5",
         apply: Some(|scheme, text| Ok(scheme.with_quick_bits(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.quick_bits.into())),
@@ -222,7 +227,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "deep-every",
         value_name: "N",
-        help: "Override the iterations from one of swift's deep bits to the next",
+        help: "Make swift check the older chunks once in this many iterations",
         example: "5",
         apply: Some(|scheme, text| Ok(scheme.with_deep_every(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.deep_every.into())),
@@ -231,7 +236,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "repair-span",
         value_name: "N",
-        help: "Override the iterations that one of swift's repairs takes",
+        help: "The number of iterations that one of swift's repairs takes",
         example: "7",
         apply: Some(|scheme, text| Ok(scheme.with_repair_span(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.repair_span.into())),
@@ -240,8 +245,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "closing-faults",
         value_name: "N",
-        help: "End with closing rounds, in which this many bits may be spoilt on a link. swift, ripple, auto, \
-               the search by lengths and exchanged keys always have them",
+        help: "End with closing rounds, which confirm the outputs and survive this many errors on \
+               a link. Only paper and lean can run without closing rounds",
         example: "11",
         apply: Some(|scheme, text| Ok(scheme.with_closing_faults(parsed(text)?))),
         chosen: Some(|chosen| chosen.closing.then(|| chosen.closing_faults.to_string())),
@@ -250,8 +255,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "confirm",
         kind: Kind::Switch,
-        help: "Give no output that later checks have not confirmed. Always so with closing rounds, and \
-               where the tuner chooses the iterations",
+        help: "Withhold any output that is not confirmed. Runs with closing rounds or tuned \
+               iterations always do this",
         example: "true",
         apply: Some(|scheme, _| Ok(scheme.confirming())),
         chosen: Some(|chosen| chosen.confirm.then(|| true.to_string())),
@@ -263,7 +268,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "randomness",
         kind: Kind::Word(SOURCES.names),
         value_name: "SOURCE",
-        help: "Where link keys come from: shared beforehand, or exchanged over the noisy links",
+        help: "Whether the links' keys are shared beforehand, or exchanged over the noisy links",
         default: Some("shared"),
         example: "exchanged",
         apply: Some(|scheme, text| Ok(scheme.with_randomness(SOURCES.value(text)?))),
@@ -273,7 +278,7 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "exchange-errors",
         value_name: "E",
-        help: "Override how many errors the exchange of one link's key bears, wherever they fall",
+        help: "The number of errors that the exchange of one link's key must survive",
         example: "23",
         apply: Some(|scheme, text| Ok(scheme.with_exchange_errors(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.exchange_errors)),
@@ -283,8 +288,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "against",
         kind: Kind::Word(ADVERSARIES.names),
         value_name: "ADVERSARY",
-        help: "The adversary to set the scheme up for: oblivious, watching or knowing. Default: what \
-               the noise is",
+        help: "The adversary to prepare for: oblivious (sees nothing), watching (sees the \
+               traffic) or knowing (also has the keys). The default follows from the noise",
         example: "watching",
         apply: Some(|scheme, text| Ok(scheme.against(ADVERSARIES.value(text)?))),
         ..Setting::TUNING
@@ -293,9 +298,9 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "search",
         kind: Kind::Word(SEARCHES.names),
         value_name: "SEARCH",
-        help: "How lean mends a link: lengths, whose cost against an adversary is proved, or \
-               meeting-points. Default: lengths if the tuner chooses the iterations for an adversary, \
-               but under a script the search that it was made for",
+        help: "How lean finds where the ends of a link disagree: lengths or meeting-points. The \
+               default is lengths if the tuner chooses the iterations for an adversary, and \
+               meeting-points otherwise. A noise script selects the search that it was made for",
         schemes: Schemes::Only(&["auto", "lean"]),
         example: "lengths",
         apply: Some(|scheme, text| Ok(scheme.with_search(SEARCHES.value(text)?))),
@@ -310,8 +315,9 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
         name: "ending",
         kind: Kind::Word(ENDINGS.names),
         value_name: "FORM",
-        help: "The closing rounds and the exchange of keys: proved, unless you repeat a run of an \
-               earlier release with unproved, which aimed noise can forge",
+        help: "The form of the closing rounds and the key exchange. The default is proved. Use \
+               unproved only to repeat a run of an earlier release, since an attacker can forge \
+               it",
         released: Some("unproved"),
         example: "unproved",
         apply: Some(|scheme, text| Ok(scheme.with_ending(ENDINGS.value(text)?))),
@@ -325,8 +331,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "frame-rounds",
         value_name: "ROUNDS",
-        help: "Override the data rounds from one of ripple's checks to the next: at least twice the \
-               signal, or 0 for no checks",
+        help: "The data rounds between two of ripple's checks. Give at least twice \
+               --signal-rounds, or 0 for no checks",
         example: "14",
         apply: Some(|scheme, text| Ok(scheme.with_frame_rounds(parsed(text)?))),
         chosen: Some(|chosen| is_ripple(chosen).then(|| chosen.frame_rounds.to_string())),
@@ -335,7 +341,8 @@ pub const SCHEME_SETTINGS: &[Setting] = &[
     Setting {
         name: "signal-rounds",
         value_name: "ROUNDS",
-        help: "Override the rounds of silence with which a party of ripple signals a jump, 1 to 64",
+        help: "The rounds of silence with which ripple signals that a party goes back, from 1 to \
+               64",
         example: "4",
         apply: Some(|scheme, text| Ok(scheme.with_signal_rounds(parsed(text)?))),
         chosen: Some(|chosen| unless_zero(chosen.signal_rounds.into())),

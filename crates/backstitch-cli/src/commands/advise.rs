@@ -18,7 +18,8 @@ Examples:
 
 /// Say what each way to protect a protocol would cost, without simulating.
 ///
-/// Rate is the protocol's bits per bit sent, and slowdown the rounds per round of the protocol.
+/// The rate is the useful share of the bits sent. The slowdown is the number of rounds taken for
+/// each round of the protocol.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

@@ -19,10 +19,10 @@ Examples:
   backstitch run --topology line:4 --protocol mix:2000 --scheme paper --noise script:worst.csv
   backstitch attack --topology grid:4x4 --protocol mix:20000 --tolerate 0.003/m --errors 200 --out worst.csv";
 
-/// Search for the errors that lose most iterations, and write them as a noise script.
+/// Search for the errors that cost a run the most iterations, and write them as a noise script.
 ///
-/// Scripts are scored on seeds derived from --seed. The run that is printed has --seed itself, whose
-/// keys the search never used, and is the one that `run --noise script:FILE` makes.
+/// The search never sees the keys of the run that it prints. `run --noise script:FILE` repeats
+/// that run.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {

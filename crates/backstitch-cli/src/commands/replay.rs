@@ -25,8 +25,8 @@ Examples:
 pub(super) struct Args {
     /// The record.
     file: PathBuf,
-    /// Print a noise script that still makes the run fail, and would not without any one of its rows.
-    /// The options that watch a run then apply to the run under that script.
+    /// Drop errors for as long as the run still fails, and print the rest as a noise script.
+    /// Options such as --report then show the run under that script.
     #[arg(long)]
     shrink: bool,
     /// Write that script to a file, and print its run.

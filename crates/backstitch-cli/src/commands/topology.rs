@@ -24,24 +24,23 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A file (GraphML, GML, DOT, node-link JSON, Matrix Market, KONECT, METIS or an edge list), or
-    /// one of line:N, ring:N, star:N, clique:N, grid:RxC, tree:N, random:N:M[:SEED].
-    #[allow(rustdoc::broken_intra_doc_links)]
+    /// A graph file, or one of line:N, ring:N, star:N, clique:N, grid:RxC, tree:N, random:N:M and
+    /// random:N:M:SEED.
     topology: String,
     /// Read the file as graphml, gml, dot, json, edge-list, counted-edge-list, adjacency-list,
     /// matrix-market, konect or metis.
     #[arg(long, value_name = "NAME")]
     format: Option<Format>,
-    /// The columns that hold the ends of links: headings, or numbers from 1.
+    /// The two columns that hold a link's ends. Give their headings, or their numbers from 1.
     #[arg(long, value_name = "A,B")]
     columns: Option<Columns>,
-    /// Of a disconnected graph, keep the component with most nodes.
+    /// If the graph is disconnected, keep the component with the most nodes.
     #[arg(long)]
     largest_component: bool,
-    /// Find the exact diameter however long it takes. Otherwise a huge, hard graph gets bounds.
+    /// Find the exact diameter however long it takes, and never settle for bounds.
     #[arg(long)]
     exact_diameter: bool,
-    /// Print one JSON object, which also lists the parties' names, and the links by their numbers.
+    /// Print one JSON object, which also lists the parties and the links.
     #[arg(long)]
     json: bool,
     #[command(flatten)]

@@ -62,7 +62,8 @@ pub struct Setting {
     pub kind: Kind,
     /// What the help calls a value.
     pub value_name: &'static str,
-    /// The help, without the default and the last full stop.
+    /// The help, without the last full stop. It mentions the default only where `default` cannot
+    /// tell all of it, as when that depends on another setting.
     pub help: &'static str,
     /// The section of the help.
     pub heading: Option<&'static str>,
@@ -72,8 +73,8 @@ pub struct Setting {
     pub schemes: Schemes,
     /// Whether every run must give it.
     pub required: bool,
-    /// The value that leaving it out gives under every variant. A value that a variant's tuner
-    /// chooses has none, since records and printed commands leave a default out.
+    /// The value that records, stored set-ups and printed commands may leave out. A size that a
+    /// variant's tuner chooses has none.
     pub default: Option<&'static str>,
     /// The value that releases without this setting had, if it is no longer the default. A record, a
     /// hello or a trial's key that does not name the setting means this value.
@@ -159,12 +160,15 @@ impl Setting {
         self.value_in(parameters).filter(|value| !self.is_default(value))
     }
 
-    /// The help with the default.
+    /// The help, with the default unless the help already explains that.
     pub fn full_help(&self) -> String {
         let help = match self.kind {
             Kind::Scheme => format!("{}: {}", self.help, SchemeName::usages()),
             _ => self.help.to_owned(),
         };
-        self.default.map_or(help.clone(), |default| format!("{help} [default: {default}]"))
+        match self.default {
+            Some(default) if !help.contains("default") => format!("{help} [default: {default}]"),
+            _ => help,
+        }
     }
 }

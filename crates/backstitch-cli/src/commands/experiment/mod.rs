@@ -48,7 +48,7 @@ pub(super) struct Args {
     /// The folder for the results [default: experiments/NAME].
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// How many trials to run at once [default: one per core]. The results do not depend on it.
+    /// How many trials to run at once. The results do not depend on it [default: one per core].
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
     /// Run only part I of N, counting from 0. `backstitch merge` joins the parts.

@@ -23,13 +23,13 @@ pub(crate) const UNNAMED_SCRIPT: &str = "minimal.csv";
 
 #[derive(clap::Args)]
 pub(crate) struct WatchOptions {
-    /// Verify the paper's invariants and its potential after every iteration.
+    /// Check the paper's invariants after every iteration.
     #[arg(long, help_heading = "Watching the run")]
     check: bool,
-    /// Write the transcripts' lengths, the potential and the traffic of each iteration as JSON Lines.
+    /// Write the state after each iteration as a line of JSON.
     #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
     trace: Option<PathBuf>,
-    /// Save the run, complete in itself, for `backstitch replay`.
+    /// Save everything that `backstitch replay` needs to repeat the run.
     #[arg(long, value_name = "FILE", help_heading = "Watching the run")]
     record: Option<PathBuf>,
     /// Draw the run as an HTML page.

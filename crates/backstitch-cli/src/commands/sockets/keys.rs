@@ -28,8 +28,8 @@ pub(in crate::commands) struct Args {
     /// The folder for party-0.keys, party-1.keys and so on. No file is overwritten.
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Derive the keys and inputs of `run` and `live` with this seed. Default: the system's
-    /// randomness.
+    /// Make the keys and inputs that `run` and `live` have under this seed. By default they come
+    /// from the system's randomness.
     #[arg(long)]
     seed: Option<u64>,
     #[command(flatten)]

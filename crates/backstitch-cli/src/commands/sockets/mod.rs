@@ -31,7 +31,7 @@ struct TransportOptions {
     /// Drop this share of all datagrams on purpose, and tune the scheme for it.
     #[arg(long, value_name = "P", default_value = "0")]
     loss: Probability,
-    /// A neighbour that sends nothing for this long is dead.
+    /// Give up on a neighbour that sends nothing for this long.
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
     /// How long to wait for the neighbours to start.

@@ -41,15 +41,14 @@ All parties need the same set-up and the same --loss. Nothing is authenticated o
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(in crate::commands) struct Args {
-    /// The party's number, link keys and input, from `backstitch keys`. Only its owner may have
-    /// access to the file.
+    /// The party's file from `backstitch keys`. Only its owner may have access to it.
     #[arg(long, value_name = "FILE", required_unless_present = "me")]
     keys: Option<PathBuf>,
-    /// With --randomness exchanged, the party's number in place of a key file.
+    /// The party's number. With --randomness exchanged, give this in place of a key file.
     #[arg(long, value_name = "N", conflicts_with_all = ["keys", "supervised"])]
     me: Option<u32>,
-    /// With --me, the party's own input: a hex number, or for a circuit one for each input that it
-    /// holds. Other users of this machine can see it.
+    /// With --me, the party's input as a hex number. For a circuit, give one number for each input
+    /// that the party holds. Other users of this machine can see it.
     #[arg(long, value_name = "HEX,...", requires = "me")]
     input: Option<String>,
     /// The party's own address: a port on loopback, or HOST:PORT. With [::]:PORT its neighbours may
