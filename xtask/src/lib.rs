@@ -5,9 +5,5 @@
 struct Tutorial;
 
 #[cfg(doctest)]
-#[doc = include_str!("../../docs/writing-a-protocol.md")]
-struct WritingAProtocol;
-
-#[cfg(doctest)]
 #[doc = include_str!("../../docs/writing-an-adversary.md")]
 struct WritingAnAdversary;

@@ -5,7 +5,6 @@ mod browser;
 mod exhaustive;
 mod no_std;
 mod options_page;
-mod pictures;
 mod planted_faults;
 mod regress;
 mod semver;
@@ -38,7 +37,7 @@ enum Task {
         #[arg(long)]
         all: bool,
     },
-    /// Check the HTML pages in headless Chromium, and leave screenshots.
+    /// Check the run page's script, and click through the pages in Chromium. Needs npm.
     BrowserTest(browser::Args),
     /// Check `experiment --slurm` against a private Slurm cluster. Needs root.
     #[cfg(unix)]
@@ -53,7 +52,7 @@ enum Task {
     NoStd,
     /// Write docs/options.md anew.
     Options,
-    /// Draw the pictures in docs/images anew. Needs Chromium and pngquant.
+    /// Draw the pictures in docs/images anew. Needs Chromium and npm.
     Pictures {
         /// The browser's program.
         #[arg(long, default_value = "chromium")]
@@ -89,7 +88,7 @@ fn main() -> anyhow::Result<ExitCode> {
         Task::Exhaustive => exhaustive::check(),
         Task::NoStd => no_std::check(),
         Task::Options => options_page::write(),
-        Task::Pictures { browser } => pictures::draw(&browser),
+        Task::Pictures { browser } => browser::draw_pictures(&browser),
         Task::PlantedFaults => planted_faults::check(),
         Task::Regress(args) => return regress::execute(&args),
         Task::Semver { crates } => semver::check(&crates),

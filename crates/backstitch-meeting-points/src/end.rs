@@ -67,6 +67,14 @@ impl End {
         self.mismatches
     }
 
+    /// The votes for `point` since the search's scale last grew: the paper's mpc1 or mpc2.
+    pub const fn votes(&self, point: Point) -> u64 {
+        match point {
+            Point::Near => self.near_votes,
+            Point::Far => self.far_votes,
+        }
+    }
+
     /// The length of the prefix offered as `point` in the next exchange, for a log of `len` entries.
     #[inline]
     pub fn point(&self, point: Point, len: usize) -> usize {

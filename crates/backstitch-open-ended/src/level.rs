@@ -9,6 +9,11 @@ const RUNG_BITS: u32 = 6;
 /// Flips, deletions and insertions, in this order.
 pub(crate) type ByKind<T> = [T; 3];
 
+/// The rate of errors for which a party tunes its attempts while its gauge `level` shows `rung`.
+pub fn rate_of_level(rung: u64) -> f64 {
+    HIGHEST_RATE * libm::exp2(-(rung as f64) / 2.0)
+}
+
 /// A rate, and the kinds of error that come at it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Level {
@@ -26,7 +31,7 @@ impl Level {
     }
 
     pub(crate) fn rate(self) -> f64 {
-        HIGHEST_RATE * libm::exp2(-f64::from(self.rung) / 2.0)
+        rate_of_level(self.rung.into())
     }
 
     /// Its noise, `factor` times as strong. A pilot cannot tell packets or bursts, so `scheme` must state those.

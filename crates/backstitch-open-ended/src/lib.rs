@@ -17,6 +17,7 @@ mod segment;
 mod setup;
 
 pub use laps::Endless;
+pub use level::rate_of_level;
 pub use party::OpenParty;
 pub use progress::Progress;
 pub use setup::{OpenEnded, OpenError, OpenSetup};

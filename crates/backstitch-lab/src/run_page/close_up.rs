@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use backstitch::DirectedLink;
+use backstitch::{DirectedLink, Symbol};
 use backstitch_sim::Outcome;
 
-use super::history::{Cell, Column, History, Step, total_errors};
+use super::history::{Cell, Change, Column, History, Move, total_errors};
 use super::layout::outwards;
+use super::steps::Step;
 use super::story;
 
 const MOST_LINKS: usize = 12;
@@ -19,7 +20,7 @@ pub(super) struct CloseUp {
     /// For each iteration, the errors on the links that are not shown.
     pub(super) errors_elsewhere: Vec<u64>,
     /// Iterations, each with what happened in it.
-    pub(super) story: Vec<(u64, String)>,
+    pub(super) story: Vec<(String, String)>,
 }
 
 pub(super) struct End {
@@ -35,11 +36,11 @@ pub(super) struct Entry {
 
 impl CloseUp {
     /// The first setback, and the end of a run that had none or that failed.
-    pub(super) fn all(run: &History, outcome: Outcome) -> Vec<Self> {
+    pub(super) fn all(run: &History, steps: &[Step], outcome: Outcome) -> Vec<Self> {
         let mut all = Vec::new();
-        if let Some(first) = run.first_setback {
+        if run.first_setback.is_some() {
             let opening = Self::new(run, "The first setback", run.opening.clone());
-            all.push(Self { story: story::tell(run, first), ..opening });
+            all.push(Self { story: story::tell(steps), ..opening });
         }
         let shown = run.opening.last().map(|column| column.iteration);
         let rest = run.ending.iter().filter(|column| Some(column.iteration) > shown);
@@ -78,7 +79,7 @@ fn choose_links(run: &History, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
         return links;
     }
     let troubled = |column: &Column, link| {
-        run.ends(column, link).iter().any(|end| end.errors > 0 || end.step >= Step::Strayed)
+        run.ends(column, link).iter().any(|end| end.errors > 0 || end.last_move >= Move::Strayed)
     };
     let first = columns.iter().find_map(|column| run.links().find(|&link| troubled(column, link)));
     let (centre, other) = network.ends(first.unwrap_or(links[0]));
@@ -97,15 +98,26 @@ fn choose_links(run: &History, columns: &[Rc<Column>]) -> Vec<DirectedLink> {
 }
 
 fn entry(cell: Cell) -> Entry {
-    let class = match cell.step {
-        Step::Added => "added",
-        Step::Waited => "waited",
-        Step::Retried => "retried",
-        Step::Rewound => "rewound",
-        Step::Strayed => "strayed",
-        Step::Searched => "searched",
-        Step::Dropped | Step::Jumped => "jumped",
+    let class = match cell.last_move {
+        Move::Added => "added",
+        Move::Waited => "waited",
+        Move::Retried => "retried",
+        Move::Rewound => "rewound",
+        Move::Strayed => "strayed",
+        Move::Searched => "searched",
+        Move::Dropped | Move::Jumped => "jumped",
     };
-    let error = cell.first_error.map(|change| story::errors(change, "", cell.errors.into()));
+    let error = cell.first_error.map(|change| in_words(change, cell.errors));
     Entry { length: cell.length, class, error }
+}
+
+/// `change`, which is one of `count` errors.
+fn in_words(change: Change, count: u32) -> String {
+    let verb = match (change.sent, change.heard) {
+        (Symbol::Silence, _) => "inserted",
+        (_, Symbol::Silence) => "deleted",
+        _ => "flipped",
+    };
+    let others = if count > 1 { format!(", one of {count} errors") } else { String::new() };
+    format!("A bit was {verb} in the {} phase{others}.", change.phase)
 }

@@ -1,4 +1,4 @@
-//! What is kept of a run: counts in a fixed number of bins, and a few iterations in full.
+//! What is kept of every link: its counts over time, and its two ends' moves in a few iterations.
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -9,33 +9,17 @@ use backstitch::{
 };
 use backstitch_sim::{Agreement, Arena};
 
+use super::bins::{Bins, Event, LinkCounts};
 use crate::wording::shortened;
 
-const BINS: u64 = 140;
 /// The iterations in a close-up.
 const WINDOW: usize = 30;
 /// Those of them that come before the first setback.
 const LEAD_IN: u64 = 2;
 
-/// What is counted for each link.
-#[derive(Clone, Copy)]
-pub(super) enum Event {
-    Error,
-    Search,
-    Rewind,
-}
-
-#[derive(Clone, Default)]
-pub(super) struct LinkCounts {
-    /// By [`Event`].
-    pub(super) totals: [u64; 3],
-    /// Empty while nothing has happened.
-    pub(super) bins: Vec<[u16; 3]>,
-}
-
 /// What one end of a link did in one iteration, the most remarkable last.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Step {
+pub(super) enum Move {
     Added,
     #[default]
     Waited,
@@ -61,7 +45,7 @@ pub(super) struct Change {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Cell {
     pub(super) length: u32,
-    pub(super) step: Step,
+    pub(super) last_move: Move,
     /// The symbols that were changed on their way to this end, and the first of them.
     pub(super) errors: u32,
     pub(super) first_error: Option<Change>,
@@ -85,15 +69,16 @@ pub(super) struct History {
     /// Whether it is a run of `ripple`, whose jumps count as retries.
     pub(super) jumps: bool,
     timetable: Option<Timetable>,
-    agreement: Agreement,
-    /// The iterations in a bin, or for a baseline the rounds.
-    pub(super) bin_width: u64,
-    bins: usize,
-    /// At the lower of a link's two directions.
-    counts: Vec<LinkCounts>,
-    /// The iterations run and the chunks agreed on, at the end of each bin.
-    pub(super) progress: Vec<(u64, u64)>,
-    pub(super) first_error: Option<DirectedLink>,
+    chunks: u64,
+    pub(super) agreement: Agreement,
+    pub(super) bins: Bins,
+    /// The bins as they stood a while after all links agreed on the whole protocol, if they still do.
+    pub(super) before_padding: Option<Bins>,
+    /// The iterations up to the last after which some link lacked a part of the protocol.
+    unfinished: u64,
+    pub(super) closing_errors: u64,
+    /// The link on which the first setback began, or until then the first with an error.
+    pub(super) first_trouble: Option<DirectedLink>,
     /// The first iteration in which some end did not simply add the right chunk.
     pub(super) first_setback: Option<u64>,
     /// The window around that setback.
@@ -104,22 +89,20 @@ pub(super) struct History {
 }
 
 impl History {
-    /// A run without iterations is taken to have so many `rounds`, until it has more.
-    pub(super) fn new(arena: &Arena<'_>, rounds: u64) -> Self {
-        let (network, timetable) = (arena.network(), arena.timetable().copied());
-        let length = timetable.map_or(rounds, |timetable| timetable.iterations()).max(1);
-        let (bin_width, ends) = (length.div_ceil(BINS), network.directed_link_count());
+    pub(super) fn new(arena: &Arena<'_>) -> Self {
+        let (network, ends) = (arena.network(), arena.network().directed_link_count());
         Self {
             network: network.clone(),
             names: Vec::new(),
             jumps: arena.parameters().is_some_and(|it| it.variant == Variant::Ripple),
-            timetable,
+            timetable: arena.timetable().copied(),
+            chunks: arena.chunks().map_or(0, |chunks| chunks.count() as u64),
             agreement: Agreement::new(network),
-            bin_width,
-            bins: length.div_ceil(bin_width) as usize,
-            counts: vec![LinkCounts::default(); ends],
-            progress: Vec::new(),
-            first_error: None,
+            bins: Bins::new(ends),
+            before_padding: None,
+            unfinished: 0,
+            closing_errors: 0,
+            first_trouble: None,
             first_setback: None,
             opening: Vec::new(),
             ending: VecDeque::new(),
@@ -133,7 +116,7 @@ impl History {
     }
 
     pub(super) fn counts(&self, link: DirectedLink) -> &LinkCounts {
-        &self.counts[link.min(self.network.reverse(link)).index()]
+        &self.bins.links[link.min(self.network.reverse(link)).index()]
     }
 
     /// The lower party's end of `link`, then the other.
@@ -165,12 +148,13 @@ impl History {
         sent: Symbols,
         heard: Symbols,
     ) {
-        self.first_error.get_or_insert(link);
+        self.first_trouble.get_or_insert(link);
         for offset in (0..Symbols::ROUNDS).filter(|&offset| sent.get(offset) != heard.get(offset)) {
             let round = round + u64::from(offset);
             let moment = self.timetable.and_then(|timetable| timetable.moment(round));
             self.count(link, moment.map_or(round, |moment| moment.iteration), Event::Error);
             if let Some(moment) = moment {
+                self.closing_errors += u64::from(moment.phase == Phase::Closing);
                 let (sent, heard) = (sent.get(offset), heard.get(offset));
                 let cell = &mut self.current[link.index()];
                 cell.errors = cell.errors.saturating_add(1);
@@ -179,34 +163,52 @@ impl History {
         }
     }
 
-    pub(super) fn note_iteration<P: Protocol>(&mut self, iteration: u64, parties: &[Party<P>]) {
+    /// Tells whether every end has only added a chunk, and all links agree.
+    pub(super) fn note_iteration<P: Protocol>(
+        &mut self,
+        iteration: u64,
+        parties: &[Party<P>],
+    ) -> bool {
         self.agreement.update(parties);
         let mut cells = vec![Cell::default(); self.current.len()];
         std::mem::swap(&mut cells, &mut self.current);
         for link in self.network.directed_links() {
             let (party, port) = self.network.destination(link);
             let (end, cell) = (parties[party.index()].link(port), &mut cells[link.index()]);
-            (cell.length, cell.step) = (end.length() as u32, step(&end, self.agreement.on(link)));
+            (cell.length, cell.last_move) =
+                (end.length() as u32, last_move(&end, self.agreement.on(link)));
             let reverse = self.network.reverse(link);
             if reverse < link {
-                let steps = [cell.step, cells[reverse.index()].step];
-                if steps.iter().any(|&step| step >= Step::Searched) {
+                let moves = [cell.last_move, cells[reverse.index()].last_move];
+                if moves.iter().any(|&it| it >= Move::Searched) {
                     self.count(link, iteration, Event::Search);
                 }
-                if steps.contains(&Step::Rewound) || steps.contains(&Step::Retried) {
+                if moves.contains(&Move::Rewound) || moves.contains(&Move::Retried) {
                     self.count(link, iteration, Event::Rewind);
                 }
             }
         }
         let agreed = self.agreement.everywhere() as u64;
-        self.progress.truncate((iteration / self.bin_width) as usize);
-        self.progress.push((iteration + 1, agreed));
+        self.bins.note_progress(iteration, agreed);
+        if agreed < self.chunks {
+            (self.unfinished, self.before_padding) = (iteration + 1, None);
+        } else if iteration == self.unfinished + self.unfinished / 4 + 4 {
+            self.before_padding = Some(self.bins.clone());
+        }
+        let is_well =
+            |cell: &Cell| cell.last_move == Move::Added && u64::from(cell.length) == agreed;
+        let is_calm = cells.iter().all(is_well);
         self.keep(Rc::new(Column { iteration, agreed, cells }));
+        is_calm
     }
 
     fn keep(&mut self, column: Rc<Column>) {
         if self.first_setback.is_none() && column.agreed <= column.iteration {
             self.first_setback = Some(column.iteration);
+            let cell = |link: &DirectedLink| column.cells[link.index()];
+            let troubled = self.network.directed_links().filter(|link| cell(link).errors > 0);
+            let worst = troubled.max_by_key(|link| cell(link).last_move);
+            self.first_trouble = worst.or(self.first_trouble);
             let lead_in =
                 self.ending.iter().filter(|old| old.iteration + LEAD_IN >= column.iteration);
             self.opening = lead_in.cloned().collect();
@@ -220,41 +222,22 @@ impl History {
         self.ending.push_back(column);
     }
 
-    /// Joins the bins in pairs until one has `time`.
-    fn reach(&mut self, time: u64) {
-        while time / self.bin_width >= self.bins as u64 {
-            self.bin_width *= 2;
-            for LinkCounts { bins, .. } in self.counts.iter_mut().filter(|it| !it.bins.is_empty()) {
-                let sum = |pair: &[[u16; 3]], kind: usize| {
-                    pair.iter().map(|bin| bin[kind]).fold(0, u16::saturating_add)
-                };
-                *bins = bins.chunks(2).map(|pair| [0, 1, 2].map(|kind| sum(pair, kind))).collect();
-                bins.resize(self.bins, [0; 3]);
-            }
-        }
-    }
-
     fn count(&mut self, link: DirectedLink, time: u64, kind: Event) {
-        self.reach(time);
-        let counts = &mut self.counts[link.min(self.network.reverse(link)).index()];
-        counts.totals[kind as usize] += 1;
-        counts.bins.resize(self.bins, [0; 3]);
-        let count = &mut counts.bins[(time / self.bin_width) as usize][kind as usize];
-        *count = count.saturating_add(1);
+        self.bins.count(link.min(self.network.reverse(link)), time, kind);
     }
 }
 
-fn step(end: &LinkView<'_>, shared: usize) -> Step {
+fn last_move(end: &LinkView<'_>, shared: usize) -> Move {
     let events = end.last_events();
     match events.exchange.filter(|exchange| !exchange.is_settled()) {
-        Some(exchange) if exchange.truncate_to().is_some() => Step::Jumped,
-        Some(_) => Step::Searched,
-        None if events.report == Some(Reported::Other) => Step::Dropped,
-        None if end.is_searching() && end.search().is_idle() => Step::Searched,
-        None if events.rewound => Step::Rewound,
-        None if !events.appended => Step::Waited,
-        None if end.length() > shared => Step::Strayed,
-        None if events.retried => Step::Retried,
-        None => Step::Added,
+        Some(exchange) if exchange.truncate_to().is_some() => Move::Jumped,
+        Some(_) => Move::Searched,
+        None if events.report == Some(Reported::Other) => Move::Dropped,
+        None if end.is_searching() && end.search().is_idle() => Move::Searched,
+        None if events.rewound => Move::Rewound,
+        None if !events.appended => Move::Waited,
+        None if end.length() > shared => Move::Strayed,
+        None if events.retried => Move::Retried,
+        None => Move::Added,
     }
 }

@@ -1,17 +1,23 @@
 //! One run, drawn as a page.
 
+mod bins;
 mod close_up;
 mod history;
 mod layout;
 mod map;
 mod overview;
+mod recording;
+mod steps;
 mod story;
+mod verdict;
 
 use std::fmt;
 use std::ops::ControlFlow;
 
 use askama::Template;
-use backstitch::{DirectedLink, LinkCode, Parameters, Part, Party, PartyId, Protocol, Symbols};
+use backstitch::{
+    DirectedLink, Gauge, LinkCode, Parameters, Part, Party, PartyId, Protocol, Search, Symbols,
+};
 use backstitch_scenario::{Scenario, Source};
 use backstitch_sim::{Observer, Outcome, Report, Simulation};
 use backstitch_workloads::Workload;
@@ -22,13 +28,21 @@ use close_up::CloseUp;
 use history::History;
 use map::Map;
 use overview::Overview;
+use recording::{CommitLog, Recording};
+use steps::Steps;
 
 /// A longer command, such as one with thousands of inputs, is left out.
 const LONGEST_COMMAND: usize = 4000;
+const SCRIPT: &str = concat!(
+    include_str!("../../browser/player/picture.js"),
+    include_str!("../../browser/player/link.js"),
+    include_str!("../../browser/player/controls.js"),
+);
 
 /// Watches one run, and draws it as an HTML page that needs no other file.
 ///
-/// Its memory follows the number of links and not the run's length, and the page's size neither.
+/// A reader can step through the stretches around its first setbacks. Its memory follows the number of
+/// links and not the run's length, and the page stays under 2 MB.
 /// [`RunPage::of`] takes any protocol's simulation, and [`RunPage::new`] a scenario:
 ///
 /// ```
@@ -50,6 +64,9 @@ pub struct RunPage<'a, P = Workload> {
     command: Option<String>,
     title: String,
     history: History,
+    /// A run with iterations has the first, and an open-ended run the second.
+    recording: Option<Recording>,
+    commits: Option<CommitLog>,
 }
 
 #[derive(Template)]
@@ -66,9 +83,15 @@ struct Page<'a, O> {
     /// Whether the variant checks its newest chunk by itself, and runs it again.
     retries: bool,
     jumps: bool,
+    has_flags: bool,
+    has_points: bool,
     is_baseline: bool,
     is_by_link: bool,
     without_output: usize,
+    why_incomplete: String,
+    steps: Steps,
+    /// The same for the script. They hold no text of the user's.
+    steps_json: String,
     map: Map,
     overview: Overview,
     close_ups: Vec<CloseUp>,
@@ -96,10 +119,16 @@ impl<'a, P: Protocol> RunPage<'a, P> {
     /// An observer for one trial of `simulation`, under any adversary. Pass it to
     /// [`Trial::run_observed`](backstitch_sim::Trial::run_observed).
     pub fn of(simulation: &'a Simulation<P>) -> Self {
-        let (arena, own_rounds) = (simulation.arena(), simulation.scheduled().rounds());
-        let rounds = simulation.open_ended().map_or(arena.rounds(), |_| own_rounds.max(1000));
-        let (history, title) = (History::new(&arena, rounds), "One run".to_owned());
-        Self { simulation, scenario: None, command: None, title, history }
+        let arena = simulation.arena();
+        Self {
+            simulation,
+            scenario: None,
+            command: None,
+            title: "One run".to_owned(),
+            history: History::new(&arena),
+            recording: arena.layout().map(|layout| Recording::new(layout, arena.network())),
+            commits: simulation.open_ended().map(|_| CommitLog::default()),
+        }
     }
 
     /// Sets the page's heading.
@@ -127,6 +156,16 @@ impl<'a, P: Protocol> RunPage<'a, P> {
     pub fn to_html(&self, seed: u64, report: &Report<P::Output>) -> String {
         let (arena, run) = (self.simulation.arena(), &self.history);
         let command = self.scenario.map_or(self.command.clone(), |it| it.working_command(seed));
+        let setup = self.simulation.setup();
+        let has_flags = arena.layout().is_some_and(|layout| !layout.part(Part::Flags).is_empty());
+        let map = Map::new(run, setup.filter(|_| has_flags).map(|setup| setup.tree()));
+        let steps = match (setup.zip(self.recording.as_ref()), &self.commits) {
+            (Some((setup, recording)), _) => {
+                Steps::of_iterations((run, &map), setup, recording, report)
+            }
+            (None, Some(commits)) => Steps::of_commits((run, &map), commits, report),
+            (None, None) => Steps::default(),
+        };
         let page = Page {
             title: self.title.clone(),
             seed,
@@ -138,12 +177,18 @@ impl<'a, P: Protocol> RunPage<'a, P> {
             slowdown: rounded(report.slowdown(), 3),
             retries: arena.layout().is_some_and(|layout| !layout.part(Part::Quick).is_empty()),
             jumps: run.jumps,
+            has_flags,
+            has_points: !run.jumps
+                && arena.parameters().is_some_and(|it| it.search == Search::MeetingPoints),
             is_by_link: self.simulation.link_codes().is_some(),
             is_baseline: self.simulation.baseline().is_some(),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
-            map: Map::new(run),
-            overview: Overview::new(run, report, arena.parameters().is_some()),
-            close_ups: CloseUp::all(run, report.outcome),
+            why_incomplete: verdict::why_incomplete(report, run.closing_errors),
+            overview: Overview::new(run, self.commits.as_ref(), report, setup.is_some()),
+            close_ups: CloseUp::all(run, &steps.all, report.outcome),
+            steps_json: serde_json::to_string(&steps.all).expect("steps serialize"),
+            steps,
+            map,
             command: command.filter(|command| command.len() <= LONGEST_COMMAND),
         };
         page.render().expect("the page's values always format")
@@ -153,14 +198,27 @@ impl<'a, P: Protocol> RunPage<'a, P> {
 impl<P: Protocol> Observer<P> for RunPage<'_, P> {
     #[inline]
     fn carried(&mut self, link: DirectedLink, round: u64, sent: Symbols, heard: Symbols) {
+        if let Some(recording) = &mut self.recording {
+            recording.carried(link, round, sent, heard);
+        }
         if sent != heard {
             self.history.note_errors(link, round, sent, heard);
+            if let Some(commits) = &mut self.commits {
+                commits.note_errors(link, sent, heard);
+            }
         }
     }
 
     fn iteration_ended(&mut self, iteration: u64, parties: &[Party<P>]) -> ControlFlow<()> {
-        self.history.note_iteration(iteration, parties);
+        let is_calm = self.history.note_iteration(iteration, parties);
+        if let Some(recording) = &mut self.recording {
+            recording.note_iteration(iteration, is_calm, &self.history, parties);
+        }
         ControlFlow::Continue(())
+    }
+
+    fn look(&mut self, round: u64, gauges: &dyn Fn(PartyId) -> Vec<Gauge>) -> Option<u64> {
+        Some(self.commits.as_mut()?.look(round, &self.history.network, gauges))
     }
 }
 

@@ -3,9 +3,12 @@
 use std::cmp::Reverse;
 
 use backstitch::DirectedLink;
+use backstitch_open_ended::rate_of_level;
 use backstitch_sim::Report;
 
-use super::history::{Event, History};
+use super::bins::{Bins, Event};
+use super::history::History;
+use super::recording::CommitLog;
 use crate::wording::counted;
 
 /// The time axis's length in the picture.
@@ -25,11 +28,14 @@ pub(super) struct Overview {
     pub(super) height: usize,
     /// What one bin spans, in words.
     pub(super) bin: String,
+    /// The iterations or rounds on the axis, and the iterations of padding that follow them.
+    pub(super) length: u64,
+    pub(super) padding: u64,
 }
 
 pub(super) struct Tick {
     pub(super) at: f64,
-    pub(super) value: u64,
+    pub(super) label: String,
 }
 
 pub(super) struct Chart {
@@ -66,16 +72,29 @@ pub(super) struct Marks {
 }
 
 impl Overview {
-    pub(super) fn new<O>(run: &History, report: &Report<O>, coded: bool) -> Self {
-        let (length, unit) =
+    pub(super) fn new<O>(
+        run: &History,
+        commits: Option<&CommitLog>,
+        report: &Report<O>,
+        coded: bool,
+    ) -> Self {
+        let (whole, unit) =
             if coded { (report.iterations, "iteration") } else { (report.rounds, "round") };
-        let length = length.max(1);
-        let charts = if coded { charts(&run.progress, report, length) } else { Vec::new() };
+        let length_of = |bins: &Bins| bins.progress.last().map_or(0, |&(time, _)| time);
+        // Padding is left out where it would take most of the axis.
+        let shorter = run.before_padding.as_ref().filter(|bins| 2 * length_of(bins) < whole);
+        let (bins, length) = shorter.map_or((&run.bins, whole.max(1)), |it| (it, length_of(it)));
+        let charts = match commits {
+            Some(log) => commit_charts(log, length),
+            None if coded => charts(&bins.progress, report, length),
+            None => Vec::new(),
+        };
         let top = charts.last().map_or(0, |chart| chart.top + chart.height + 14);
-        let rows = rows(run, top, length, coded);
+        let rows = rows(run, bins, top, length, coded);
         let height = top + rows.len() * ROW_HEIGHT;
         let ticks = ticks(length, 10, |value| scaled(value, length, WIDTH));
-        Self { charts, rows, ticks, height, bin: counted(run.bin_width, unit) }
+        let (bin, padding) = (counted(bins.width, unit), whole.saturating_sub(length));
+        Self { charts, rows, ticks, height, bin, length, padding }
     }
 }
 
@@ -104,13 +123,54 @@ fn charts<O>(progress: &[(u64, u64)], report: &Report<O>, length: u64) -> Vec<Ch
     ]
 }
 
-fn rows(run: &History, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
+/// The steps that all have committed, and the noise that they expect on a logarithmic scale.
+fn commit_charts(log: &CommitLog, length: u64) -> Vec<Chart> {
+    let stairs = |heights: Vec<f64>| {
+        let mut corners = Vec::<(f64, f64)>::new();
+        for (&(round, _), y) in log.changes.iter().zip(heights) {
+            let x = scaled(round.min(length), length, WIDTH);
+            corners.extend(corners.last().map(|&(_, before)| (x, before)));
+            corners.push((x, y));
+        }
+        corners.extend(corners.last().map(|&(_, last)| (WIDTH, last)));
+        corners.dedup();
+        corners.iter().map(|(x, y)| format!("{x},{y} ")).collect()
+    };
+    let standings = || log.changes.iter().map(|(_, standing)| standing);
+    let most = standings().map(|it| it.steps).max().unwrap_or(0).max(1);
+    let step_y = |steps| scaled(most - steps, most, 150.0);
+    let committed = Chart {
+        title: "committed",
+        class: "agreed",
+        top: 8,
+        height: 150,
+        ticks: ticks(most, 5, step_y),
+        points: stairs(standings().map(|it| step_y(it.steps)).collect()),
+        level: None,
+    };
+    let highest = standings().map(|it| it.level).min().unwrap_or(0);
+    let rungs = (standings().map(|it| it.level).max().unwrap_or(0) - highest).max(1);
+    let level_y = |level| scaled(level - highest, rungs, 90.0);
+    let tick = |level| Tick { at: level_y(level), label: format!("{:.1e}", rate_of_level(level)) };
+    let levels = Chart {
+        title: "noise expected",
+        class: "lost",
+        top: 158 + CHART_GAP,
+        height: 90,
+        ticks: (highest..=highest + rungs).step_by(rungs.div_ceil(3) as usize).map(tick).collect(),
+        points: stairs(standings().map(|it| level_y(it.level)).collect()),
+        level: None,
+    };
+    vec![committed, levels]
+}
+
+fn rows(run: &History, shown: &Bins, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
     let mut links: Vec<_> = run.links().collect();
     links.sort_by_key(|&link| Reverse(run.counts(link).totals));
     links.truncate(MOST_LINKS);
     links.sort();
     let bins = |link: DirectedLink, kind: Event| {
-        run.counts(link).bins.iter().map(move |counts| u32::from(counts[kind as usize]))
+        shown.links[link.index()].bins.iter().map(move |counts| u32::from(counts[kind as usize]))
     };
     let lanes: &[_] = match coded {
         true => &[
@@ -124,7 +184,7 @@ fn rows(run: &History, top: usize, length: u64, coded: bool) -> Vec<LinkRow> {
         let most = links.iter().flat_map(|&link| bins(link, kind)).max().unwrap_or(0).max(1);
         let mut paths = vec![String::new(); SHADES as usize];
         for (bin, count) in (0..).zip(bins(link, kind)).filter(|&(_, count)| count > 0) {
-            let edge = |bin: u64| scaled((bin * run.bin_width).min(length), length, WIDTH);
+            let edge = |bin: u64| scaled((bin * shown.width).min(length), length, WIDTH);
             let (left, right) = (edge(bin), edge(bin + 1));
             let shade = (SHADES * count).div_ceil(most) as usize - 1;
             paths[shade] += &format!("M{left} {y}H{right}v{height}H{left}z");
@@ -164,5 +224,5 @@ fn scaled(value: u64, most: u64, room: f64) -> f64 {
 fn ticks(most: u64, gaps: u64, place: impl Fn(u64) -> f64) -> Vec<Tick> {
     let mut steps = (0..19).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
     let step = steps.find(|step| most / step <= gaps).unwrap_or(most);
-    (0..=most / step).map(|n| Tick { at: place(n * step), value: n * step }).collect()
+    (0..=most / step).map(|n| Tick { at: place(n * step), label: (n * step).to_string() }).collect()
 }

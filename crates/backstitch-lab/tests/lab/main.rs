@@ -10,6 +10,7 @@ mod random_plans;
 mod report;
 mod resume;
 mod run_page;
+mod run_steps;
 mod shards;
 mod time;
 mod upgrade;

@@ -73,7 +73,7 @@ fn the_page_tells_of_a_repair_by_the_names_given() {
     let html = page.to_html(1, &report);
     for part in [
         "<h1>&#60;mine&#62;\u{fffd}</h1>",
-        "A bit on its way from party &#60;Ann&#62; to party Bob was flipped in the simulate phase.",
+        "noise flips a bit on its way from party &#60;Ann&#62; to party Bob.",
         "All links agree again",
     ] {
         assert!(html.contains(part), "{part}");

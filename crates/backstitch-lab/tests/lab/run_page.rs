@@ -5,19 +5,27 @@ use std::fs;
 use backstitch_lab::RunPage;
 use backstitch_scenario::{Request, Scenario};
 
-const MOST_BYTES: usize = 250_000;
+const MOST_BYTES: usize = 2_000_000;
 
 fn page(request: &Request) -> String {
-    let scenario = Scenario::load(request).unwrap();
-    let mut page = RunPage::new(&scenario);
-    let report = scenario.run_observed(1, &mut page).unwrap();
-    page.to_html(1, &report)
+    seeded_page(request, 1)
 }
 
-fn noisy(topology: &str, protocol: &str, noise: &str) -> Request {
+fn seeded_page(request: &Request, seed: u64) -> String {
+    let scenario = Scenario::load(request).unwrap();
+    let mut page = RunPage::new(&scenario);
+    let report = scenario.run_observed(seed, &mut page).unwrap();
+    page.to_html(seed, &report)
+}
+
+pub(crate) fn noisy(topology: &str, protocol: &str, noise: &str) -> Request {
     let mut request = Request::new(topology, protocol);
     request.noise = noise.to_owned();
     request
+}
+
+pub(crate) fn set(request: &mut Request, settings: &[(&str, &str)]) {
+    settings.iter().for_each(|(name, value)| request.set(name, value).unwrap());
 }
 
 /// The length and the kind of each cell in the first close-up's row for one end of a link.
@@ -49,7 +57,9 @@ fn one_error_shows_as_a_search_on_its_link_and_a_rewind_on_the_next() {
         ["3 added", "4 added", "5 added", "4 rewound", "5 added"]
     );
     for part in [
-        "<th>iteration 4</th><td>A bit on its way from party 0 to party 1 was flipped in the simulate",
+        "<th>iteration 4</th><td>Every link runs chunk 5 of ",
+        "while noise flips a bit on its way from party 0 to party 1.",
+        "each end has enough votes, and goes back to the meeting point at 4 chunks (exchange 1).",
         "Between parties 1 and 2, a rewind drops a chunk.",
         "<th>iteration 6</th><td>All links agree again",
         "parties 0 and 1: 1 error, 1 iteration of search, 0 rewinds",
@@ -85,6 +95,7 @@ fn the_page_stays_light_for_a_long_run_a_large_network_and_a_dense_one() {
         let html = page(&request);
         assert!(html.len() < MOST_BYTES, "{topology}: {} bytes", html.len());
         assert!(html.contains("with most errors") && html.contains("The last iterations"));
+        assert!(html.contains("is cut short") && html.contains("They leave out"), "{topology}");
     }
 }
 
@@ -104,4 +115,42 @@ fn names_stay_text() {
     let labels = map.descendants().filter(|node| node.has_tag_name("text"));
     let labels: Vec<_> = labels.filter_map(|label| label.text()).collect();
     assert_eq!(labels, ["<q>", "\" q=\"1", "</title><q>", "&lt;\u{fffd}"]);
+}
+
+fn story(html: &str) -> &str {
+    html.split_once("<table class=\"story\">").unwrap().1.split_once("</table>").unwrap().0
+}
+
+#[test]
+fn a_run_that_the_closing_rounds_end_does_not_blame_its_iterations() {
+    let mut request = noisy("ring:6", "mix:300", "flip:2e-3");
+    (request.scheme, request.tolerate) = ("swift".to_owned(), Some("2e-3".to_owned()));
+    set(&mut request, &[("ending", "unproved")]);
+    let html = seeded_page(&request, 70850681475722);
+    assert!(html.contains("but the closing rounds failed under") && !html.contains("ran out"));
+    request.iterations = Some(20);
+    assert!(page(&request).contains("The iterations ran out"));
+}
+
+#[test]
+fn the_story_of_a_long_search_has_its_jump_and_says_what_it_skips() {
+    let mut request = noisy("line:3", "mix:200", "doubling:40");
+    (request.scheme, request.iterations) = ("paper".to_owned(), Some(120));
+    let html = page(&request);
+    for part in ["goes back to the meeting point", "are left out here", "All links agree again"] {
+        assert!(story(&html).contains(part), "{part}");
+    }
+    request.noise = "flip:0.1".to_owned();
+    assert!(story(&page(&request)).contains("end here, before all links agree again"));
+}
+
+#[test]
+fn padding_does_not_take_over_the_time_axis() {
+    let mut request = noisy("line:3", "mix:200", "link:2");
+    request.scheme = "paper".to_owned();
+    let chunks = Scenario::load(&request).unwrap().run(1).unwrap().chunks;
+    let html = page(&request);
+    let axis = html.split_once("data-length=\"").unwrap().1.split_once('"').unwrap().0;
+    assert!((chunks..2 * chunks).contains(&axis.parse().unwrap()), "{axis} for {chunks}");
+    assert!(html.contains("iterations are only padding, and are left out"));
 }

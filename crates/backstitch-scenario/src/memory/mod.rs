@@ -18,6 +18,10 @@ pub use purpose::{Memory, Purpose, Work};
 /// What an error about memory gives as [its option](ScenarioError::option).
 pub const OPTION: &str = "limit";
 
+/// The memory at which the page of a run stops keeping iterations in full.
+#[doc(hidden)]
+pub const PAGE_RECORDING_BYTES: usize = 32 << 20;
+
 /// Judges a generator by its name. What other limits refuse is left to them.
 pub(crate) fn check_before_building(
     request: &Request,

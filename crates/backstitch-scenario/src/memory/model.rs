@@ -8,7 +8,7 @@ use backstitch::{BaselineParty, PORT_BYTES, Party, Runner};
 use backstitch_protocol::Rewindable;
 use backstitch_workloads::{Dimensions, Workload};
 
-use super::{Memory, Purpose, Work};
+use super::{Memory, PAGE_RECORDING_BYTES, Purpose, Work};
 
 /// The program, its libraries and its stack.
 const PROGRAM: f64 = 25e6;
@@ -169,11 +169,16 @@ impl Sizes {
         let filled = self.coded.map_or(0.0, |coded| self.ends * coded.tape_bytes);
         let tapes = (2.0 * self.protocol.bits as f64 / 8.0).max(filled);
         let monitor = 380.0 * self.ends + 120.0 * self.parties + tapes + self.noiseless();
-        // A page keeps up to 60 iterations in full, and 140 bins for each link.
+        // A page keeps the moves of up to 60 iterations, and twice 140 bins for each link.
         let iterations = self.coded.map(|coded| coded.iterations);
         let kept = 16.0 * iterations.unwrap_or(0.0).min(60.0)
-            + 3.0 * iterations.unwrap_or(140.0).min(140.0);
-        let page = self.ends * (96.0 + kept);
+            + 6.0 * iterations.unwrap_or(140.0).min(140.0);
+        // It also keeps some iterations in full: each end's state, and 48 bytes for 64 slots.
+        let recording = self.coded.map_or(0.0, |coded| {
+            let take = 300.0 * self.ends + 1.5 * coded.recorded_bits / coded.iterations.max(1.0);
+            (coded.iterations * take).min(PAGE_RECORDING_BYTES as f64) + 5.0 * take
+        });
+        let page = self.ends * (160.0 + kept) + recording;
         f64::from(purpose.monitor) * monitor + f64::from(purpose.page) * page
     }
 

@@ -1,7 +1,7 @@
 //! One link's part in the potential: what its two ends believed, against what was true. The
 //! link's own potential is that of the paper's Appendix A.3.
 
-use backstitch::link_model::truly_match;
+use backstitch::link_model::true_matches;
 use backstitch::{Conditions, DirectedLink, LinkEvents, LinkView, Network, Reported};
 use backstitch_meeting_points::{End, FIELDS, Point};
 
@@ -147,10 +147,8 @@ impl LinkState {
 
     /// What `end` would find in the next exchange with a perfect hash and no noise.
     fn truth(&self, end: usize) -> Truth {
-        let [mine, theirs] = [self.sides[end], self.sides[1 - end]];
-        let (own, sent) =
-            (mine.search.counterparts(mine.length), theirs.search.subjects(theirs.length));
-        Truth(std::array::from_fn(|field| truly_match(own[field], sent[field], self.common)))
+        let [own, other] = [self.sides[end], self.sides[1 - end]].map(|it| (it.search, it.length));
+        Truth(true_matches(own, other, self.common))
     }
 }
 

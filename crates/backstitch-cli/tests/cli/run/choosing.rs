@@ -126,7 +126,7 @@ fn a_run_of_ripple_is_advised_checked_drawn_recorded_and_shrunk() {
     assert_eq!([&result["scheme"], &result["check"]], [&json!("ripple"), &json!("passed")]);
     assert_eq!(json(&folder, "replay a.run")["as_recorded"], true);
     let page = String::from_utf8(folder.read("a.html")).unwrap();
-    assert!(page.contains("an end jumps back") && !page.contains("meeting point"));
+    assert!(page.contains("jump back and fall silent") && !page.contains("meeting point"));
 
     let failed = folder.json(&format!("{run} --tolerate delete:1e-3 --record b.run"), 1);
     assert!(failed["errors"].as_u64().unwrap() > 1 && failed["frame_rounds"] == 0);

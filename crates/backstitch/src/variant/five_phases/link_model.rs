@@ -27,9 +27,12 @@ pub fn parts_hit(errors: u16) -> impl Iterator<Item = Part> {
     parts.filter(move |(bit, _)| errors >> bit & 1 == 1).map(|(_, part)| part)
 }
 
-/// Whether a perfect hash finds two subjects equal, if their transcripts share `common` chunks.
-pub fn truly_match(own: Subject, received: Subject, common: usize) -> bool {
-    own == received && !matches!(own, Subject::Prefix(length) if length > common)
+/// The fields of the next exchange that a perfect hash matches at one end. Each end is given as its
+/// search and its transcript's length, and the transcripts share `common` chunks.
+pub fn true_matches(own: (End, usize), other: (End, usize), common: usize) -> [bool; FIELDS] {
+    let (own, sent) = (own.0.counterparts(own.1), other.0.subjects(other.1));
+    let is_shared = |subject| !matches!(subject, Subject::Prefix(length) if length > common);
+    core::array::from_fn(|field| own[field] == sent[field] && is_shared(own[field]))
 }
 
 /// A link between two iterations.
@@ -98,10 +101,9 @@ impl LinkModel {
 
     /// The fields, and the probe, that will match at `end` if they arrive.
     pub fn matching(&self, end: usize) -> u16 {
-        let own = self.ends[end].counterparts(self.lengths[end]);
-        let sent = self.ends[1 - end].subjects(self.lengths[1 - end]);
-        let bit = |field| u16::from(truly_match(own[field], sent[field], self.common)) << field;
-        let fields: u16 = (0..FIELDS).map(bit).sum();
+        let [own, other] = [end, 1 - end].map(|end| (self.ends[end], self.lengths[end]));
+        let matches = true_matches(own, other, self.common);
+        let fields: u16 = (0..FIELDS).map(|field| u16::from(matches[field]) << field).sum();
         if self.probes(end) && fields & 0b11 == 0b11 { fields | PROBE } else { fields }
     }
 
