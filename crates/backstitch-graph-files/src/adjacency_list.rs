@@ -46,7 +46,7 @@ pub(crate) fn parse(text: &str, limits: &Limits) -> Result<RawGraph> {
         name.contains([',', ';']) && name.split([',', ';']).all(|part| roster.contains(part.trim()))
     };
     if let Some(list) = roster.ids().find(is_list).map(excerpt) {
-        let cause = format!("`{list}` seems to be several neighbours; give each a cell of its own");
+        let cause = format!("`{list}` seems to be several neighbours in one cell");
         return Err(InputError::new(cause));
     }
     roster.finish(raw_graph, text)

@@ -29,13 +29,27 @@ enum Order {
     Number,
 }
 
-pub(crate) fn recognise(text: &str) -> Option<Format> {
-    // Without sizes, nothing sets the other kinds apart from an edge list.
-    let is_konect =
-        |kind: &str| kind == "bip" || kind.ends_with("sym") && konect_sizes(text).is_some();
-    match &banner(text)[..] {
-        [first, ..] if first == "matrixmarket" => Some(Format::MatrixMarket),
-        [kind] | [kind, _] if is_konect(kind) => Some(Format::Konect),
+/// Without sizes, most of these files are plain edge lists too. They are left to that reader if
+/// the user has named the columns, or if their rows do not look as their banner promises.
+pub(crate) fn recognise(text: &str, has_columns: bool) -> Option<Format> {
+    let banner = banner(text);
+    let says = |word: &str| banner.iter().any(|other| other == word);
+    match &banner[..] {
+        [first, ..] if first == "matrixmarket" => {
+            let has_sizes =
+                first_numbers(&mut Rows::of_numbers(text)).is_ok_and(|row| row.1.len() == 3);
+            let is_commented = !has_columns && commented_sizes(text).is_some();
+            (has_sizes || is_commented || says("array")).then_some(Format::MatrixMarket)
+        }
+        [kind] | [kind, _] if ["sym", "asym", "bip"].contains(&&**kind) => {
+            let rows = Vec::from_iter(Rows::of_numbers(text).take(2).flatten());
+            let is_link = |row: &Row| {
+                row.cells().len() == rows[0].cells().len()
+                    && row.cells().iter().take(2).all(|cell| whole_number(cell).is_ok())
+            };
+            let is_declared = kind == "bip" || says("dynamic") || konect_sizes(text).is_some();
+            (is_declared || !has_columns && rows.iter().all(is_link)).then_some(Format::Konect)
+        }
         _ => None,
     }
 }
@@ -55,26 +69,57 @@ pub(crate) fn matrix_market(text: &str, limits: &Limits) -> Result<RawGraph> {
             "Matrix Market's dense `array` format is not read; save the matrix as `coordinate`",
         ));
     }
-    let mut rows = Rows::new(text);
-    let (line, sizes) = first_numbers(&mut rows)?;
-    let [height, width, entries] = sizes[..] else {
-        return Err(InputError::new("Matrix Market needs the line `rows columns entries` here")
-            .at_line(line));
+    let read = |(line, [height, width, entries]): (usize, [u64; 3]), order, rows| {
+        let sides = (height != width).then_some(["row ", "column "]);
+        let order = if sides.is_some() { Order::Mention } else { order };
+        let (nodes, links) = (Some([height, width]), Some(entries));
+        let third = if says("complex") { "real" } else { "weight" };
+        let raw_graph = Declared { line, nodes, links, sides, order }.read(rows, third, limits)?;
+        Ok(RawGraph { directed: says("general") && sides.is_none(), ..raw_graph })
     };
-    let (sides, order) = match height == width {
-        true => (None, Order::MentionInSizes),
-        false => (Some(["row ", "column "]), Order::Mention),
-    };
-    let declared =
-        Declared { line, nodes: Some([height, width]), links: Some(entries), sides, order };
-    let mut raw_graph =
-        declared.read(rows, if says("complex") { "real" } else { "weight" }, limits)?;
-    raw_graph.directed = says("general") && sides.is_none();
-    Ok(raw_graph)
+    let mut rows = Rows::of_numbers(text);
+    let commented = commented_sizes(text).map(|sizes| read(sizes, Order::Mention, rows.clone()));
+    let sizes = first_numbers(&mut rows).and_then(|(line, sizes)| {
+        let cause = "Matrix Market needs the line `rows columns entries` here";
+        Ok((line, sizes.try_into().map_err(|_| InputError::new(cause).at_line(line))?))
+    });
+    match (commented, sizes) {
+        (Some(read @ Ok(_)), _) | (Some(read), Err(_)) => read,
+        (_, sizes) => read(sizes?, Order::MentionInSizes, rows),
+    }
+}
+
+/// People comment the line of sizes out, so that readers of edge lists skip it.
+fn commented_sizes(text: &str) -> Option<(usize, [u64; 3])> {
+    comments(text).filter_map(|(line, numbers)| Some((line, numbers?.try_into().ok()?))).last()
+}
+
+/// The second line, if it is `% links nodes nodes`.
+fn konect_sizes(text: &str) -> Option<(usize, Vec<u64>)> {
+    let (line, sizes) = comments(text).nth(1)?;
+    Some((line, sizes.filter(|sizes| matches!(sizes.len(), 2 | 3))?))
+}
+
+/// The line of each comment above the first row, and its numbers if it has nothing else.
+fn comments(text: &str) -> impl Iterator<Item = (usize, Option<Vec<u64>>)> {
+    let lines = (1..).zip(text.lines().map(str::trim)).filter(|(_, text)| !text.is_empty());
+    lines.take_while(|(_, text)| text.starts_with(['%', '#'])).map(|(line, text)| {
+        let words = text.trim_start_matches(['%', '#']).split_whitespace();
+        (line, words.take(4).map(|word| word.parse().ok()).collect())
+    })
 }
 
 pub(crate) fn konect(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let kind = banner(text).into_iter().next().unwrap_or_default();
+    let (banner, rows) = (banner(text), Rows::of_numbers(text));
+    let kind = banner.first().map_or("", String::as_str);
+    let removes = |row: &Row| row.cells().get(2).is_some_and(|cell| cell.starts_with('-'));
+    if banner.get(1).is_some_and(|weights| weights == "dynamic")
+        && let Some(row) = rows.clone().flatten().find(removes)
+    {
+        let cause = "this row of a dynamic KONECT file removes a link, and changes over time are \
+                     not read; save the graph as it is at one time";
+        return Err(InputError::new(cause).at_line(row.line()));
+    }
     let mut declared =
         Declared { sides: (kind == "bip").then_some(["left ", "right "]), ..Declared::default() };
     if let Some((line, sizes)) = konect_sizes(text) {
@@ -82,22 +127,13 @@ pub(crate) fn konect(text: &str, limits: &Limits) -> Result<RawGraph> {
         let nodes = if kind == "bip" { nodes } else { [nodes[0].max(nodes[1]); 2] };
         declared = Declared { line, nodes: Some(nodes), links: Some(sizes[0]), ..declared };
     }
-    let mut raw_graph = declared.read(Rows::new(text), "weight", limits)?;
-    raw_graph.directed = kind == "asym";
-    Ok(raw_graph)
-}
-
-/// The second line, if it is `% links nodes nodes`.
-fn konect_sizes(text: &str) -> Option<(usize, Vec<u64>)> {
-    let (line, sizes) =
-        (1..).zip(text.lines()).filter(|(_, text)| !text.trim().is_empty()).nth(1)?;
-    let sizes =
-        sizes.trim().strip_prefix('%')?.split_whitespace().take(4).map(|word| word.parse().ok());
-    Some((line, sizes.collect::<Option<Vec<_>>>().filter(|sizes| matches!(sizes.len(), 2 | 3))?))
+    // Programs that read such a file as an edge list ask for its third column by number.
+    let third = if kind != "bip" && declared.nodes.is_none() { "3" } else { "weight" };
+    Ok(RawGraph { directed: kind == "asym", ..declared.read(rows, third, limits)? })
 }
 
 pub(crate) fn counted_edge_list(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let mut rows = Rows::new(text);
+    let mut rows = Rows::of_numbers(text);
     let (line, mut counts) = first_numbers(&mut rows)?;
     let is_lone = |row: Result<Row>| row.is_ok_and(|row| row.cells().len() == 1);
     if counts.len() == 1 && rows.clone().next().is_some_and(is_lone) {
@@ -139,7 +175,7 @@ impl Declared {
         let found = raw_graph.links.len() as u64;
         if let Some(links) = self.links.filter(|&links| links != found) {
             let cause = format!("this line declares {links} links, but the file has {found}");
-            return Err(broken(cause).at_line(self.line));
+            return Err(InputError::new(cause).at_line(self.line));
         }
         let first = u64::from(mentioned.iter().all(|&(_, number)| number > 0));
         if first == 0 && self.nodes.is_some() {
@@ -147,7 +183,7 @@ impl Declared {
                 let cause = format!(
                     "this line declares {last} nodes, but there are links to both 0 and {last}"
                 );
-                return Err(broken(cause).at_line(self.line));
+                return Err(InputError::new(cause).at_line(self.line));
             }
             raw_graph.note("the nodes were taken to be numbered from 0");
         }
@@ -177,11 +213,11 @@ impl Declared {
         let [source, target] = [0, 1].map(|column| {
             let cell =
                 row.cells().get(column).ok_or_else(|| InputError::new("a link needs two ends"))?;
-            let number = whole_number(cell).map_err(broken)?;
+            let number = whole_number(cell)?;
             let (line, most) = (self.line, self.nodes.map_or(u64::MAX, |nodes| nodes[column]));
             if number > most {
                 let cause = format!("there is no node {number}: line {line} declares {most}");
-                return Err(broken(cause));
+                return Err(InputError::new(cause));
             }
             let side = if self.sides.is_some() { column } else { 0 };
             let index = mentioned.insert_full((side, number)).0;
@@ -189,9 +225,4 @@ impl Declared {
         });
         Ok([source?, target?])
     }
-}
-
-fn broken(cause: impl std::fmt::Display) -> InputError {
-    let advice = "mend the file, or give `--format edge-list` if each row is a link";
-    InputError::new(format!("{cause}; {advice}"))
 }

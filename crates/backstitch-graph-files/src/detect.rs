@@ -5,6 +5,7 @@ use std::path::Path;
 use backstitch_input::Rows;
 
 use crate::graph_file::RawGraph;
+use crate::refusal::{Reading, Refusal};
 use crate::{
     Format, GraphFile, InputError, Limits, ReadOptions, Result, adjacency_list, coordinates, dot,
     edge_list, foreign, gml, graphml, json, metis,
@@ -19,12 +20,15 @@ pub(crate) fn parse(
     if text.trim().is_empty() {
         return Err(InputError::new("the file is empty"));
     }
-    let file = File { text, options, limits };
-    let (format, raw_graph) = match options.format {
-        Some(format) => file.read_as(format)?,
-        None => file.read_by_content(&extension(path))?,
+    let read = |options: &ReadOptions| {
+        let file = File { text, options, limits };
+        let (format, raw_graph) = match options.format {
+            Some(format) => file.read_as(format)?,
+            None => file.read_by_content(&extension(path))?,
+        };
+        Ok(GraphFile::new(format, raw_graph)?)
     };
-    GraphFile::new(format, raw_graph)
+    read(options).map_err(|refusal: Refusal| refusal.advise(options, read))
 }
 
 /// In lower case, and without a `.gz` behind it.
@@ -41,11 +45,11 @@ struct File<'a> {
 }
 
 impl File<'_> {
-    fn read_as(&self, format: Format) -> Result<(Format, RawGraph)> {
+    fn read_as(&self, format: Format) -> Result<(Format, RawGraph), Refusal> {
         let &Self { text, options, limits } = self;
         let raw_graph = match format {
-            Format::EdgeList => edge_list::parse(text, options, limits),
-            Format::Json => json::parse(text, options.columns.as_ref(), limits),
+            Format::EdgeList => Ok(edge_list::parse(text, options, limits)?),
+            Format::Json => Ok(json::parse(text, options.columns.as_ref(), limits)?),
             _ if options.columns.is_some() => Err(InputError::new(format!(
                 "`--columns` is for edge lists and JSON, but the file is read as {format}"
             ))),
@@ -61,7 +65,7 @@ impl File<'_> {
         Ok((format, raw_graph?))
     }
 
-    fn read_by_content(&self, extension: &str) -> Result<(Format, RawGraph)> {
+    fn read_by_content(&self, extension: &str) -> Result<(Format, RawGraph), Refusal> {
         let claimed = Format::of_extension(extension);
         let (format, mut raw_graph) = match (self.opening(), claimed) {
             // A damaged DOT file may well hold `graph [`.
@@ -69,12 +73,21 @@ impl File<'_> {
                 Ok(read) if !read.1.names.is_empty() => read,
                 _ => self.read_as(Format::Dot)?,
             },
+            (Some(Format::Json), _) if self.has_header_on_line_two() => {
+                self.read_as(Format::Json).map_err(|_| {
+                    let seen = "a table seems to start here, below a line of JSON";
+                    Refusal::new(seen).at_line(2).suggesting([Reading::Format(Format::EdgeList)])
+                })?
+            }
             (Some(format), _) => self.read_as(format)?,
             (None, Some(format @ (Format::GraphMl | Format::Gml | Format::Dot | Format::Json))) => {
                 self.read_as(format).or_else(|error| self.misnamed_edge_list().ok_or(error))?
             }
-            (None, _) if self.options.columns.is_some() && extension == "sif" => {
-                self.read_as(Format::EdgeList)?
+            (None, _) if extension == "sif" && self.options.columns.is_none() => {
+                // Under `--columns`, a row with several targets would lose all but the first.
+                let are_triples = Rows::new(self.text).flatten().all(|row| row.cells().len() == 3);
+                let reading = are_triples.then_some(Reading::Columns([0, 2]));
+                return Err(Refusal::from(foreign::not_read("SIF")).suggesting(reading));
             }
             (None, _) => {
                 foreign::refuse(self.text, extension)?;
@@ -104,19 +117,24 @@ impl File<'_> {
             () if json::recognise(text) => Some(Format::Json),
             () if dot::recognise(text) => Some(Format::Dot),
             () if gml::recognise(text) => Some(Format::Gml),
-            () => coordinates::recognise(text),
+            () => coordinates::recognise(text, self.options.columns.is_some()),
         }
+    }
+
+    fn has_header_on_line_two(&self) -> bool {
+        let line = self.text.lines().nth(1).filter(|line| !line.contains(['{', '[', ':']));
+        Rows::new(line.unwrap_or_default()).flatten().any(|row| edge_list::is_plain_header(&row))
     }
 
     /// Reads a format without an opening. A first row of counts is believed if the rest bears it
     /// out, or if the extension says so.
-    fn read_rows(&self, claimed: Option<Format>) -> Result<(Format, RawGraph)> {
+    fn read_rows(&self, claimed: Option<Format>) -> Result<(Format, RawGraph), Refusal> {
         if self.options.columns.is_some() {
             return self.read_as(Format::EdgeList);
         } else if claimed == Some(Format::AdjacencyList) {
             return self.read_as(Format::AdjacencyList);
         }
-        let mut rows = Rows::new(self.text).map_while(Result::ok).map(|row| {
+        let mut rows = Rows::of_numbers(self.text).map_while(Result::ok).map(|row| {
             row.cells().iter().map(|cell| cell.parse().ok()).collect::<Option<Vec<u64>>>()
         });
         let counts = rows.next().flatten().unwrap_or_default();
@@ -141,8 +159,8 @@ impl File<'_> {
     /// Almost any text can be read as an edge list, so against its extension a file must be a
     /// convincing one: without markup, and with links that meet.
     fn misnamed_edge_list(&self) -> Option<(Format, RawGraph)> {
-        let read = foreign::refuse(self.text, "").and_then(|()| self.read_rows(None));
-        read.ok().filter(|(_, RawGraph { names, links, .. })| {
+        let read = foreign::refuse(self.text, "").ok().and_then(|()| self.read_rows(None).ok());
+        read.filter(|(_, RawGraph { names, links, .. })| {
             let has_markup = names.iter().any(|name| name.contains(['<', '>', '[', ']', '{', '}']));
             !has_markup && links.len() > 1 && names.len() <= links.len() + 1
         })

@@ -27,7 +27,7 @@ const FOREIGN: [(&str, &[&str], &[&str]); 19] = [
 
 pub(crate) fn not_read(name: &str) -> InputError {
     InputError::new(format!(
-        "the {name} format is not read; save the graph as GraphML, GML, DOT, node-link JSON or an edge list"
+        "this looks like the {name} format, which is not read; save the graph as GraphML, GML, DOT, node-link JSON or an edge list"
     ))
 }
 
@@ -50,9 +50,6 @@ pub(crate) fn refuse(text: &str, extension: &str) -> Result<()> {
     match known {
         Some((name, ..)) => Err(not_read(name)),
         None if is_all_graph6() => Err(not_read("graph6 or sparse6")),
-        None if extension == "sif" => Err(InputError::new(
-            "the SIF format is not read; if each row is `node type node`, give `--columns 1,3`",
-        )),
         None => Ok(()),
     }
 }

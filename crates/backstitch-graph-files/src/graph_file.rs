@@ -19,9 +19,9 @@ pub(crate) struct RawGraph {
     pub(crate) attributes: Attributes,
     pub(crate) directed: bool,
     pub(crate) notes: Vec<String>,
-    /// A possible reason, should the graph prove disconnected.
+    /// What else to point out, should the graph prove disconnected.
     pub(crate) hint: Option<String>,
-    /// How the file was probably misread, should the graph prove disconnected.
+    /// A sign that the file was misread, should the graph prove disconnected.
     pub(crate) suspicion: Option<&'static str>,
     /// The nodes that only hold others, in a drawing.
     pub(crate) groups: Vec<u32>,
@@ -214,15 +214,14 @@ impl GraphFile {
         let (nodes, count) = (self.names().len(), self.component_count());
         let [first, apart] = [0, apart].map(|node| excerpt(&self.graph.names[node]));
         let advice = match self.graph.suspicion {
-            Some(suspicion) => format!(
-                "it looks misread: {suspicion}; name the columns of the ends with `--columns A,B`"
-            ),
+            Some(sign) => format!("; it looks misread, since {sign}"),
+            None if largest == 1 => String::new(),
             None => format!(
-                "`--largest-component` keeps the largest, with {largest} of its {nodes} nodes"
+                "; `--largest-component` keeps the largest, with {largest} of its {nodes} nodes"
             ),
         };
         let mut cause = format!(
-            "the graph is not connected: it has {count} components, and no path leads from `{first}` to `{apart}`; {advice}"
+            "the graph is not connected: it has {count} components, and no path leads from `{first}` to `{apart}`{advice}"
         );
         cause.extend(self.graph.hint.iter().map(|hint| format!(" ({hint})")));
         self.path.iter().fold(InputError::new(cause), InputError::in_file)

@@ -17,6 +17,7 @@ mod json;
 mod metis;
 mod named_network;
 mod options;
+mod refusal;
 mod roster;
 
 use std::path::Path;
@@ -25,6 +26,8 @@ use backstitch_input::Limit;
 pub use backstitch_input::{InputError, Limits};
 use backstitch_network::{Generator, GeneratorError};
 
+#[doc(hidden)] // For tables of rates.
+pub use edge_list::named_ends;
 pub use format::Format;
 pub use graph_file::GraphFile;
 pub use named_network::NamedNetwork;

@@ -24,6 +24,11 @@ pub struct ReadOptions {
 pub struct Columns([String; 2]);
 
 impl Columns {
+    /// The columns at these positions from 0.
+    pub(crate) fn at(positions: [usize; 2]) -> Self {
+        Self(positions.map(|position| (position + 1).to_string()))
+    }
+
     pub(crate) fn names(&self) -> [&str; 2] {
         [&self.0[0], &self.0[1]]
     }

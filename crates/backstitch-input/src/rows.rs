@@ -16,6 +16,8 @@ const FAILED_CELLS: [&str; 7] =
 pub struct Row<'a> {
     line: usize,
     cells: Vec<Cow<'a, str>>,
+    width: usize,
+    remark: &'a str,
 }
 
 impl<'a> Row<'a> {
@@ -27,6 +29,18 @@ impl<'a> Row<'a> {
     /// The cells, trimmed and unquoted, without the empty ones at the row's end.
     pub fn cells(&self) -> &[Cow<'a, str>] {
         &self.cells
+    }
+
+    /// The number of cells, with the empty ones at the row's end.
+    #[doc(hidden)] // For the readers in other crates.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The comment behind the cells, with its `#` or `%`.
+    #[doc(hidden)] // For the readers in other crates.
+    pub fn remark(&self) -> &str {
+        self.remark
     }
 }
 
@@ -42,9 +56,9 @@ impl<'a> Row<'a> {
 /// The iterator ends after an error.
 #[derive(Clone, Debug)]
 pub struct Rows<'a> {
-    rest: &'a str,
-    line: usize,
-    separator: char,
+    pub(crate) rest: &'a str,
+    pub(crate) line: usize,
+    pub(crate) separator: char,
 }
 
 impl<'a> Rows<'a> {
@@ -77,14 +91,15 @@ impl<'a> Rows<'a> {
         next.chars().next().is_none_or(|character| self.ends_cell(character))
     }
 
-    fn row(&mut self) -> Result<Vec<Cow<'a, str>>, InputError> {
-        let mut cells = Vec::new();
+    fn row(&mut self) -> Result<Row<'a>, InputError> {
+        let (line, mut cells, mut remark) = (self.line, Vec::new(), "");
         // After one group fails to close no more are sought, so that a line is scanned only twice.
         let mut seek_groups = true;
         loop {
             self.rest = self.skip_padding(self.rest);
             if self.separator == ' ' && cells.len() > 1 && self.rest.starts_with(['#', '%']) {
-                self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
+                (remark, self.rest) =
+                    self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
             }
             cells.push(self.cell(&mut seek_groups)?);
             if cells.len() > MOST_CELLS {
@@ -95,9 +110,10 @@ impl<'a> Rows<'a> {
             self.rest = after.as_str();
             if matches!(end, None | Some('\n')) {
                 self.line += 1;
-                let last = cells.iter().rposition(|cell| !cell.is_empty());
-                cells.truncate(last.map_or(0, |last| last + 1));
-                return Ok(cells);
+                let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |at| at + 1);
+                let width = if self.separator == ' ' { filled } else { cells.len() };
+                cells.truncate(filled);
+                return Ok(Row { line, cells, width, remark });
             }
         }
     }
@@ -200,8 +216,8 @@ impl<'a> Iterator for Rows<'a> {
                 continue;
             }
             match self.row() {
-                Ok(cells) if cells.is_empty() => {}
-                Ok(cells) => return Some(Ok(Row { line, cells })),
+                Ok(row) if row.cells.is_empty() => {}
+                Ok(row) => return Some(Ok(row)),
                 Err(error) => {
                     self.rest = "";
                     return Some(Err(error.at_line(self.line)));

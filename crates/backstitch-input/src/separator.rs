@@ -17,6 +17,13 @@ impl<'a> Rows<'a> {
         let (separator, rest) = declared(text).unwrap_or_else(|| (detect(text), text));
         Self::split_by(rest, separator, line_at(text, text.len() - rest.len()))
     }
+
+    /// As [`new`](Self::new), where no cell holds a space, so that spaces and tabs may be mixed.
+    #[doc(hidden)] // For the readers in other crates.
+    pub fn of_numbers(text: &'a str) -> Self {
+        let rows = Self::new(text);
+        if rows.separator == '\t' { Self { separator: ' ', ..rows } } else { rows }
+    }
 }
 
 /// The separator that a first line `sep=X` names, and the text after that line.

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use flate2::bufread::MultiGzDecoder;
+use flate2::bufread::GzDecoder;
 
 use crate::{InputError, Limit, Limits, code_page};
 
@@ -55,12 +55,17 @@ fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>, InputError> {
     if bytes.starts_with(b"\x1F\x8B") { unpack(&bytes, most, limits) } else { Ok(bytes) }
 }
 
-fn unpack(gzip: &[u8], most: u64, limits: &Limits) -> Result<Vec<u8>, InputError> {
+fn unpack(mut gzip: &[u8], most: u64, limits: &Limits) -> Result<Vec<u8>, InputError> {
     let mut bytes = Vec::new();
-    let unpacked = MultiGzDecoder::new(gzip).take(most).read_to_end(&mut bytes);
-    let length = unpacked
-        .map_err(|error| InputError::new(format!("the gzip file is damaged or cut: {error}")))?;
-    let checked = limits.check(Limit::FileBytes, length as u64);
+    while !gzip.is_empty() && (bytes.len() as u64) < most {
+        let mut member = GzDecoder::new(&mut gzip).take(most - bytes.len() as u64);
+        member.read_to_end(&mut bytes).map_err(|error| {
+            InputError::new(format!("the gzip file is damaged or cut: {error}"))
+        })?;
+        // Tapes and some archivers pad a member with zeros.
+        gzip = &gzip[gzip.iter().take_while(|&&byte| byte == 0).count()..];
+    }
+    let checked = limits.check(Limit::FileBytes, bytes.len() as u64);
     checked.map_err(|error| InputError::new(format!("unpacked, its first {error}")))?;
     Ok(bytes)
 }

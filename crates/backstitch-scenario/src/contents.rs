@@ -13,6 +13,8 @@ pub(crate) struct Contents {
     /// The tables that the noise and the tolerance name.
     pub(crate) noise: Option<String>,
     pub(crate) tolerated: Option<String>,
+    /// Whether the tables come from a record, and so must be read as its run read them.
+    pub(crate) is_recorded: bool,
     pub(crate) notes: Vec<String>,
 }
 

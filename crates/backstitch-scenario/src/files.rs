@@ -23,7 +23,8 @@ pub(crate) fn read(request: &Request, origin: Option<Origin>) -> Result<Contents
     let named = network(request, ready.as_ref())?;
     let network = named.network().clone();
     let names = network.parties().map(|party| named.name(party).into_owned()).collect();
-    Ok(Contents { network, names, origin, circuit, noise, tolerated, notes: named.notes().into() })
+    let notes = named.notes().into();
+    Ok(Contents { network, names, origin, circuit, noise, tolerated, is_recorded: false, notes })
 }
 
 pub(crate) fn tolerated(request: &Request) -> Result<Option<String>, ScenarioError> {

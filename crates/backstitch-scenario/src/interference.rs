@@ -81,6 +81,7 @@ impl Interference {
         notes: &mut Vec<String>,
     ) -> Result<Self, ScenarioError> {
         let blamed = |error: InputError| field.error(error.in_file(&path));
+        let text = tables::Text { content: text, is_recorded: task.contents.is_recorded };
         let (kind, lines, remarks) = match word {
             "script" => {
                 let (script, search, lines) = tables::parse_script(text).map_err(blamed)?;

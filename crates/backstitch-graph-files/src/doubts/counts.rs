@@ -2,38 +2,21 @@
 
 use std::collections::HashSet;
 
-use super::{Doubt, Sample, is_serial, whole};
+use super::{Doubt, Sample, whole};
+use crate::Format;
+use crate::refusal::{Reading, Refusal};
 
 const COUNT_WORDS: [&str; 6] = ["n", "nodes", "vertices", "m", "edges", "links"];
 
 impl Sample<'_> {
-    /// `is_readable` tells whether the file can be read as a counted edge list.
-    pub(crate) fn counts(&self, is_readable: impl Fn() -> bool) -> Option<Doubt> {
+    pub(crate) fn counts(&self) -> Option<Doubt> {
         let (first, below) = self.rows.split_first().filter(|(_, below)| !below.is_empty())?;
         let numbers: Option<Vec<usize>> = first.iter().map(|cell| whole(cell)).collect();
-        let rest = self.total - 1;
-        let advice = match numbers.as_deref() {
-            None if is_worded_count(first, below) => "put `#` before it",
-            None => return None,
-            Some(&[_, switches, links])
-                if links == rest - 1 && below[0].len() == switches && is_rated(below) =>
-            {
-                "the HPCC format is not read, so delete this row and the next, which lists the switches"
-            }
-            Some(numbers) if !self.fits_as_counts(numbers) => return None,
-            Some(&[nodes, links])
-                if rest.checked_sub(nodes) == Some(links)
-                    && is_serial(below.iter().take(nodes).map(|row| row[0])) =>
-            {
-                "the Inet format is not read, so delete this row and the section of nodes below it"
-            }
-            Some(_) if is_readable() => "give `--format counted-edge-list`",
-            Some(_) => "put `#` before it, and before any other row that is no link",
-        };
-        let cause = format!(
-            "this row seems to count the nodes or the links; {advice}, or give `--format edge-list` if it is a link"
-        );
-        Some(Doubt { row: 0, cause })
+        let refusal = Refusal::new("this row seems to count the nodes or the links")
+            .suggesting([Reading::Format(Format::CountedEdgeList)]);
+        numbers
+            .map_or_else(|| is_worded_count(first, below), |it| self.fits_as_counts(&it))
+            .then_some(Doubt { row: 0, refusal })
     }
 
     fn fits_as_counts(&self, numbers: &[usize]) -> bool {
@@ -86,9 +69,4 @@ fn is_worded_count(first: &[&str], below: &[Vec<&str>]) -> bool {
         && (whole(count).is_some() || count == "=")
         && below.iter().all(|row| row[0] != word && row.get(1) != Some(&word))
         && (word.len() > 1 || below.last().is_some_and(|row| whole(row[0]).is_some()))
-}
-
-/// Whether the rows end in a link with a rate, a delay and a share of errors.
-fn is_rated(rows: &[Vec<&str>]) -> bool {
-    rows.last().is_some_and(|row| row.len() == 5 && rows[0] != *row && row[3].ends_with('s'))
 }

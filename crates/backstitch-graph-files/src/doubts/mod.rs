@@ -3,6 +3,7 @@
 //! Almost any table can be read as one, so each sign is evidence for another reading.
 
 mod counts;
+mod kinds;
 mod matrix;
 mod neighbours;
 mod rivals;
@@ -11,10 +12,12 @@ mod shape;
 
 use std::collections::HashSet;
 
+pub(crate) use kinds::Kinds;
 pub(crate) use neighbours::unpacked;
 pub(crate) use sections::Gap;
 pub(crate) use shape::Shape;
 
+use crate::refusal::Refusal;
 use crate::roster::is_number;
 
 pub(crate) const SAMPLED_ROWS: usize = 20_000;
@@ -30,11 +33,11 @@ pub(crate) struct Sample<'a> {
     pub(crate) indent: usize,
 }
 
-/// Why a table was refused, with the way out.
+/// Why a table was refused.
 pub(crate) struct Doubt {
     /// The row of the sample that shows it.
     pub(crate) row: usize,
-    pub(crate) cause: String,
+    pub(crate) refusal: Refusal,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +50,10 @@ enum Kind {
 impl<'a> Sample<'a> {
     fn is_complete(&self) -> bool {
         self.rows.len() >= self.total
+    }
+
+    pub(crate) fn is_ragged(&self) -> bool {
+        self.rows.windows(2).any(|pair| pair[0].len() != pair[1].len())
     }
 
     fn column(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {

@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 
 use super::{Doubt, Kind, Sample, all_differ, kind, whole};
+use crate::Format;
+use crate::refusal::{Reading, Refusal};
 use crate::roster::is_number;
 
 /// The names in a cell such as `b,c` or `['b', 'c']`, if it lists `nodes` and is none of them.
@@ -29,9 +31,16 @@ impl<'a> Sample<'a> {
             self.extras_are_neighbours(ragged_only, |name| firsts.contains(name) || is_node(name))
         });
         let row = packed.or(wide).or(self.has_colons().then_some(0))?;
-        let cause = "cannot tell the two ends: this looks like an adjacency list; give `--format \
-            adjacency-list` if each row is a node and its neighbours, or `--format edge-list` if it is a link";
-        Some(Doubt { row, cause: cause.into() })
+        let refusal = Refusal::new("cannot tell the two ends: this looks like an adjacency list");
+        Some(Doubt { row, refusal: refusal.suggesting(self.as_adjacency_list()) })
+    }
+
+    /// That reading, unless a node has two rows or the second column could hold the types of links.
+    pub(crate) fn as_adjacency_list(&self) -> Option<Reading> {
+        let [firsts, seconds] = [0, 1].map(|column| self.distinct(column));
+        let has_types = 2 * seconds.len() <= self.column(1).count() && seconds.is_disjoint(&firsts);
+        let is_listed_once = firsts.len() == self.rows.len();
+        (is_listed_once && !has_types).then_some(Reading::Format(Format::AdjacencyList))
     }
 
     /// Whether the rows are like `a 2 b c`, `a b:5 c:7` or `a [b, c]`.

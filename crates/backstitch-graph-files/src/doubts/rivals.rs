@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use super::{Doubt, Kind, Sample, Shape, has_digit, is_serial, kind, whole};
+use crate::refusal::{Reading, Refusal};
 
 /// The columns at the left that are tried as ends.
 const TRIED_COLUMNS: usize = 6;
@@ -17,14 +18,14 @@ impl Sample<'_> {
             is_serial(self.column(0)) || is_serial(self.column(0).skip(1)) && self.rows.len() > 3;
         let contest =
             Contest { sample: self, usual: self.shape([0, 1]), kinds, is_numbered, is_headed };
-        let [a, b] = contest.winner()?.map(|column| column + self.indent + 1);
-        let [first, second] = [self.indent + 1, self.indent + 2];
-        let cause = format!(
-            "cannot tell the two ends: columns {a} and {b} look more like nodes than the first two, \
-             one of which may be an id, a type or a weight; give `--columns {a},{b}`, `--columns \
-             {first},{second}` or two other columns"
-        );
-        Some(Doubt { row: 0, cause })
+        let ends = contest.winner()?.map(|column| column + self.indent);
+        let [a, b] = ends.map(|column| column + 1);
+        let refusal = Refusal::new(format!(
+            "cannot tell the two ends: columns {a} and {b} look more like nodes than the first two"
+        ));
+        // A longer row may name more neighbours, and a shorter one be of another kind.
+        let reading = (!self.is_ragged()).then_some(Reading::Columns(ends));
+        Some(Doubt { row: 0, refusal: refusal.suggesting(reading) })
     }
 }
 

@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::{Doubt, Sample, all_differ, has_digit, is_serial, kind};
+use super::{Doubt, Sample, has_digit, is_serial, kind};
+use crate::refusal::Refusal;
 use crate::roster::is_number;
 
 /// What stands between a row and the one before it.
@@ -27,22 +28,7 @@ impl Sample<'_> {
                 (rows.len() - count, "a section of nodes seems to start here")
             }
         };
-        let advice = "delete that section, or give `--format edge-list` if each row is a link";
-        Some(Doubt { row, cause: format!("{sign}; {advice}") })
-    }
-
-    /// Whether each row starts with what it describes, as `node a` and `link a b` do.
-    pub(crate) fn tagged_rows(&self) -> Option<Doubt> {
-        let tag = self.rows.last().map(|row| row[0]).filter(|tag| !is_number(tag))?;
-        let (links, others): (Vec<_>, Vec<_>) = self.rows.iter().partition(|row| row[0] == tag);
-        let ids = others.iter().filter_map(|row| row.get(1).copied());
-        let nodes: HashSet<&str> = ids.clone().collect();
-        let is_link = |row: &&Vec<&str>| matches!(row[..], [_, a, b, ..] if a != b && nodes.contains(a) && nodes.contains(b));
-        let tags = self.distinct(0);
-        let cause = "the first column seems to tell links from nodes; keep only the links and give \
-            `--columns 2,3`, or give `--format edge-list` if each row is a link";
-        (tags.len() < 5 && tags.is_disjoint(&nodes) && all_differ(ids) && links.iter().all(is_link))
-            .then(|| Doubt { row: 0, cause: cause.into() })
+        Some(Doubt { row, refusal: Refusal::new(sign) })
     }
 }
 

@@ -59,7 +59,7 @@ impl Sample<'_> {
         stems.next()?.filter(|&first| stems.all(|stem| stem == Some(first)))
     }
 
-    /// A likely misreading, should the graph prove disconnected.
+    /// A sign of a misreading, should the graph prove disconnected.
     pub(crate) fn suspicion(&self, is_spaced: bool) -> Option<&'static str> {
         let shape = self.shape([0, 1]);
         let has_words = self.column(2).next().is_some() && kind(self.column(2)) == Kind::Text;
@@ -75,10 +75,10 @@ impl Sample<'_> {
         let is_numbered = is_wide && shape.rows >= 20 && is_serial(self.column(0));
         match () {
             () if is_spaced && has_words && (!is_wide || is_apart) => {
-                Some("names with spaces need quotes, or tabs or commas between them")
+                Some("spaces separate its cells, and some rows have more words than two")
             }
             () if has_ids && (is_matching || is_forest || is_numbered) => {
-                Some("the first column seems to name rows or ports, or the table to list nodes")
+                Some("no name stands twice in its first column")
             }
             () => None,
         }

@@ -6,7 +6,7 @@ use backstitch_input::{Row, excerpt};
 
 use super::cells::{ends, first_filled};
 use crate::doubts::Shape;
-use crate::{InputError, Result};
+use crate::refusal::{Reading, Refusal};
 
 /// Words that mark the two ends, as in `Source`, `from_id` or `DestAirport`. The clearest are first.
 const END_WORDS: [&str; 2] = [
@@ -135,8 +135,19 @@ fn name_the_same(one: [usize; 2], other: [usize; 2], rows: &[Row]) -> bool {
     10 * matches.len() <= 11 * names.len().min(others.len())
 }
 
+/// The columns from which and to which the links `below` lead, if `header` leaves no doubt of them.
+pub fn named_ends(header: &Row, below: &[Row]) -> Option<[usize; 2]> {
+    let mut found = columns(header, below).ok()??;
+    let is_found = |pair: &&Pair| pair.columns.iter().all(|column| found.contains(column));
+    // Links lead from `bus0` to `bus1` and from `fbus` to `tbus`, whichever stands first.
+    if worded(header) != Some(found) && pairs(header).iter().find(is_found)?.mark.is_some() {
+        found.sort_by_key(|&column| header.cells()[column].to_lowercase());
+    }
+    Some(found)
+}
+
 /// The columns of the ends, if `header` names them. It is refused if it leaves a choice.
-pub(super) fn columns(header: &Row, below: &[Row]) -> Result<Option<[usize; 2]>> {
+pub(super) fn columns(header: &Row, below: &[Row]) -> Result<Option<[usize; 2]>, Refusal> {
     let heading = |column: usize| ends(header, [column; 2])[0];
     let shape = |columns| Shape::of(below.iter().map(|row| ends(row, columns)));
     let (usual, worded) = (first_filled(header), worded(header));
@@ -184,11 +195,11 @@ pub(super) fn columns(header: &Row, below: &[Row]) -> Result<Option<[usize; 2]>>
         let [one, other] = choices.map(|columns| {
             let [a, b] = columns.map(|column| column + 1);
             let [x, y] = ends(header, columns).map(excerpt);
-            format!("`--columns {a},{b}` for `{x}` and `{y}`")
+            format!("`{x}` and `{y}` in columns {a} and {b}")
         });
-        InputError::new(format!(
-            "cannot tell the two ends from this header; give {one}, or {other}, or two other columns"
-        ))
+        let seen =
+            format!("cannot tell the two ends from this header: they may be {one}, or {other}");
+        Refusal::new(seen).suggesting(choices.map(Reading::Columns))
     };
     if let Some(first) = pairs.first() {
         let rival = pairs.iter().find(|pair| !name_the_same(first.columns, pair.columns, below));

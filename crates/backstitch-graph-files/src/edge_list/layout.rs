@@ -8,8 +8,9 @@ use backstitch_input::{Row, Rows};
 use super::cells::{ends, filled_cells, first_filled};
 use super::headings::{self, worded};
 use crate::doubts::are_end_headings;
+use crate::refusal::{Reading, Refusal};
 use crate::roster::is_number;
-use crate::{Columns, InputError, Result};
+use crate::{Columns, Result};
 
 /// The rows at the top that may be a title or a header.
 pub(super) const MOST_SKIPPED: usize = 20;
@@ -42,9 +43,10 @@ impl Layout {
     pub(super) fn find(
         text: &str,
         rows: &[Row],
+        separator: char,
         given: Option<&Columns>,
         is_node: IsNode,
-    ) -> Result<Self> {
+    ) -> Result<Self, Refusal> {
         let rows = &rows[..rows.len().min(WEIGHED_ROWS)];
         let numbered = given.and_then(|given| given.find(&[""; 0]));
         let by_heading = given.filter(|_| numbered.is_none());
@@ -65,9 +67,7 @@ impl Layout {
         let header = if has_header_row { Some(&rows[skipped - 1]) } else { comment.as_ref() };
         let Some(header) = header else {
             if let Some(given) = by_heading {
-                return Err(InputError::new(format!(
-                    "no header has the two columns `{given}`; they may also be given as numbers from 1"
-                )));
+                return Err(Refusal::new(format!("no header has the two columns `{given}`")));
             }
             let columns = numbered.or(below.iter().map(first_filled).min()).unwrap_or([0, 1]);
             return Ok(Self { skipped, columns, is_named: numbered.is_some(), ..Self::default() });
@@ -82,12 +82,20 @@ impl Layout {
         };
         let columns =
             numbered.unwrap_or(named.unwrap_or(first_filled(header)).map(|column| column + shift));
-        if given.is_none() && may_be_prose == Some(true) && columns[0].max(columns[1]) > 1 {
-            let [a, b] = columns.map(|column| column + 1);
-            let cause = format!(
-                "cannot tell the two ends: the comment above may be a header; give `--columns {a},{b}` or `--columns 1,2`"
-            );
-            return Err(InputError::new(cause).at_line(line));
+        let is_beyond_second = columns[0].max(columns[1]) > 1;
+        if given.is_none() && may_be_prose == Some(true) && is_beyond_second {
+            let seen = "cannot tell the two ends: the comment above may be a header";
+            return Err(Refusal::new(seen).at_line(line).suggesting([Reading::Columns(columns)]));
+        }
+        // A heading with a space would shift the columns behind it.
+        let is_wider = below
+            .iter()
+            .map(|row| row.cells().len())
+            .max()
+            .is_some_and(|widest| widest < header.cells().len());
+        if numbered.is_none() && separator == ' ' && is_beyond_second && is_wider {
+            let seen = "cannot tell the two ends: the header has more words than any row has cells";
+            return Err(Refusal::new(seen).at_line(line));
         }
         let headings = header.cells().iter().map(|cell| cell.to_string());
         let header = std::iter::repeat_n(String::new(), shift).chain(headings).collect();
@@ -180,7 +188,7 @@ fn recurs(row: &Row, columns: [usize; 2], below: &[Row]) -> bool {
     links.flat_map(|link| ends(link, columns)).any(|name| !name.is_empty() && names.contains(&name))
 }
 
-pub(super) fn is_plain_header(row: &Row) -> bool {
+pub(crate) fn is_plain_header(row: &Row) -> bool {
     let has = |heading| row.cells().iter().any(|cell| cell.eq_ignore_ascii_case(heading));
     // Not the title "Links from Bern to Basel", where the two are apart.
     let together = row.cells().windows(2).any(|pair| are_end_headings(&pair[0], &pair[1]));

@@ -11,11 +11,18 @@ use backstitch_input::{Limit, Row, Rows};
 
 use crate::doubts::{SAMPLED_CELLS, SAMPLED_ROWS};
 use crate::graph_file::RawGraph;
+use crate::refusal::Refusal;
 use crate::{Limits, ReadOptions, Result};
+pub use headings::named_ends;
 use layout::Layout;
+pub(crate) use layout::is_plain_header;
 use table::Table;
 
-pub(crate) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Result<RawGraph> {
+pub(crate) fn parse(
+    text: &str,
+    options: &ReadOptions,
+    limits: &Limits,
+) -> Result<RawGraph, Refusal> {
     refuse_too_many_rows(text, limits)?;
     let rows = Rows::new(text);
     let mut cells = 0;
@@ -25,11 +32,12 @@ pub(crate) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Resul
     });
     let sample: Vec<Row> = sample.collect();
 
-    let given = options.columns.as_ref();
-    let first_guess = Layout::find(text, &sample, given, &|_| false)?;
+    let (separator, given) = (rows.separator(), options.columns.as_ref());
+    let first_guess = Layout::find(text, &sample, separator, given, &|_| false)?;
     let mut table = Table::read(rows.clone(), &sample, &first_guess, limits);
     // A row taken for a title is a link after all if its names turn up beyond the sample.
-    let layout = Layout::find(text, &sample, given, &|name| table.roster.contains(name))?;
+    let layout =
+        Layout::find(text, &sample, separator, given, &|name| table.roster.contains(name))?;
     if layout != first_guess {
         drop(table);
         table = Table::read(rows, &sample, &layout, limits);

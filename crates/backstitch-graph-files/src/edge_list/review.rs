@@ -11,26 +11,28 @@ use super::layout::{is_plain_header, is_table_word};
 use super::table::{ARROWS, Table};
 use crate::doubts::{Doubt, Gap, Sample};
 use crate::graph_file::RawGraph;
+use crate::refusal::{Reading, Refusal};
 use crate::roster::{canonical_number, is_number};
-use crate::{InputError, ReadOptions, Result, coordinates, foreign};
+use crate::{Format, InputError, ReadOptions, Result, foreign};
 
 impl<'a> Table<'a> {
-    pub(super) fn review(self, text: &str, options: &ReadOptions) -> Result<RawGraph> {
+    pub(super) fn review(self, text: &str, options: &ReadOptions) -> Result<RawGraph, Refusal> {
         let (layout, body, sample) = (self.layout, self.body, self.sample());
         let has_columns = options.columns.is_some();
-        let refuse = |doubt: Option<Doubt>| match doubt {
-            Some(Doubt { row, cause }) => Err(InputError::new(cause).at_line(body[row].line())),
-            None => Ok(()),
-        };
+        let placed = |doubt: Doubt| doubt.refusal.at_line(body[doubt.row].line());
+        let refuse = |refusal: Option<Refusal>| refusal.map_or(Ok(()), Err);
         if options.format.is_none() {
             self.refuse_other_formats(&sample, has_columns)?;
-            refuse(self.about_rows(&sample, text, has_columns))?;
+            refuse(self.several_kinds())?;
+            refuse(self.about_rows(&sample, text, has_columns).map(placed))?;
+            refuse(self.several_numbers().filter(|_| !has_columns))?;
         }
         if !self.layout.is_named {
             let is_headed = self.layout.header.get(2).is_some_and(|third| !is_attribute(third));
-            refuse(sample.rival_columns(is_headed).or_else(|| self.split_name(&sample)))?;
+            let doubt = sample.rival_columns(is_headed).or_else(|| self.split_name(&sample));
+            refuse(doubt.map(|doubt| self.several_kinds().unwrap_or_else(|| placed(doubt))))?;
         }
-        self.outcome.clone()?;
+        self.outcome.clone().map_err(|error| self.lone_node(&sample).unwrap_or(error.into()))?;
         if options.format.is_none() {
             self.refuse_lost_nodes()?;
         }
@@ -47,15 +49,14 @@ impl<'a> Table<'a> {
             && is_first_apart
             && !layout.has_header_row
         {
-            let advice = "if it is a title or a header, put `#` before it";
-            raw_graph.hint = Some(format!("line {line} was read as a link; {advice}"));
+            raw_graph.hint = Some(format!("line {line} was read as a link, but meets no other"));
         }
         let is_header =
             |row: &Row| is_plain_header(row) || ends(row, [0, 1]).into_iter().all(is_table_word);
         if !has_columns
             && body.iter().any(|row| is_header(row) && row.cells() != self.layout.header)
         {
-            raw_graph.suspicion = Some("the file seems to hold several tables");
+            raw_graph.suspicion = Some("one of its links reads like a header");
         } else if !self.layout.is_named {
             raw_graph.suspicion = sample.suspicion(self.separator == ' ');
         }
@@ -113,19 +114,14 @@ impl<'a> Table<'a> {
         }
         let error = match () {
             () if is_python => foreign::not_read("Python list"),
-            () if is_declared => return Ok(()),
             () if is_sif => foreign::not_read("SIF"),
-            () if whole.is_matrix() => InputError::new(
-                "this looks like an adjacency matrix, which is not read; write one link to a row, or \
-                 give `--columns 1,2` if each row is one",
-            ),
+            () if is_declared => return Ok(()),
+            () if whole.is_matrix() => foreign::not_read("adjacency matrix"),
             () if whole.lists_by_position() => InputError::new(
-                "each row seems to list the neighbours of one node; start each with its node and give \
-                 `--format adjacency-list`, or give `--format edge-list` if each row is a link",
+                "each row seems to list the neighbours of one node, without naming that node",
             ),
             () if whole.has_annotated_lists() || sample.has_annotated_lists() => InputError::new(
-                "this looks like an adjacency list with counts, weights or brackets, which is not read; \
-                 write one link to a row, or give `--format edge-list` if each row is one",
+                "this looks like an adjacency list with counts, weights or brackets, which is not read",
             ),
             () => return Ok(()),
         };
@@ -139,16 +135,42 @@ impl<'a> Table<'a> {
             return (layout.header.len() == 2).then(lists).flatten();
         }
         let transposed = || {
-            let cause = "this looks like a row of sources above a row of targets; write one link to \
-                a row, or give `--columns 1,2` if each row is one";
+            let refusal = Refusal::new("this looks like a row of sources above a row of targets");
             (!has_columns && sample.is_transposed() && sample.rows[0].len() > 3)
-                .then(|| Doubt { row: 0, cause: cause.into() })
+                .then_some(Doubt { row: 0, refusal })
         };
-        let counts = sample.counts(|| coordinates::counted_edge_list(text, self.limits).is_ok());
-        let sections = || {
-            sample.node_section(|row| self.gap_above(row, text)).or_else(|| sample.tagged_rows())
-        };
-        counts.or_else(sections).or_else(transposed).or_else(lists)
+        let sections = || sample.node_section(|row| self.gap_above(row, text));
+        sample.counts().or_else(sections).or_else(transposed).or_else(lists)
+    }
+
+    /// The first column may tell kinds of rows, unless it is known to hold an end.
+    fn several_kinds(&self) -> Option<Refusal> {
+        let layout = self.layout;
+        let is_plain = layout.has_header_row && is_plain_header(&self.rows[layout.skipped - 1]);
+        self.kinds.doubt().filter(|_| !layout.is_named || layout.columns == [1, 2] && !is_plain)
+    }
+
+    /// In `1 2<tab>5`, the space separates too.
+    fn several_numbers(&self) -> Option<Refusal> {
+        let is_list = |end: &str| end.contains(' ') && end.split_whitespace().all(is_number);
+        self.body.iter().find_map(|row| {
+            let [a, b] = ends(row, self.layout.columns);
+            let (list, _) =
+                [(a, b), (b, a)].into_iter().find(|it| is_list(it.0) && is_number(it.1))?;
+            let seen = format!(
+                "cannot tell the two ends: `{}` is one cell, but several numbers",
+                excerpt(list)
+            );
+            Some(Refusal::new(seen).at_line(row.line()))
+        })
+    }
+
+    /// The last nodes of an adjacency list often have no neighbours left to name.
+    fn lone_node(&self, sample: &Sample) -> Option<Refusal> {
+        let is_lone = |row: &&Row| matches!(row.cells(), [node] if self.roster.contains(node));
+        let line = self.body.iter().find(is_lone)?.line();
+        let seen = "this row names a node alone, as in an adjacency list";
+        Some(Refusal::new(seen).at_line(line).suggesting(sample.as_adjacency_list()))
     }
 
     /// `row` counts from the first link, and is not that one.
@@ -176,21 +198,19 @@ impl<'a> Table<'a> {
             };
             cells.get(2).is_some_and(|word| !is_number(word) && is_name(word))
         })?;
-        let cause = format!(
-            "cannot tell the two ends: `{}` in the third column seems to belong to a name; put names \
-             with spaces in quotes or separate them by tabs or commas, or give `--columns 1,2` or `--format adjacency-list`",
-            excerpt(sample.rows[row][2])
+        let word = excerpt(sample.rows[row][2]);
+        let seen = format!(
+            "cannot tell the two ends: `{word}` in the third column seems to belong to a name"
         );
-        Some(Doubt { row, cause })
+        Some(Doubt { row, refusal: Refusal::new(seen) })
     }
 
     /// What was skipped as a title may count or list nodes. That is harmless if all are linked.
-    fn refuse_lost_nodes(&self) -> Result<()> {
+    fn refuse_lost_nodes(&self) -> Result<(), Refusal> {
         let titles = &self.rows[..self.layout.skipped - usize::from(self.layout.has_header_row)];
         let is_node = |name: &str| self.roster.contains(name);
-        let refuse = |row: &Row, cause: &str| {
-            Err(InputError::new(format!("{cause}, or give `--format edge-list` to skip this row"))
-                .at_line(row.line()))
+        let refuse = |row: &Row, seen: &str, format: Option<Format>| {
+            Err(Refusal::new(seen).at_line(row.line()).suggesting(format.map(Reading::Format)))
         };
         let count = |row: &Row| match row.cells() {
             [count] => count.parse::<usize>().ok(),
@@ -207,7 +227,7 @@ impl<'a> Table<'a> {
         {
             let cause =
                 format!("this row seems to count {first} nodes, but only {nodes} have links");
-            return refuse(row, &format!("{cause}; give `--format counted-edge-list`"));
+            return refuse(row, &cause, Some(Format::CountedEdgeList));
         }
         let first_cell = |row: &'a Row| ends(row, first_filled(row))[0];
         let may_be_name = |row: &Row| counts.len() > 2 || count(row).is_none();
@@ -220,16 +240,15 @@ impl<'a> Table<'a> {
                     && count(row) != Some(nodes)
             };
             if let Some(row) = titles.iter().find(is_lost) {
-                let cause = "this row seems to list a node that has no links";
-                return refuse(row, &format!("{cause}; delete the section of nodes"));
+                return refuse(row, "this row seems to list a node that has no links", None);
             }
         }
         let lists_neighbours = |row: &&Row| {
             row.cells().len() > 2 && row.cells()[2..].iter().all(|it| is_node(it) && !is_number(it))
         };
-        let cause =
-            "this row may be a title or a node with its neighbours; give `--format adjacency-list`";
-        titles.iter().find(lists_neighbours).map_or(Ok(()), |row| refuse(row, cause))
+        let seen = "this row seems to be a node with its neighbours";
+        let row = titles.iter().find(lists_neighbours);
+        row.map_or(Ok(()), |row| refuse(row, seen, Some(Format::AdjacencyList)))
     }
 }
 

@@ -6,7 +6,8 @@ use backstitch_input::{Row, Rows, excerpt};
 
 use super::cells::{ends, filled_cells, first_filled};
 use super::dictionary;
-use super::layout::{Layout, is_table_word};
+use super::layout::Layout;
+use crate::doubts::Kinds;
 use crate::graph_file::RawGraph;
 use crate::roster::{Roster, is_number};
 use crate::{InputError, Limits, Result};
@@ -24,6 +25,7 @@ pub(super) struct Table<'a> {
     pub(super) separator: char,
     pub(super) roster: Roster,
     pub(super) raw_graph: RawGraph,
+    pub(super) kinds: Kinds,
     /// The fault at which reading stopped. A doubt about the whole table may explain it better.
     pub(super) outcome: Result<()>,
 }
@@ -32,8 +34,9 @@ impl<'a> Table<'a> {
     /// Reads `all` rows, which start with these `rows`.
     pub(super) fn read(all: Rows, rows: &'a [Row], layout: &'a Layout, limits: &'a Limits) -> Self {
         let (body, separator, outcome) = (&rows[layout.skipped..], all.separator(), Ok(()));
-        let (roster, raw_graph) = Default::default();
-        let mut table = Self { rows, body, layout, limits, separator, roster, raw_graph, outcome };
+        let (roster, raw_graph, kinds) = Default::default();
+        let mut table =
+            Self { rows, body, layout, limits, separator, roster, raw_graph, kinds, outcome };
         let usual_cells = body.first().map_or(0, |row| filled_cells(row).count());
         table.outcome = all.skip(layout.skipped).try_for_each(|row| {
             let row = row?;
@@ -41,6 +44,7 @@ impl<'a> Table<'a> {
             if row.cells() == layout.header {
                 return Ok(());
             }
+            table.kinds.observe(&row);
             // Tabs may also indent and align.
             let aligned = separator == '\t'
                 && (!layout.is_named || layout.columns == [0, 1])
@@ -97,16 +101,9 @@ impl<'a> Table<'a> {
             '\t' => "tabs".to_owned(),
             other => format!("`{other}`"),
         };
-        let advice = match row.cells() {
-            [cell] if cell.starts_with(['[', '*']) || is_table_word(cell.trim_end_matches(':')) => {
-                "if it starts a section, keep only the section of links"
-            }
-            _ if self.raw_graph.links.is_empty() => "write one link to a row",
-            _ => "if each row is a node and all its neighbours, give `--format adjacency-list`",
-        };
         let row = excerpt(&row.cells().join(&self.separator.to_string()));
         InputError::new(format!(
-            "a link needs two ends, separated by {separator}, but the row is `{row}`; {advice}"
+            "a link needs two ends, separated by {separator}, but the row is `{row}`"
         ))
     }
 }

@@ -46,6 +46,8 @@ impl<'a> Value<'a> {
         serde_json::from_str::<&RawValue>(text).map(|raw| Self(raw.get())).map_err(|error| {
             let message = error.to_string();
             let cause = message.split(" at line ").next().unwrap_or_default();
+            let cause =
+                cause.replace("trailing characters", "more text follows a whole JSON value");
             InputError::new(format!("bad JSON in column {}: {cause}", error.column()))
                 .at_line(error.line())
         })

@@ -2,8 +2,11 @@
 
 use std::borrow::Cow;
 
+use backstitch_input::excerpt;
+
 use super::document::{Key, Value};
 use crate::doubts::{SAMPLED_CELLS, SAMPLED_ROWS, Sample, are_end_headings};
+use crate::refusal::Refusal;
 use crate::{Columns, InputError, Result};
 
 pub(super) fn ends<'a>(link: Value<'a>, columns: Option<&Columns>) -> Result<[Key<'a>; 2]> {
@@ -21,7 +24,7 @@ pub(super) fn ends<'a>(link: Value<'a>, columns: Option<&Columns>) -> Result<[Ke
         return Err(InputError::new(match columns {
             Some(columns) => format!("a link needs both of `{columns}`"),
             None => {
-                "a link needs a `source` and a `target`; `--columns A,B` names other keys".into()
+                format!("a link needs a `source` and a `target`, but is `{}`", excerpt(link.text()))
             }
         }));
     };
@@ -63,7 +66,7 @@ fn positions(columns: Option<&Columns>) -> [Option<usize>; 2] {
 
 /// Refuses rows that are arrays, and seem to be something else than links. `is_named` says that
 /// they stand under a key such as `edges`.
-pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<()> {
+pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<(), Refusal> {
     let (mut rows, mut keys, mut total, mut cells) = (Vec::new(), Vec::new(), 0, 0);
     for (key, link) in links.entries() {
         total += 1;
@@ -91,17 +94,14 @@ pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<()> 
     let keyed = sample(keyed.map(Vec::from_iter).collect());
     let plain = sample(rows.map(Vec::from_iter).filter(|row| !row.is_empty()).collect());
     let Some(first) = plain.rows.first() else { return Ok(()) };
-    let is_ragged = plain.rows.iter().any(|row| row.len() != first.len());
+    let is_ragged = plain.is_ragged();
     let is_wide = plain.rows.iter().any(|row| row.len() > 3);
     let is_key = |cell: &&str| keys.iter().take(100).any(|key| key == cell);
     let has_end_keys = matches!(&keys[..], [a, b] if are_end_headings(a, b));
     let what = match () {
         () if plain.is_matrix() => "an adjacency matrix",
         () if first.windows(2).any(|pair| are_end_headings(pair[0], pair[1])) => {
-            return Err(InputError::new(
-                "these rows look like a table with a header; delete the header, and give `--columns A,B` \
-                 with the positions of the ends unless they come first",
-            ));
+            "a table with a header"
         }
         () if plain.is_transposed() || total == 2 && (is_wide || has_end_keys) => {
             "a row of sources and a row of targets"
@@ -117,13 +117,7 @@ pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<()> 
         {
             "lists of neighbours"
         }
-        () => {
-            let doubt = plain.rival_columns(false);
-            return doubt.map_or(Ok(()), |doubt| Err(InputError::new(doubt.cause)));
-        }
+        () => return plain.rival_columns(false).map_or(Ok(()), |doubt| Err(doubt.refusal)),
     };
-    Err(InputError::new(format!(
-        "these rows look like {what}, which is not read; write each link as a pair, or give \
-         `--columns 1,2` if each row starts with the two ends of one link"
-    )))
+    Err(Refusal::new(format!("these rows look like {what}, which is not read")))
 }

@@ -106,7 +106,5 @@ pub(super) fn find<'a>(
         let Some(inner) = elements.or(inner).or(first).filter(|_| nodes.is_none()) else { break };
         graph = inner;
     }
-    Err(InputError::new(
-        "this is not node-link JSON: it has no list named `links` or `edges`; write the links under one of these keys, each as a pair",
-    ))
+    Err(InputError::new("this is not node-link JSON: it has no list named `links` or `edges`"))
 }

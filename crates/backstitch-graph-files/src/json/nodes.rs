@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use backstitch_input::Limit;
+use backstitch_input::{Limit, excerpt};
 
 use super::document::{Key, Value};
 use super::lists::{Dialect, Lists, is_edge_element};
@@ -18,6 +18,7 @@ enum Reading {
     /// The id, but as a number for a string or the other way round.
     RetypedId,
     Label,
+    Alias,
 }
 
 #[derive(Default)]
@@ -27,6 +28,9 @@ pub(super) struct Nodes<'a> {
     by_id: HashMap<Key<'a>, u32>,
     /// `None` where several nodes share a label.
     by_label: HashMap<Key<'a>, Option<u32>>,
+    /// Another member that tells the nodes apart: NetworkX's `value`, or one such as `node_id`.
+    alias: String,
+    by_alias: HashMap<Key<'a>, u32>,
     /// Whether the dialect rules out that an end is a position.
     has_only_ids: bool,
     /// The ids that Cytoscape's nodes give as their `parent`.
@@ -62,15 +66,12 @@ impl<'a> Nodes<'a> {
     fn add(&mut self, key: Option<Value<'a>>, index: Option<u64>, node: Value<'a>) -> Result<()> {
         let position = self.named.len() as u32;
         let keys = ["id", "key", "name", "label", "data", "attributes"];
+        let mut alias = None;
         let [id, other_id, name, label, _, attributes] = match node.members(keys) {
             [None, None, None, None, Some(data), _] => {
-                let [value, parent] =
-                    data.members(["value", "parent"]).map(|member| member.map(Key::of));
-                // NetworkX writes each id as a string, and ends as the `value` that it stands for.
-                if let Some(tuple) = value.filter(|value| value.text.starts_with('[')) {
-                    self.by_label.insert(tuple, Some(position));
-                }
-                self.parents.extend(parent);
+                let [value, parent] = data.members(["value", "parent"]);
+                alias = value.map(|value| ("value".into(), value));
+                self.parents.extend(parent.map(Key::of));
                 self.has_only_ids |= data.members(["id"])[0].is_some();
                 data.members(keys)
             }
@@ -78,6 +79,14 @@ impl<'a> Nodes<'a> {
         };
         let is_id = !node.is_object() && node.text() != "null";
         let mut id = key.or(id).or(other_id).or(is_id.then_some(node)).map(Key::of);
+        if id.is_none() && alias.is_none() {
+            let mut members = node.entries().filter_map(|(key, it)| Some((key?.as_string()?, it)));
+            alias = members.find(|(key, _)| key.to_lowercase().ends_with("id"));
+        }
+        if let Some((name, value)) = alias {
+            self.alias = name.into();
+            self.by_alias.insert(Key::of(value), position);
+        }
         let inner = attributes
             .and_then(|inner| inner.members(["label", "name"]).into_iter().flatten().next());
         let mut label =
@@ -110,25 +119,51 @@ impl<'a> Nodes<'a> {
                 self.by_id.get(end).or(self.by_id.get(&retyped)).copied()
             }
             Reading::Label => self.by_label.get(end).copied().flatten(),
+            Reading::Alias => self.by_alias.get(end).copied(),
         }
     }
 
     /// Completes `raw_graph` with these nodes and with the links of `lists`.
     pub(super) fn resolve(self, lists: &Lists<'a>, mut raw_graph: RawGraph) -> Result<RawGraph> {
+        let usual = [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label];
+        let has_aliases = self.by_alias.len() == self.named.len();
+        let aliased = has_aliases.then(|| self.first_fit(lists, &[Reading::Alias]).ok()).flatten();
+        // NetworkX names ends by `value`, and Cytoscape itself by `id`.
+        let is_networkx =
+            || Value::parse(lists.text).is_ok_and(|it| it.members(["multigraph"])[0].is_some());
+        let (reading, RawGraph { links, attributes, .. }) =
+            match (self.first_fit(lists, &usual), aliased) {
+                (usual, None) => usual?,
+                (Ok(usual), Some((_, aliased))) if usual.1.links == aliased.links => usual,
+                (usual, Some(aliased))
+                    if self.alias == "value"
+                        && (!matches!(usual, Ok((Reading::Id, _))) || is_networkx()) =>
+                {
+                    aliased
+                }
+                (_, Some(_)) => {
+                    let alias = excerpt(&self.alias);
+                    let cause = format!(
+                        "the links seem to name nodes by their `{alias}`, and not by an `id`"
+                    );
+                    return Err(InputError::new(cause).at_line(lists.links.line_in(lists.text)));
+                }
+            };
+        raw_graph.notes.extend(self.doubt(reading, &links).map(str::to_owned));
+        raw_graph.groups.extend(self.parents.iter().filter_map(|id| self.by_id.get(id)));
+        Ok(RawGraph { names: roster::names(self.named), links, attributes, ..raw_graph })
+    }
+
+    /// The first of these `readings` that fits all links, and the links under it.
+    fn first_fit(&self, lists: &Lists<'a>, readings: &[Reading]) -> Result<(Reading, RawGraph)> {
         // If no reading fits, the one that came furthest shows the fault best.
         let mut furthest: Option<(usize, InputError)> = None;
-        for reading in [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label] {
+        for &reading in readings {
             let mut read = RawGraph::default();
             let find = |end: Key<'a>| {
                 self.find(&end, reading).ok_or_else(|| roster::unknown_node(&end.text))
             };
-            let Err(error) = lists.add_links(&mut read, find) else {
-                let RawGraph { links, attributes, .. } = read;
-                raw_graph.notes.extend(self.doubt(reading, &links).map(str::to_owned));
-                raw_graph.groups.extend(self.parents.iter().filter_map(|id| self.by_id.get(id)));
-                let names = roster::names(self.named);
-                return Ok(RawGraph { names, links, attributes, ..raw_graph });
-            };
+            let Err(error) = lists.add_links(&mut read, find) else { return Ok((reading, read)) };
             let count = read.links.len();
             if count as u64 == lists.limits.get(Limit::Links) {
                 return Err(error);

@@ -25,13 +25,57 @@ fn two_sides_number_their_own_nodes() {
 }
 
 #[test]
+fn a_matrix_may_have_its_sizes_in_a_comment_or_none() {
+    for body in ["%3 3 2\n2 1\n3 2", "# 3 3 2\n% more\n2 1 1\n3 2 7", "2 1\n3 2", "2 1 .5\n3 2 .5"]
+    {
+        check(&format!("{BANNER}{body}"), "2|1|3", "0-1 0-2");
+    }
+    check(&format!("{BANNER}% 4 4 2\n2 1\n3 2"), "2|1|3|4", "0-1 0-2");
+    check(&format!("{BANNER}% 1 2 1\n1 1"), "row 1|column 1|column 2", "0-1");
+    check(&format!("{BANNER}% 1 5 2024\n3 3 2\n2 1\n3 2"), "3|2|1", "0-1 1-2");
+}
+
+#[test]
+fn spaces_and_tabs_may_be_mixed() {
+    for top in ["% sym positive\n", "% asym positive\n% 2 3 3\n", "%%MatrixMarket\n%3 3 2\n"] {
+        for body in ["1 2\t1\t900\n2 3\t1\t901", "1\t2 1 900\n2\t3 1 901", "1 2\t5 9\n2 3\t6 8"] {
+            check(&format!("{top}{body}"), "1|2|3", "0-1 1-2");
+        }
+    }
+    for banner in [BANNER, ""] {
+        check(&format!("{banner}3 3\t2\n1 2\t7\n2 3\t7"), "3|1|2", "0-2 1-2");
+    }
+}
+
+#[test]
+fn a_konect_banner_without_sizes_may_stand_above_any_edge_list() {
+    check("% sym unweighted\n1,2\n2,3", "1|2|3", "0-1 1-2");
+    check("% sym unweighted\na b\nb c", "a|b|c", "0-1 1-2");
+    check("% sym unweighted\n4 4 2\n1 2\n2 3", "4|1|2|3", "1-2 2-3");
+    assert_eq!(parsed_with("% sym unweighted\n1 2\n2 3", "1,2").unwrap().link_count(), 2);
+}
+
+#[test]
+fn a_link_that_konect_removes_is_not_kept() {
+    for top in ["% asym dynamic\n\n", "% sym dynamic\n% 3 3 3\n", "% bip dynamic\n\n"] {
+        check_refusal(
+            &format!("{top}1 2 +1 7\n2 3 +1 8\n1 2 -1 9"),
+            "line 5: this row of a dynamic",
+        );
+    }
+    check("% sym dynamic\n1 2 +1 7\n2 3 +1 8", "1|2|3", "0-1 1-2");
+    check("% sym signed\n1 2 +1\n2 3 -1", "1|2|3", "0-1 1-2");
+}
+
+#[test]
 fn a_file_that_breaks_its_sizes_is_refused() {
     for (body, start) in [
         ("3 3 2\n1 2", "line 3: this line declares 2 links, but the file has 1"),
         ("3 3 1\n1 4", "line 4: there is no node 4"),
         ("3 3 1\n0 3", "line 3: this line declares 3 nodes, but there are links to both 0 and 3"),
         ("3 3 1\n1 x", "line 4: expected a whole number"),
-        ("3 3\n1 2", "line 3: Matrix Market needs the line"),
+        ("%3 3 2\n1 2", "line 3: this line declares 2 links, but the file has 1"),
+        ("3 2\n1 2\n2 3", "line 3: this row seems to count"),
         ("18446744073709551615 9 0", "line 3: 18446744073709551615 parties"),
     ] {
         check_refusal(&format!("{BANNER}{body}"), start);

@@ -2,20 +2,20 @@
 
 use backstitch_graph_files::{Limits, parse};
 
-use crate::{check_refusal, named_links, parsed, parsed_with};
+use crate::{advised, check_refusal, named_links, parsed, parsed_with};
 
-/// Asserts that `text` is refused, that the refusal offers `option`, and the links that it gives.
+/// Asserts that `text` is refused, that the refusal offers only `option`, and the links that it gives.
 #[track_caller]
 fn check_way_out(text: &str, option: &str, links: &str) {
     let refusal = parse(text, &Limits::default()).expect_err(text);
-    assert!(refusal.cause().contains(&format!(" {option}`")), "{refusal}");
+    assert_eq!(advised(&refusal), [option], "{refusal}");
     assert_eq!(named_links(&parsed_with(text, option).unwrap()), links, "{text}");
 }
 
 #[test]
 fn a_line_of_counts_is_no_link() {
     check_way_out("4 3\n1 2\n2 3\n1 4", "counted-edge-list", "1-2 1-4 2-3");
-    check_way_out("4 3\n1 2\n2 3\n1 4", "edge-list", "1-2 1-4 2-3 3-4");
+    assert_eq!(parsed_with("4 3\n1 2\n2 3\n1 4", "edge-list").unwrap().link_count(), 4);
     check_way_out("3 2\n0 1 9\n1 2 9", "counted-edge-list", "0-1 1-2");
     check_way_out("5\n1 2\n2 3", "counted-edge-list", "1-2 2-3");
     assert_eq!(parsed_with("5\n2\n1 2\n2 3", "counted-edge-list").unwrap().component_count(), 3);
@@ -34,17 +34,61 @@ fn a_line_of_counts_is_no_link() {
 }
 
 #[test]
-fn the_advice_about_counts_fits_the_file() {
-    for (text, advice) in [
-        ("3 1 2\n0\n0 1 10Gbps 1ms 0\n0 2 10Gbps 1ms 0", "the HPCC format is not read"),
-        ("3 2\n0 10 20\n1 30 40\n2 50 60\n0 1 28\n0 2 56", "the Inet format is not read"),
-        ("3 2\na b\nb c", "put `#` before it"),
+fn an_option_that_fails_or_could_misread_is_not_advised() {
+    for (text, start) in [
+        ("3 1 2\n0\n0 1 10Gbps 1ms 0\n0 2 10Gbps 1ms 0", "line 1: this row seems to count"),
+        ("3 2\n0 10 20\n1 30 40\n2 50 60\n0 1 28\n0 2 56", "line 1: this row seems to count"),
+        ("3 2\na b\nb c", "line 1: this row seems to count"),
+        ("9\n1 2\n2 3", "line 1: this row seems to count 9 nodes"),
+        ("a,b;c\nb,c\nc,a\nd,{x}", "line 1: cannot tell the two ends"),
+        ("a likes b c\nb likes d\nc likes d\nd likes e", "line 1: cannot tell the two ends"),
+        ("a b\na c\nc", "line 3: this row names a node alone"),
+        ("1 2\t1\t900\n2 3\t1\t901", "line 1: cannot tell the two ends: `1 2` is one cell"),
+        ("1\t2 1 900\n2\t3 1 901", "line 1: cannot tell the two ends: `2 1 900` is one cell"),
+        ("link no from to km\n1 a b 5\n2 b c 5", "line 1: cannot tell the two ends: the header"),
+        ("{\"source\": 1, \"target\": 2}\n{\"source\": 2, \"target\": 3}", "line 2: bad JSON"),
     ] {
-        check_refusal(
-            text,
-            &format!("line 1: this row seems to count the nodes or the links; {advice}"),
-        );
+        let refusal = parse(text, &Limits::default()).expect_err(text).to_string();
+        assert!(refusal.starts_with(start) && !refusal.contains("--"), "{refusal}");
     }
+}
+
+#[test]
+fn advice_says_what_the_option_gave() {
+    check_refusal(
+        "4\n1 2\n2 3",
+        "line 1: this row seems to count 4 nodes, but only 3 have links; if so, `--format \
+         counted-edge-list` with `--largest-component` gives 3 nodes and 2 links",
+    );
+    check_way_out("0 1\n1 2\n2", "adjacency-list", "0-1 1-2");
+}
+
+#[test]
+fn rows_of_several_kinds_are_refused_also_under_columns() {
+    let pairs = (0..150).flat_map(|a| (0..150).map(move |b| (a, b))).filter(|(a, b)| a != b);
+    let beyond_sample: String = pairs.map(|(a, b)| format!("gain\t{a}\t{b}\t-70.5\n")).collect();
+    for (text, line, tag) in [
+        (&*(beyond_sample + "noise\t0\t-105.2\t4.00"), 22_351, "noise"),
+        ("gain 0 1 -70\ngain 0 2 -71\nnoise 0 -105 4\nnoise 1 -105 4\nnoise 2 -105 4", 3, "noise"),
+        ("noise,0,-99.5\nnoise,1,-99.5\ngain,0,1\ngain,1,0", 1, "noise"),
+        ("kind,a,b,dB\ngain,0,1,-70\ngain,1,0,-71\nnoise,0,-105,4", 4, "noise"),
+        ("v 0 1\nv 1 2\nv 2 1\ne 0 1 1\ne 1 2 1", 1, "v"),
+        ("link a b\nlink b c\nnode a Oslo\nnode b Bern\nnode c Riga", 3, "node"),
+    ] {
+        let start = format!("line {line}: the rows seem to be of several kinds");
+        for read in [parse(text, &Limits::default()), parsed_with(text, "2,3")] {
+            let refusal = read.expect_err(tag).to_string();
+            assert!(refusal.starts_with(&start) && refusal.contains(tag), "{refusal}");
+        }
+        let refusal = parsed_with(text, "edge-list").err();
+        assert!(refusal.is_none_or(|refusal| advised(&refusal).is_empty()), "{tag}");
+    }
+    check_refusal("node 1\nnode 2\nlink 1 2", "line 1: the rows seem to be of several kinds");
+    check_refusal("1 2\nc 2 is the hub\n2 3", "line 2: the rows seem to be of several kinds");
+    // Links may be of several kinds.
+    check_way_out("gain 0 1 -70.5\ngain 1 2 -71.5\ngain 2 0 -72.5", "2,3", "0-1 0-2 1-2");
+    let typed = parsed_with("fibre a b\nfibre b c\nfibre c a\nradio a d", "2,3").unwrap();
+    assert_eq!(named_links(&typed), "a-b a-c a-d b-c");
 }
 
 #[test]
@@ -65,7 +109,6 @@ fn a_section_of_nodes_is_no_list_of_links() {
         "a,b\nb,c\na,1.5,2\nb,2.5,3\nc,0.5,1",
         "line 3: a section of nodes seems to start",
     );
-    check_refusal("node 1\nnode 2\nlink 1 2", "line 1: the first column seems to tell links from");
     assert_eq!(named_links(&parsed("[nodes]\na\nb\nc\n[links]\na b\nb c")), "a-b b-c");
 }
 
@@ -108,7 +151,7 @@ fn a_list_of_neighbours_is_no_link() {
     check_refusal("1 2 3\n0 2 3\n0 1 3\n0 1 2", "line 1: each row seems to list the neighbours");
     check_way_out("0 1 2 3\n1 2", "adjacency-list", "0-1 0-2 0-3 1-2");
     check_way_out("node,peers\na,\"b,c\"\nb,\"a,c\"\nc,\"a,b\"", "adjacency-list", "a-b a-c b-c");
-    check_refusal("0 2\n1 {}\n2 {}", "line 2: the multiline adjacency list format is not read");
+    check_refusal("0 2\n1 {}\n2 {}", "line 2: this looks like the multiline adjacency list");
 }
 
 #[test]
@@ -126,7 +169,10 @@ fn json_rows_that_are_not_pairs_are_refused() {
     ] {
         check_refusal(text, &format!("line 1: these rows look like {what}"));
     }
-    check_refusal(r#"[["a", ["b", "c"]], ["b", ["c"]]]"#, "the adjacency JSON format");
+    check_refusal(
+        r#"[["a", ["b", "c"]], ["b", ["c"]]]"#,
+        "this looks like the adjacency JSON format",
+    );
 }
 
 #[test]
@@ -138,11 +184,11 @@ fn known_formats_are_named_by_their_content() {
         ("DL\nN=3", "UCINET DL"),
         ("<NUMBER OF ZONES> 24", "TNTP"),
     ] {
-        check_refusal(text, &format!("the {name}"));
+        check_refusal(text, &format!("this looks like the {name}"));
     }
-    check_refusal("a pp b c\nb pp d\nc pd d", "line 1: the SIF format");
-    check_refusal("[(1, 2), (2, 3)]", "line 1: the Python list format");
-    check_refusal("name,a,b\na,0,1\nb,1,0", "line 1: this looks like an adjacency matrix");
+    check_refusal("a pp b c\nb pp d\nc pd d", "line 1: this looks like the SIF format");
+    check_refusal("[(1, 2), (2, 3)]", "line 1: this looks like the Python list format");
+    check_refusal("name,a,b\na,0,1\nb,1,0", "line 1: this looks like the adjacency matrix");
 }
 
 #[test]

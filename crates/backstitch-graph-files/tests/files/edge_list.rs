@@ -93,10 +93,7 @@ fn a_title_may_stand_above() {
 #[test]
 fn a_doubtful_first_row_is_a_link_and_is_pointed_out() {
     let refusal = parsed("who,whom\na,b\nb,c").into_network(false).unwrap_err().to_string();
-    assert!(
-        refusal.contains("line 1 was read as a link; if it is a title or a header"),
-        "{refusal}"
-    );
+    assert!(refusal.contains("line 1 was read as a link, but meets no other"), "{refusal}");
 }
 
 #[test]
@@ -178,10 +175,10 @@ fn what_is_ambiguous_or_broken_is_refused_with_its_line() {
 
 #[test]
 fn other_formats_do_not_pass_for_edge_lists() {
-    check_refusal("0 1 1\n1 0 0\n1 0 0", "line 1: this looks like an adjacency matrix");
-    check_refusal(",a,b\na,0,1\nb,1,0", "line 1: this looks like an adjacency matrix");
-    check_refusal("*Vertices 2\n*Edges\n1 2", "the Pajek format is not read");
-    check_refusal("c test\np edge 2 1\ne 1 2", "the DIMACS format is not read");
+    check_refusal("0 1 1\n1 0 0\n1 0 0", "line 1: this looks like the adjacency matrix");
+    check_refusal(",a,b\na,0,1\nb,1,0", "line 1: this looks like the adjacency matrix");
+    check_refusal("*Vertices 2\n*Edges\n1 2", "this looks like the Pajek format");
+    check_refusal("c test\np edge 2 1\ne 1 2", "this looks like the DIMACS format");
     check_refusal("a b c\nb c", "line 1: cannot tell the two ends");
     assert!(parse("0 1 1\n1 2 1\n2 0 1", &Limits::default()).is_ok());
 }

@@ -106,7 +106,7 @@ fn faults_name_their_line() {
     check_refusal(&graph_with("<node id=z/>"), "line 2: bad XML");
     check_refusal(&graph_with("<locator href='other.graphml'/>"), "line 2: a `<locator>`");
     check_refusal("<graphml><graph>\n<node id='a'/>", "line 2: the file ends before");
-    check_refusal("<?xml version='1.0'?>\n<gexf/>", "line 2: the GEXF format is not read");
+    check_refusal("<?xml version='1.0'?>\n<gexf/>", "line 2: this looks like the GEXF");
     check_refusal("<?xml version='1.0'?>\n<svg/>", "line 2: this XML is `<svg>`");
     check_refusal("<graphml><graph/></graphml>", "read as GraphML, the file has no nodes");
 }

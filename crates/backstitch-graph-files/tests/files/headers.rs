@@ -34,7 +34,7 @@ fn a_header_that_leaves_a_choice_is_refused() {
         "id,node1,node2,from,to\n1,a,b,1990,2000\n2,b,c,1991,2000",
         "weight,here,there,owner\n1,a,b,x\n1,b,c,y",
     ] {
-        check_refusal(text, "line 1: cannot tell the two ends from this header; give `--columns");
+        check_refusal(text, "line 1: cannot tell the two ends from this header: they may be");
     }
     check_refusal("# id from to\n7 a b\n8 b c", "line 2: cannot tell the two ends: the comment");
 }

@@ -73,6 +73,38 @@ fn cytoscape_ends_are_never_positions() {
 }
 
 #[test]
+fn networkx_names_cytoscape_ends_by_value() {
+    // What `cytoscape_data` makes of the path 1 - 2 - 3, if its nodes have the attribute `id`.
+    let export = |top: &str, [a, b, c]: [&str; 3]| {
+        format!(
+            r#"{{{top} "elements": {{"nodes": [{{"data": {{"id": {a}, "value": 1, "name": "a"}}}},
+            {{"data": {{"id": {b}, "value": 2, "name": "b"}}}}, {{"data": {{"id": {c}, "value": 3, "name": "c"}}}}],
+            "edges": [{{"data": {{"source": 1, "target": 2}}}}, {{"data": {{"source": 2, "target": 3}}}}]}}}}"#
+        )
+    };
+    for ids in [["3", "1", "2"], ["7", "8", "9"], [r#""3""#, r#""1""#, r#""2""#]] {
+        check_path(&export(r#""multigraph": false,"#, ids));
+    }
+    check_path(&export("", ["1", "2", "3"]));
+    check_refusal(
+        &export("", ["3", "1", "2"]),
+        "line 3: the links seem to name nodes by their `value`",
+    );
+}
+
+#[test]
+fn ids_under_another_key_are_not_taken_for_positions() {
+    let with = |[a, b, c]: [u32; 3]| {
+        format!(
+            r#"{{"nodes": [{{"node_id": {a}}}, {{"node_id": {b}}}, {{"node_id": {c}}}], "links": {BY_POSITION}}}"#
+        )
+    };
+    check_refusal(&with([1, 0, 2]), "line 1: the links seem to name nodes by their `node_id`");
+    check(&with([0, 1, 2]), "0|1|2", "0-1 1-2");
+    check(&with([7, 8, 9]), "0|1|2", "0-1 1-2");
+}
+
+#[test]
 fn petgraph_ends_are_always_positions_and_holes_count() {
     let with = |nodes: &str, holes: &str, edges: &str| {
         format!(
@@ -108,7 +140,7 @@ fn faults_name_their_line() {
     check_refusal("{\n\"links\": 5}", "line 2: the links must be a list");
     check_refusal(
         &format!(r#"{{{NODES}, "adjacency": []}}"#),
-        "the adjacency JSON format is not read",
+        "this looks like the adjacency JSON format",
     );
     check_refusal(r#"{"a": ["b"], "b": ["a"]}"#, "this is not node-link JSON");
     check_refusal(

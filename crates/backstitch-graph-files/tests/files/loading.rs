@@ -81,7 +81,7 @@ fn a_broken_file_gets_the_error_of_the_format_that_it_claims() {
         ("net.gml", "Creator me\nVersion 2", "this is not GML"),
         ("net.dot", "grph {\ngraph [x=1]\na -- b }", "expected `graph` or `digraph`"),
         ("net.json", "{nodes: [], links: []}", "bad JSON"),
-        ("net.tgf", "1 a\n2 b", "the TGF format is not read"),
+        ("net.tgf", "1 a\n2 b", "this looks like the TGF format"),
         ("net.mtx", "3 3 2\n1 2", "this line declares 2 links, but the file has 1"),
         ("net.graph", "3 3\n2\n1 3\n2", "the METIS header counts 3 links, but the file has 2"),
         ("net.csv", " \n", "the file is empty"),

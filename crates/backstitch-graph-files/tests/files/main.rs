@@ -17,12 +17,23 @@ mod weights;
 
 use backstitch_graph_files::{GraphFile, InputError, Limits, ReadOptions, parse, parse_with};
 
-/// Parses with a format's name, or with two columns.
-fn parsed_with(text: &str, option: &str) -> Result<GraphFile, InputError> {
+/// A format's name, or two columns.
+fn options(value: &str) -> ReadOptions {
     let mut options = ReadOptions::default();
-    (options.format, options.columns) = (option.parse().ok(), option.parse().ok());
-    assert_ne!(options, ReadOptions::default(), "{option}");
-    parse_with(text, &options, &Limits::default())
+    (options.format, options.columns) = (value.parse().ok(), value.parse().ok());
+    assert_ne!(options, ReadOptions::default(), "{value}");
+    options
+}
+
+fn parsed_with(text: &str, option: &str) -> Result<GraphFile, InputError> {
+    parse_with(text, &options(option), &Limits::default())
+}
+
+/// The values of `--format` and `--columns` that a refusal names.
+fn advised(refusal: &InputError) -> Vec<&str> {
+    let value =
+        |quoted| str::strip_prefix(quoted, "--format ").or(quoted.strip_prefix("--columns "));
+    refusal.cause().split('`').filter_map(value).collect()
 }
 
 /// The links by their names, such as `a-b b-c`, sorted.

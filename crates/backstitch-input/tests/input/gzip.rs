@@ -23,6 +23,13 @@ fn gzip_is_unpacked_with_all_its_members() {
 }
 
 #[test]
+fn zeros_may_pad_each_member() {
+    let padded = [PACKED, &[0; 7]].concat();
+    assert_eq!(unpacked(&padded.repeat(2), 100).unwrap(), "a b\na b\n");
+    assert!(unpacked(&[&padded, &b"more"[..]].concat(), 100).is_err());
+}
+
+#[test]
 fn the_limit_holds_for_what_comes_out() {
     assert_eq!(unpacked(REPETITIVE, 10_000).unwrap(), "y\n".repeat(5000));
     let refusal = unpacked(&REPETITIVE.repeat(100), 9_999).unwrap_err();

@@ -102,7 +102,8 @@ impl Record {
                 request.set(row.name, released)?;
             }
         }
-        let contents = Contents { origin, notes: Vec::from_iter(note), ..self.contents.clone() };
+        let notes = Vec::from_iter(note);
+        let contents = Contents { origin, is_recorded: true, notes, ..self.contents.clone() };
         Scenario::assemble(request, source.clone(), contents)
     }
 
@@ -216,6 +217,7 @@ fn contents(stored: &Stored<'_>, limits: &Limits) -> Result<Contents, InputError
         circuit,
         noise,
         tolerated: None,
+        is_recorded: true,
         notes: Vec::new(),
     })
 }

@@ -4,12 +4,15 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use backstitch::{DirectedLink, Network, PartyId};
-use backstitch_graph_files::NamedNetwork;
-use backstitch_input::{InputError, Limits, excerpt};
+use backstitch_graph_files::{NamedNetwork, named_ends};
+use backstitch_input::{InputError, Limits, Row, Rows, excerpt};
 use backstitch_sim::{LinkNoise, Probability, Rates};
 
-use super::{Cells, Form, Table, whole_number};
+use super::{Cells, Form, Table, Text, check_width, has_word, whole_number};
 use crate::Request;
+
+/// The rows at the top from which the headings of the ends are told.
+const WEIGHED_ROWS: usize = 200;
 
 const FORM: Form = Form {
     expected: "a table of links starts with a header of from, to and any of flip, delete and insert",
@@ -27,36 +30,30 @@ pub fn read_link_noise(
 ) -> Result<(LinkNoise, Vec<String>), InputError> {
     let text = backstitch_input::read(path.as_ref(), limits)?;
     let names: Vec<_> = network.network().parties().map(|it| network.name(it).into()).collect();
-    parse_links(text.as_str(), network.network(), &names, &Request::new("", ""))
+    let text = Text { content: text.as_str(), is_recorded: false };
+    parse_links(text, network.network(), &names, &Request::new("", ""))
         .map_err(|error| error.in_file(path))
 }
 
-/// Rows may be about parties that `request` drops with their component, and the headings of its
-/// topology's columns may stand for `from` and `to`.
+/// Rows may be about parties that `request` drops with their component.
 pub(crate) fn parse_links(
-    text: &str,
+    text: Text<'_>,
     network: &Network,
     names: &[String],
     request: &Request,
 ) -> Result<(LinkNoise, Vec<String>), InputError> {
-    let (is_part, columns) = (request.largest_component, request.get("columns"));
-    let own = columns.as_deref().and_then(|columns| columns.split_once(','));
-    let ends = own.into_iter().chain([("source", "target")]);
-    let aliases: Vec<_> =
-        ends.flat_map(|(from, to)| [(from.trim(), "from"), (to.trim(), "to")]).collect();
-    let table = Table::open(text, &FORM, &aliases)?;
+    let [from, to] = end_headings(text.content, request.get("columns").as_deref());
+    let table = Table::open(text, &FORM, &[(&from, "from"), (&to, "to")])?;
     let mut notes = Vec::from_iter(check_header(&table)?);
     let parties: Parties = names.iter().map(|it| &**it).zip(network.parties()).collect();
-    let (width, mut blanks) = (table.header.cells().len(), 0);
+    let (header, mut blanks) = (table.header.clone(), 0);
     let mut listed: Vec<Option<(Rates, usize)>> = vec![None; network.directed_link_count()];
     let (is_used, _) = table.parse(|row| {
-        if row.row.cells().len() > width {
-            return Err(format!(
-                "the row has more cells than the header's {width}; where commas separate, write a \
-                 rate with a point"
-            ));
+        if !text.is_recorded {
+            check_row(row.row, &header)?;
         }
-        let Some(link) = link_of(row, &parties, network, is_part)? else { return Ok(false) };
+        let link = link_of(row, &parties, network, request.largest_component)?;
+        let Some(link) = link else { return Ok(false) };
         let rates = rates(row, network)?;
         blanks += row.columns.iter().filter(|(name, _)| row.get(name).is_none()).count();
         match *listed[link.index()].get_or_insert((rates, row.row.line())) {
@@ -67,6 +64,9 @@ pub(crate) fn parse_links(
     let rates = |link: DirectedLink| listed[link.index()].or(listed[network.reverse(link).index()]);
     let unlisted = network.directed_links().filter(|&link| rates(link).is_none()).count() / 2;
     let unused = is_used.iter().filter(|&&is_used| !is_used).count();
+    if unused > 0 && unused == is_used.len() && !text.is_recorded {
+        return Err(InputError::new("no row names a link of the network").at_line(header.line()));
+    }
     let counts = [
         (unlisted, "links that are not listed, and have no noise"),
         (unused, "rows that are ignored, as they name a loop or dropped parties"),
@@ -78,6 +78,33 @@ pub(crate) fn parse_links(
         network.link(from, to).and_then(rates).map(|(rates, _)| rates).unwrap_or_default()
     });
     Ok((noise.map_err(InputError::new)?, notes))
+}
+
+/// The headings of the two ends: the usual ones, those of the topology's `columns`, or any others
+/// that would name the ends in a topology.
+fn end_headings(text: &str, columns: Option<&str>) -> [String; 2] {
+    let top = Vec::from_iter(Rows::new(text).take(WEIGHED_ROWS).flatten());
+    let has_rate = |row: &Row<'_>| FORM.optional.iter().any(|kind| has_word(row, kind));
+    let headers = || top.iter().enumerate().filter(|(_, row)| has_rate(row));
+    let own = columns.and_then(|it| it.split_once(',')).map(|(from, to)| [from.trim(), to.trim()]);
+    let is_used = |ends: &[&str; 2]| top.iter().any(|row| ends.iter().all(|it| has_word(row, it)));
+    let named = |(at, header): (usize, &Row<'_>)| {
+        Some(named_ends(header, &top[at + 1..])?.map(|column| header.cells()[column].to_string()))
+    };
+    let known = [Some(["from", "to"]), own, Some(["source", "target"])].into_iter().flatten();
+    let known = known.filter(is_used).map(|ends| ends.map(str::to_owned));
+    known.chain(headers().filter_map(named)).next().unwrap_or(["from".into(), "to".into()])
+}
+
+/// Refuses a row whose cells may not stand under their headings, or may be percentages.
+fn check_row(row: &Row<'_>, header: &Row<'_>) -> Result<(), String> {
+    let headings = header.cells().len();
+    if row.remark().starts_with('%') || has_word(row, "%") {
+        return Err("a `%` stands apart from its number; write `0.5%` for a percentage".to_owned());
+    } else if row.cells().len() > headings {
+        return Err(format!("the row has more cells than the header's {headings}"));
+    }
+    check_width(row, header)
 }
 
 /// Refuses a header without rates, or with one that is not quite named. Notes the other columns.
@@ -92,8 +119,19 @@ fn check_header(table: &Table<'_>) -> Result<Option<String>, InputError> {
         let is_missing = |kind: &&&str| table.columns.iter().all(|(name, _)| name != *kind);
         if let Some(kind) = FORM.optional.iter().filter(is_missing).find(starts_like) {
             let other = excerpt(other);
-            return fault(format!("if the column `{other}` holds probabilities, name it `{kind}`"));
+            return fault(format!(
+                "the heading `{other}` is not just `{kind}`, so its unit is in doubt"
+            ));
         }
+    }
+    // Where spaces separate, `delete (%)` is two headings, and in `delete %` the sign is a comment.
+    let is_unit = |word: &&str| word.starts_with(['(', '[', '%']);
+    let unit = others.iter().copied().chain([table.header.remark()]).find(is_unit);
+    if let Some(unit) = unit.filter(|_| table.rows.separator() == ' ' && !table.is_recorded) {
+        let unit = excerpt(unit);
+        return fault(format!(
+            "spaces separate the cells, but `{unit}` seems to belong to the heading before it"
+        ));
     }
     if table.columns.len() == FORM.required.len() {
         return fault(format!("{}, but it has none of these three", FORM.expected));

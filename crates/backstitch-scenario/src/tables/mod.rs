@@ -16,6 +16,14 @@ pub(crate) use script::{parse_script, script_for_search_to_csv};
 pub use trace::read_trace;
 pub(crate) use trace::{parse_trace, trace_to_csv};
 
+/// The text of a table.
+#[derive(Clone, Copy)]
+pub(crate) struct Text<'a> {
+    pub(crate) content: &'a str,
+    /// A record must replay, even if its table would be refused as doubtful in a new run.
+    pub(crate) is_recorded: bool,
+}
+
 /// What one kind of table looks like.
 struct Form {
     /// How it must start, for messages.
@@ -32,6 +40,7 @@ struct Table<'a> {
     header: Row<'a>,
     /// Where each column stands that the header has.
     columns: Vec<(&'static str, usize)>,
+    is_recorded: bool,
 }
 
 /// A row whose cells go by their column's name.
@@ -41,15 +50,15 @@ struct Cells<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Each alias is another heading for a column, which counts if the header lacks the usual one.
-    fn open(text: &'a str, form: &Form, aliases: &[(&str, &str)]) -> Result<Self, InputError> {
-        let mut rows = Rows::new(text);
+    /// Each alias is another heading for a column, which counts before the usual one.
+    fn open(text: Text<'a>, form: &Form, aliases: &[(&str, &str)]) -> Result<Self, InputError> {
+        let mut rows = Rows::new(text.content);
         // Where spaces separate, a title's words are cells too.
         let rows_are_delimited = rows.separator() != ' ';
         let names = || form.required.iter().chain(form.optional);
         let heading = |row: &Row<'_>, name: &'static str| {
             let others = aliases.iter().filter(|(_, of)| *of == name).map(|&(alias, _)| alias);
-            [name].into_iter().chain(others).find(|heading| has_word(row, heading))
+            others.chain([name]).find(|heading| has_word(row, heading))
         };
         let starts_table = |row: &Row<'_>| {
             let known = names().filter_map(|name| heading(row, name)).count();
@@ -74,7 +83,7 @@ impl<'a> Table<'a> {
                 _ => return fault(format!("the header has two columns named `{name}`")),
             }
         }
-        Ok(Self { rows, header, columns })
+        Ok(Self { rows, header, columns, is_recorded: text.is_recorded })
     }
 
     /// What `parse` makes of each row, and the row's line.
@@ -82,10 +91,13 @@ impl<'a> Table<'a> {
         self,
         mut parse: impl FnMut(&Cells<'_>) -> Result<T, String>,
     ) -> Result<(Vec<T>, Vec<usize>), InputError> {
-        let Self { rows, columns, .. } = self;
+        let Self { rows, header, columns, is_recorded } = self;
+        // Another heading could hold a separator, and so shift the columns behind it.
+        let may_shift = columns.iter().any(|&(_, position)| position >= columns.len());
         rows.map(|row| {
             let row = row?;
-            let parsed = parse(&Cells { row: &row, columns: &columns });
+            let whole = if may_shift && !is_recorded { check_width(&row, &header) } else { Ok(()) };
+            let parsed = whole.and_then(|()| parse(&Cells { row: &row, columns: &columns }));
             Ok((parsed.map_err(|cause| InputError::new(cause).at_line(row.line()))?, row.line()))
         })
         .collect()
@@ -125,6 +137,14 @@ impl Cells<'_> {
             format!("`{}` is not {article} {column}: use {}", excerpt(text), names.join(", "))
         })
     }
+}
+
+fn check_width(row: &Row<'_>, header: &Row<'_>) -> Result<(), String> {
+    let (cells, headings) = (row.width(), header.cells().len());
+    if cells < headings {
+        return Err(format!("the row has {cells} cells, but the header has {headings}"));
+    }
+    Ok(())
 }
 
 fn has_word(row: &Row<'_>, word: &str) -> bool {

@@ -4,7 +4,7 @@ use backstitch::{Moment, Phase, Search};
 use backstitch_input::InputError;
 use backstitch_sim::{Op, Script, ScriptRow};
 
-use super::{Form, Table, has_word};
+use super::{Form, Table, Text, has_word};
 
 /// The column that says whose timetable the rows name, if that is not of meeting points.
 const FOR_SEARCH: &str = "for_search";
@@ -36,7 +36,7 @@ pub(crate) fn script_for_search_to_csv(script: &Script, search: Search) -> Strin
 }
 
 /// The script, the search that it is for, and the line of each of its rows.
-pub(crate) fn parse_script(text: &str) -> Result<(Script, Search, Vec<usize>), InputError> {
+pub(crate) fn parse_script(text: Text<'_>) -> Result<(Script, Search, Vec<usize>), InputError> {
     let (phases, mut search) = (Vec::from_iter(Phase::in_a_run()), None);
     let searches = [Search::Lengths, Search::MeetingPoints];
     let (rows, lines) = Table::open(text, &FORM, &ALIASES)?.parse(|row| {

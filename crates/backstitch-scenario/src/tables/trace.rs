@@ -5,7 +5,7 @@ use std::path::Path;
 use backstitch_input::{InputError, Limits};
 use backstitch_sim::{Op, Trace, TraceRow};
 
-use super::{Form, Table, has_word, whole_number};
+use super::{Form, Table, Text, has_word, parse_script, whole_number};
 
 const FORM: Form = Form {
     expected: "a trace starts with the header round,from,to,op",
@@ -20,15 +20,18 @@ const FORM: Form = Form {
 /// Reads the file of a `trace:FILE` noise.
 pub fn read_trace(path: impl AsRef<Path>, limits: &Limits) -> Result<Trace, InputError> {
     let text = backstitch_input::read(path.as_ref(), limits)?;
-    Ok(parse_trace(text.as_str()).map_err(|error| error.in_file(path))?.0)
+    let text = Text { content: text.as_str(), is_recorded: false };
+    Ok(parse_trace(text).map_err(|error| error.in_file(path))?.0)
 }
 
 /// The trace, and the line of each of its rows.
-pub(crate) fn parse_trace(text: &str) -> Result<(Trace, Vec<usize>), InputError> {
+pub(crate) fn parse_trace(text: Text<'_>) -> Result<(Trace, Vec<usize>), InputError> {
     let table = Table::open(text, &FORM, &[])?;
     if ["iteration", "phase"].iter().all(|name| has_word(&table.header, name)) {
-        let cause = "this is a noise script, whose rounds count within a phase: use script:FILE, or \
-                     remove the columns `iteration` and `phase`";
+        let advice = if parse_script(text).is_ok() { "; `script:FILE` reads it" } else { "" };
+        let cause = format!(
+            "`iteration` and `phase` are columns of a noise script, whose rounds count within a phase{advice}"
+        );
         return Err(InputError::new(cause).at_line(table.header.line()));
     }
     let (rows, lines) = table.parse(|row| {

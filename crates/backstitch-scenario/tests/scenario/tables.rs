@@ -81,12 +81,17 @@ fn a_doubtful_table_of_links_is_refused_with_its_line() {
         ("Riga,Bern,0,3/m", "not `3/m`"),
         ("Riga,Bern,0,1,0,5", "more cells than the header's 4"),
         ("Riga,Bern,,", "no rate"),
+        ("Riga,Bern,0.1", "the row has 3 cells, but the header has 4"),
+        ("Riga,Bern,0.5,%", "`%` stands apart"),
     ] {
         assert_refused(by_link(format!("{LINKS}{bad}\n")), 5, part);
     }
     for (text, part) in [
         ("from,to,loss\nOslo,Bern,0.1", "none of these three"),
-        ("from,to,flip,delete (%)\nOslo,Bern,0,0.5", "name it `delete`"),
+        ("from,to,flip,delete (%)\nOslo,Bern,0,0.5", "its unit is in doubt"),
+        ("from to delay (ms) delete jitter\nOslo Bern 12 0.001 0.4 ms", "`(ms)` seems to belong"),
+        ("from to delete %\nOslo Bern 0.5", "`%` seems to belong"),
+        ("from to delete [%] note\nOslo Bern 0.5 bad link", "`[%]` seems to belong"),
         ("from,flip,delete\nOslo,0,0", "`to` is missing"),
         ("Oslo,Bern,0.1\nfrom,to,flip\nBern,Riga,0", "`from` is missing"),
         ("tx,rx,flip\nOslo,Bern,0.1", "`from` is missing"),
@@ -94,6 +99,26 @@ fn a_doubtful_table_of_links_is_refused_with_its_line() {
     ] {
         assert_refused(by_link(text), 1, part);
     }
+}
+
+#[test]
+fn cells_that_spaces_shift_are_refused() {
+    for (text, part) in [
+        ("from to delete\nOslo Bern 0.5 %", "`%` stands apart"),
+        ("from to delete flip\nOslo Bern 0.5 % 0.1 %", "`%` stands apart"),
+        (
+            "from to mean delay delete jitter\nOslo Bern 12 0.001 0.4",
+            "5 cells, but the header has 6",
+        ),
+        ("from to delete rate\nOslo Bern 0.5 ", "3 cells, but the header has 4"),
+    ] {
+        assert_refused(by_link(text), 2, part);
+    }
+    assert_refused(traced("", "op sent at round from to seq\nflip 5 3 0 1 2"), 2, "has 6 cells");
+    let digest = |text| by_link(text).unwrap().digest();
+    let half_percent = digest("from,to,delete\nOslo,Bern,0.005");
+    assert_eq!(digest("from;to;delete;flip\nOslo;Bern;0,5 %;"), half_percent);
+    assert_eq!(digest("from to \"delay (ms)\" delete\nOslo Bern 12 0.5% # May"), half_percent);
 }
 
 #[test]
@@ -109,6 +134,9 @@ fn what_a_table_of_links_leaves_out_is_noted() {
     let mut both = request("t.csv mix:40 scheme=auto noise=links:t.csv");
     (both.base_dir, both.largest_component) = (folder.path().into(), true);
     assert_noted(&Scenario::load(&both).unwrap(), "dropped parties: 1");
+    std::fs::write(folder.path().join("u.csv"), "from,to,flip\n0,1,0.1").unwrap();
+    both.noise = "links:u.csv".into();
+    assert!(Scenario::load(&both).unwrap_err().to_string().contains("no row names a link"));
 }
 
 #[test]
@@ -140,10 +168,19 @@ fn one_code_for_all_is_tuned_for_the_worst_link_also_when_a_table_is_only_tolera
 #[test]
 fn the_ends_may_have_the_topologys_headings() {
     let expected = by_link(LINKS).unwrap().digest();
-    for (headings, option) in [("source,target", ""), ("near,far", "columns=near,far")] {
+    let plain =
+        ["source,target", "src,dst", "u,v", "node1,node2", "Site A,Site Z", "from_id,to_id"];
+    for (headings, option) in
+        plain.map(|it| (it, "")).into_iter().chain([("near,far", "columns=near,far")])
+    {
         let words = format!("t.csv mix:40 scheme=repeat:3 noise=links:t.csv {option}");
         let table = LINKS.replace("from,to", headings);
         assert_eq!(load_with(&words, &[("t.csv", table.as_bytes())]).unwrap().digest(), expected);
+    }
+    let expected = by_link("from,to,flip\nOslo,Bern,0.1\nBern,Oslo,0").unwrap().digest();
+    for headings in ["dst src", "v u", "bus1 bus0", "tbus fbus", "receiver sender"] {
+        let table = format!("{headings} flip\nBern Oslo 0.1\nOslo Bern 0");
+        assert_eq!(by_link(table).unwrap().digest(), expected, "{headings}");
     }
 }
 

@@ -91,9 +91,11 @@ fn delay(job: &Job, task: &Task) -> Option<String> {
     } else if has(&["Held", "held", "Hold"]) {
         format!("; `scontrol release {id}` lets it start")
     } else if has(&["NeverSatisfied", "BadConstraints", "Invalid", "NotAllowed", "PerJob"])
-        || has(&["PartitionConfig", "PartitionNodeLimit", "PartitionTimeLimit"])
+        || has(&["PartitionConfig", "PartitionTimeLimit"])
     {
         "; it cannot start as submitted, and Ctrl-C cancels it".into()
+    } else if has(&["PartitionNodeLimit"]) {
+        "; nodes may be down, or the job may ask for more than its partition allows".into()
     } else {
         String::new()
     };
