@@ -85,9 +85,11 @@ impl File<'_> {
             }
             (None, _) if extension == "sif" && self.options.columns.is_none() => {
                 // Under `--columns`, a row with several targets would lose all but the first.
-                let are_triples = Rows::new(self.text).flatten().all(|row| row.cells().len() == 3);
-                let reading = are_triples.then_some(Reading::Columns([0, 2]));
-                return Err(Refusal::from(foreign::not_read("SIF")).suggesting(reading));
+                if Rows::new(self.text).flatten().any(|row| row.cells().len() != 3) {
+                    return Err(foreign::not_read("SIF").into());
+                }
+                let seen = "each row seems to be `node type node`, as in SIF";
+                return Err(Refusal::new(seen).suggesting([Reading::Columns([0, 2])]));
             }
             (None, _) => {
                 foreign::refuse(self.text, extension)?;

@@ -239,6 +239,6 @@ fn components(nodes: usize, links: &[[u32; 2]]) -> Vec<u32> {
     roots.map(|(root, node)| *first[root as usize].get_or_insert(node)).collect()
 }
 
-fn counted(count: usize, thing: &str) -> String {
+pub(crate) fn counted(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }

@@ -1,5 +1,6 @@
 //! Refusals, and the one place where they get advice on `--format` and `--columns`.
 
+use crate::graph_file::counted;
 use crate::{Columns, Format, GraphFile, InputError, ReadOptions, Result};
 
 /// What a reader saw, and the other readings that this suggests.
@@ -59,8 +60,9 @@ impl Refusal {
             let named = file.into_network(true).ok()?;
             let (kept, links) = (named.network().party_count(), named.network().link_count());
             let cut = if kept < nodes { " with `--largest-component`" } else { "" };
-            (links > 0 && 2 * kept > nodes)
-                .then(|| format!("`{option}`{cut} gives {kept} nodes and {links} links"))
+            (links > 0 && 2 * kept > nodes).then(|| {
+                format!("`{option}`{cut} gives {kept} nodes and {}", counted(links, "link"))
+            })
         });
         let advice = Vec::from_iter(advice).join(", and ");
         if advice.is_empty() {

@@ -11,7 +11,7 @@ use crate::refusal::Refusal;
 use crate::roster::is_number;
 
 /// More words than these in the first column are names.
-const MOST_TAGS: usize = 5;
+pub(super) const MOST_TAGS: usize = 5;
 
 /// The first rows of each kind. It is shown all rows, since one kind may follow a million of another.
 #[derive(Default)]
@@ -46,15 +46,17 @@ impl Kinds {
     }
 
     pub(crate) fn doubt(&self) -> Option<Refusal> {
-        let nodes: HashSet<&str> = self.by_tag.values().flatten().map(|it| &*it.cells[0]).collect();
+        let rows =
+            || self.by_tag.iter().flat_map(|(tag, rows)| rows.iter().map(move |it| (tag, it)));
+        let nodes: HashSet<&str> = rows().map(|(_, row)| &*row.cells[0]).collect();
         if self.by_tag.len() > MOST_TAGS || self.by_tag.keys().any(|tag| nodes.contains(&**tag)) {
             return None;
         }
         let (tag, row) = match self.widest_untagged {
             0 => self.by_tag.keys().find_map(|tag| self.unlike_links(tag, &nodes))?,
-            widest => self.rows().find(|(tag, row)| {
-                row.width > widest && (self.by_tag[*tag].len() > 1 || !is_number(&row.cells[1]))
-            })?,
+            widest => {
+                rows().find(|(_, row)| row.width > widest && whole(&row.cells[1]).is_none())?
+            }
         };
         let tag = excerpt(tag);
         let seen = format!(
@@ -63,24 +65,27 @@ impl Kinds {
         Some(Refusal::new(seen).at_line(row.line))
     }
 
-    fn rows(&self) -> impl Iterator<Item = (&str, &Tagged)> + Clone {
-        self.by_tag.iter().flat_map(|(tag, rows)| rows.iter().map(move |row| (&**tag, row)))
-    }
-
-    /// A row of another kind that is no link, if the rows behind `tag` link these `nodes`.
-    fn unlike_links(&self, tag: &str, nodes: &HashSet<&str>) -> Option<(&str, &Tagged)> {
-        let (links, mut others) = (&self.by_tag[tag], self.rows().filter(|row| row.0 != tag));
-        let joins = |Tagged { cells: [a, b], .. }: &Tagged| a != b && nodes.contains(&**b);
+    /// The first row of another kind that holds no links, if the rows behind `tag` link these `nodes`.
+    fn unlike_links(&self, tag: &str, nodes: &HashSet<&str>) -> Option<(&String, &Tagged)> {
+        let (links, mut others) = (&self.by_tag[tag], self.by_tag.iter().filter(|it| it.0 != tag));
         let ends = || links.iter().flat_map(|link| &link.cells).map(String::as_str);
-        let ids = others.clone().map(|(_, row)| &*row.cells[0]);
+        let ids = others.clone().flat_map(|(_, rows)| rows).map(|row| &*row.cells[0]);
         let listed: HashSet<&str> = ids.clone().collect();
-        if all_differ(ids) && links.iter().all(joins) && ends().all(|end| listed.contains(end)) {
-            return others.find(|(_, row)| !joins(row) || row.width != links[0].width);
-        }
+        let lists_each_end_once = all_differ(ids) && ends().all(|end| listed.contains(end));
+        let joins = |Tagged { cells: [a, b], .. }: &&Tagged| a != b && nodes.contains(&**b);
+        let mostly_join = links.len() > 1 && 2 * links.iter().filter(joins).count() > links.len();
         let form = |cell: &str| (cell.is_empty(), is_number(cell), whole(cell).is_some());
         let forms: HashSet<_> = ends().map(form).collect();
-        let are_links =
-            links.len() > 1 && 2 * links.iter().filter(|link| joins(link)).count() >= links.len();
-        others.find(|(_, row)| are_links && !forms.contains(&form(&row.cells[1])))
+        let (other, rows) = others.find(|(other, rows)| {
+            let lacks_ends = rows.iter().all(|row| !forms.contains(&form(&row.cells[1])));
+            // Links to leaves could also name each end once, so more is asked.
+            let stands_apart = rows[0].width != links[0].width
+                || rows[rows.len() - 1].line < links[0].line
+                || other.eq_ignore_ascii_case("node");
+            let describes_nodes =
+                stands_apart && !rows.iter().all(|row| joins(&row) && row.width == links[0].width);
+            lists_each_end_once && (lacks_ends || describes_nodes) || mostly_join && lacks_ends
+        })?;
+        Some((other, &rows[0]))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::kinds::MOST_TAGS;
 use super::{Doubt, Kind, Sample, Shape, has_digit, is_serial, kind, whole};
 use crate::refusal::{Reading, Refusal};
 
@@ -23,8 +24,12 @@ impl Sample<'_> {
         let refusal = Refusal::new(format!(
             "cannot tell the two ends: columns {a} and {b} look more like nodes than the first two"
         ));
-        // A longer row may name more neighbours, and a shorter one be of another kind.
-        let reading = (!self.is_ragged()).then_some(Reading::Columns(ends));
+        // A longer row may name more neighbours, and a row of another kind may be no link.
+        let tags = self.distinct(0).len();
+        let has_kinds = ends[0] > self.indent
+            && contest.kinds[0] == Kind::Text
+            && (2..self.rows.len().min(MOST_TAGS + 1)).contains(&tags);
+        let reading = (!self.is_ragged() && !has_kinds).then_some(Reading::Columns(ends));
         Some(Doubt { row: 0, refusal: refusal.suggesting(reading) })
     }
 }

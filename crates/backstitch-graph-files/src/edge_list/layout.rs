@@ -82,18 +82,11 @@ impl Layout {
         };
         let columns =
             numbered.unwrap_or(named.unwrap_or(first_filled(header)).map(|column| column + shift));
-        let is_beyond_second = columns[0].max(columns[1]) > 1;
-        if given.is_none() && may_be_prose == Some(true) && is_beyond_second {
+        if given.is_none() && may_be_prose == Some(true) && columns[0].max(columns[1]) > 1 {
             let seen = "cannot tell the two ends: the comment above may be a header";
             return Err(Refusal::new(seen).at_line(line).suggesting([Reading::Columns(columns)]));
         }
-        // A heading with a space would shift the columns behind it.
-        let is_wider = below
-            .iter()
-            .map(|row| row.cells().len())
-            .max()
-            .is_some_and(|widest| widest < header.cells().len());
-        if numbered.is_none() && separator == ' ' && is_beyond_second && is_wider {
+        if numbered.is_none() && separator == ' ' && may_be_shifted(header, columns, below) {
             let seen = "cannot tell the two ends: the header has more words than any row has cells";
             return Err(Refusal::new(seen).at_line(line));
         }
@@ -101,6 +94,16 @@ impl Layout {
         let header = std::iter::repeat_n(String::new(), shift).chain(headings).collect();
         Ok(Self { skipped, has_header_row, header, columns, is_named: named.is_some() })
     }
+}
+
+/// Whether a heading with a space, as in `link no from to` or `from node to node`, may have moved
+/// the headings of the ends away from their columns.
+fn may_be_shifted(header: &Row, columns: [usize; 2], below: &[Row]) -> bool {
+    let (words, last) = (header.cells(), columns[0].max(columns[1]));
+    let units = words.iter().skip(last).filter(|word| word.starts_with(['(', '['])).count();
+    let widest = below.iter().map(|row| row.cells().len()).max();
+    let has_one_before = last == 2 && columns[0].abs_diff(columns[1]) == 1;
+    last > 1 && !has_one_before && widest.is_some_and(|widest| widest + units < words.len())
 }
 
 /// The number of rows above the links, and whether the last of them is a header.

@@ -42,6 +42,8 @@ fn an_option_that_fails_or_could_misread_is_not_advised() {
         ("9\n1 2\n2 3", "line 1: this row seems to count 9 nodes"),
         ("a,b;c\nb,c\nc,a\nd,{x}", "line 1: cannot tell the two ends"),
         ("a likes b c\nb likes d\nc likes d\nd likes e", "line 1: cannot tell the two ends"),
+        ("link 1 2 5\nlink 2 3 7\npos 1 10 0\npos 2 30 0\npos 3 50 0", "line 1: cannot tell the"),
+        ("from node to node km\na b 5\nb c 5", "line 1: cannot tell the two ends: the header"),
         ("a b\na c\nc", "line 3: this row names a node alone"),
         ("1 2\t1\t900\n2 3\t1\t901", "line 1: cannot tell the two ends: `1 2` is one cell"),
         ("1\t2 1 900\n2\t3 1 901", "line 1: cannot tell the two ends: `2 1 900` is one cell"),
@@ -89,6 +91,8 @@ fn rows_of_several_kinds_are_refused_also_under_columns() {
     check_way_out("gain 0 1 -70.5\ngain 1 2 -71.5\ngain 2 0 -72.5", "2,3", "0-1 0-2 1-2");
     let typed = parsed_with("fibre a b\nfibre b c\nfibre c a\nradio a d", "2,3").unwrap();
     assert_eq!(named_links(&typed), "a-b a-c a-d b-c");
+    let to_leaves = parsed_with("trunk 1 2\naccess 1 3\naccess 2 4", "2,3").unwrap();
+    assert_eq!(named_links(&to_leaves), "1-2 1-3 2-4");
 }
 
 #[test]

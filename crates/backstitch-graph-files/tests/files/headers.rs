@@ -17,6 +17,8 @@ fn the_ends_are_found_wherever_they_stand() {
         "ship,from_port,to_port\nAda,a,b\nBea,b,c",
         "from_name,to_name,from_id,to_id\na,b,1,2\nb,c,2,3",
         "id,city,neighbour\n1,a,b\n2,b,c",
+        "id from to link length\n1 a b 5\n2 b c 5",
+        "id day from to length (km)\n1 7 a b 5\n2 7 b c 5",
         "who,whom,f1,f2\na,b,1,2\nb,c,2,3",
         "#id,source,target\n1,a,b\n2,b,c",
         "| km | from | to |\n|---|---|---|\n| 5 | a | b |\n| 6 | b | c |",

@@ -242,6 +242,14 @@ fn a_record_keeps_its_table() {
     }
 }
 
+#[test]
+fn a_record_is_opened_though_its_table_would_now_be_refused() {
+    // Its table has the row `0,1,0.1` under the header `from,to,flip,delete`.
+    let bytes = include_bytes!("../fixtures/short-row.run");
+    let record = Record::read(&bytes[..], &Limits::default()).unwrap();
+    assert_noted(&record.scenario().unwrap(), "empty cells, which are read as 0: 1");
+}
+
 const PIECES: &[&[u8]] = &[b",", b"\n", b"\"", b"%", b"e308", b"/m", b"18446744073709551615", b"-"];
 
 proptest! {

@@ -85,8 +85,13 @@ fn delay(job: &Job, task: &Task) -> Option<String> {
         _ if reason == "None" => return None,
         _ => {}
     }
+    let advice = advice(id, &reason);
+    Some(format!("job {id} has tasks waiting, for Slurm's reason {reason}{advice}"))
+}
+
+fn advice(id: u64, reason: &str) -> String {
     let has = |parts: &[&str]| parts.iter().any(|part| reason.contains(part));
-    let advice = if has(&["JobHeldAdmin"]) {
+    if has(&["JobHeldAdmin"]) {
         "; an administrator must release it".into()
     } else if has(&["Held", "held", "Hold"]) {
         format!("; `scontrol release {id}` lets it start")
@@ -98,6 +103,16 @@ fn delay(job: &Job, task: &Task) -> Option<String> {
         "; nodes may be down, or the job may ask for more than its partition allows".into()
     } else {
         String::new()
-    };
-    Some(format!("job {id} has tasks waiting, for Slurm's reason {reason}{advice}"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::advice;
+
+    #[test]
+    fn a_job_that_may_only_wait_for_nodes_is_not_called_hopeless() {
+        assert!(advice(7, "PartitionTimeLimit").contains("cannot start"));
+        assert!(advice(7, "PartitionNodeLimit").starts_with("; nodes may be down"));
+    }
 }
