@@ -120,3 +120,8 @@ def test_a_file_keeps_its_names_and_its_notes_are_shown():
 def test_bad_input_is_a_value_error(topology, protocol, options, cause):
     with pytest.raises(ValueError, match=cause):
         backstitch.run(topology, protocol, **options)
+
+
+def test_a_run_prints_its_inner_settings_only_if_asked():
+    assert "chunk bits" not in repr(backstitch.run("line:3", "mix:20"))
+    assert "chunk bits" in repr(backstitch.run("line:3", "mix:20", verbose=True))

@@ -11,6 +11,7 @@ use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
 
 use crate::limits::LimitArgs;
+use crate::summary::Style;
 
 /// Whose settings a command takes.
 pub(crate) trait Role {
@@ -116,9 +117,8 @@ pub(crate) struct RunOptions<R: Role> {
     /// Decides the link keys, the noise and the default inputs.
     #[arg(long, default_value_t = 0)]
     pub(crate) seed: u64,
-    /// Print one JSON object.
-    #[arg(long)]
-    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) style: Style,
 }
 
 /// Loads `request`, and tells the user how it was read.

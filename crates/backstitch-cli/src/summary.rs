@@ -12,11 +12,29 @@ use serde_json::Value;
 /// The different outputs that the table shows before it counts the rest.
 const OUTPUTS_SHOWN: usize = 4;
 
+/// How to print a summary.
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct Style {
+    /// Print one JSON object.
+    #[arg(long)]
+    pub(crate) json: bool,
+    /// Also list the scheme's inner settings, such as the sizes of its chunks and hashes.
+    #[arg(long)]
+    pub(crate) verbose: bool,
+}
+
 /// JSON keys and table rows, each in the order added.
 #[derive(Default)]
 pub(crate) struct Summary {
     keys: Vec<(String, Value)>,
-    rows: Vec<(&'static str, String)>,
+    rows: Vec<Row>,
+}
+
+struct Row {
+    label: &'static str,
+    text: String,
+    /// What `--verbose` shows in place of `text`, if that differs.
+    in_full: Option<String>,
 }
 
 impl Summary {
@@ -61,7 +79,7 @@ impl Summary {
     }
 
     pub(crate) fn row(&mut self, label: &'static str, text: impl Into<String>) -> &mut Self {
-        self.rows.push((label, text.into()));
+        self.rows.push(Row { label, text: text.into(), in_full: None });
         self
     }
 
@@ -126,7 +144,9 @@ impl Summary {
         self.key("exchange_rounds", rounds(Phase::Opening))
             .key("closing_rounds", rounds(Phase::Closing));
         self.key("scheme", name.clone());
-        let (mut phrases, is_ripple) = (Vec::new(), name == Variant::Ripple.name());
+        let is_ripple = name == Variant::Ripple.name();
+        // Only the `phrases` mean something to a reader who does not know the scheme's parts.
+        let (mut phrases, mut details) = (Vec::new(), Vec::new());
         for setting in settings::all().filter(|setting| setting.shown != Shown::Never) {
             let chosen = parameters.and_then(|parameters| setting.value_in(parameters));
             let default = setting.default.filter(|_| setting.shown == Shown::Always);
@@ -142,13 +162,14 @@ impl Summary {
             let words = setting.name.replace('-', " ");
             match setting.kind {
                 _ if setting.is_default(value) => {}
-                Kind::Count => phrases.push(format!("{value} {words}")),
-                _ => phrases.push(format!("{words} {value}")),
+                _ if setting.name == "link-code" => phrases.push(format!("{words} {value}")),
+                Kind::Count => details.push(format!("{value} {words}")),
+                _ => details.push(format!("{words} {value}")),
             }
         }
         if let Some(&Parameters { against, search, .. }) = parameters {
             self.key("against", against.name()).key("search", search.name());
-            phrases.extend((search == Search::Lengths).then(|| "search by lengths".to_owned()));
+            details.extend((search == Search::Lengths).then(|| "search by lengths".to_owned()));
             phrases.extend(
                 (against > Against::Oblivious).then(|| format!("against {}", against.name())),
             );
@@ -161,11 +182,16 @@ impl Summary {
         if let Some(setup) = scenario.simulation().open_ended() {
             let (steps, rounds) = (setup.commit_every(), setup.patience());
             self.key("open_ended", true).key("commit_every", steps).key("patience", rounds);
-            phrases
-                .push(format!("open-ended, commit every {steps} steps, patience {rounds} rounds"));
+            phrases.push("open-ended".to_owned());
+            details.push(format!("commit every {steps} steps, patience {rounds} rounds"));
         }
-        let colon = if phrases.is_empty() { "" } else { ": " };
-        self.row("scheme", format!("{name}{colon}{}", phrases.join(", ")));
+        let line = |phrases: &[String]| match phrases {
+            [] => name.clone(),
+            _ => format!("{name}: {}", phrases.join(", ")),
+        };
+        let text = line(&phrases);
+        phrases.extend(details);
+        self.rows.push(Row { label: "scheme", text, in_full: Some(line(&phrases)) });
         let proved = scenario.simulation().setup().and_then(|setup| setup.proved_errors());
         if let Some(errors) = proved {
             self.row("proved", format!("bears any {errors} errors, but for the failure aim"));
@@ -241,15 +267,16 @@ impl Summary {
         serde_json::to_string(self).expect("the keys are text")
     }
 
-    pub(crate) fn to_text(&self) -> String {
-        let line = |(label, text): &(_, String)| {
+    pub(crate) fn to_text(&self, verbose: bool) -> String {
+        let line = |Row { label, text, in_full }: &Row| {
+            let text = in_full.as_ref().filter(|_| verbose).unwrap_or(text);
             format!("{label:<12}{}\n", crate::terminal::one_line(text))
         };
         self.rows.iter().map(line).collect()
     }
 
-    pub(crate) fn print(&self, json: bool) -> io::Result<()> {
-        let text = if json { self.to_json() + "\n" } else { self.to_text() };
+    pub(crate) fn print(&self, Style { json, verbose }: Style) -> io::Result<()> {
+        let text = if json { self.to_json() + "\n" } else { self.to_text(verbose) };
         crate::terminal::stdout().write_all(text.as_bytes())
     }
 }

@@ -37,7 +37,7 @@ pub(super) struct Args {
     #[arg(value_parser = clap::value_parser!(u16).range(1..=1000))]
     effort: u16,
     #[command(flatten)]
-    options: RunOptions<Starter>,
+    pub(super) options: RunOptions<Starter>,
     #[command(flatten)]
     pub(super) watching: WatchOptions,
 }
@@ -52,7 +52,7 @@ impl Args {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    perform(args, &args.request(), &Ready, terminal::notes)?.0.print(args.options.json)
+    perform(args, &args.request(), &Ready, terminal::notes)?.0.print(args.options.style)
 }
 
 /// The run under the script that it finds, and the script's text.

@@ -60,14 +60,15 @@ impl Call {
     ) -> anyhow::Result<(Value, Outputs<S>)> {
         let mut notes = Vec::new();
         let note = |more: &[String]| notes.extend_from_slice(more);
-        let (finished, script) = match self.0 {
+        let (finished, script, style) = match self.0 {
             Command::Run(mut args) => {
                 args.watching.embed(wants_page, progress);
-                (run::perform(&args, request, source, note)?, None)
+                (run::perform(&args, request, source, note)?, None, args.options.style)
             }
             Command::Attack(mut args) => {
                 args.watching.embed(wants_page, progress);
-                attack::perform(&args, request, source, note).map(|(run, it)| (run, Some(it)))?
+                let (run, script) = attack::perform(&args, request, source, note)?;
+                (run, Some(script), args.options.style)
             }
             _ => {
                 let (advice, notes) = Advice::on_with(request, source)?;
@@ -79,7 +80,7 @@ impl Call {
         };
         finished.saved?;
         let (summary, names, page) = (finished.summary, finished.names, finished.page);
-        let (json, text) = (summary.to_json(), summary.to_text());
+        let (json, text) = (summary.to_json(), summary.to_text(style.verbose));
         let answer = json!({
             "outcome": finished.report.outcome, "json": json, "text": text, "notes": notes, "names": names, "page": page, "script": script,
         });

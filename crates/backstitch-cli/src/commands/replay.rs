@@ -11,6 +11,7 @@ use indicatif::ProgressBar;
 use super::run::{UNNAMED_SCRIPT, WatchOptions};
 use crate::limits::LimitArgs;
 use crate::status::Status;
+use crate::summary::Style;
 use crate::{output_file, terminal};
 
 const EXAMPLES: &str = "\
@@ -35,9 +36,8 @@ pub(super) struct Args {
     /// Stop shrinking after this long, and give the shortest failing script so far.
     #[arg(long, value_name = "N", default_value_t = 300, requires = "shrink")]
     max_seconds: u64,
-    /// Print one JSON object.
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    style: Style,
     #[command(flatten)]
     limits: LimitArgs,
     #[command(flatten)]
@@ -65,7 +65,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
         finished.status = Status::Failed;
     }
     finished.summary.key("as_recorded", differences.is_empty()).key("differences", differences);
-    finished.print(args.json)
+    finished.print(args.style)
 }
 
 fn shrink(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Status> {
@@ -81,7 +81,7 @@ fn shrink(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Status>
         (false, _) => "not minimal, as --max-seconds ran out",
     };
     let result = format!("{left} of {corruptions} errors are left after {tried} runs: {verdict}");
-    if args.out.is_none() && !args.json {
+    if args.out.is_none() && !args.style.json {
         terminal::say(result);
         terminal::say(format!("Saved as {UNNAMED_SCRIPT}, the script ends {outcome} in:"));
         terminal::say(format!("  {command}"));
@@ -92,7 +92,7 @@ fn shrink(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Status>
     finished.summary.row("shrunk", result).row("command", command.clone());
     finished.summary.key("minimal", minimal).key("shrunk_from", corruptions);
     finished.summary.key("script", csv).key("command", command);
-    finished.print(args.json)
+    finished.print(args.style)
 }
 
 fn search(args: &Args, scenario: &Scenario, seed: u64) -> anyhow::Result<Shrunk> {

@@ -24,7 +24,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     #[command(flatten)]
-    options: RunOptions<Simulator>,
+    pub(super) options: RunOptions<Simulator>,
     #[command(flatten)]
     pub(super) watching: WatchOptions,
 }
@@ -36,7 +36,7 @@ impl Args {
 }
 
 pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
-    perform(args, &args.request(), &Ready, terminal::notes)?.print(args.options.json)
+    perform(args, &args.request(), &Ready, terminal::notes)?.print(args.options.style)
 }
 
 pub(super) fn perform<S: Source>(

@@ -15,7 +15,7 @@ use backstitch_sim::{Report, Script};
 use super::inspector::Inspector;
 use super::progress::Progress;
 use crate::status::Status;
-use crate::summary::Summary;
+use crate::summary::{Style, Summary};
 use crate::{output_file, terminal};
 
 /// What the printed command calls a script that went to standard output.
@@ -156,8 +156,8 @@ impl WatchOptions {
 }
 
 impl<S: Source> Finished<S> {
-    pub(crate) fn print(self, json: bool) -> anyhow::Result<Status> {
-        let printed = self.summary.print(json);
+    pub(crate) fn print(self, style: Style) -> anyhow::Result<Status> {
+        let printed = self.summary.print(style);
         self.saved?;
         match printed {
             // A reader that leaves early does not turn a failed run into a success.

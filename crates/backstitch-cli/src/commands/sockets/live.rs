@@ -58,7 +58,7 @@ pub(in crate::commands) fn execute(args: &Args) -> anyhow::Result<Status> {
     summary.unconfirmed(&scenario, reports.values().map(|report| report.unconfirmed).sum());
     add_details(&mut summary, &scenario, &reports, outcome, own_bits);
     summary.key("loss", loss).seed_and_time(seed, start.elapsed().as_secs_f64());
-    summary.print(args.run.json)?;
+    summary.print(args.run.style)?;
     Ok(outcome.into())
 }
 

@@ -22,7 +22,7 @@ use super::key_file::{KeyFile, to_hex};
 use super::{TransportOptions, counts, exchanging, random_bytes, with_name};
 use crate::options::{OneParty, SetupOptions};
 use crate::status::Status;
-use crate::summary::Summary;
+use crate::summary::{Style, Summary};
 use crate::terminal;
 
 const EXAMPLES: &str = "\
@@ -59,9 +59,8 @@ pub(in crate::commands) struct Args {
     /// commas). Parties that are not neighbours may be listed too.
     #[arg(long, value_name = "N=ADDRESS", value_parser = peer, value_delimiter = ',')]
     peer: Vec<(PartyId, SocketAddr)>,
-    /// Print one JSON object.
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    style: Style,
     /// For `live`: print the address, wait for a file of peers, delete that and the key file, and
     /// end when standard input closes.
     #[arg(long, hide = true)]
@@ -131,7 +130,7 @@ fn run(
              or has ended already: see what it printed",
         );
     }
-    summary(scenario, file.party, &report, start.elapsed().as_secs_f64()).print(args.json)?;
+    summary(scenario, file.party, &report, start.elapsed().as_secs_f64()).print(args.style)?;
     Ok(if report.output.is_some() { Status::Done } else { Status::Failed })
 }
 

@@ -103,7 +103,7 @@ fn an_algorithm_has_the_rate_of_its_own_bits_also_if_it_fails_and_over_sockets()
 }
 
 #[test]
-fn the_summary_gives_the_output_and_what_the_tuner_chose() {
+fn the_summary_gives_the_output_and_if_asked_what_the_tuner_chose() {
     let line = "run --topology star:3 --protocol sum:12 --inputs 1,2,a --noise delete:1e-3";
     let Ended { status, stdout, stderr } = Folder::new().call(line);
     assert_eq!((status, &*stderr), (0, ""));
@@ -111,7 +111,14 @@ fn the_summary_gives_the_output_and_what_the_tuner_chose() {
         stdout.starts_with("outcome     correct\noutputs     00d  (all 3 parties)\n"),
         "{stdout}"
     );
-    assert!(stdout.contains("lean: ") && stdout.contains(" chunk bits"), "{stdout}");
+    assert!(stdout.contains("\nscheme      lean\n"), "{stdout}");
+    let swift = |flags| {
+        Folder::new().call(&format!("{line} --scheme swift --link-code repeat:3 {flags}")).stdout
+    };
+    assert!(swift("").contains("\nscheme      swift: link code repeat:3\n"), "{}", swift(""));
+    let full = swift("--verbose");
+    assert!(full.contains(" chunk bits, ") && full.contains(" deep every"), "{full}");
+    assert!(swift("--json").contains("\"deep_every\":"));
 }
 
 #[test]
