@@ -89,36 +89,41 @@ class Choice:
 
 @dataclass(frozen=True)
 class Row:
-    """One combination of an experiment. The fields are the columns of `results.csv`."""
+    """One combination of an experiment. The fields are the columns of `results.csv`.
+
+    A row that was `refused` has no trials, and None for all that they would tell.
+    """
 
     topology: str
     protocol: str
     scheme: str
     noise: str
     options: str
-    nodes: int
-    links: int
-    protocol_bits: int
-    chunks: int
-    iterations: int
+    nodes: int | None
+    links: int | None
+    protocol_bits: int | None
+    chunks: int | None
+    iterations: int | None
     trials: int
     correct: int
     incomplete: int
     wrong: int
-    failure: float
-    failure_low: float
-    failure_high: float
+    failure: float | None
+    failure_low: float | None
+    failure_high: float | None
     rate: float | None
-    errors: float
+    errors: float | None
     first_failed_seed: int | None
     rounds: int | None
     slowdown: float | None
     corruptions: float | None
     noise_level: float | None
-    own_bits: int
+    own_bits: int | None
     own_rate: float | None
     chosen: dict[str, Any]
     """What the tuner chose, as options of `run`. A baseline and an open-ended run have nothing."""
+    refused: str | None
+    """Why the tuner refused the combination, if `skip_refused` left it out."""
 
 
 @dataclass(frozen=True)
@@ -166,13 +171,15 @@ class Results:
             raise ValueError(f"the table is 'rows' or 'trials', not {table!r}")
         rows = pandas.json_normalize([asdict(row) for row in self.rows], sep="_")
         # A float would round a seed, and None would keep a column from being numbers.
-        rows = rows.astype({"first_failed_seed": "Int64", "rate": float, "own_rate": float})
+        means = {it.name: float for it in fields(Row) if it.type == float | None}
+        rows = rows.astype({"first_failed_seed": "Int64"} | means)
         if table == "rows":
             return rows
         names = rows.filter(
             regex="^(topology|protocol|scheme|noise|options|noise_level|chosen_.*)$"
         )
-        trials = pandas.DataFrame([vars(trial) for trial in self.trials])
+        columns = [it.name for it in fields(Trial)]
+        trials = pandas.DataFrame([vars(trial) for trial in self.trials], columns=columns)
         return trials.astype({"rate": float, "own_rate": float}).join(names, on="row")
 
     def page(self) -> str:

@@ -33,7 +33,8 @@ def test_keywords_give_the_commands_rows_and_share_its_saved_trials(command):
         trials=30,
         max_failures=4,
     )
-    assert (Path("one/trials/all.log").read_text(), results.notes) == (log, [])
+    assert Path("one/trials/all.log").read_text() == log
+    assert [note for note in results.notes if "no trial was correct" not in note] == []
     assert backstitch.experiment("plan.toml", out="two").rows == results.rows
     assert Path("two/results.csv").read_text() == table
 
@@ -46,6 +47,26 @@ def test_keywords_give_the_commands_rows_and_share_its_saved_trials(command):
         means = trials.groupby("row")[cost].mean()
         assert list(means) == pytest.approx(list(stored[cost]), rel=1e-5, nan_ok=True)
     assert set(trials[trials.scheme == "auto"].chosen_scheme) <= {"lean", "swift", "ripple"}
+
+
+def test_a_refused_combination_is_a_row_without_trials():
+    plan = {"topologies": "line:3", "protocols": "mix:20", "trials": 2}
+    noises = ["flip:0.3", "none", "flip:1e-4", "flip:1e-3"]
+    with pytest.raises(ValueError, match="skip_refused"):
+        backstitch.experiment(**plan, noises=noises)
+    results = backstitch.experiment(**plan, noises=noises, skip_refused=True)
+    refused, *rest = results.rows
+    assert (refused.trials, refused.failure, refused.nodes) == (0, None, None)
+    assert "can be tuned for at most" in str(refused.refused)
+    assert [row.refused for row in rest] == [None] * 3
+    assert [results.rows[trial.row].noise for trial in results.trials[::2]] == noises[1:]
+    assert list(results.to_pandas("trials").noise[::2]) == noises[1:]
+    assert "is left out" in results.notes[0]
+    assert "1 row without noise" in results.notes[1]
+
+    nothing = backstitch.experiment(**plan, noises=noises[0], skip_refused=True)
+    assert nothing.to_pandas().failure.dtype == float
+    assert nothing.to_pandas("trials").empty
 
 
 def test_a_trial_is_repeated_by_its_seed_and_what_the_tuner_chose():

@@ -23,8 +23,16 @@ impl Combination {
         labels: Labels,
         run: impl Fn(u64) -> Result<TrialResult, Box<dyn error::Error>> + Send + Sync + 'static,
     ) -> Self {
-        let entry = Entry { labels, revision: String::new(), timing: None, chosen: String::new() };
+        let (revision, chosen) = (String::new(), String::new());
+        let entry = Entry { labels, revision, timing: None, chosen, label: None, refused: None };
         Self { entry, runner: Box::new(run) }
+    }
+
+    /// A row that has no trials, and says why.
+    pub(crate) fn refused(labels: Labels, cause: &str) -> Self {
+        let mut combination = Self::new(labels, |_| unreachable!("its ledger asks for no trial"));
+        combination.entry.refused = Some(cause.to_owned());
+        combination.revision("refused")
     }
 
     /// Trials of `simulation` with these inputs, which differ in their keys and their noise.

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use backstitch_scenario::command::quoted_option;
-use serde::{Deserialize, Serialize, Serializer};
+use backstitch_scenario::settings::{self, Schemes};
+use serde::{Deserialize, Serialize};
 
 /// What a combination is called in tables and plots. Its trials' seeds follow from these names.
 ///
@@ -78,6 +79,23 @@ impl Labels {
         ]
     }
 
+    /// What must be the same for schemes to be compared.
+    pub(crate) fn case(&self) -> String {
+        let Self { topology, protocol, noise, .. } = self;
+        self.with_options(format!("{protocol} on {topology}, noise {noise}"), sets_task)
+    }
+
+    /// The scheme with its options.
+    pub(crate) fn contestant(&self) -> String {
+        self.with_options(self.scheme.clone(), |option| !sets_task(option))
+    }
+
+    fn with_options(&self, name: String, is_wanted: fn(&str) -> bool) -> String {
+        let options = self.settings().filter(|&(option, _)| is_wanted(option));
+        let options: Vec<_> = options.map(|(option, value)| setting(option, value)).collect();
+        if options.is_empty() { name } else { format!("{name} ({})", options.join(" ")) }
+    }
+
     /// The shell command that repeats one trial of a plan's combination.
     pub(crate) fn command(&self, seed: u64) -> String {
         let flags = self.names().into_iter().chain(self.settings());
@@ -85,12 +103,6 @@ impl Labels {
             |(name, value): (_, &str)| quoted_option(name, (!value.is_empty()).then_some(value));
         let flags: Vec<_> = flags.map(flag).collect();
         format!("backstitch run {} --seed {seed}", flags.join(" "))
-    }
-
-    /// Writes the labels as a table's five columns.
-    pub(crate) fn as_columns<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let options = self.options();
-        serializer.collect_map(self.names().into_iter().chain([("options", options.as_str())]))
     }
 }
 
@@ -101,15 +113,24 @@ impl fmt::Display for Labels {
     }
 }
 
+/// Whether an option is part of the task, as `inputs` is, and not of the scheme.
+pub(crate) fn sets_task(option: &str) -> bool {
+    settings::named(option).is_some_and(|setting| setting.schemes == Schemes::All)
+}
+
 pub(crate) fn setting(name: &str, value: &str) -> String {
     if value.is_empty() { name.to_owned() } else { format!("{name}={value}") }
 }
 
 /// Replaces the characters that XML forbids or a terminal would act on.
 pub(crate) fn printable(text: &str) -> String {
-    let unprintable =
-        |c: char| backstitch_input::is_unprintable(c) || matches!(c, '\u{fffe}' | '\u{ffff}');
-    text.replace(unprintable, "\u{fffd}")
+    text.replace(backstitch_input::is_unprintable, "\u{fffd}")
+}
+
+/// The same for a whole page, which keeps its line ends and tabs.
+pub(crate) fn printable_page(page: &str) -> String {
+    let is_unprintable = |c| backstitch_input::is_unprintable(c) && !matches!(c, '\n' | '\t');
+    page.replace("\r\n", "\n").replace(is_unprintable, "\u{fffd}")
 }
 
 #[cfg(test)]

@@ -38,6 +38,12 @@ pub(crate) struct Entry {
     /// What the tuner chose, where a plan's scheme has one.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub(crate) chosen: String,
+    /// The plan's words for the scheme and its options.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) label: Option<String>,
+    /// Why the tuner refused it. It then has no trials.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) refused: Option<String>,
 }
 
 /// How long every run of a combination takes, and how long its protocol does without noise.
@@ -89,7 +95,8 @@ impl Manifest {
         // Combinations start at different shards, in case there are few trials. The hashed word is
         // part of the stored format.
         let rotation = self.digest(&entry.labels, &["dealer"]);
-        Ledger::new(self.trials, self.max_failures, rotation, shard)
+        let trials = if entry.refused.is_some() { 0 } else { self.trials };
+        Ledger::new(trials, self.max_failures, rotation, shard)
     }
 
     fn digest(&self, labels: &Labels, purpose: &[&str]) -> u64 {

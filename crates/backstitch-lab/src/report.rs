@@ -1,12 +1,13 @@
 //! The files that people read: `results.csv`, `report.html` and `plots/`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use askama::Template;
 
 use crate::error::At;
 use crate::folder::{PLOTS, REPORT, RESULTS, files_in, if_present, replace};
+use crate::labels::printable_page;
 use crate::manifest::Manifest;
 use crate::plot::Heading;
 use crate::{Error, Results, plot};
@@ -19,9 +20,10 @@ const MAX_FIGURES: usize = 48;
 struct Page<'a> {
     manifest: &'a Manifest,
     results: &'a Results,
-    trials: u64,
     figures: Vec<Picture>,
     figures_left_out: usize,
+    /// Notes on the rows that the figures leave out.
+    omissions: Vec<String>,
     /// The labels that all rows share.
     common: String,
     /// The table by columns, each with its heading first.
@@ -46,8 +48,8 @@ impl Picture {
     }
 }
 
-/// Returns the path of the page.
-pub(crate) fn write(folder: &Path, plan: &Manifest, results: &Results) -> Result<PathBuf, Error> {
+/// Adds to `results` the path of the page, and the notes on what its plots leave out.
+pub(crate) fn write(folder: &Path, plan: &Manifest, results: &mut Results) -> Result<(), Error> {
     let page = Page::new(plan, results);
     let plots = folder.join(PLOTS);
     fs::create_dir_all(&plots).at(&plots)?;
@@ -64,8 +66,11 @@ pub(crate) fn write(folder: &Path, plan: &Manifest, results: &Results) -> Result
         replace(&plots.join(name), content)?;
     }
     let report = folder.join(REPORT);
-    replace(&report, &page.render().expect("the page's values always format"))?;
-    Ok(report)
+    // The template escapes only markup, and users' text is all over it.
+    replace(&report, &printable_page(&page.render().expect("the page's values always format")))?;
+    results.plot_notes = page.omissions;
+    results.report = Some(report);
+    Ok(())
 }
 
 /// Whether a file is named like `01-rate-against-noise.svg`.
@@ -85,7 +90,7 @@ pub(crate) fn file_name(text: &str) -> String {
 
 impl<'a> Page<'a> {
     fn new(manifest: &'a Manifest, results: &'a Results) -> Self {
-        let figures = plot::figures(&manifest.plots, results.rows());
+        let (figures, omissions) = plot::figures(&manifest.plots, results.rows());
         let pictures = figures.iter().take(MAX_FIGURES).zip(1..).map(|(figure, number)| Picture {
             stem: format!("{number:02}-{}", file_name(&figure.subject)),
             caption: figure.caption(),
@@ -97,9 +102,9 @@ impl<'a> Page<'a> {
         Self {
             manifest,
             results,
-            trials: results.rows().iter().map(|row| row.trials).sum(),
             figures: pictures.collect(),
             figures_left_out: figures.len().saturating_sub(MAX_FIGURES),
+            omissions,
             common,
             labels,
             numbers: results.number_columns(),

@@ -5,10 +5,10 @@ use crate::{Outcome, TrialResult};
 /// The 97.5th percentile of the normal distribution.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// Wilson's 95% score interval for a probability, after `hits` in `trials`.
+/// Wilson's 95% score interval for a probability, after `hits` in `trials`. No trials give NaN.
 pub(crate) fn wilson(hits: u64, trials: u64) -> (f64, f64) {
     if trials == 0 {
-        return (0.0, 1.0);
+        return (f64::NAN, f64::NAN);
     }
     let (k, n) = (hits as f64, trials as f64);
     let centre = (k + Z * Z / 2.0) / (n + Z * Z);

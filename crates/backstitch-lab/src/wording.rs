@@ -31,10 +31,14 @@ pub(crate) fn column<T>(heading: &str, items: &[T], cell: impl Fn(&T) -> String)
     [heading.to_owned()].into_iter().chain(items.iter().map(cell)).collect()
 }
 
+/// The characters that a column takes. One huge name does not widen every line.
+pub(crate) fn width(column: &[String]) -> usize {
+    column.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(200)
+}
+
 /// The lines of a table that is given by columns. The first `labels` are set left, the rest right.
 pub(crate) fn aligned(columns: &[Vec<String>], labels: usize) -> impl Iterator<Item = String> {
-    let width = |column: &Vec<String>| column.iter().map(|cell| cell.chars().count()).max();
-    let widths: Vec<_> = columns.iter().map(|column| width(column).unwrap_or(0).min(200)).collect();
+    let widths: Vec<_> = columns.iter().map(|column| width(column)).collect();
     (0..columns.first().map_or(0, Vec::len)).map(move |line| {
         let cells = columns.iter().zip(&widths).enumerate().map(|(index, (column, &width))| {
             let cell = &column[line];

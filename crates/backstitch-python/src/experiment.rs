@@ -59,7 +59,7 @@ pub(crate) fn run(
     });
     // A stopped experiment writes what it has, too.
     let results = ran.and(session.finish()).map_err(raised)?;
-    notes.extend_from_slice(results.notes());
+    notes.extend([results.notes(), results.plot_notes()].concat());
     let answer = json!({
         "rows": results.rows(), "text": results.to_string(), "notes": notes, "folder": folder.to_string_lossy(),
     });

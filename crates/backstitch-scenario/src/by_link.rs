@@ -75,7 +75,9 @@ impl ByLink<'_> {
         baseline.map_err(|error| match error {
             SetupError::NoCode { .. } => {
                 let field = if request.tolerate.is_some() { Field::Tolerate } else { Field::Noise };
-                self.naming_links(field.error("no code by link meets the failure aim"), &error)
+                let mut refusal = field.error("no code by link meets the failure aim");
+                refusal.is_tuners = true;
+                self.naming_links(refusal, &error)
             }
             _ => ScenarioError::new(SETTING, error),
         })

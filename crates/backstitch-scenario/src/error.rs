@@ -67,13 +67,26 @@ pub struct ScenarioError {
     pub(crate) cause: String,
     /// What a user of `run` can do about it, each after a semicolon.
     remedies: String,
+    /// Whether the request is sound, and only the tuner cannot keep its aim.
+    pub(crate) is_tuners: bool,
 }
 
 impl ScenarioError {
     /// An error that blames `option`.
     #[doc(hidden)]
     pub fn new(option: &str, cause: impl fmt::Display) -> Self {
-        Self { option: option.to_owned(), cause: cause.to_string(), remedies: String::new() }
+        let (option, cause) = (option.to_owned(), cause.to_string());
+        Self { option, cause, remedies: String::new(), is_tuners: false }
+    }
+
+    /// The cause without its remedies, if it is the tuner that refuses the request.
+    #[doc(hidden)]
+    pub fn tuners_refusal(&self) -> Option<&str> {
+        self.is_tuners.then_some(&self.cause)
+    }
+
+    pub(crate) fn without_remedies(self) -> Self {
+        Self { remedies: String::new(), ..self }
     }
 
     pub(crate) fn with_remedy(mut self, remedy: &str) -> Self {

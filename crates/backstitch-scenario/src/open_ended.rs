@@ -66,8 +66,7 @@ pub(crate) fn simulation<P: Protocol>(
         OpenError::Setup(SetupError::OutOfRange { name, .. }) => ScenarioError::new(name, error),
         OpenError::Setup(error) => {
             // The remedies are for runs with a timetable.
-            let blamed = refusal::blamed(request, guess, scheme.adversary(), &error);
-            ScenarioError::new(blamed.option(), &blamed.cause)
+            refusal::blamed(request, guess, scheme.adversary(), &error).without_remedies()
         }
         _ => ScenarioError::new(SETTING, error),
     })?;

@@ -13,7 +13,7 @@ pub(crate) fn blamed(
     adversary: Against,
     error: &SetupError,
 ) -> ScenarioError {
-    let refusal = match *error {
+    let mut refusal = match *error {
         SetupError::NoLinks => Field::Topology.error(error),
         SetupError::HashBits(_) | SetupError::ShortHash { .. } => Field::HashBits.error(error),
         SetupError::ProbeBits(_) | SetupError::ShortProbe => Field::ProbeBits.error(error),
@@ -46,6 +46,14 @@ pub(crate) fn blamed(
         }
         _ => Field::Tolerate.error(error),
     };
+    refusal.is_tuners = matches!(
+        error,
+        SetupError::TooNoisy { .. }
+            | SetupError::NoDefence(_)
+            | SetupError::NotIndependent(_)
+            | SetupError::ShortHash { .. }
+            | SetupError::ShortProbe
+    );
     match error.remedy() {
         Some(remedy) => refusal.ending_in(remedy),
         None => refusal,

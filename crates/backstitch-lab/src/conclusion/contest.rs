@@ -1,9 +1,7 @@
 //! Which schemes did best on one network and protocol, under one noise.
 
-use backstitch_scenario::settings::{self, Schemes};
-
 use crate::Row;
-use crate::labels::{printable, setting};
+use crate::labels::printable;
 use crate::wording::{listed, rounded};
 
 /// Costs that agree in this many digits are printed alike, and tie.
@@ -14,23 +12,9 @@ pub(super) struct Contest<'a> {
     pub(super) rows: Vec<&'a Row>,
 }
 
-/// What must be the same for schemes to be compared.
-pub(super) fn conditions(row: &Row) -> String {
-    let [(_, topology), (_, protocol), _, (_, noise)] = row.labels.names();
-    with_options(format!("{protocol} on {topology}, noise {noise}"), row, true)
-}
-
-/// A row's scheme with its options.
+/// A row's scheme with its options, in the plan's words if it has any.
 pub(super) fn contestant(row: &Row) -> String {
-    with_options(row.labels.scheme().to_owned(), row, false)
-}
-
-/// Adds the options that set the task, such as `inputs`, or else those that set the scheme.
-fn with_options(name: String, row: &Row, of_task: bool) -> String {
-    let sets_task = |name| settings::named(name).is_some_and(|it| it.schemes == Schemes::All);
-    let options = row.labels.settings().filter(|&(name, _)| sets_task(name) == of_task);
-    let options: Vec<_> = options.map(|(name, value)| setting(name, value)).collect();
-    printable(&if options.is_empty() { name } else { format!("{name} ({})", options.join(" ")) })
+    printable(&row.label.clone().unwrap_or_else(|| row.labels.contestant()))
 }
 
 impl<'a> Contest<'a> {

@@ -8,9 +8,10 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
-use self::contest::{Contest, DIGITS, conditions, contestant};
+use self::contest::{Contest, DIGITS, contestant};
 use crate::Row;
 use crate::groups::groups;
+use crate::labels::printable;
 use crate::wording::{aligned, column, rounded};
 
 /// More contests than this are counted up, and not told one by one.
@@ -28,13 +29,16 @@ pub(crate) struct Finding {
     pub(crate) heading: String,
     /// A table by columns, each with its heading first. The first names the schemes.
     pub(crate) columns: Vec<Vec<String>>,
+    /// Whether the table of results has the same numbers.
+    repeats_results: bool,
     pub(crate) sentences: Vec<String>,
 }
 
 impl Conclusion {
     /// There is none unless two rows have the same network, protocol and noise.
     pub(crate) fn of(rows: &[Row]) -> Option<Self> {
-        let alike = groups(rows, |row| conditions(row)).into_iter().filter(|rows| rows.len() > 1);
+        let rows = rows.iter().filter(|row| row.has_trials());
+        let alike = groups(rows, |row| row.labels.case()).into_iter().filter(|rows| rows.len() > 1);
         let contests: Vec<_> = alike.map(|rows| Contest { rows }).collect();
         let findings = match contests.iter().map(|contest| contest.rows.len()).max()? {
             widest if widest > MOST_CONTESTANTS => return None,
@@ -56,13 +60,14 @@ impl Finding {
         let failed = |row: &Row| format!("{} of {}", row.trials - row.correct, row.trials);
         let cost = |cost: Option<f64>| cost.map_or("-".into(), |cost| rounded(cost, DIGITS));
         Self {
-            heading: conditions(rows[0]),
+            heading: printable(&rows[0].labels.case()),
             columns: vec![
                 column("scheme", rows, |row| contestant(row)),
                 column("failed", rows, |row| failed(row)),
                 column("rate", rows, |row| cost(row.rate)),
                 column("slowdown", rows, |row| cost(row.slowdown)),
             ],
+            repeats_results: true,
             sentences: contest.verdict(),
         }
     }
@@ -90,6 +95,7 @@ impl Finding {
                 count("highest rate", |contest| contest.highest_rate()),
                 count("lowest slowdown", |contest| contest.lowest_slowdown()),
             ],
+            repeats_results: false,
             sentences: sentences.map(str::to_owned).into(),
         })
     }
@@ -98,9 +104,10 @@ impl Finding {
 impl fmt::Display for Conclusion {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "Conclusion")?;
-        for Finding { heading, columns, sentences } in &self.findings {
+        for Finding { heading, columns, repeats_results, sentences } in &self.findings {
             writeln!(f, "\n{heading}")?;
-            let mut lines = aligned(columns, 1).chain(sentences.iter().cloned());
+            let table = aligned(columns, 1).filter(|_| !repeats_results);
+            let mut lines = table.chain(sentences.iter().cloned());
             lines.try_for_each(|line| writeln!(f, "  {line}"))?;
         }
         if !self.summary.is_empty() {

@@ -9,9 +9,9 @@ use crate::wording::listed;
 /// More schemes or protocols than this make no short summary.
 const MOST_NAMED: usize = 6;
 
-/// `repeat` for `repeat:7`.
+/// `repeat` for `repeat:7`, and `auto` for the label "auto, fewest bits".
 fn family(row: &Row) -> &str {
-    row.labels.scheme().split(':').next().unwrap_or_default()
+    row.scheme_name().split([':', ',']).next().unwrap_or_default()
 }
 
 /// Each scheme's failures, and each protocol on which one scheme did best throughout.
@@ -27,7 +27,10 @@ pub(super) fn sentences(contests: &[Contest<'_>]) -> Vec<String> {
         let correct: u64 = rows.iter().map(|row| row.correct).sum();
         format!("{} of {trials} under {}", trials - correct, family(rows[0]))
     });
-    let failures = format!("Of the trials, {} failed.", listed(&Vec::from_iter(failures)));
+    let failures = match families.iter().flatten().all(|row| row.correct == row.trials) {
+        true => "No trial failed in any comparison.".to_owned(),
+        false => format!("Of the trials, {} failed.", listed(&Vec::from_iter(failures))),
+    };
     let winner = |alike: &Vec<&Contest<'_>>| {
         let best = alike.iter().flat_map(|it| [it.highest_rate(), it.lowest_slowdown()]);
         let best: Vec<_> = best.collect();

@@ -108,10 +108,10 @@ impl<'a> Store<'a> {
         let mut results = Results::new(self.manifest, &self.saved, self.notes);
         let unfinished = self.folder.path.join(UNFINISHED);
         if results.is_complete() {
-            results.report = Some(report::write(&self.folder.path, self.manifest, &results)?);
+            report::write(&self.folder.path, self.manifest, &mut results)?;
             if_present(fs::remove_dir_all(&unfinished)).at(&unfinished)?;
-        } else if self.shard == Shard::WHOLE && !results.rows().is_empty() {
-            results.report = Some(report::write(&unfinished, self.manifest, &results)?);
+        } else if self.shard == Shard::WHOLE && results.trials() > 0 {
+            report::write(&unfinished, self.manifest, &mut results)?;
         }
         Ok(results)
     }

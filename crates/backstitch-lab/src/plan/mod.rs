@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use backstitch_graph_files::NamedNetwork;
-use backstitch_input::{InputError, Limits};
+use backstitch_input::{InputError, Limits, excerpt};
 use serde::de::DeserializeOwned;
 
 pub use self::prepare::Loaded;
@@ -18,9 +18,11 @@ use self::sweep::Planned;
 use self::table::Item;
 use crate::manifest::{MAX_TRIALS, Manifest};
 use crate::report::file_name;
+use crate::wording::listed;
 use crate::{Axis, Measure, Plot};
 
-const KEYS: [&str; 7] = ["name", "description", "trials", "max_failures", "seed", "sweep", "plot"];
+const KEYS: [&str; 8] =
+    ["name", "description", "trials", "max_failures", "seed", "skip_refused", "sweep", "plot"];
 
 /// The newest format. A plan that states none has format 1.
 const FORMAT: u64 = 2;
@@ -33,6 +35,7 @@ pub struct Plan {
     /// It lacks the combinations, which get their revisions when their files are read.
     manifest: Manifest,
     combinations: Vec<Planned>,
+    skips_refused: bool,
 }
 
 impl Plan {
@@ -73,7 +76,8 @@ impl Plan {
             ..Manifest::new(name, trials)
         };
         let notes = Vec::from_iter(note.map(str::to_owned));
-        Ok(Self { path: path.to_owned(), notes, manifest, combinations })
+        let skips_refused = top.read("skip_refused", Item::boolean)?.unwrap_or(false);
+        Ok(Self { path: path.to_owned(), notes, manifest, combinations, skips_refused })
     }
 
     /// Takes `network` wherever the plan's `topologies` has `name`, in the place of a file.
@@ -117,9 +121,9 @@ fn format(item: Item) -> Result<u64, InputError> {
 }
 
 fn plot(item: Item, combinations: &[Planned]) -> Result<Plot, InputError> {
-    let mut axes = vec!["noise", "links", "nodes", "length", "chunks", "scheme"];
+    let mut axes = vec!["noise", "links", "nodes", "length", "chunks", "scheme", "slowdown"];
     axes.extend(keys::KEYS.iter().filter(|key| key.is_axis()).map(keys::Key::name));
-    let table = item.table(&["x", "y", "title"])?;
+    let table = item.table(&["x", "y", "title", "only"])?;
     let required =
         |key| table.get(key).ok_or_else(|| item.fault(format!("the plot lacks `{key}`")));
     let measures = ["failure", "rate", "own_rate", "slowdown", "threshold", "threshold_share"];
@@ -131,12 +135,24 @@ fn plot(item: Item, combinations: &[Planned]) -> Result<Plot, InputError> {
         let cause = "a threshold is itself a noise level; plot it against another `x`";
         return Err(across.fault(cause));
     }
+    if (y, &x) == (Measure::Slowdown, &Axis::Slowdown) {
+        return Err(across.fault("`x` and `y` are both the slowdown"));
+    }
     if let Axis::Setting(option) = &x
         && combinations.iter().all(|planned| planned.labels.option(option).is_none())
     {
         return Err(across.fault(format!("the plan does not set `{key}`")));
     }
-    Ok(Plot { y, x, title: table.read("title", Item::text)?.map(str::to_owned) })
+    let mut plot = Plot::new(y, x);
+    plot.title = table.read("title", Item::text)?.map(str::to_owned);
+    for name in table.read("only", Item::list)?.unwrap_or_default() {
+        plot.only.push(name.text()?.to_owned());
+        if !combinations.iter().any(|planned| plot.is_about(&planned.labels)) {
+            let names: Vec<_> = plot.only.iter().map(|it| format!("`{}`", excerpt(it))).collect();
+            return Err(name.fault(format!("no combination has {}", listed(&names))));
+        }
+    }
+    Ok(plot)
 }
 
 /// The measure or axis of this name. Plans spell them as manifests do.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::thread;
 
-use backstitch_input::{InputError, Limit, Limits, excerpt, line_at};
+use backstitch_input::{InputError, Limit, Limits, line_at};
 use backstitch_scenario::memory::{self, Memory, Purpose};
 use backstitch_scenario::{Field, Ready, Request, Scenario, ScenarioError, Source};
 use backstitch_sim::Report;
@@ -12,19 +12,21 @@ use rayon::iter::{IntoParallelRefIterator, ParallelIterator};
 
 use super::Plan;
 use super::sweep::Planned;
-use crate::amount::noise_level;
+use crate::labels::printable;
 use crate::manifest::Timing;
-use crate::{Combination, Experiment, Labels, Plot, TrialResult};
+use crate::{Combination, Experiment, Labels, TrialResult};
 
 /// How many combinations are loaded at once. Between batches, a mistake ends the loading.
 const BATCH: usize = 16;
 /// Room for fewer trials than this is worth a note on any machine, as threads may be asked for.
 const USUAL_THREADS: usize = 16;
 const READING_KEYS: &str = "; here, `topology_format` and `columns` are `--format` and `--columns`";
+const SKIPPING: &str = "; `skip_refused = true` runs the rest of the plan without it";
 
 impl Plan {
     /// Reads the files that the plan names and tunes each combination, so that no mistake is left to
-    /// show in a trial. With the experiment come notes on how the files were read.
+    /// show in a trial. With the experiment come notes on how the files were read, and on the
+    /// combinations that `skip_refused` leaves out.
     pub fn prepare(&self, limits: &Limits) -> Result<(Experiment, Vec<String>), InputError> {
         self.prepare_with(limits, &Ready)
     }
@@ -73,10 +75,23 @@ impl Plan {
                     }
                     tried => tried,
                 };
-                let one = tried.map_err(|error| self.located(planned, &error))?;
-                largest = largest.filter(|it| it.run >= one.memory.run).or(Some(one.memory));
-                notes.extend(one.notes);
-                experiment.add(one.combination).manifest.needs_program |= one.needs_program;
+                let refusal = tried.as_ref().err().and_then(ScenarioError::tuners_refusal);
+                let mut combination = match refusal.filter(|_| self.skips_refused) {
+                    Some(cause) => {
+                        notes.insert(format!("`{}` is left out: {cause}", planned.labels));
+                        Combination::refused(planned.labels.clone(), cause)
+                    }
+                    None => {
+                        let one = tried.map_err(|error| self.located(planned, &error))?;
+                        largest =
+                            largest.filter(|it| it.run >= one.memory.run).or(Some(one.memory));
+                        notes.extend(one.notes);
+                        experiment.manifest.needs_program |= one.needs_program;
+                        one.combination
+                    }
+                };
+                combination.entry.label.clone_from(&planned.label);
+                experiment.add(combination);
             }
         }
         if let Some(mut memory) = largest {
@@ -94,29 +109,12 @@ impl Plan {
                 ));
             }
         }
-        notes.extend(self.unplotted_noises());
-        Ok((experiment, notes.into_iter().collect()))
+        Ok((experiment, notes.iter().map(|note| printable(note)).collect()))
     }
 
     /// Where the paths in the plan start.
     fn folder(&self) -> &Path {
         self.path.parent().unwrap_or(Path::new(""))
-    }
-
-    /// Notes on the noises that a plot against noise has no place for.
-    fn unplotted_noises(&self) -> impl Iterator<Item = String> {
-        let noises = || self.combinations.iter().map(|planned| planned.labels.noise());
-        let level = |noise| noise_level(noise, 1, true);
-        let is_plotted = match self.manifest.plots.as_slice() {
-            [] => noises().filter_map(level).filter(|&level| level > 0.0).nth(1).is_some(),
-            plots => plots.iter().any(Plot::reads_noise),
-        };
-        noises().filter(move |noise| is_plotted && level(noise).is_none()).map(|noise| {
-            format!(
-                "`{}` has no single level, so plots against noise leave it out; `x = \"scheme\"` shows it",
-                excerpt(noise)
-            )
-        })
     }
 
     fn located(&self, planned: &Planned, error: &ScenarioError) -> InputError {
@@ -128,7 +126,8 @@ impl Plan {
         let is_file = self.folder().join(&planned.request.topology).is_file();
         let is_unread = is_file && error.field() == Field::Topology;
         let keys = if is_unread { READING_KEYS } else { "" };
-        let cause = format!("{error}{keys} (in the combination `{}`)", planned.labels);
+        let skipping = error.tuners_refusal().map_or("", |_| SKIPPING);
+        let cause = format!("{error}{keys} (in the combination `{}`){skipping}", planned.labels);
         InputError::new(cause).at_line(line_at(self.text(), offset)).in_file(&self.path)
     }
 }

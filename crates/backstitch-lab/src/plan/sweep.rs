@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use backstitch_input::InputError;
+use backstitch_input::{InputError, excerpt};
 use backstitch_scenario::Request;
 use backstitch_scenario::settings::{Kind, Setting};
 
@@ -19,6 +19,8 @@ const PROBE_NOTE: &str = "`probe_bits` is left out of paper's combinations, as t
 #[derive(Clone, Debug)]
 pub(super) struct Planned {
     pub(super) labels: Labels,
+    /// Its sweep's words for the scheme and its options.
+    pub(super) label: Option<String>,
     pub(super) request: Request,
     /// For each option, where its value is in the plan's text.
     pub(super) offsets: Vec<(&'static str, usize)>,
@@ -62,17 +64,24 @@ fn combine(top: &Table, applies: Applies) -> Result<Vec<Planned>, InputError> {
     let items = top.read("sweep", Item::list)?.unwrap_or_default();
     let sweeps = items.iter().map(|&item| Some(item)).chain(items.is_empty().then_some(None));
     let (mut combinations, mut seen, mut room) = (Vec::new(), HashSet::new(), MAX_COMBINATIONS);
-    let mut stated = Vec::new();
+    let (mut stated, mut labelled) = (Vec::new(), HashSet::new());
+    let keys: Vec<_> = ["label"].into_iter().chain(keys::spellings()).collect();
     for sweep in sweeps {
-        let lists = lists(top, sweep)?;
+        let own = sweep.map(|sweep| sweep.table(&keys)).transpose()?;
+        let lists = lists(top, sweep, own.as_ref())?;
+        let label = own.and_then(|own| own.get("label"));
         let count = lists.iter().fold(1_usize, |count, list| count.saturating_mul(list.len()));
         room = room.checked_sub(count).ok_or_else(|| {
             let longest = lists.iter().max_by_key(|list| list.len()).expect("there are topologies");
             longest[0].item.fault(format!("the plan has more than {MAX_COMBINATIONS} combinations"))
         })?;
         for number in 0..count {
-            let planned = numbered(&lists, number, applies)?;
-            combinations.extend(seen.insert(planned.labels.clone()).then_some(planned));
+            let mut planned = numbered(&lists, number, applies)?;
+            if seen.insert(planned.labels.clone()) {
+                let claim = |label| claim_label(label, planned.labels.case(), &mut labelled);
+                planned.label = label.map(claim).transpose()?;
+                combinations.push(planned);
+            }
         }
         let first_stated = |list: Vec<_>| list.into_iter().find(|it: &Entry| it.value.is_some());
         stated.extend(lists.into_iter().filter_map(first_stated));
@@ -86,15 +95,37 @@ fn combine(top: &Table, applies: Applies) -> Result<Vec<Planned>, InputError> {
     Ok(combinations)
 }
 
-fn lists<'a>(top: &Table<'a>, sweep: Option<Item<'a>>) -> Result<Vec<Vec<Entry<'a>>>, InputError> {
-    let own = sweep.map(|sweep| sweep.table(&Vec::from_iter(keys::spellings()))).transpose()?;
-    let version = own.as_ref().and_then(|own| own.get(keys::VERSION_KEY));
+/// The text of `label`, which must tell a scheme from all the others that meet the same `case`.
+fn claim_label<'a>(
+    label: Item<'a>,
+    case: String,
+    taken: &mut HashSet<(&'a str, String)>,
+) -> Result<String, InputError> {
+    let text = label.text()?;
+    if text.is_empty() {
+        return Err(label.fault("`label` is empty"));
+    }
+    if !taken.insert((text, case.clone())) {
+        let text = excerpt(text);
+        let cause = format!("the label `{text}` names two schemes or settings for {case}");
+        return Err(label.fault(format!("{cause}; give each a sweep and a label of its own")));
+    }
+    Ok(text.to_owned())
+}
+
+/// `own` is the table of `sweep`.
+fn lists<'a>(
+    top: &Table<'a>,
+    sweep: Option<Item<'a>>,
+    own: Option<&Table<'a>>,
+) -> Result<Vec<Vec<Entry<'a>>>, InputError> {
+    let version = own.and_then(|own| own.get(keys::VERSION_KEY));
     if let Some(version) = version.filter(|item| item.is_number()) {
         return Err(version.fault("the plan's version belongs above the sweeps"));
     }
     let mut lists = Vec::new();
     for key in KEYS.iter() {
-        let own = own.as_ref().map_or(Ok(None), |own| key.find(own))?;
+        let own = own.map_or(Ok(None), |own| key.find(own))?;
         if let Some(list) = own.or(key.find(top)?) {
             let entry = |item| Ok(Entry { setting: key.setting, value: key.value(item)?, item });
             lists.push(list.list()?.into_iter().map(entry).collect::<Result<_, InputError>>()?);
@@ -121,7 +152,7 @@ fn numbered(
         with_entries(&entries, |setting| ["scheme", "open-ended"].contains(&setting.name))?.scheme;
     let request = with_entries(&entries, |setting| applies(setting, &scheme))?;
     let offsets = entries.iter().map(|entry| (entry.setting.name, entry.item.offset())).collect();
-    Ok(Planned { labels: labels(&request), request, offsets })
+    Ok(Planned { labels: labels(&request), label: None, request, offsets })
 }
 
 /// The request with those of the `entries` that `count`.

@@ -96,6 +96,10 @@ impl<'a> Item<'a> {
         }
     }
 
+    pub(super) fn boolean(self) -> Result<bool, InputError> {
+        self.switch()?.to_lowercase().parse().map_err(|_| self.expected("true or false"))
+    }
+
     pub(super) fn count(self, range: RangeInclusive<u64>) -> Result<u64, InputError> {
         let count = match self.value.get_ref() {
             DeValue::Integer(number) => u64::from_str_radix(number.as_str(), number.radix()).ok(),

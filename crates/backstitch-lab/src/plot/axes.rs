@@ -29,6 +29,7 @@ pub(super) fn x_scale(
 ) -> Scale {
     let title = match &plot.x {
         Axis::Scheme => return Scale::named(schemes),
+        Axis::Slowdown => return y_scale(Measure::Slowdown, (low, high), Unit::Unknown),
         Axis::Noise => noise_title.to_owned(),
         Axis::Links => "links (m)".to_owned(),
         Axis::Nodes => "parties (n)".to_owned(),

@@ -2,6 +2,7 @@
 
 use super::figure::Figure;
 use super::point::Value;
+use crate::labels::printable;
 use crate::results::csv_text;
 use crate::row::spreadsheet_text;
 use crate::wording::rounded;
@@ -11,16 +12,21 @@ const COLUMNS: [&str; 8] = ["curve", "x", "y", "y_low", "y_high", "x_axis", "y_a
 impl Figure {
     pub(crate) fn to_csv(&self) -> String {
         let x_axis = if self.x.is_continuous() { &self.x.title } else { "scheme" };
-        let context = [x_axis, &self.y.title, &self.subtitle].map(spreadsheet_text);
+        let context = [x_axis, &self.y.title, &self.subtitle].map(text);
         let points = (self.curves.iter())
             .flat_map(|curve| curve.points.iter().map(move |point| (&curve.name, point)));
         let rows = points.map(|(name, point)| {
-            let x = self.x.stop(point.x).map_or_else(|| rounded(point.x, 15), spreadsheet_text);
+            let x = self.x.stop(point.x).map_or_else(|| rounded(point.x, 15), text);
             let heights = heights(point.y).map(|y| y.map_or_else(String::new, |y| rounded(y, 6)));
-            [spreadsheet_text(name), x].into_iter().chain(heights).chain(context.clone()).collect()
+            [text(name), x].into_iter().chain(heights).chain(context.clone()).collect()
         });
         csv_text(&COLUMNS, rows)
     }
+}
+
+/// A name as the figure shows it, which a spreadsheet does not run.
+fn text(name: &str) -> String {
+    spreadsheet_text(&printable(name))
 }
 
 /// The estimate, and the least and the most that it could be. A bound has no estimate, so that

@@ -23,6 +23,9 @@ const CHART_HEIGHT: i32 = 348;
 const LEFT: i32 = 76;
 const RIGHT: i32 = 24;
 const LEGEND_ROW: i32 = 22;
+/// From a point to its name, and from one such name to the next below.
+const NAME_GAP: i32 = 12;
+const NAME_ROW: i32 = 15;
 /// Generous, since the font is the viewer's.
 const CHARACTER_WIDTH: f64 = 7.0;
 
@@ -129,6 +132,40 @@ impl Figure {
             let shift = if sloping { 0 } else { shift };
             self.draw_curve(canvas, curve, |x, y| (pixel(x, y).0 + shift, pixel(x, y).1))?;
         }
+        if self.names_points { self.draw_names(canvas, pixel) } else { Ok(()) }
+    }
+
+    /// Writes each point's name beside it, or lower where another name is in the way.
+    fn draw_names(&self, canvas: &Canvas, pixel: impl Fn(f64, f64) -> Pixel) -> Drawn {
+        let named = |curve: &Curve| {
+            let Point { x, y } = curve.points[0];
+            (pixel(x, y.span()[1]), shortened(&curve.name, 34), &COLOURS[curve.style])
+        };
+        let mut names: Vec<_> = self.curves.iter().map(named).collect();
+        if matches!(self.measure, Measure::Rate | Measure::OwnRate) {
+            // It shows which corner is the good one.
+            canvas.draw(&Circle::new(pixel(1.0, 1.0), 4, GREY))?;
+            names.push((pixel(1.0, 1.0), "ideal: no extra bits or rounds".to_owned(), &GREY));
+        }
+        names.sort_by_key(|&((_, y), ..)| y);
+        // The left end, the right end and the height of each name so far.
+        let mut taken: Vec<(i32, i32, i32)> = Vec::new();
+        for ((x, mut y), name, colour) in names {
+            let width = text_width(&name);
+            let fits_right = x + NAME_GAP + width < WIDTH - RIGHT;
+            let (side, start, left) = match fits_right {
+                true => (HPos::Left, x + NAME_GAP, x + NAME_GAP),
+                false => (HPos::Right, x - NAME_GAP, x - NAME_GAP - width),
+            };
+            for &(from, to, height) in &taken {
+                if left < to && from < left + width && (y - height).abs() < NAME_ROW {
+                    y = height + NAME_ROW;
+                }
+            }
+            taken.push((left, left + width, y));
+            let style = text(16, colour).pos(Pos::new(side, VPos::Center));
+            canvas.draw_text(&name, &style, (start, y))?;
+        }
         Ok(())
     }
 
@@ -171,7 +208,7 @@ impl Figure {
         for group in [curves.collect(), self.marks()] {
             let mut x = WIDTH;
             for (key, name) in group {
-                let width = 48 + (name.chars().count() as f64 * CHARACTER_WIDTH) as i32;
+                let width = 48 + text_width(&name);
                 if x + width > WIDTH {
                     (x, y) = (LEFT, y + LEGEND_ROW);
                 }
@@ -244,6 +281,10 @@ fn draw_interval(canvas: &Canvas, x: i32, low: i32, high: i32, colour: RGBColor)
 
 fn draw_dashes(canvas: &Canvas, ends: [Pixel; 2], style: ShapeStyle) -> Drawn {
     canvas.draw(&plotters::element::DashedPathElement::new(ends, 6, 4, style))
+}
+
+fn text_width(text: &str) -> i32 {
+    (text.chars().count() as f64 * CHARACTER_WIDTH) as i32
 }
 
 fn text(size: i32, colour: &'static RGBColor) -> TextStyle<'static> {

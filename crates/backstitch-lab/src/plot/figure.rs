@@ -1,8 +1,11 @@
 //! From rows to figures: each a few named curves on one pair of axes.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexSet;
 
 use super::axes::{TINY_RATE, noise_title, x_scale, y_scale};
+use super::omission::{Omission, Omissions};
 use super::point::{Point, Value};
 use super::position::{FACETS, Position, Unit};
 use super::request::{Axis, Measure, Plot};
@@ -33,6 +36,8 @@ pub(crate) struct Figure {
     /// The labels that all its curves share.
     pub(super) subtitle: String,
     pub(super) measure: Measure,
+    /// Whether each curve is one point, which has its name beside it.
+    pub(super) names_points: bool,
     pub(super) x: Scale,
     pub(super) y: Scale,
     pub(super) curves: Vec<Curve>,
@@ -48,11 +53,21 @@ impl Figure {
 
 type Panel<'p, 'a> = Vec<Vec<&'p Position<'a>>>;
 
-pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
-    let schemes: IndexSet<_> = rows.iter().map(|row| row.labels.scheme()).collect();
+pub(super) fn lay_out<'a>(
+    plot: &Plot,
+    rows: &'a [Row],
+    omissions: &mut Omissions<'a>,
+) -> Vec<Figure> {
+    let rows = rows.iter().filter(|row| row.has_trials() && plot.is_about(&row.labels));
+    let schemes: IndexSet<_> = rows.clone().map(Row::scheme_name).collect();
     let schemes = Vec::from_iter(schemes);
-    let positions: Vec<_> =
-        rows.iter().filter_map(|row| Position::new(plot, row, &schemes)).collect();
+    let mut positions = Vec::new();
+    for row in rows {
+        match Position::new(plot, row, &schemes) {
+            Ok(position) => positions.push(position),
+            Err(cause) => omissions.add(plot, cause, row),
+        }
+    }
     let widest = |split| panels(&positions, split).iter().map(Vec::len).max().unwrap_or(0);
     let split = (0..FACETS).find(|&split| widest(split) <= MAX_CURVES).unwrap_or(FACETS);
     // Several curves to a figure, in batches, compare better than one to each.
@@ -64,12 +79,13 @@ pub(super) fn lay_out(plot: &Plot, rows: &[Row]) -> Vec<Figure> {
         shared.filter(|_| looks.len() <= MAX_CURVES).unwrap_or(place)
     };
     let apart = |curve: &Vec<&Position>| {
-        plot.y == Measure::Rate && rates(curve).is_some_and(|(_, highest)| highest < TINY_RATE)
+        let is_tiny = rates(curve).is_some_and(|(_, highest)| highest < TINY_RATE);
+        is_tiny && plot.y == Measure::Rate && plot.x != Axis::Slowdown
     };
     let panels: Vec<_> =
         panels(&positions, split).into_iter().flat_map(|panel| groups(panel, apart)).collect();
     let batches = panels.iter().flat_map(|panel| panel.chunks(MAX_CURVES));
-    batches.filter_map(|batch| figure(plot, batch, &schemes, style)).collect()
+    batches.filter_map(|batch| figure(plot, batch, &schemes, style, omissions)).collect()
 }
 
 /// Gives a panel to each value of the first `split` facets, and a curve to each value of the rest.
@@ -79,11 +95,12 @@ fn panels<'p, 'a>(positions: &'p [Position<'a>], split: usize) -> Vec<Panel<'p, 
     panels.into_iter().map(|panel| groups(panel, |&position| &position.facets)).collect()
 }
 
-fn figure(
+fn figure<'a>(
     plot: &Plot,
-    panel: &[Vec<&Position>],
+    panel: &[Vec<&Position<'a>>],
     schemes: &[&str],
     style: impl Fn(usize, &Position) -> usize,
+    omissions: &mut Omissions<'a>,
 ) -> Option<Figure> {
     let first = panel[0][0];
     let varies =
@@ -91,10 +108,20 @@ fn figure(
     let per_link = panel.iter().flatten().all(|position| position.x.per_link);
     let curves = panel.iter().enumerate().map(|(place, positions)| {
         let name = facet_text(positions[0], varies);
-        let points = points(plot.y, positions, per_link);
+        let omit = |row| omissions.add(plot, Omission::of_cost(row), row);
+        let points = points(plot.y, positions, per_link, omit);
         let remark = match plot.y {
             // Any scheme fails less at a lower rate, so the legend says what each curve pays.
-            Measure::Failure => cost_text(positions),
+            Measure::Failure => cost_text(positions, 2),
+            Measure::Rate | Measure::OwnRate if plot.x == Axis::Slowdown => cost_text(positions, 3)
+                .map(|costs| {
+                    // A point near the ideal is worth little if its runs fail.
+                    let Row { trials, correct, .. } = *positions[0].row;
+                    match trials - correct {
+                        0 => costs,
+                        failed => format!("{costs}, {failed} of {trials} failed"),
+                    }
+                }),
             Measure::Rate | Measure::OwnRate | Measure::Slowdown => None,
             Measure::Threshold | Measure::ThresholdShare => {
                 slope(&points).map(|s| format!("slope {s:.2}").replace('-', "−"))
@@ -107,7 +134,11 @@ fn figure(
         };
         Curve { name, legend, style: style(place, positions[0]), points }
     });
-    let curves: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
+    let mut curves: Vec<_> = curves.filter(|curve| !curve.points.is_empty()).collect();
+    if curves.is_empty() {
+        return None;
+    }
+    let stops = if plot.x == Axis::Scheme { close_up(&mut curves, schemes) } else { Vec::new() };
     let points = || curves.iter().flat_map(|curve| &curve.points);
     let unit = first.noise.map_or(Unit::Unknown, |(_, unit)| unit);
     let xs = panel.iter().flatten().map(|position| place(position, per_link));
@@ -124,11 +155,22 @@ fn figure(
         subject,
         subtitle: facet_text(first, |facet| !varies(facet)),
         measure: plot.y,
-        x: x_scale(plot, bounds(xs)?, noise_title(unit, per_link), per_link, schemes),
+        names_points: plot.x == Axis::Slowdown,
+        x: x_scale(plot, bounds(xs)?, noise_title(unit, per_link), per_link, &stops),
         y: y_scale(plot.y, bounds(points().flat_map(|point| point.y.span()))?, unit),
         guide: guide.map(|c| ("proportional to 1/m", c)),
         curves,
     })
+}
+
+/// Moves the points together, so that no stop is empty, and returns the `schemes` that still have one.
+fn close_up<'a>(curves: &mut [Curve], schemes: &[&'a str]) -> Vec<&'a str> {
+    let points = curves.iter().flat_map(|curve| &curve.points);
+    let used: BTreeSet<_> = points.map(|point| point.x as usize).collect();
+    for point in curves.iter_mut().flat_map(|curve| &mut curve.points) {
+        point.x = used.range(..=point.x as usize).count() as f64;
+    }
+    used.iter().map(|stop| schemes[stop - 1]).collect()
 }
 
 /// A curve's lowest and highest rate.
@@ -142,10 +184,10 @@ fn slowdown(row: &Row) -> Option<f64> {
 }
 
 /// Such as "rate 0.25–0.8, slowdown 3".
-fn cost_text(positions: &[&Position]) -> Option<String> {
+fn cost_text(positions: &[&Position], digits: usize) -> Option<String> {
     let slowdowns = bounds(positions.iter().filter_map(|position| slowdown(position.row)));
     let text = |name: &str, (low, high)| {
-        let (low, high) = (rounded(low, 2), rounded(high, 2));
+        let (low, high) = (rounded(low, digits), rounded(high, digits));
         if low == high { format!("{name} {low}") } else { format!("{name} {low}–{high}") }
     };
     let costs =
@@ -164,30 +206,44 @@ fn place(position: &Position, per_link: bool) -> f64 {
     if per_link { position.x.written } else { position.x.value }
 }
 
-fn points(measure: Measure, positions: &[&Position], per_link: bool) -> Vec<Point> {
-    let point = |position: &Position, y| Point { x: place(position, per_link), y };
-    let each = |value: fn(&Row) -> Option<Value>| {
-        positions.iter().filter_map(|at| Some(point(at, value(at.row)?))).collect()
+/// A curve's points. `omit` is given each row that lacks the cost which the measure needs.
+fn points<'a>(
+    measure: Measure,
+    positions: &[&Position<'a>],
+    per_link: bool,
+    mut omit: impl FnMut(&'a Row),
+) -> Vec<Point> {
+    // A threshold is made of all the levels of noise at one place.
+    let sources = match measure.is_threshold() {
+        true => groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology())),
+        false => positions.iter().map(|at| vec![at]).collect(),
     };
-    let mut points: Vec<Point> = match measure {
-        Measure::Failure => each(|row| Some(failure(row))),
-        Measure::Rate => each(|row| row.rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
-        Measure::OwnRate => each(|row| row.own_rate.filter(|&rate| rate > 0.0).map(Value::Exactly)),
-        Measure::Slowdown => each(|row| slowdown(row).map(Value::Exactly)),
-        Measure::Threshold | Measure::ThresholdShare => {
-            let sweeps = groups(positions, |at| (at.x.value.to_bits(), at.row.labels.topology()));
-            let crossing = |sweep: &Vec<&&Position>| {
-                let is_count = sweep[0].noise?.1 == Unit::Errors;
-                let is_share = is_count && measure == Measure::ThresholdShare;
-                let per = if is_share { sent_bits(sweep)? } else { 1.0 };
-                let levels = sweep.iter().filter_map(|at| Some((at.noise?.0.value / per, at.row)));
-                Some(point(sweep[0], threshold(levels.collect())?))
-            };
-            sweeps.iter().filter_map(crossing).collect()
+    let mut points = Vec::new();
+    for source in sources {
+        match value(measure, &source) {
+            Some(y) => points.push(Point { x: place(source[0], per_link), y }),
+            None => source.iter().for_each(|at| omit(at.row)),
         }
-    };
+    }
     points.sort_by(|a, b| a.x.total_cmp(&b.x));
     points
+}
+
+fn value(measure: Measure, source: &[&&Position]) -> Option<Value> {
+    let row = source[0].row;
+    match measure {
+        Measure::Failure => Some(failure(row)),
+        Measure::Rate => row.rate.filter(|&rate| rate > 0.0).map(Value::Exactly),
+        Measure::OwnRate => row.own_rate.filter(|&rate| rate > 0.0).map(Value::Exactly),
+        Measure::Slowdown => slowdown(row).map(Value::Exactly),
+        Measure::Threshold | Measure::ThresholdShare => {
+            let is_count = source[0].noise?.1 == Unit::Errors;
+            let is_share = is_count && measure == Measure::ThresholdShare;
+            let per = if is_share { sent_bits(source)? } else { 1.0 };
+            let levels = source.iter().filter_map(|at| Some((at.noise?.0.value / per, at.row)));
+            threshold(levels.collect())
+        }
+    }
 }
 
 /// The bits of a correct run, at the highest level of noise that has one.

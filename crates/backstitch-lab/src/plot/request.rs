@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::Labels;
+
 /// What a plot shows upwards.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -46,6 +48,8 @@ pub enum Axis {
     Scheme,
     /// The value of the named option, such as `hash-bits`.
     Setting(String),
+    /// The rounds run per round of the protocol without noise. Each row is a named point.
+    Slowdown,
 }
 
 /// A plot to put in the report. Rows that differ only along the axis make one curve; curves that
@@ -55,6 +59,9 @@ pub struct Plot {
     pub(crate) y: Measure,
     pub(crate) x: Axis,
     pub(crate) title: Option<String>,
+    /// The names, such as `mix:100`, or kinds of name, such as `flip`, that its rows must all have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) only: Vec<String>,
 }
 
 impl Plot {
@@ -63,9 +70,17 @@ impl Plot {
         self.x == Axis::Noise || self.y.is_threshold()
     }
 
+    /// Whether `only` lets in the row with these labels.
+    pub(crate) fn is_about(&self, labels: &Labels) -> bool {
+        let names = labels.names().map(|(_, name)| name);
+        let kinds = names.iter().filter_map(|name| Some(name.split_once(':')?.0));
+        let names: Vec<_> = kinds.chain(names).collect();
+        self.only.iter().all(|wanted| names.iter().any(|name| name.eq_ignore_ascii_case(wanted)))
+    }
+
     /// A plot of `y` against `x`.
     pub fn new(y: Measure, x: Axis) -> Self {
-        Self { y, x, title: None }
+        Self { y, x, title: None, only: Vec::new() }
     }
 
     /// Replaces the title, which otherwise names the axes.
@@ -92,6 +107,7 @@ impl Plot {
             Axis::Chunks => "chunks",
             Axis::Scheme => "scheme",
             Axis::Setting(name) => name,
+            Axis::Slowdown => "slowdown",
         };
         format!("{y} against {x}")
     }

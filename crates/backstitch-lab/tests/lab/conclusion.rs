@@ -1,13 +1,14 @@
 //! What a report concludes from made-up trials.
 
-use std::fs;
 use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use backstitch_input::Limits;
 use backstitch_lab::{Combination, Experiment, Labels, Outcome, Plan, Shard, TrialResult};
 use backstitch_scenario::{Advice, Request};
 use tempfile::tempdir;
+
+use crate::report::plots;
+use crate::{page, prepared};
 
 /// A scheme's name, the percentage of seeds on which it fails, and the bits and rounds that it takes
 /// for 100 of each.
@@ -38,8 +39,7 @@ fn experiment<S: AsRef<[Scheme]>>(by_noise: &[S]) -> Experiment {
 fn conclusion(experiment: &Experiment) -> Option<String> {
     let folder = tempdir().unwrap();
     let results = experiment.run(&folder).unwrap();
-    let (text, page) =
-        (results.to_string(), fs::read_to_string(results.report().unwrap()).unwrap());
+    let (text, page) = (results.to_string(), page(folder.path()));
     let found = text.split_once("Conclusion").map(|(_, rest)| rest);
     assert_eq!(found.is_some(), page.contains("<h2>Conclusion</h2>"));
     Some(found?.split_whitespace().collect::<Vec<_>>().join(" "))
@@ -50,8 +50,7 @@ fn the_verdict_follows_the_trials() {
     let cases: [(&[Scheme], &str); 9] = [
         (
             &[("auto", 0, 125, 300), ("bch", 0, 200, 150)],
-            "auto 0 of 200 0.8 3 bch 0 of 200 0.5 1.5 \
-             No trial failed. auto has the highest rate; bch has the lowest slowdown.",
+            "No trial failed. auto has the highest rate; bch has the lowest slowdown.",
         ),
         (
             &[("auto", 0, 125, 300), ("bch", 0, 110, 110)],
@@ -68,7 +67,7 @@ fn the_verdict_follows_the_trials() {
         ),
         (
             &[("auto", 100, 100, 100), ("bch", 0, 900, 900)],
-            "auto 200 of 200 - 1 bch 0 of 200 0.111 9 auto failed in every trial. That leaves bch.",
+            "auto failed in every trial. That leaves bch.",
         ),
         (
             &[("a", 30, 200, 200), ("b", 31, 300, 300)],
@@ -78,7 +77,7 @@ fn the_verdict_follows_the_trials() {
             &[("auto", 0, 200, 200), ("bare", 1, 100, 100)],
             "bare gave wrong outputs. That leaves auto.",
         ),
-        (&[("a", 100, 200, 200), ("b", 100, 300, 300)], " 3 Every trial failed."),
+        (&[("a", 100, 200, 200), ("b", 100, 300, 300)], " Every trial failed."),
         // An unknown slowdown might be the lowest.
         (&[("a", 0, 200, 200), ("b", 0, 300, 0)], "No trial failed. a has the highest rate."),
     ];
@@ -86,6 +85,14 @@ fn the_verdict_follows_the_trials() {
         let text = conclusion(&experiment(&[schemes])).unwrap();
         assert!(text.starts_with("task on net, noise jam:0 ") && text.ends_with(ending), "{text}");
     }
+}
+
+#[test]
+fn the_terminal_prints_each_number_once_and_the_page_has_a_table_for_each_case() {
+    let folder = tempdir().unwrap();
+    let results = experiment(&[[("a", 0, 125, 300), ("b", 0, 900, 150)]]).run(&folder).unwrap();
+    assert_eq!(results.to_string().matches("0.111").count(), 1, "{results}");
+    assert!(page(folder.path()).contains("<td>b</td><td>0 of 200</td><td>0.111</td><td>1.5</td>"));
 }
 
 #[test]
@@ -140,16 +147,31 @@ fn an_unfinished_experiment_concludes_nothing() {
 }
 
 #[test]
-fn the_tour_has_the_best_rivals_that_advise_knows() {
-    let text = Plan::preset("tour").unwrap().text().replace("trials = 100", "trials = 1");
+fn the_tour_shows_what_its_titles_say_beside_the_best_rivals_that_advise_knows() {
+    let text = Plan::preset("tour").unwrap().text().replace("trials = 50", "trials = 4");
     let folder = tempdir().unwrap();
-    let (plan, limits) = (folder.path().join("tour.toml"), Limits::default());
-    fs::write(&plan, text).unwrap();
-    let (tour, _) = Plan::read(&plan, &limits).unwrap().prepare(&limits).unwrap();
-    let results = tour.run(folder.path().join("out")).unwrap();
+    let results = prepared(&text).0.run(&folder).unwrap();
+    let printed = results.to_string();
+    for claim in ["No trial failed", "On mix:5000, auto gives", "On sum:10000, BCH code gives"] {
+        assert!(printed.contains(claim), "{printed}");
+    }
+    let plots = plots(folder.path());
+    assert_eq!((plots.len(), results.plot_notes().len()), (8, 0));
+    for (name, texts) in &plots {
+        assert!(name.ends_with("against-slowdown.svg") || name.ends_with("against-noise.svg"));
+        for scheme in ["auto, fewest bits", "auto, fewest rounds", "repetition code"] {
+            assert!(texts.contains(&scheme.into()), "{name}: {texts:?}");
+        }
+    }
+    // The README quotes these.
+    let legends = plots[1].1.join("\n");
+    for costs in ["slowdown 4.73)", "slowdown 3.54)", "(rate 0.0244, slowdown 41)"] {
+        assert!(legends.contains(costs), "{legends}");
+    }
+
     let cases = results.rows().iter().filter(|row| row.labels.options() == "minimise=bits");
     let cases: Vec<_> = cases.map(|row| &row.labels).collect();
-    assert_eq!(cases.len(), 4);
+    assert_eq!(cases.len(), 10);
     for case in cases {
         let mut request = Request::new(case.topology(), case.protocol());
         request.noise = case.noise().to_owned();

@@ -20,8 +20,8 @@ fn format_1_still_merges_and_seeds_have_not_changed() {
     let added = ["rounds,slowdown,corruptions,noise_level,own_bits", ",,,0,1000", ",,,0.5,1000"];
     let stored = csv(fixture());
     let extended = |(old, new): (&str, _)| match old.split(',').nth(17).unwrap() {
-        "rate" => format!("{old},{new},own_rate,chosen\n"),
-        rate => format!("{old},{new},{rate},\n"),
+        "rate" => format!("{old},{new},own_rate,chosen,refused\n"),
+        rate => format!("{old},{new},{rate},,\n"),
     };
     let expected: String = stored.lines().zip(added).map(extended).collect();
     assert_eq!(csv(out.path()), expected);

@@ -2,11 +2,13 @@
 
 mod conclusion;
 mod folder;
+mod omissions;
 mod own_protocol;
 mod own_source;
 mod plans;
 mod plot_files;
 mod random_plans;
+mod refused;
 mod report;
 mod resume;
 mod run_page;
@@ -21,7 +23,7 @@ use std::path::Path;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use backstitch_lab::{Combination, Experiment, Labels, Outcome, Results, Shard, TrialResult};
+use backstitch_lab::{Combination, Experiment, Labels, Outcome, Plan, Results, Shard, TrialResult};
 
 /// The seeds of the trials that have been run.
 #[derive(Clone, Default)]
@@ -65,6 +67,15 @@ fn run(experiment: &Experiment, folder: &Path, shard: Shard, threads: usize) -> 
     let mut session = experiment.open(folder, shard).unwrap();
     session.run(NonZeroUsize::new(threads).unwrap(), &AtomicBool::new(false), |_| {}).unwrap();
     session.finish().unwrap()
+}
+
+/// The experiment of a plan's text, and its notes.
+fn prepared(plan: &str) -> (Experiment, Vec<String>) {
+    Plan::parse(plan, "p.toml").unwrap().prepare(&Default::default()).unwrap()
+}
+
+fn page(folder: &Path) -> String {
+    fs::read_to_string(folder.join("report.html")).unwrap()
 }
 
 fn csv(folder: &Path) -> String {

@@ -23,6 +23,14 @@ fn a_mistake_has_its_line_and_the_likely_word() {
         ("[[plot]]\nx = 'noise'", "p.toml:4: the plot lacks `y`"),
         ("[[plot]]\ny = 'rate'\nx = 'hash_bits'", "p.toml:6: the plan does not set `hash_bits`"),
         ("[[plot]]\ny = 'threshold'\nx = 'noise'", "p.toml:6: a threshold is itself a noise level"),
+        ("[[plot]]\ny = 'slowdown'\nx = 'slowdown'", "p.toml:6: `x` and `y` are both"),
+        (
+            "[[plot]]\ny = 'rate'\nx = 'noise'\nonly = ['mix', 'line:4']",
+            "p.toml:7: no combination has `mix` and `line:4`",
+        ),
+        ("skip_refused = 'perhaps'", "p.toml:4: `skip_refused` takes true or false"),
+        ("[[sweep]]\nlabel = ' '", "p.toml:5: `label` is empty"),
+        ("[[sweep]]\nlabel = 'a'\nhash_bits = [8, 9]", "p.toml:5: the label `a` names two"),
     ] {
         let error = Plan::parse(&format!("{START}{rest}"), "p.toml").unwrap_err().to_string();
         assert!(error.starts_with(message), "{error}");
@@ -124,15 +132,5 @@ fn the_keys_for_reading_a_file_are_not_advised_where_there_is_none() {
         let plan = Plan::parse(&START.replace("line:3", topology), "p").unwrap();
         let error = plan.prepare(&Default::default()).unwrap_err().to_string();
         assert!(!error.contains("topology_format"), "{error}");
-    }
-}
-
-#[test]
-fn a_noise_that_a_plot_leaves_out_is_noted() {
-    let noises = "noises = ['none', 'flip:1e-4,delete:1e-4']\n[[plot]]\ny = 'rate'";
-    for (x, count) in [("noise", 1), ("scheme", 0)] {
-        let plan = Plan::parse(&format!("{START}{noises}\nx = '{x}'"), "p").unwrap();
-        let notes = plan.prepare(&Default::default()).unwrap().1;
-        assert_eq!(notes.iter().filter(|note| note.contains("leave it out")).count(), count);
     }
 }

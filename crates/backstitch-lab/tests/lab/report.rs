@@ -6,7 +6,7 @@ use std::path::Path;
 use backstitch_lab::{Axis, Combination, Experiment, Labels, Measure, Outcome, Plot, TrialResult};
 use tempfile::tempdir;
 
-use crate::{Calls, csv, toss};
+use crate::{Calls, csv, page, toss};
 
 /// A plot's texts. Reading them also shows that the SVG is well formed.
 pub(crate) fn texts(plot: &Path) -> Vec<String> {
@@ -169,6 +169,33 @@ fn names_stay_text() {
     for (row, name) in table.records().zip(names).skip(1) {
         let row = row.unwrap();
         assert!(row.iter().take(5).all(|cell| cell.starts_with(&format!("'{name}"))), "{row:?}");
+    }
+}
+
+#[test]
+fn no_text_of_a_plan_brings_a_control_character_to_a_page_a_plot_or_the_table() {
+    // TOML takes the escape character only as an escape, and the other two as they are.
+    let text = "\"a\\u001b[2J\u{202e}\u{9b}\\rb\"";
+    let plan = format!(
+        "name = {text}\r\ndescription = {text}\ntopologies = {text}\nprotocols = 'mix:20'\n\
+         trials = 1\nskip_refused = true\nnoises = ['none', 'link:1', 'flip:0.3']\n\
+         sweep = [{{label = {text}}}, {{schemes = 'uncoded'}}]\n\
+         plot = [{{y = 'rate', x = 'noise', title = {text}}}, {{y = 'rate', x = 'slowdown'}},\n\
+                 {{y = 'rate', x = 'scheme'}}]"
+    );
+    let network = backstitch_lab::load_network("line:3").unwrap();
+    let plan = backstitch_lab::Plan::parse(&plan, "p").unwrap();
+    let plan = plan.with_network("a\u{1b}[2J\u{202e}\u{9b}\rb", network);
+    let (mut experiment, notes) = plan.prepare(&Default::default()).unwrap();
+    let folder = tempdir().unwrap();
+    let results = experiment.command("\u{1b}").run(&folder).unwrap();
+
+    let plots = plots(folder.path()).into_iter().map(|(name, texts)| name + &texts.concat());
+    let printed = [results.to_string(), notes.concat(), results.plot_notes().concat()];
+    let points = fs::read_to_string(folder.path().join("plots/01-rate-against-noise.csv")).unwrap();
+    for shown in plots.chain(printed).chain([page(folder.path()), points]) {
+        assert!(shown.contains("a\u{fffd}[2J"), "{shown:?}");
+        assert!(!shown.contains(['\u{1b}', '\u{202e}', '\u{9b}', '\r']), "{shown:?}");
     }
 }
 

@@ -36,9 +36,9 @@ fn a_plan_shows_the_slowdown_beside_the_rate_and_plots_it() {
     let results = plan.prepare(&Default::default()).unwrap().0.run(&folder).unwrap();
     let table = csv(folder.path());
     let ends = [
-        "seed,rounds,slowdown,corruptions,noise_level,own_bits,own_rate,chosen",
-        ",50,5,0,0,80,0.2,",
-        ",50,5,1,1,80,0.2,",
+        "seed,rounds,slowdown,corruptions,noise_level,own_bits,own_rate,chosen,refused",
+        ",50,5,0,0,80,0.2,,",
+        ",50,5,1,1,80,0.2,,",
     ];
     assert_eq!(
         table.lines().zip(ends).filter(|(line, end)| line.ends_with(end)).count(),
@@ -67,7 +67,7 @@ fn means_leave_out_the_trials_that_do_not_say() {
     // The second time, the trials come from the log.
     for _ in 0..2 {
         run(&experiment, folder.path(), Shard::WHOLE, 1);
-        assert!(csv(folder.path()).ends_with(",23,2.25,3.5,64,1,,\n"), "{}", csv(folder.path()));
+        assert!(csv(folder.path()).ends_with(",23,2.25,3.5,64,1,,,\n"), "{}", csv(folder.path()));
     }
 }
 
@@ -99,8 +99,9 @@ fn the_default_plots_show_the_slowdowns_that_are_known_and_earned() {
 
 #[test]
 fn every_preset_that_plots_the_rate_plots_the_slowdown() {
-    let count = |plan: &Plan, y: &str| plan.text().matches(&format!("y = \"{y}\"")).count();
     for plan in Plan::presets() {
-        assert_eq!(count(&plan, "slowdown"), count(&plan, "rate"), "{}", plan.name());
+        let count = |line| plan.text().matches(line).count();
+        let slowdowns = count("y = \"slowdown\"") + count("x = \"slowdown\"");
+        assert_eq!(slowdowns, count("y = \"rate\""), "{}", plan.name());
     }
 }

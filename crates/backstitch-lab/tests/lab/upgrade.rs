@@ -105,7 +105,7 @@ fn old_trials_get_their_rounds_from_a_plan_or_another_folder_and_never_corruptio
     let plan = Plan::parse(&plan, "timed.toml").unwrap().prepare(&Default::default()).unwrap().0;
     let [merged, empty, joined] = [(); 3].map(|()| tempdir().unwrap());
     let assert_ends = |folder: &TempDir, end: &str| {
-        let end = format!("{},96,0.333333,\n", end.trim_end());
+        let end = format!("{},96,0.333333,,\n", end.trim_end());
         assert!(csv(folder.path()).ends_with(&end), "{}", csv(folder.path()));
     };
 

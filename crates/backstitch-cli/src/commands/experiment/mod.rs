@@ -183,6 +183,7 @@ pub(super) fn print_results(
     shard: Option<Shard>,
     json: bool,
 ) -> io::Result<()> {
+    terminal::notes(results.plot_notes());
     let mut out = terminal::stdout();
     let shown = |path: &Path| terminal::one_line(&path.to_string_lossy());
     let table = results.report().map(|report| report.with_file_name("results.csv"));

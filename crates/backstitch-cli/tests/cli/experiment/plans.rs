@@ -79,3 +79,14 @@ fn every_listed_preset_prints_as_a_plan_that_is_valid() {
     }
     assert!(desk.expect(2, "experiment tuor").1.contains("did you mean `tour`?"));
 }
+
+#[test]
+fn refused_and_unplotted_rows_are_noted_on_standard_error() {
+    let plan = PLAN.replace("\"flip:0.005/m\"", "'none', 'flip:0.005/m', 'flip:0.3'");
+    let desk = Desk::new(&format!("skip_refused = true\n{plan}"));
+    let (table, notes) = desk.expect(0, "experiment plans/plan.toml");
+    assert!(table.contains("refused: the lean scheme"), "{table}");
+    for note in ["note: `line:3 mix:200 lean flip:0.3` is left out: ", "4 rows without noise"] {
+        assert_eq!(notes.matches(note).count(), 1, "{notes}");
+    }
+}
