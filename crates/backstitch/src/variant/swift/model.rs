@@ -1,5 +1,5 @@
 //! What noise costs `swift`. The forms follow from how it recovers; the constants are measured, and
-//! for iterations rounded to the safe side. `docs/notes/tuner.md` explains them.
+//! for iterations rounded to the safe side. `docs/notes/tuner.md` gives an outline.
 
 use libm::{exp, exp2, expm1, log, sqrt};
 
