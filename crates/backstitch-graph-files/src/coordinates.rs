@@ -32,23 +32,23 @@ enum Order {
 /// Without sizes, most of these files are plain edge lists too. They are left to that reader if
 /// the user has named the columns, or if their rows do not look as their banner promises.
 pub(crate) fn recognise(text: &str, has_columns: bool) -> Option<Format> {
-    let banner = banner(text);
-    let says = |word: &str| banner.iter().any(|other| other == word);
-    match &banner[..] {
+    let has_links = || {
+        let rows = Vec::from_iter(Rows::of_numbers(text).take(2).flatten());
+        let is_link = |row: &Row| {
+            row.cells().len() == rows[0].cells().len()
+                && row.cells().iter().take(2).all(|cell| whole_number(cell).is_ok())
+        };
+        !has_columns && rows.iter().all(is_link)
+    };
+    match &banner(text)[..] {
         [first, ..] if first == "matrixmarket" => {
-            let has_sizes =
-                first_numbers(&mut Rows::of_numbers(text)).is_ok_and(|row| row.1.len() == 3);
-            let is_commented = !has_columns && commented_sizes(text).is_some();
-            (has_sizes || is_commented || says("array")).then_some(Format::MatrixMarket)
+            let is_declared = says(text, "array") || sizes(&mut Rows::of_numbers(text)).is_ok();
+            let is_commented = commented_sizes(text).is_some() && has_links();
+            (is_declared || is_commented).then_some(Format::MatrixMarket)
         }
         [kind] | [kind, _] if ["sym", "asym", "bip"].contains(&&**kind) => {
-            let rows = Vec::from_iter(Rows::of_numbers(text).take(2).flatten());
-            let is_link = |row: &Row| {
-                row.cells().len() == rows[0].cells().len()
-                    && row.cells().iter().take(2).all(|cell| whole_number(cell).is_ok())
-            };
-            let is_declared = kind == "bip" || says("dynamic") || konect_sizes(text).is_some();
-            (is_declared || !has_columns && rows.iter().all(is_link)).then_some(Format::Konect)
+            let is_declared = kind == "bip" || says(text, "dynamic");
+            (is_declared || konect_sizes(text).is_some() || has_links()).then_some(Format::Konect)
         }
         _ => None,
     }
@@ -61,36 +61,51 @@ fn banner(text: &str) -> Vec<String> {
     words.take(5).map(str::to_lowercase).collect()
 }
 
+fn says(text: &str, word: &str) -> bool {
+    banner(text).iter().any(|other| other == word)
+}
+
 pub(crate) fn matrix_market(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let banner = banner(text);
-    let says = |word: &str| banner.iter().any(|other| other == word);
-    if says("array") {
+    if says(text, "array") {
         return Err(InputError::new(
             "Matrix Market's dense `array` format is not read; save the matrix as `coordinate`",
         ));
     }
-    let read = |(line, [height, width, entries]): (usize, [u64; 3]), order, rows| {
-        let sides = (height != width).then_some(["row ", "column "]);
-        let order = if sides.is_some() { Order::Mention } else { order };
-        let (nodes, links) = (Some([height, width]), Some(entries));
-        let third = if says("complex") { "real" } else { "weight" };
-        let raw_graph = Declared { line, nodes, links, sides, order }.read(rows, third, limits)?;
-        Ok(RawGraph { directed: says("general") && sides.is_none(), ..raw_graph })
+    let read = |sizes: Option<Sizes>, order, rows| {
+        let declared = sizes.map_or_else(Declared::default, |(line, [height, width, entries])| {
+            let sides = (height != width).then_some(["row ", "column "]);
+            let order = if sides.is_some() { Order::Mention } else { order };
+            Declared { line, nodes: Some([height, width]), links: Some(entries), sides, order }
+        });
+        let third = if says(text, "complex") { "real" } else { "weight" };
+        let directed = says(text, "general") && declared.sides.is_none();
+        Ok(RawGraph { directed, ..declared.read(rows, third, limits)? })
     };
-    let mut rows = Rows::of_numbers(text);
-    let commented = commented_sizes(text).map(|sizes| read(sizes, Order::Mention, rows.clone()));
-    let sizes = first_numbers(&mut rows).and_then(|(line, sizes)| {
-        let cause = "Matrix Market needs the line `rows columns entries` here";
-        Ok((line, sizes.try_into().map_err(|_| InputError::new(cause).at_line(line))?))
-    });
-    match (commented, sizes) {
-        (Some(read @ Ok(_)), _) | (Some(read), Err(_)) => read,
-        (_, sizes) => read(sizes?, Order::MentionInSizes, rows),
+    let [all, mut below] = [text; 2].map(Rows::of_numbers);
+    let as_written = sizes(&mut below).and_then(|it| read(Some(it), Order::MentionInSizes, below));
+    let Some(sizes @ (line, [height, width, _])) = commented_sizes(text) else { return as_written };
+    match read(Some(sizes), Order::Mention, all.clone()) {
+        Err(_) if as_written.is_ok() || !says(text, "matrixmarket") => as_written,
+        // A comment is not binding, unless it is needed to tell rows from columns.
+        Err(_) if height == width || !says(text, "general") => {
+            let notes = vec![format!("the sizes on line {line} do not fit, and were ignored")];
+            Ok(RawGraph { notes, ..read(None, Order::Mention, all)? })
+        }
+        as_commented => as_commented,
     }
 }
 
+/// A line, and the rows, columns and entries that it gives a matrix.
+type Sizes = (usize, [u64; 3]);
+
+fn sizes(rows: &mut Rows) -> Result<Sizes> {
+    let (line, sizes) = first_numbers(rows)?;
+    let cause = "Matrix Market needs the line `rows columns entries` here";
+    Ok((line, sizes.try_into().map_err(|_| InputError::new(cause).at_line(line))?))
+}
+
 /// People comment the line of sizes out, so that readers of edge lists skip it.
-fn commented_sizes(text: &str) -> Option<(usize, [u64; 3])> {
+fn commented_sizes(text: &str) -> Option<Sizes> {
     comments(text).filter_map(|(line, numbers)| Some((line, numbers?.try_into().ok()?))).last()
 }
 
@@ -110,10 +125,9 @@ fn comments(text: &str) -> impl Iterator<Item = (usize, Option<Vec<u64>>)> {
 }
 
 pub(crate) fn konect(text: &str, limits: &Limits) -> Result<RawGraph> {
-    let (banner, rows) = (banner(text), Rows::of_numbers(text));
-    let kind = banner.first().map_or("", String::as_str);
+    let (rows, is_bipartite) = (Rows::of_numbers(text), says(text, "bip"));
     let removes = |row: &Row| row.cells().get(2).is_some_and(|cell| cell.starts_with('-'));
-    if banner.get(1).is_some_and(|weights| weights == "dynamic")
+    if says(text, "dynamic")
         && let Some(row) = rows.clone().flatten().find(removes)
     {
         let cause = "this row of a dynamic KONECT file removes a link, and changes over time are \
@@ -121,15 +135,15 @@ pub(crate) fn konect(text: &str, limits: &Limits) -> Result<RawGraph> {
         return Err(InputError::new(cause).at_line(row.line()));
     }
     let mut declared =
-        Declared { sides: (kind == "bip").then_some(["left ", "right "]), ..Declared::default() };
+        Declared { sides: is_bipartite.then_some(["left ", "right "]), ..Declared::default() };
     if let Some((line, sizes)) = konect_sizes(text) {
         let nodes = [sizes[1], sizes[sizes.len() - 1]];
-        let nodes = if kind == "bip" { nodes } else { [nodes[0].max(nodes[1]); 2] };
+        let nodes = if is_bipartite { nodes } else { [nodes[0].max(nodes[1]); 2] };
         declared = Declared { line, nodes: Some(nodes), links: Some(sizes[0]), ..declared };
     }
     // Programs that read such a file as an edge list ask for its third column by number.
-    let third = if kind != "bip" && declared.nodes.is_none() { "3" } else { "weight" };
-    Ok(RawGraph { directed: kind == "asym", ..declared.read(rows, third, limits)? })
+    let third = if !is_bipartite && declared.nodes.is_none() { "3" } else { "weight" };
+    Ok(RawGraph { directed: says(text, "asym"), ..declared.read(rows, third, limits)? })
 }
 
 pub(crate) fn counted_edge_list(text: &str, limits: &Limits) -> Result<RawGraph> {

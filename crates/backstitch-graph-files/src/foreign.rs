@@ -3,11 +3,10 @@
 use crate::{InputError, Result};
 
 /// The name, the extensions, and the first words in lower case.
-const FOREIGN: [(&str, &[&str], &[&str]); 19] = [
+const FOREIGN: [(&str, &[&str], &[&str]); 18] = [
     ("BRITE", &["brite"], &["topology: ("]),
     ("DIMACS", &["dimacs"], &["p edge ", "p edges ", "p sp ", "p col ", "p max ", "p min "]),
     ("GDF", &["gdf"], &["nodedef>"]),
-    ("GEXF", &["gexf"], &[]),
     ("graph6 or sparse6", &["g6", "s6", "d6"], &[">>graph6<<", ">>sparse6<<", ">>digraph6<<"]),
     ("LEDA", &["leda", "gw", "lgr"], &["leda.graph"]),
     ("LGL", &["lgl"], &[]),
@@ -42,14 +41,9 @@ pub(crate) fn refuse(text: &str, extension: &str) -> Result<()> {
     let known = FOREIGN.iter().find(|(_, extensions, openings)| {
         extensions.contains(&extension) || openings.iter().any(|words| opening.starts_with(words))
     });
-    let is_all_graph6 = || {
-        is_graph6(first)
-            && text.trim_start().starts_with(first)
-            && text.lines().take(5).all(is_graph6)
-    };
     match known {
         Some((name, ..)) => Err(not_read(name)),
-        None if is_all_graph6() => Err(not_read("graph6 or sparse6")),
+        None if text.trim().lines().take(5).all(is_graph6) => Err(not_read("graph6 or sparse6")),
         None => Ok(()),
     }
 }
@@ -63,6 +57,6 @@ fn is_graph6(line: &str) -> bool {
             let nodes = usize::from(count - 63);
             is_code(rest) && rest.len() == (nodes * (nodes - 1) / 2).div_ceil(6)
         }
-        other => other.is_empty(),
+        _ => false,
     }
 }

@@ -19,8 +19,6 @@ pub(crate) struct RawGraph {
     pub(crate) attributes: Attributes,
     pub(crate) directed: bool,
     pub(crate) notes: Vec<String>,
-    /// What else to point out, should the graph prove disconnected.
-    pub(crate) hint: Option<String>,
     /// A sign that the file was misread, should the graph prove disconnected.
     pub(crate) suspicion: Option<&'static str>,
     /// The nodes that only hold others, in a drawing.
@@ -220,10 +218,9 @@ impl GraphFile {
                 "; `--largest-component` keeps the largest, with {largest} of its {nodes} nodes"
             ),
         };
-        let mut cause = format!(
+        let cause = format!(
             "the graph is not connected: it has {count} components, and no path leads from `{first}` to `{apart}`{advice}"
         );
-        cause.extend(self.graph.hint.iter().map(|hint| format!(" ({hint})")));
         self.path.iter().fold(InputError::new(cause), InputError::in_file)
     }
 }

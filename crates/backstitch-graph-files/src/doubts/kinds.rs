@@ -69,13 +69,17 @@ impl Kinds {
     fn unlike_links(&self, tag: &str, nodes: &HashSet<&str>) -> Option<(&String, &Tagged)> {
         let (links, mut others) = (&self.by_tag[tag], self.by_tag.iter().filter(|it| it.0 != tag));
         let ends = || links.iter().flat_map(|link| &link.cells).map(String::as_str);
-        let ids = others.clone().flat_map(|(_, rows)| rows).map(|row| &*row.cells[0]);
-        let listed: HashSet<&str> = ids.clone().collect();
+        let groups = others.clone().map(|(_, rows)| rows);
+        let listed: HashSet<&str> = groups.clone().flatten().map(|row| &*row.cells[0]).collect();
+        // A kind with one row may give counts, as in `t 8 7`.
+        let ids = groups.filter(|rows| rows.len() > 1).flatten().map(|row| &*row.cells[0]);
         let lists_each_end_once = all_differ(ids) && ends().all(|end| listed.contains(end));
         let joins = |Tagged { cells: [a, b], .. }: &&Tagged| a != b && nodes.contains(&**b);
         let mostly_join = links.len() > 1 && 2 * links.iter().filter(joins).count() > links.len();
         let form = |cell: &str| (cell.is_empty(), is_number(cell), whole(cell).is_some());
         let forms: HashSet<_> = ends().map(form).collect();
+        let fans_out = forms.len() == 1 && !all_differ(links.iter().map(|link| &*link.cells[0]));
+        let are_links = lists_each_end_once || mostly_join || fans_out;
         let (other, rows) = others.find(|(other, rows)| {
             let lacks_ends = rows.iter().all(|row| !forms.contains(&form(&row.cells[1])));
             // Links to leaves could also name each end once, so more is asked.
@@ -84,7 +88,7 @@ impl Kinds {
                 || other.eq_ignore_ascii_case("node");
             let describes_nodes =
                 stands_apart && !rows.iter().all(|row| joins(&row) && row.width == links[0].width);
-            lists_each_end_once && (lacks_ends || describes_nodes) || mostly_join && lacks_ends
+            are_links && lacks_ends || lists_each_end_once && describes_nodes
         })?;
         Some((other, &rows[0]))
     }

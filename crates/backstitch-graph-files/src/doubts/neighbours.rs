@@ -25,25 +25,22 @@ impl<'a> Sample<'a> {
         let firsts = self.distinct(0);
         let is_list = |cell| unpacked(cell, &firsts).is_some_and(|names| !names.is_empty());
         let is_packed = |row: &Vec<&'a str>| row.get(1).copied().is_some_and(is_list);
-        let packed =
-            self.rows.iter().position(is_packed).filter(|_| firsts.len() == self.rows.len());
+        let is_listed_once = firsts.len() == self.rows.len();
+        let packed = self.rows.iter().position(is_packed).filter(|_| is_listed_once);
         let wide = self.rows.iter().position(|row| row.len() > 2).filter(|_| {
             self.extras_are_neighbours(ragged_only, |name| firsts.contains(name) || is_node(name))
         });
         let row = packed.or(wide).or(self.has_colons().then_some(0))?;
-        let refusal = Refusal::new("cannot tell the two ends: this looks like an adjacency list");
-        Some(Doubt { row, refusal: refusal.suggesting(self.as_adjacency_list()) })
-    }
-
-    /// That reading, unless a node has two rows or the second column could hold the types of links.
-    pub(crate) fn as_adjacency_list(&self) -> Option<Reading> {
-        let [firsts, seconds] = [0, 1].map(|column| self.distinct(column));
+        let seen = "cannot tell the two ends: a row may name more nodes, as in an adjacency list";
+        // No such list has two rows for a node, or the types of links in its second column.
+        let seconds = self.distinct(1);
         let has_types = 2 * seconds.len() <= self.column(1).count() && seconds.is_disjoint(&firsts);
-        let is_listed_once = firsts.len() == self.rows.len();
-        (is_listed_once && !has_types).then_some(Reading::Format(Format::AdjacencyList))
+        let reading =
+            (is_listed_once && !has_types).then_some(Reading::Format(Format::AdjacencyList));
+        Some(Doubt { row, refusal: Refusal::new(seen).suggesting(reading) })
     }
 
-    /// Whether the rows are like `a 2 b c`, `a b:5 c:7` or `a [b, c]`.
+    /// Whether the rows are like `a 2 b c`, `a b:5 c:7`, `a b 5 c 7` or `a [b, c]`.
     pub(crate) fn has_annotated_lists(&self) -> bool {
         let firsts = self.distinct(0);
         let has_degree = |row: &Vec<&str>| {
@@ -63,6 +60,7 @@ impl<'a> Sample<'a> {
         let (rows, is_wide) = (self.rows.iter(), |column| self.column(column).next().is_some());
         firsts.len() == self.rows.len()
             && (is_wide(3) && rows.clone().all(has_degree)
+                || is_wide(4) && self.lists_back(2) && !self.lists_back(1)
                 || is_wide(2) && rows.clone().all(has_weights)
                 || self.column(0).chain(self.column(1)).any(opens_list)
                     && rows.clone().all(has_brackets))
@@ -89,7 +87,7 @@ impl<'a> Sample<'a> {
         let widths = self.rows.iter().map(Vec::len).collect::<HashSet<_>>().len();
         let (is_ragged, once_each) = (widths > 1, all_differ(self.column(0)));
         let is_regular_list =
-            || extras.clone().all(&is_node) && self.rows[0].len() > 3 || self.lists_back();
+            || extras.clone().all(&is_node) && self.rows[0].len() > 3 || self.lists_back(1);
         let is_long_list = |row: &Vec<&str>| {
             let is_like_first = |cell: &&str| {
                 is_number(cell) == is_number(row[0])
@@ -134,9 +132,10 @@ impl<'a> Sample<'a> {
             && self.column(0).filter(|node| !first_children.contains(node)).count() > 1
     }
 
-    /// Whether each node that a row lists has a row that lists it back.
-    pub(crate) fn lists_back(&self) -> bool {
-        let pairs = self.rows.iter().flat_map(|row| row[1..].iter().map(|&other| (row[0], other)));
+    /// Whether each node that a row lists, in every `step`-th cell, has a row that lists it back.
+    pub(crate) fn lists_back(&self, step: usize) -> bool {
+        let rows = self.rows.iter();
+        let pairs = rows.flat_map(|row| row[1..].iter().step_by(step).map(|&it| (row[0], it)));
         let (pairs, listers): (HashSet<_>, _) = (pairs.collect(), self.distinct(0));
         let is_returned = |&(a, b): &(&str, &str)| a != b && pairs.contains(&(b, a));
         let is_beyond_sample = |node| !self.is_complete() && !listers.contains(node);

@@ -103,7 +103,9 @@ impl Contest<'_> {
             return false;
         }
         let is_joined = rival.components == 1 || !sample.is_complete() && rival.meets();
-        let is_clean = a < 2 && rival.loops == 0 && rival.repeats == 0 && is_joined;
+        // Decimals in the first column may be times, as in `0.5 CONN 1 2`.
+        let is_near = a < 2 || kinds[0] == Kind::Decimal && kinds[1] == Kind::Text;
+        let is_clean = is_near && rival.loops == 0 && rival.repeats == 0 && is_joined;
         let is_mixed = kinds[0] != kinds[1];
         // As an end, a type would make links repeat, and an id would have one link.
         let has_type = usual.distinct.iter().any(|&values| values <= 3) && usual.repeats > 0;
@@ -125,7 +127,7 @@ impl Contest<'_> {
             Kind::Whole if is_mixed => {
                 let may_be_ends = rival.loops == 0 && (a < 2 || 2 * usual.repeats > usual.rows);
                 stands_out
-                    || is_clean && rival.meets()
+                    || (is_clean || has_type && may_be_ends && is_joined) && rival.meets()
                     || may_be_ends && 3 * rival.shared > rival.nodes
             }
             // Small weights meet the numbers of nodes by chance, so more is asked from here on.

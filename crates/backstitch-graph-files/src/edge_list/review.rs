@@ -32,7 +32,7 @@ impl<'a> Table<'a> {
             let doubt = sample.rival_columns(is_headed).or_else(|| self.split_name(&sample));
             refuse(doubt.map(|doubt| self.several_kinds().unwrap_or_else(|| placed(doubt))))?;
         }
-        self.outcome.clone().map_err(|error| self.lone_node(&sample).unwrap_or(error.into()))?;
+        self.outcome.clone()?;
         if options.format.is_none() {
             self.refuse_lost_nodes()?;
         }
@@ -43,13 +43,6 @@ impl<'a> Table<'a> {
                 true => format!("line {line} was read as a header; the ends are in columns {source} and {target}"),
                 false => format!("line {line} was skipped as a title"),
             });
-        }
-        let is_first_apart = raw_graph.links.as_flattened().iter().skip(2).all(|&end| end > 1);
-        if let Some(line) = body.first().map(Row::line)
-            && is_first_apart
-            && !layout.has_header_row
-        {
-            raw_graph.hint = Some(format!("line {line} was read as a link, but meets no other"));
         }
         let is_header =
             |row: &Row| is_plain_header(row) || ends(row, [0, 1]).into_iter().all(is_table_word);
@@ -103,16 +96,13 @@ impl<'a> Table<'a> {
             |row: &Vec<&str>| row.len() == 1 || row.len() > 2 && ["pp", "pd"].contains(&row[1]);
         let is_sif = whole.rows.iter().all(has_interaction)
             && whole.rows.iter().any(|row| row.len() > 3 && self.roster.contains(row[3]));
-        let has_dictionary_for_end = |row: &&Row| {
+        let has_dictionary_for_end = |row: &Row| {
             let [source, target] = ends(row, self.layout.columns);
             !source.starts_with('{') && (target == "{}" || target.starts_with("{'"))
         };
-        if let Some(row) =
-            self.rows.iter().find(has_dictionary_for_end).filter(|_| self.separator == ' ')
-        {
-            return Err(foreign::not_read("multiline adjacency list").at_line(row.line()));
-        }
+        let is_multiline = self.separator == ' ' && self.rows.iter().any(has_dictionary_for_end);
         let error = match () {
+            () if is_multiline => foreign::not_read("multiline adjacency list"),
             () if is_python => foreign::not_read("Python list"),
             () if is_sif => foreign::not_read("SIF"),
             () if is_declared => return Ok(()),
@@ -163,14 +153,6 @@ impl<'a> Table<'a> {
             );
             Some(Refusal::new(seen).at_line(row.line()))
         })
-    }
-
-    /// The last nodes of an adjacency list often have no neighbours left to name.
-    fn lone_node(&self, sample: &Sample) -> Option<Refusal> {
-        let is_lone = |row: &&Row| matches!(row.cells(), [node] if self.roster.contains(node));
-        let line = self.body.iter().find(is_lone)?.line();
-        let seen = "this row names a node alone, as in an adjacency list";
-        Some(Refusal::new(seen).at_line(line).suggesting(sample.as_adjacency_list()))
     }
 
     /// `row` counts from the first link, and is not that one.

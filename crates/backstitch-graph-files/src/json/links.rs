@@ -107,11 +107,11 @@ pub(super) fn refuse_other_rows(links: Value<'_>, is_named: bool) -> Result<(), 
             "a row of sources and a row of targets"
         }
         // The neighbours in a triangle are also its links.
-        () if keyed.lists_back() && (total > 3 || is_ragged)
+        () if keyed.lists_back(1) && (total > 3 || is_ragged)
             || links.is_object()
                 && plain.rows.iter().take(100).flatten().take(1000).any(is_key)
                 && keys.iter().any(|key| key.parse::<u64>().is_err())
-            || plain.rows.iter().any(|row| row.len() > 2) && plain.lists_back()
+            || plain.rows.iter().any(|row| row.len() > 2) && plain.lists_back(1)
             || !is_named && (is_wide || is_ragged)
             || plain.neighbour_lists(true, |_| false).is_some() && is_wide =>
         {

@@ -125,33 +125,38 @@ impl<'a> Nodes<'a> {
 
     /// Completes `raw_graph` with these nodes and with the links of `lists`.
     pub(super) fn resolve(self, lists: &Lists<'a>, mut raw_graph: RawGraph) -> Result<RawGraph> {
-        let usual = [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label];
-        let has_aliases = self.by_alias.len() == self.named.len();
-        let aliased = has_aliases.then(|| self.first_fit(lists, &[Reading::Alias]).ok()).flatten();
         // NetworkX names ends by `value`, and Cytoscape itself by `id`.
-        let is_networkx =
-            || Value::parse(lists.text).is_ok_and(|it| it.members(["multigraph"])[0].is_some());
+        let is_networkx = self.alias == "value"
+            && Value::parse(lists.text).is_ok_and(|it| it.members(["multigraph"])[0].is_some());
+        let refuse = |though: &str| {
+            let alias = excerpt(&self.alias);
+            let cause = format!("the links seem to name nodes by their `{alias}`, {though}");
+            Err(InputError::new(cause).at_line(lists.links.line_in(lists.text)))
+        };
+        let readings = [Reading::Id, Reading::Position, Reading::RetypedId, Reading::Label];
+        let usual = self.first_fit(lists, &readings);
+        let is_value = self.alias == "value" && !matches!(usual, Ok((Reading::Id, _)));
         let (reading, RawGraph { links, attributes, .. }) =
-            match (self.first_fit(lists, &usual), aliased) {
-                (usual, None) => usual?,
-                (Ok(usual), Some((_, aliased))) if usual.1.links == aliased.links => usual,
-                (usual, Some(aliased))
-                    if self.alias == "value"
-                        && (!matches!(usual, Ok((Reading::Id, _))) || is_networkx()) =>
-                {
-                    aliased
+            match (usual, self.first_fit(lists, &[Reading::Alias])) {
+                (_, Err(error)) if is_networkx && self.has_ids_as_aliases() => {
+                    return refuse(&format!("but then {}", error.cause()));
                 }
-                (_, Some(_)) => {
-                    let alias = excerpt(&self.alias);
-                    let cause = format!(
-                        "the links seem to name nodes by their `{alias}`, and not by an `id`"
-                    );
-                    return Err(InputError::new(cause).at_line(lists.links.line_in(lists.text)));
-                }
+                (usual, Err(_)) => usual?,
+                (usual, _) if !is_networkx && self.by_alias.len() < self.named.len() => usual?,
+                (Ok(usual), Ok(aliased)) if usual.1.links == aliased.1.links => usual,
+                (_, Ok(aliased)) if is_networkx || is_value => aliased,
+                _ => return refuse("and not by an `id`"),
             };
         raw_graph.notes.extend(self.doubt(reading, &links).map(str::to_owned));
         raw_graph.groups.extend(self.parents.iter().filter_map(|id| self.by_id.get(id)));
         Ok(RawGraph { names: roster::names(self.named), links, attributes, ..raw_graph })
+    }
+
+    /// Whether most aliases are ids too, and some of other nodes, so that ids would fit by chance.
+    fn has_ids_as_aliases(&self) -> bool {
+        let is_own = |(alias, &node)| Some(self.find(alias, Reading::RetypedId)? == node);
+        let ids = Vec::from_iter(self.by_alias.iter().filter_map(is_own));
+        2 * ids.len() > self.named.len() && ids.contains(&false)
     }
 
     /// The first of these `readings` that fits all links, and the links under it.

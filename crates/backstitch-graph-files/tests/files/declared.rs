@@ -2,7 +2,7 @@
 
 use backstitch_graph_files::{Format, Limits, parse};
 
-use crate::{check, check_refusal, parsed_with};
+use crate::{check, check_note, check_refusal, parsed_with};
 
 const BANNER: &str = "%%MatrixMarket matrix coordinate pattern general\n% remark\n";
 
@@ -33,6 +33,20 @@ fn a_matrix_may_have_its_sizes_in_a_comment_or_none() {
     check(&format!("{BANNER}% 4 4 2\n2 1\n3 2"), "2|1|3|4", "0-1 0-2");
     check(&format!("{BANNER}% 1 2 1\n1 1"), "row 1|column 1|column 2", "0-1");
     check(&format!("{BANNER}% 1 5 2024\n3 3 2\n2 1\n3 2"), "3|2|1", "0-1 1-2");
+}
+
+#[test]
+fn commented_sizes_that_do_not_fit_are_ignored_with_a_note() {
+    for sizes in ["3 3 1", "3 3 4", "2 2 2", "9 9 9"] {
+        for body in ["2 1\n3 2", "2 1 5\n3 2 7", "2\t1 .5\n3\t2 .5"] {
+            let file = check(&format!("{BANNER}% {sizes}\n{body}"), "2|1|3", "0-1 0-2");
+            check_note(&file, "the sizes on line 3 do not fit");
+        }
+    }
+    let symmetric = BANNER.replace("general", "symmetric");
+    check(&format!("{symmetric}% 2 3 3\n2 1\n3 2"), "2|1|3", "0-1 0-2");
+    check(&format!("{BANNER}% 3 3 2\nfrom to\na b\nb c"), "a|b|c", "0-1 1-2");
+    check_refusal(&format!("{BANNER}% 3 4 9\n1 2 5\n2 3 7"), "line 3: this line declares 9 links");
 }
 
 #[test]
@@ -74,7 +88,7 @@ fn a_file_that_breaks_its_sizes_is_refused() {
         ("3 3 1\n1 4", "line 4: there is no node 4"),
         ("3 3 1\n0 3", "line 3: this line declares 3 nodes, but there are links to both 0 and 3"),
         ("3 3 1\n1 x", "line 4: expected a whole number"),
-        ("%3 3 2\n1 2", "line 3: this line declares 2 links, but the file has 1"),
+        ("%3 4 2\n1 2", "line 3: this line declares 2 links, but the file has 1"),
         ("3 2\n1 2\n2 3", "line 3: this row seems to count"),
         ("18446744073709551615 9 0", "line 3: 18446744073709551615 parties"),
     ] {

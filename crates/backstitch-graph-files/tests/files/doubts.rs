@@ -44,7 +44,8 @@ fn an_option_that_fails_or_could_misread_is_not_advised() {
         ("a likes b c\nb likes d\nc likes d\nd likes e", "line 1: cannot tell the two ends"),
         ("link 1 2 5\nlink 2 3 7\npos 1 10 0\npos 2 30 0\npos 3 50 0", "line 1: cannot tell the"),
         ("from node to node km\na b 5\nb c 5", "line 1: cannot tell the two ends: the header"),
-        ("a b\na c\nc", "line 3: this row names a node alone"),
+        ("a b\na c\nc", "line 3: a link needs two ends"),
+        ("0 1\n1 2\n2", "line 3: a link needs two ends"),
         ("1 2\t1\t900\n2 3\t1\t901", "line 1: cannot tell the two ends: `1 2` is one cell"),
         ("1\t2 1 900\n2\t3 1 901", "line 1: cannot tell the two ends: `2 1 900` is one cell"),
         ("link no from to km\n1 a b 5\n2 b c 5", "line 1: cannot tell the two ends: the header"),
@@ -62,7 +63,6 @@ fn advice_says_what_the_option_gave() {
         "line 1: this row seems to count 4 nodes, but only 3 have links; if so, `--format \
          counted-edge-list` with `--largest-component` gives 3 nodes and 2 links",
     );
-    check_way_out("0 1\n1 2\n2", "adjacency-list", "0-1 1-2");
 }
 
 #[test]
@@ -74,6 +74,8 @@ fn rows_of_several_kinds_are_refused_also_under_columns() {
         ("gain 0 1 -70\ngain 0 2 -71\nnoise 0 -105 4\nnoise 1 -105 4\nnoise 2 -105 4", 3, "noise"),
         ("noise,0,-99.5\nnoise,1,-99.5\ngain,0,1\ngain,1,0", 1, "noise"),
         ("kind,a,b,dB\ngain,0,1,-70\ngain,1,0,-71\nnoise,0,-105,4", 4, "noise"),
+        ("gain 0 1 -60.0\ngain 0 2 -61.0\nnoise 0 -105.0 4.0", 3, "noise"),
+        ("t 3 3\nv 1 0\nv 2 1\nv 3 0\ne 1 2\ne 1 3\ne 2 3", 1, "t"),
         ("v 0 1\nv 1 2\nv 2 1\ne 0 1 1\ne 1 2 1", 1, "v"),
         ("link a b\nlink b c\nnode a Oslo\nnode b Bern\nnode c Riga", 3, "node"),
     ] {
@@ -86,6 +88,7 @@ fn rows_of_several_kinds_are_refused_also_under_columns() {
         assert!(refusal.is_none_or(|refusal| advised(&refusal).is_empty()), "{tag}");
     }
     check_refusal("node 1\nnode 2\nlink 1 2", "line 1: the rows seem to be of several kinds");
+    check_refusal("router r\nhost a\nhost b\nlink r a\nlink r b", "line 1: the rows seem to be");
     check_refusal("1 2\nc 2 is the hub\n2 3", "line 2: the rows seem to be of several kinds");
     // Links may be of several kinds.
     check_way_out("gain 0 1 -70.5\ngain 1 2 -71.5\ngain 2 0 -72.5", "2,3", "0-1 0-2 1-2");
@@ -123,6 +126,11 @@ fn an_id_or_a_type_is_no_end() {
     check_way_out("s1,eth0,s2,eth0\ns2,eth1,s3,eth0", "1,3", "s1-s2 s2-s3");
     check_way_out("e 1 2\ne 2 3\ne 3 4", "2,3", "1-2 2-3 3-4");
     check_way_out("1,1,2\n2,1,3\n3,2,3", "2,3", "1-2 1-3 2-3");
+    check_way_out("0.5 CONN 1 2 up\n7.5 CONN 2 3 up", "3,4", "1-2 2-3");
+    check_refusal(
+        "add 0 1\nadd 0 2\nadd 1 3\nadd 0 4\ndel 0 4",
+        "line 1: cannot tell the two ends",
+    );
     check_way_out("1000 1 2\n1020 2 3\n1040 3 1", "2,3", "1-2 1-3 2-3");
     check_way_out("900 0 1\n900 0 2\n920 0 3", "2,3", "0-1 0-2 0-3");
     check_way_out("1 0 1\n2 0 3\n3 1 2\n4 2 3", "2,3", "0-1 0-3 1-2 2-3");
@@ -148,14 +156,18 @@ fn a_list_of_neighbours_is_no_link() {
     assert!(parsed_with("a,b;c\nb,c", "adjacency-list").is_err());
     check_way_out("0\t1,2\n1\t0,3\n2\t0\n3\t1", "adjacency-list", "0-1 0-2 1-3");
     check_way_out("0;1;2\n1;3;4\n2;5;6", "adjacency-list", "0-1 0-2 1-3 1-4 2-5 2-6");
-    for text in ["0 2 1 2\n1 1 0\n2 1 0", "a b:5 c:7\nb a:5\nc a:7", "0 [1, 2]\n1 [0, 2]\n2 [0, 1]"]
-    {
+    for text in [
+        "0 2 1 2\n1 1 0\n2 1 0",
+        "a b:5 c:7\nb a:5\nc a:7",
+        "0 [1, 2]\n1 [0, 2]\n2 [0, 1]",
+        "0 1 5 2 9\n1 0 5\n2 0 9",
+    ] {
         check_refusal(text, "line 1: this looks like an adjacency list with counts, weights or");
     }
     check_refusal("1 2 3\n0 2 3\n0 1 3\n0 1 2", "line 1: each row seems to list the neighbours");
     check_way_out("0 1 2 3\n1 2", "adjacency-list", "0-1 0-2 0-3 1-2");
     check_way_out("node,peers\na,\"b,c\"\nb,\"a,c\"\nc,\"a,b\"", "adjacency-list", "a-b a-c b-c");
-    check_refusal("0 2\n1 {}\n2 {}", "line 2: this looks like the multiline adjacency list");
+    check_refusal("0 2\n1 {}\n2 {}", "line 1: this looks like the multiline adjacency list");
 }
 
 #[test]

@@ -93,7 +93,7 @@ fn a_title_may_stand_above() {
 #[test]
 fn a_doubtful_first_row_is_a_link_and_is_pointed_out() {
     let refusal = parsed("who,whom\na,b\nb,c").into_network(false).unwrap_err().to_string();
-    assert!(refusal.contains("line 1 was read as a link, but meets no other"), "{refusal}");
+    assert!(refusal.contains("no path leads from `who`"), "{refusal}");
 }
 
 #[test]

@@ -85,6 +85,13 @@ fn networkx_names_cytoscape_ends_by_value() {
     for ids in [["3", "1", "2"], ["7", "8", "9"], [r#""3""#, r#""1""#, r#""2""#]] {
         check_path(&export(r#""multigraph": false,"#, ids));
     }
+    let damaged =
+        |ids, value| export(r#""multigraph": false,"#, ids).replace(r#""value": 2,"#, value);
+    for value in [r#""value": 77,"#, r#""value": 1,"#, ""] {
+        check_refusal(&damaged(["3", "1", "2"], value), "line 3: the links seem to name nodes by");
+    }
+    // The other values agree with the ids.
+    check_path(&damaged(["1", "2", "3"], ""));
     check_path(&export("", ["1", "2", "3"]));
     check_refusal(
         &export("", ["3", "1", "2"]),

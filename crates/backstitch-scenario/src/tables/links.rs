@@ -50,7 +50,7 @@ pub(crate) fn parse_links(
     let mut listed: Vec<Option<(Rates, usize)>> = vec![None; network.directed_link_count()];
     let (is_used, _) = table.parse(|row| {
         if !text.is_recorded {
-            check_row(row.row, &header)?;
+            check_row(row, &header)?;
         }
         let link = link_of(row, &parties, network, request.largest_component)?;
         let Some(link) = link else { return Ok(false) };
@@ -97,14 +97,23 @@ fn end_headings(text: &str, columns: Option<&str>) -> [String; 2] {
 }
 
 /// Refuses a row whose cells may not stand under their headings, or may be percentages.
-fn check_row(row: &Row<'_>, header: &Row<'_>) -> Result<(), String> {
-    let headings = header.cells().len();
-    if row.remark().starts_with('%') || has_word(row, "%") {
-        return Err("a `%` stands apart from its number; write `0.5%` for a percentage".to_owned());
+fn check_row(cells: &Cells<'_>, header: &Row<'_>) -> Result<(), String> {
+    let (row, headings) = (cells.row, header.cells().len());
+    let is_bare = |cell: &str| !cell.ends_with('%') && cell.parse() != Ok(0.0);
+    if rate_before_percent(row, cells.columns).is_some_and(is_bare) || has_word(row, "%") {
+        let advice = "write `0.5%` for a percentage, or start a remark with `#`";
+        return Err(format!("a `%` stands apart from its number; {advice}"));
     } else if row.cells().len() > headings {
         return Err(format!("the row has more cells than the header's {headings}"));
     }
     check_width(row, header)
+}
+
+/// The last cell, if it is in a column of rates and a remark with `%` follows, which may be its unit.
+fn rate_before_percent<'r>(row: &'r Row<'_>, columns: &[(&str, usize)]) -> Option<&'r str> {
+    let (last, before) = row.cells().split_last()?;
+    let is_rate = FORM.optional.iter().any(|&kind| columns.contains(&(kind, before.len())));
+    (is_rate && row.remark().starts_with('%')).then_some(last)
 }
 
 /// Refuses a header without rates, or with one that is not quite named. Notes the other columns.
@@ -126,7 +135,8 @@ fn check_header(table: &Table<'_>) -> Result<Option<String>, InputError> {
     }
     // Where spaces separate, `delete (%)` is two headings, and in `delete %` the sign is a comment.
     let is_unit = |word: &&str| word.starts_with(['(', '[', '%']);
-    let unit = others.iter().copied().chain([table.header.remark()]).find(is_unit);
+    let sign = rate_before_percent(&table.header, &table.columns).map(|_| table.header.remark());
+    let unit = others.iter().copied().find(is_unit).or(sign);
     if let Some(unit) = unit.filter(|_| table.rows.separator() == ' ' && !table.is_recorded) {
         let unit = excerpt(unit);
         return fault(format!(

@@ -119,6 +119,14 @@ fn cells_that_spaces_shift_are_refused() {
     let half_percent = digest("from,to,delete\nOslo,Bern,0.005");
     assert_eq!(digest("from;to;delete;flip\nOslo;Bern;0,5 %;"), half_percent);
     assert_eq!(digest("from to \"delay (ms)\" delete\nOslo Bern 12 0.5% # May"), half_percent);
+    for text in [
+        "from to delete\nOslo Bern 0.5% % May",
+        "from to delete flip\nOslo Bern 0.005 0 % May",
+        "from to delete load % of the peak\nOslo Bern 0.005 40 %",
+    ] {
+        assert_eq!(digest(text), half_percent, "{text}");
+    }
+    assert_refused(by_link("from to delete\nOslo Bern 0.5 % in May"), 2, "a remark with `#`");
 }
 
 #[test]
