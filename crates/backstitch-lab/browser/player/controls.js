@@ -19,6 +19,8 @@ const speed = /** @type {HTMLSelectElement} */ (byId("speed"));
 const linkMenu = /** @type {HTMLSelectElement} */ (byId("link-menu"));
 const picture = new Picture(byId("network"), chooseLink);
 let current = 0;
+/** A control keeps its own keys only for a reader who has reached it with the keyboard. */
+let usesTab = false;
 /** @type {number | undefined} */
 let timer;
 
@@ -34,7 +36,7 @@ function momentAt(index) {
     for (const [way, end] of step.ends) ends[way] = end;
     // A link that is being mended keeps the reader's eye.
     if (!ends[eventful]?.[2] && !ends[eventful ^ 1]?.[2]) {
-      eventful = step.ends.find(([, [, , check]]) => check)?.[0] ?? step.errors[0]?.[0] ?? eventful;
+      eventful = step.marked.length > 0 ? 2 * step.marked[0] : (step.errors[0]?.[0] ?? eventful);
     }
   }
   const link = linkMenu.value === "" ? eventful >> 1 : Number(linkMenu.value);
@@ -43,7 +45,7 @@ function momentAt(index) {
 
 /** @returns {number} The next step with an error, or -1. */
 function nextError() {
-  return steps.findIndex((step, index) => index > current && step.errors.length > 0);
+  return steps.findIndex((step, index) => index > current && step.has_errors);
 }
 
 /**
@@ -129,12 +131,15 @@ const keys = {
 
 for (const [id, action] of Object.entries(buttons)) byId(id).addEventListener("click", action);
 document.addEventListener("keydown", (event) => {
-  const target = event.target instanceof Element ? event.target : document.body;
-  const hasOwnUse = target.matches(event.key === " " ? "select, button, summary" : "select");
+  const target = event.target instanceof HTMLElement ? event.target : document.body;
+  usesTab ||= event.key === "Tab";
+  const hasOwnUse = usesTab && target.matches(event.key === " " ? "select, button, summary" : "select");
   if (hasOwnUse || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(keys, event.key)) return;
   event.preventDefault();
+  if (!usesTab) target.blur();
   keys[event.key]();
 });
+document.addEventListener("pointerdown", () => (usesTab = false));
 slider.addEventListener("input", () => seek(Number(slider.value)));
 linkMenu.addEventListener("change", () => show(current));
 picture.strokes.forEach((_, link) => {

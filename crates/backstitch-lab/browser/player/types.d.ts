@@ -9,6 +9,8 @@ interface Step {
   phase: string;
   /** What each way was given, between commas. A `-` is silence, and a `~` stands for more. */
   sent: string;
+  /** Whether it has any, if only on links that are not drawn. */
+  has_errors: boolean;
   /** The ways with errors, and what they delivered if that is known. */
   errors: [way: number, heard: string][];
   words: [way: number, meaning: string][];

@@ -46,6 +46,7 @@ test("it plays by itself, pauses, and stops at the end", async () => {
   const { page } = await open(browser, "flag.html");
   await page.clock.install();
   await page.clock.pauseAt(Date.now() + 60_000);
+  await press(page, "Back");
   await page.keyboard.press("Space");
   await page.clock.runFor(3 * 900);
   await press(page, "Pause");
@@ -70,7 +71,7 @@ test("the next error is the forged flag, which stops the whole tree", async () =
 
 test("a link shows its transcripts, counter, points and votes, and a click chooses another", async () => {
   const { page, faults } = await open(browser, "search.html");
-  await stepTo(page, "has enough votes");
+  await stepTo(page, "goes back to the meeting point");
   const [, point, exchange] = (await page.textContent("#sentence")).match(/at (\d+) chunks? \(exchange (\d+)\)/);
   assert.ok(exchange >= 4, "the search is long");
   assert.match(await page.textContent("#ends"), RegExp(`Counter ${exchange}: .*point ${point} has [1-9]`));
@@ -83,7 +84,11 @@ test("a link shows its transcripts, counter, points and votes, and a click choos
   assert.deepEqual(await names(), ["party 1", "party 2"]);
   assert.equal(await page.locator("#ends .point").count(), 0);
   await page.selectOption("#link-menu", { label: "party 0 and party 1" });
-  assert.deepEqual([await names(), faults], [["party 0", "party 1"], []]);
+  assert.deepEqual(await names(), ["party 0", "party 1"]);
+
+  await page.selectOption("#link-menu", "");
+  await stepTo(page, "parties 3 and 4, a rewind");
+  assert.deepEqual([await page.locator("polygon.rewind").count(), faults], [1, []]);
 });
 
 test("a collision is marked at the end that it misleads", async () => {

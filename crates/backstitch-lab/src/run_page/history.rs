@@ -77,6 +77,8 @@ pub(super) struct History {
     /// The iterations up to the last after which some link lacked a part of the protocol.
     unfinished: u64,
     pub(super) closing_errors: u64,
+    /// The links whose exchange of keys has failed.
+    pub(super) unequal_keys: Vec<DirectedLink>,
     /// The link on which the first setback began, or until then the first with an error.
     pub(super) first_trouble: Option<DirectedLink>,
     /// The first iteration in which some end did not simply add the right chunk.
@@ -102,6 +104,7 @@ impl History {
             before_padding: None,
             unfinished: 0,
             closing_errors: 0,
+            unequal_keys: Vec::new(),
             first_trouble: None,
             first_setback: None,
             opening: Vec::new(),
@@ -179,6 +182,10 @@ impl History {
                 (end.length() as u32, last_move(&end, self.agreement.on(link)));
             let reverse = self.network.reverse(link);
             if reverse < link {
+                let (other, port) = self.network.destination(reverse);
+                if iteration == 0 && !end.shares_key(&parties[other.index()].link(port)) {
+                    self.unequal_keys.push(reverse);
+                }
                 let moves = [cell.last_move, cells[reverse.index()].last_move];
                 if moves.iter().any(|&it| it >= Move::Searched) {
                     self.count(link, iteration, Event::Search);
@@ -208,7 +215,8 @@ impl History {
             let cell = |link: &DirectedLink| column.cells[link.index()];
             let troubled = self.network.directed_links().filter(|link| cell(link).errors > 0);
             let worst = troubled.max_by_key(|link| cell(link).last_move);
-            self.first_trouble = worst.or(self.first_trouble);
+            let first = self.first_trouble.filter(|link| cell(link).last_move != Move::Added);
+            self.first_trouble = first.or(worst).or(self.first_trouble);
             let lead_in =
                 self.ending.iter().filter(|old| old.iteration + LEAD_IN >= column.iteration);
             self.opening = lead_in.cloned().collect();

@@ -183,7 +183,7 @@ impl<'a, P: Protocol> RunPage<'a, P> {
             is_by_link: self.simulation.link_codes().is_some(),
             is_baseline: self.simulation.baseline().is_some(),
             without_output: report.outputs.iter().filter(|output| output.is_none()).count(),
-            why_incomplete: verdict::why_incomplete(report, run.closing_errors),
+            why_incomplete: verdict::why_incomplete(report, run),
             overview: Overview::new(run, self.commits.as_ref(), report, setup.is_some()),
             close_ups: CloseUp::all(run, &steps.all, report.outcome),
             steps_json: serde_json::to_string(&steps.all).expect("steps serialize"),

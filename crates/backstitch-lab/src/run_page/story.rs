@@ -11,7 +11,8 @@ const MOST_SENTENCES: usize = 8;
 pub(super) fn tell(steps: &[Step]) -> Vec<(String, String)> {
     let recovery = steps.iter().position(|step| step.weight == Weight::Recovery);
     let setback = steps[..recovery.map_or(steps.len(), |last| last + 1)].iter();
-    let told: Vec<_> = setback.filter(|step| step.weight > Weight::Routine).collect();
+    let told: Vec<_> =
+        setback.filter(|step| step.weight > Weight::Routine && step.phase != "closing").collect();
     let iterations: Vec<_> = told.chunk_by(|a, b| a.time == b.time).collect();
     let is_turn = |&index: &usize| iterations[index].iter().any(|it| it.weight > Weight::Notable);
     let turns: Vec<_> = (0..iterations.len()).rev().filter(is_turn).take(MOST_TURNS).collect();
@@ -29,7 +30,7 @@ pub(super) fn tell(steps: &[Step]) -> Vec<(String, String)> {
         });
     }
     if recovery.is_none() {
-        let text = "The recorded steps end here, before all links agree again.";
+        let text = "The recorded steps end here, before an iteration has gone by without trouble.";
         lines.push(("later".to_owned(), text.to_owned()));
     }
     lines

@@ -74,7 +74,7 @@ fn the_page_tells_of_a_repair_by_the_names_given() {
     for part in [
         "<h1>&#60;mine&#62;\u{fffd}</h1>",
         "noise flips a bit on its way from party &#60;Ann&#62; to party Bob.",
-        "All links agree again",
+        "The setback is over",
     ] {
         assert!(html.contains(part), "{part}");
     }

@@ -61,7 +61,7 @@ fn one_error_shows_as_a_search_on_its_link_and_a_rewind_on_the_next() {
         "while noise flips a bit on its way from party 0 to party 1.",
         "each end has enough votes, and goes back to the meeting point at 4 chunks (exchange 1).",
         "Between parties 1 and 2, a rewind drops a chunk.",
-        "<th>iteration 6</th><td>All links agree again",
+        "<th>iteration 6</th><td>The setback is over",
         "parties 0 and 1: 1 error, 1 iteration of search, 0 rewinds",
         "parties 1 and 2: 0 errors, 0 iterations of search, 1 rewind",
     ] {
@@ -77,7 +77,7 @@ fn each_outcome_and_each_kind_of_run_is_drawn() {
     );
     for iterations in [0, 1] {
         (request.iterations, request.chunk_bits) = (Some(iterations), Some(8));
-        assert!(page(&request).contains("4 of the 4 parties have no output"));
+        assert!(page(&request).contains("no output at 4 of the 4 parties"));
     }
     (request.scheme, request.noise) = ("uncoded".to_owned(), "tail:1".to_owned());
     assert!(
@@ -137,11 +137,11 @@ fn the_story_of_a_long_search_has_its_jump_and_says_what_it_skips() {
     let mut request = noisy("line:3", "mix:200", "doubling:40");
     (request.scheme, request.iterations) = ("paper".to_owned(), Some(120));
     let html = page(&request);
-    for part in ["goes back to the meeting point", "are left out here", "All links agree again"] {
+    for part in ["goes back to the meeting point", "are left out here", "The setback is over"] {
         assert!(story(&html).contains(part), "{part}");
     }
     request.noise = "flip:0.1".to_owned();
-    assert!(story(&page(&request)).contains("end here, before all links agree again"));
+    assert!(story(&page(&request)).contains("The recorded steps end here"));
 }
 
 #[test]
@@ -153,4 +153,17 @@ fn padding_does_not_take_over_the_time_axis() {
     let axis = html.split_once("data-length=\"").unwrap().1.split_once('"').unwrap().0;
     assert!((chunks..2 * chunks).contains(&axis.parse().unwrap()), "{axis} for {chunks}");
     assert!(html.contains("iterations are only padding, and are left out"));
+}
+
+#[test]
+fn a_spoilt_exchange_of_keys_is_named() {
+    let mut request = noisy("ring:4", "mix:100", "exchange:40");
+    set(
+        &mut request,
+        &[("randomness", "exchanged"), ("exchange-errors", "2"), ("tolerate", "1e-3")],
+    );
+    let html = page(&request);
+    assert!(
+        html.contains("spoilt the exchange of keys on 1 link") && html.contains("different keys")
+    );
 }

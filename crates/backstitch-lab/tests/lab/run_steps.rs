@@ -263,3 +263,34 @@ fn an_open_ended_run_has_a_step_for_each_commit() {
         told[told.len() - 1].contains("which makes 1000,") && page.html.contains("noise expected")
     );
 }
+
+#[test]
+fn an_open_ended_run_that_gives_up_accounts_for_all_its_errors() {
+    let mut request = request("auto", "ring:4", "delete:1@300..");
+    request.protocol = "mix:2000".to_owned();
+    set(&mut request, &[("open-ended", "true"), ("patience", "20000")]);
+    let scenario = Scenario::load(&request).unwrap();
+    let page = watch(&scenario, 0, ());
+    let counts = between(&page.html, "<li><i>", "</i>").filter_map(|it| it.split_once(", with "));
+    let told: u64 =
+        counts.map(|(_, it)| it.split(' ').next().unwrap().parse::<u64>().unwrap()).sum();
+    assert_eq!(told, scenario.run(0).unwrap().corruptions);
+    assert!(page.sentences().pop().unwrap().ends_with("no output at 4 of the 4 parties."));
+}
+
+#[test]
+fn noise_is_blamed_for_a_hash_that_it_spoils_and_a_rewind_that_it_forges() {
+    let mut line = request("paper", "line:3", "none");
+    (line.iterations, line.hash_bits) = (Some(20), Some(32));
+    let forged = scripted(line.clone(), "3,rewind,1,0,2,insert\n");
+    assert_told_in_a_row(
+        &forged,
+        &["Noise forges a rewind from party 1 to party 0, and its receiver drops a chunk."],
+    );
+    assert_told_in_a_row(
+        &scripted(line, "3,check,1,0,0,flip\n"),
+        &[
+            "Between parties 0 and 1, party 0 misses a true match, because noise has damaged that very hash.",
+        ],
+    );
+}

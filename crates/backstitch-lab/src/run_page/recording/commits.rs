@@ -30,7 +30,7 @@ pub(crate) struct CommitLog {
     pub(crate) changes: Vec<(u64, Standing)>,
     /// Those before each of the first changes.
     pub(crate) errors: Vec<Errors>,
-    since_last_change: Errors,
+    pub(crate) since_last_change: Errors,
 }
 
 impl CommitLog {

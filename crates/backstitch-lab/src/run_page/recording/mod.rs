@@ -10,7 +10,7 @@ use backstitch_meeting_points::End;
 use backstitch_scenario::memory::PAGE_RECORDING_BYTES;
 
 use super::history::History;
-pub(super) use commits::{CommitLog, Standing};
+pub(super) use commits::{CommitLog, Errors, Standing};
 pub(super) use wire_log::{Slot, WireLog};
 
 const MOST_SETBACKS: usize = 8;

@@ -12,9 +12,10 @@ use crate::wording::counted;
 
 /// For an end that takes the transcripts for equal, and for one that searches on.
 const COLLISIONS: [&str; 2] = [
-    "misses the difference because of a hash collision",
-    "finds a false match because of a hash collision",
+    "sees nothing wrong, because of a hash collision",
+    "finds a false match, because of a hash collision",
 ];
+const LOST_MATCH: &str = "misses a true match, because noise has damaged that very hash";
 const LUCKY_DAMAGE: &str = "is misled by a damaged hash that happens to match";
 
 /// What one end does. Its phrase and its detail complete "Party 3 ...".
@@ -24,6 +25,12 @@ struct Finding {
     detail: String,
     search: Option<SearchPicture>,
     cut_to: Option<usize>,
+}
+
+impl Finding {
+    fn plain(end: DirectedLink, phrase: &'static str) -> Self {
+        Self { end, phrase, detail: String::new(), search: None, cut_to: None }
+    }
 }
 
 impl Narrator<'_> {
@@ -78,7 +85,7 @@ impl Narrator<'_> {
         stage.remark(phase, caption);
     }
 
-    /// Whether a hash matched at `end` that a perfect one would not have.
+    /// How `end` was misled, if a perfect hash without noise would have told it something else.
     fn deception(
         &self,
         end: DirectedLink,
@@ -94,15 +101,28 @@ impl Narrator<'_> {
         matched[1] |= events.report == Some(Reported::Same);
         let false_probe = events.probe_matched == Some(true) && !(truth[0] && truth[1]);
         let false_field = (0..FIELDS).find(|&field| matched[field] && !truth[field]);
-        let part = if false_probe { Part::Probe } else { Part::Field(false_field?) };
-        // A report's hash proves nothing if its length was damaged.
-        let part = if !false_probe && events.report.is_some() { Part::Report } else { part };
-        let is_damaged = self.take.log.is_damaged(incoming, self.rounds_of(part));
+        let is_damaged = |part| self.take.log.is_damaged(incoming, self.rounds_of(part));
+        let part = match false_field {
+            _ if false_probe => Part::Probe,
+            // A report's hash proves nothing if its length was damaged.
+            Some(_) if events.report.is_some() => Part::Report,
+            Some(field) => Part::Field(field),
+            None => {
+                let exchange = events.exchange.filter(|exchange| !exchange.is_settled())?;
+                let was_needed = |field: usize| field == 0 || exchange.vote().is_none();
+                let is_lost = |field: usize| {
+                    truth[field] && !matched[field] && is_damaged(Part::Field(field))
+                };
+                let has_lost = (0..FIELDS).any(|field| was_needed(field) && is_lost(field));
+                return has_lost.then(|| Finding::plain(end, LOST_MATCH));
+            }
+        };
         let is_settled = false_probe
             || events.report.is_some()
             || events.exchange.is_some_and(|exchange| exchange.is_settled());
-        let phrase = if is_damaged { LUCKY_DAMAGE } else { COLLISIONS[usize::from(!is_settled)] };
-        Some(Finding { end, phrase, detail: String::new(), search: None, cut_to: None })
+        let phrase =
+            if is_damaged(part) { LUCKY_DAMAGE } else { COLLISIONS[usize::from(!is_settled)] };
+        Some(Finding::plain(end, phrase))
     }
 
     /// Under `swift` and `ripple`: the links whose short checks arrived, and passed although the ends differ.
@@ -142,7 +162,7 @@ impl Narrator<'_> {
 
 /// What `end` did about its check, unless it found all well at once.
 fn deed(end: DirectedLink, before: &EndState, after: &EndState) -> Option<Finding> {
-    let plain = |phrase| Finding { end, phrase, detail: String::new(), search: None, cut_to: None };
+    let plain = |phrase| Finding::plain(end, phrase);
     let was_in_doubt = before.is_searching || after.events.probe_matched == Some(false);
     Some(match (after.events.exchange, after.events.report) {
         (Some(exchange), _) if !exchange.is_settled() => {
@@ -183,12 +203,15 @@ fn meeting_points(
     let votes = both.map(|point| search.votes(point) + u64::from(exchange.vote() == Some(point)));
     let at = |length| format!(" at {} (exchange {counter})", counted(length, "chunk"));
     let (phrase, detail) = match (exchange.truncate_to(), exchange.vote()) {
+        (Some(length), _) if length == before.length => {
+            ("has enough votes, and stays at the meeting point", at(length))
+        }
         (Some(length), _) => ("has enough votes, and goes back to the meeting point", at(length)),
         _ if after.search.is_idle() => {
             ("hears no counter that matches its own, and starts its search afresh", String::new())
         }
         (_, Some(point)) => ("votes for the meeting point", at(search.point(point, before.length))),
-        _ => ("finds no meeting point in common", format!(" (exchange {counter})")),
+        _ => ("has no meeting point to vote for", format!(" (exchange {counter})")),
     };
     let search = Some(SearchPicture { counter, points, votes });
     Finding { end, phrase, detail, search, cut_to: exchange.truncate_to() }

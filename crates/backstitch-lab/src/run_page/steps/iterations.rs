@@ -1,6 +1,6 @@
 //! The steps of an iteration of `paper`, `lean` or `swift`.
 
-use backstitch::{DirectedLink, LinkCode, Part, Phase};
+use backstitch::{DirectedLink, LinkCode, Part, Phase, Symbol};
 
 use super::Narrator;
 use super::stage::{Caption, Check, EndPicture, NORMAL, WAITING};
@@ -25,8 +25,14 @@ impl Narrator<'_> {
             |end: &EndState| end.events.exchange.is_some() || end.events.probe_matched.is_some();
         for after in &self.take.states[1..] {
             self.clear_checks();
-            let text = "The two ends of each link check their transcripts with a few bits";
-            self.advance("check", self.phase_rounds(Phase::Check).end, Caption::routine(text));
+            let (rounds, mut links) =
+                (self.phase_rounds(Phase::Check), self.stage.network.directed_links());
+            let text = match links.any(|link| self.signal(link, rounds.start)[0] != Symbol::Silence)
+            {
+                true => "The ends of the links check their transcripts with a few bits",
+                false => "No link has anything new to check",
+            };
+            self.advance("check", rounds.end, Caption::routine(text));
             self.flags();
             if self.take.after().iter().any(has_repaired) {
                 return self.repair(has_repaired);
@@ -39,8 +45,12 @@ impl Narrator<'_> {
 
     fn repair(&mut self, has_repaired: impl Fn(&EndState) -> bool) {
         let (before, after) = (&self.take.states[0], self.take.after());
-        let text =
-            "A repair takes the place of the chunk: each link compares hashes of its transcripts";
+        let text = match after.iter().filter(|end| has_repaired(end)).count() {
+            all if all == after.len() => {
+                "A repair takes the place of the chunk, and each link compares hashes".to_owned()
+            }
+            some => format!("A repair starts at only {some} of the {} ends of links", after.len()),
+        };
         self.advance("repair", self.rounds_of(Part::Rewind).start, Caption::notable(text, vec![]));
         self.findings("repair", before, after);
         self.rewinds(after, self.layout.timetable().iteration_start(self.take.end()));
@@ -49,7 +59,7 @@ impl Narrator<'_> {
         };
         if after.iter().zip(&self.stage.ends).any(has_run_chunks) {
             self.stage.set_lengths(after);
-            let text = "Some parties have missed the order to repair, and went on without it";
+            let text = "Meanwhile, the parties that did not repair have gone on";
             self.stage.remark("rewind", Caption::notable(text, vec![]));
         }
     }
@@ -89,7 +99,9 @@ impl Narrator<'_> {
                 Caption::notable("Every link drops its newest chunk, and runs it again", vec![])
             }
             (_, 1..) => Caption::notable(
-                format!("Only {retrying} of the {all} ends of links run their newest chunk again"),
+                format!(
+                    "The newest chunk runs again at only {retrying} of the {all} ends of links"
+                ),
                 vec![],
             ),
             _ if running < all => Caption::notable(

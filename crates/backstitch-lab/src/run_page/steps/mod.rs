@@ -17,7 +17,7 @@ use super::history::History;
 use super::map::Map;
 use super::recording::{CommitLog, Recording, Take};
 use crate::wording::{counted, listed};
-use stage::{Caption, NO_OUTPUT, NORMAL, Stage};
+use stage::{Caption, NORMAL, Stage};
 pub(super) use stage::{Step, Weight};
 use waves::Waves;
 
@@ -56,7 +56,7 @@ impl Steps {
             parameters: setup.parameters(),
             chunks: setup.chunks().count(),
             take,
-            waves: Waves::new(0),
+            waves: Waves::new(0, true),
         };
         let mut stretches = Vec::new();
         for stretch in recording.takes().chunk_by(|a, b| a.end() == b.iteration) {
@@ -94,11 +94,13 @@ impl Steps {
     ) -> Self {
         let mut stage = Stage::new(run, map);
         open_ended::tell(&mut stage, log);
+        let (told, last_told) = (stage.steps.len(), stage.time);
+        open_ended::ending(&mut stage, log, report);
         let mut coverage =
             "A step shows a commit, or a new attempt. What happens within an attempt is not shown."
                 .to_owned();
-        if stage.steps.len() < log.changes.len() {
-            let rounds = format!("the rounds after {}", stage.time);
+        if told < log.changes.len() {
+            let rounds = format!("the changes after round {last_told}");
             coverage += &left_out(&rounds, stage.errors_told, report);
         }
         Self { all: stage.steps, coverage }
@@ -116,7 +118,7 @@ impl<'a> Narrator<'a> {
     /// Tells consecutive takes, and gives the iterations that there was room for.
     fn stretch(&mut self, takes: &'a [Take]) -> RangeInclusive<u64> {
         self.take = &takes[0];
-        self.waves = Waves::new(self.stage.parties.len());
+        self.waves = Waves::new(self.stage.parties.len(), takes[0].iteration == 0);
         self.begin();
         let mut was_calm = true;
         for take in takes {
@@ -131,7 +133,7 @@ impl<'a> Narrator<'a> {
             }
             self.stage.time = take.end() - 1;
             if take.is_calm && !was_calm {
-                let text = "All links agree again, and the run goes on";
+                let text = "The setback is over: all links agree, and the run goes on";
                 self.stage
                     .remark("end", Caption { weight: Weight::Recovery, ..Caption::routine(text) });
             }
@@ -160,6 +162,14 @@ impl<'a> Narrator<'a> {
         if first == 0 && self.start() > 0 {
             let text = "The two ends of each link exchange a key for their hashes";
             self.advance("opening", self.start(), Caption::routine(text));
+            let links = self.stage.run.unequal_keys.clone();
+            if !links.is_empty() {
+                let place = self.stage.place(&links);
+                let text = format!(
+                    "{place}, the ends now hold different keys, so their hashes will not match"
+                );
+                self.stage.remark("opening", Caption::notable(text, links));
+            }
         }
         self.stage.round = self.start();
     }
@@ -170,13 +180,7 @@ impl<'a> Narrator<'a> {
         self.clear_checks();
         self.stage.time = self.take.iteration;
         self.stage.round = self.start();
-        for (shown, output) in self.stage.parties.iter_mut().zip(&report.outputs) {
-            *shown = if output.is_some() { NORMAL } else { NO_OUTPUT };
-        }
-        let result = match report.outputs.iter().filter(|output| output.is_none()).count() {
-            0 => "every party gives its output".to_owned(),
-            missing => format!("{missing} of the {} parties give no output", report.outputs.len()),
-        };
+        let result = self.stage.show_outputs(report);
         let (end, iterations) =
             (self.layout.timetable().rounds(), counted(report.iterations, "iteration"));
         let text = match end > self.start() {

@@ -1,6 +1,7 @@
 //! The steps of an open-ended run: one for each change in its commits, attempts or level.
 
 use backstitch_open_ended::rate_of_level;
+use backstitch_sim::Report;
 
 use super::stage::Stage;
 use crate::run_page::recording::{CommitLog, Standing};
@@ -19,10 +20,24 @@ pub(super) fn tell(stage: &mut Stage<'_>, log: &CommitLog) {
             }
         };
         stage.time = round;
-        stage.errors_told += errors.count;
-        stage.summarise(heading, |link| errors.links.contains(link), sentence(before, now));
+        stage.summarise(heading, errors, sentence(before, now));
         before = Some(now);
     }
+}
+
+/// The rounds after the last change, which every page has room for.
+pub(super) fn ending<O>(stage: &mut Stage<'_>, log: &CommitLog, report: &Report<O>) {
+    let (errors, steps) =
+        (&log.since_last_change, report.open_ended.map_or(0, |it| it.committed_steps));
+    let since = log.changes.last().map_or(0, |&(round, _)| round);
+    let heading = format!("The end, with {} after round {since}", counted(errors.count, "error"));
+    let text = format!(
+        "The run ends with {} committed, and {}",
+        counted(steps, "step"),
+        stage.show_outputs(report)
+    );
+    stage.time = report.rounds;
+    stage.summarise(heading, errors, text);
 }
 
 fn sentence(before: Option<Standing>, now: Standing) -> String {

@@ -1,6 +1,6 @@
 //! The phases in which a link carries one signal at a time: flags, holds and rewinds.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use backstitch::{DirectedLink, Part, Phase, Symbol, Target, Variant};
@@ -131,35 +131,56 @@ impl Narrator<'_> {
         if signals.is_empty() && self.stage.round < end {
             self.advance("rewind", end, Caption::routine("No party asks for a rewind"));
         }
-        let (network, rounds) = (self.stage.network, Vec::from_iter(signals));
+        let rounds = Vec::from_iter(signals);
         let mut is_due: Vec<_> = after.iter().map(|end| end.events.rewound).collect();
         let mut groups = rounds.chunks(rounds.len().div_ceil(MOST_REWIND_STEPS).max(1)).peekable();
         while let Some(group) = groups.next() {
-            let (mut words, mut rewound) = (Vec::new(), Vec::new());
-            for &(link, [sent, heard]) in group.iter().flat_map(|(_, signals)| signals) {
-                words.extend((heard != Symbol::Silence).then_some((link, "rewind")));
-                for (end, symbol) in [(link, sent), (network.reverse(link), heard)] {
-                    if symbol != Symbol::Silence && std::mem::take(&mut is_due[end.index()]) {
-                        self.stage.cut(end, self.stage.ends[end.index()].0.saturating_sub(1));
-                        rewound.push(end.min(network.reverse(end)));
-                    }
+            let signals = Vec::from_iter(group.iter().flat_map(|(_, signals)| signals).copied());
+            let caption = self.rewind_round(&signals, &mut is_due);
+            let until = groups.peek().map_or(end, |_| group[group.len() - 1].0 + symbol);
+            self.advance("rewind", until, caption);
+        }
+    }
+
+    /// An end that `is_due` rewinds with the first signal that it sends or hears.
+    fn rewind_round(
+        &mut self,
+        signals: &[(DirectedLink, [Symbol; 2])],
+        is_due: &mut [bool],
+    ) -> Caption {
+        let (network, mut words) = (self.stage.network, Vec::new());
+        let (mut shortened, mut forged) = (BTreeSet::new(), Vec::new());
+        for &(link, [sent, heard]) in signals {
+            words.extend((heard != Symbol::Silence).then_some((link, "rewind")));
+            forged.extend((sent == Symbol::Silence).then_some(link));
+            for (end, symbol) in [(link, sent), (network.reverse(link), heard)] {
+                if symbol != Symbol::Silence
+                    && std::mem::take(&mut is_due[end.index()])
+                    && let Some(length) = self.stage.ends[end.index()].0.checked_sub(1)
+                {
+                    self.stage.cut(end, length);
+                    shortened.insert(end.min(network.reverse(end)));
                 }
             }
-            rewound.sort();
-            rewound.dedup();
-            let caption = match (rewound.is_empty(), words.is_empty()) {
-                (true, true) => Caption::routine("A rewind is sent"),
-                (true, false) => Caption::routine(
-                    "A rewind is ignored, since a link rewinds only once, and not while it searches",
-                ),
-                (false, _) => {
-                    let text = format!("{}, a rewind drops a chunk", self.stage.place(&rewound));
-                    Caption::notable(text, rewound)
-                }
-            };
-            let until = groups.peek().map_or(end, |_| group[group.len() - 1].0 + symbol);
-            self.advance("rewind", until, Caption { words, ..caption });
         }
+        let shortened = Vec::from_iter(shortened);
+        let caption = match (&forged[..], &shortened[..]) {
+            (&[link], _) if signals.len() == 1 => {
+                let effect = if shortened.is_empty() {
+                    "but no chunk is dropped"
+                } else {
+                    "and its receiver drops a chunk"
+                };
+                let text = format!("Noise forges a rewind {}, {effect}", self.stage.way(link));
+                Caption { tells_errors: true, ..Caption::notable(text, forged) }
+            }
+            (_, []) => Caption::routine("A rewind is signalled, but no link can drop a chunk now"),
+            _ => {
+                let text = format!("{}, a rewind drops a chunk", self.stage.place(&shortened));
+                Caption::notable(text, shortened)
+            }
+        };
+        Caption { words, ..caption }
     }
 
     /// By their first round, the signals in `rounds` that are not silence at both ends.

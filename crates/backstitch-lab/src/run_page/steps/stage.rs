@@ -3,14 +3,15 @@
 use std::ops::Range;
 
 use backstitch::{DirectedLink, Network, PartyId, Symbol};
+use backstitch_sim::Report;
 use serde::Serialize;
 
 use crate::run_page::history::History;
 use crate::run_page::map::Map;
-use crate::run_page::recording::{EndState, Slot, WireLog};
+use crate::run_page::recording::{EndState, Errors, Slot, WireLog};
 
-/// With the rest of the page, this stays under 2 MB.
-const MOST_BYTES: usize = 1_200_000;
+/// With the longest names, the rest of the page takes up to 1.1 MB.
+const MOST_BYTES: usize = 800_000;
 const MOST_STEPS: usize = 2000;
 /// The symbols shown of one link in one step, in a picture of few links and of many.
 const MOST_SYMBOLS: [u64; 2] = [32, 8];
@@ -27,8 +28,9 @@ pub(crate) struct Step {
     #[serde(skip)]
     pub(crate) weight: Weight,
     pub(crate) time: u64,
-    phase: &'static str,
+    pub(crate) phase: &'static str,
     sent: String,
+    has_errors: bool,
     errors: Vec<(usize, String)>,
     words: Vec<(usize, &'static str)>,
     marked: Vec<usize>,
@@ -92,7 +94,7 @@ impl Caption {
 
 pub(super) const NORMAL: u8 = b'.';
 pub(super) const WAITING: u8 = b'w';
-pub(super) const NO_OUTPUT: u8 = b'x';
+const NO_OUTPUT: u8 = b'x';
 
 /// The whole network as it stands, of which each step keeps the part that is drawn.
 pub(super) struct Stage<'a> {
@@ -199,7 +201,9 @@ impl<'a> Stage<'a> {
         mut caption: Caption,
     ) {
         let rounds = std::mem::replace(&mut self.round, end)..end;
-        if let Some(clause) = self.tell_errors(log, &rounds) {
+        let clause = self.tell_errors(log, &rounds);
+        let has_errors = clause.is_some();
+        if let Some(clause) = clause {
             if !caption.tells_errors {
                 caption.text += &clause;
             }
@@ -226,19 +230,29 @@ impl<'a> Stage<'a> {
             all_sent.push(sent);
         }
         let sent = all_sent.join(",");
-        self.push(Step { heading, phase, sent, errors, ..Step::default() }, caption);
+        self.push(Step { heading, phase, sent, has_errors, errors, ..Step::default() }, caption);
     }
 
     /// A step of which only the links with errors are known.
-    pub(super) fn summarise(
-        &mut self,
-        heading: String,
-        was_struck: impl Fn(&DirectedLink) -> bool,
-        text: String,
-    ) {
-        let struck = self.map.ways.iter().enumerate().filter(|(_, link)| was_struck(link));
-        let errors = struck.map(|(index, _)| (index, String::new())).collect();
-        self.push(Step { heading, errors, ..Step::default() }, Caption::routine(text));
+    pub(super) fn summarise(&mut self, heading: String, errors: &Errors, text: String) {
+        self.errors_told += errors.count;
+        let has_errors = errors.count > 0;
+        let drawn = errors.links.iter().filter_map(|&link| self.map.way(link));
+        let errors = drawn.map(|way| (way, String::new())).collect();
+        self.push(Step { heading, has_errors, errors, ..Step::default() }, Caption::routine(text));
+    }
+
+    /// Marks the parties without an output, and says how many they are.
+    pub(super) fn show_outputs<O>(&mut self, report: &Report<O>) -> String {
+        for (shown, output) in self.parties.iter_mut().zip(&report.outputs) {
+            *shown = if output.is_some() { NORMAL } else { NO_OUTPUT };
+        }
+        match report.outputs.iter().filter(|output| output.is_none()).count() {
+            0 => "every party gives its output".to_owned(),
+            missing => {
+                format!("there is no output at {missing} of the {} parties", self.parties.len())
+            }
+        }
     }
 
     fn tell_errors(&mut self, log: &WireLog, rounds: &Range<u64>) -> Option<String> {

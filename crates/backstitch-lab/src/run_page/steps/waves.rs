@@ -22,8 +22,9 @@ pub(super) struct Waves {
 }
 
 impl Waves {
-    pub(super) fn new(parties: usize) -> Self {
-        let (jumps, was_speaking) = (vec![Vec::new(); parties], vec![false; parties]);
+    /// Later in a run, silence at the start of a stretch is the tail of an earlier jump.
+    pub(super) fn new(parties: usize, is_start_of_run: bool) -> Self {
+        let (jumps, was_speaking) = (vec![Vec::new(); parties], vec![is_start_of_run; parties]);
         Self { jumps, was_speaking, sources: UnionFind::new_empty() }
     }
 }
@@ -78,7 +79,7 @@ impl Narrator<'_> {
         let rounds = (end - self.stage.round) / self.layout.symbol_rounds();
         if rounds > 0 {
             self.show_waves(&vec![false; self.stage.parties.len()]);
-            let text = format!("All parties run {} of the protocol", counted(rounds, "round"));
+            let text = format!("All parties speak for {}", counted(rounds, "round"));
             self.advance("simulate", end, Caption::routine(text));
         }
     }
