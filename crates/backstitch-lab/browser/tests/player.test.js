@@ -46,12 +46,13 @@ test("it plays by itself, pauses, and stops at the end", async () => {
   const { page } = await open(browser, "flag.html");
   await page.clock.install();
   await page.clock.pauseAt(Date.now() + 60_000);
-  await press(page, "Back");
+  // After a click, Space must play and not press that button again.
+  await press(page, "Step");
   await page.keyboard.press("Space");
   await page.clock.runFor(3 * 900);
   await press(page, "Pause");
   await page.clock.runFor(9000);
-  assert.equal(await stepOf(page), 5);
+  assert.equal(await stepOf(page), 6);
   await press(page, "Play");
   await page.clock.runFor(900_000);
   assert.match(await page.textContent("#sentence"), /every party gives its output/);
