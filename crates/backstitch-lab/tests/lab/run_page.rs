@@ -167,3 +167,11 @@ fn a_spoilt_exchange_of_keys_is_named() {
         html.contains("spoilt the exchange of keys on 1 link") && html.contains("different keys")
     );
 }
+
+#[test]
+fn a_page_adds_little_to_the_memory_that_a_long_run_is_said_to_need() {
+    let mut request = noisy("grid:10x10", "mix:5000000", "none");
+    request.purpose.page = true;
+    // It has 1.8e9 bits. An estimate that puts them all into one iteration is past the limit.
+    assert_eq!(Scenario::load(&request).err().map(|error| error.to_string()), None);
+}

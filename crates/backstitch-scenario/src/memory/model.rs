@@ -45,6 +45,8 @@ pub(super) struct Coded {
     pub(super) cut_bytes: f64,
     /// The bits in all transcripts, counted at their senders.
     pub(super) recorded_bits: f64,
+    /// About the bits that all parties send for one chunk; 0 before the tuner has chosen.
+    pub(super) coded_chunk_bits: f64,
     /// What `ripple` keeps at each end in the place of a transcript; 0 under other variants.
     pub(super) tape_bytes: f64,
     /// The most rounds of a check that go out on a link in one go.
@@ -175,7 +177,7 @@ impl Sizes {
             + 6.0 * iterations.unwrap_or(140.0).min(140.0);
         // It also keeps some iterations in full: each end's state, and 48 bytes for 64 slots.
         let recording = self.coded.map_or(0.0, |coded| {
-            let take = 300.0 * self.ends + 1.5 * coded.recorded_bits / coded.iterations.max(1.0);
+            let take = 300.0 * self.ends + 1.5 * coded.coded_chunk_bits;
             (coded.iterations * take).min(PAGE_RECORDING_BYTES as f64) + 5.0 * take
         });
         let page = self.ends * (160.0 + kept) + recording;

@@ -88,6 +88,8 @@ impl Sizes {
                 Variant::Paper => iterations * parameters.chunk_bits as f64,
                 _ => scheduled.bits() as f64,
             },
+            coded_chunk_bits: parameters.chunk_bits.min(scheduled.bits()) as f64
+                * f64::from(parameters.control_code.times()),
             tape_bytes: match parameters.variant {
                 Variant::Ripple => Tape::bytes(scheduled.rounds()) as f64,
                 _ => 0.0,

@@ -31,6 +31,15 @@ impl Run {
     fn span(&self) -> u32 {
         self.sent.span().max(self.heard.span())
     }
+
+    fn slots(&self, rounds: Range<u64>) -> impl Iterator<Item = Slot> + '_ {
+        let end = rounds.end.min(self.round + u64::from(self.span()));
+        let slots = (rounds.start.max(self.round)..end).map(|round| {
+            let offset = (round - self.round) as u32;
+            Slot { round, sent: self.sent.get(offset), heard: self.heard.get(offset) }
+        });
+        slots.filter(|slot| (slot.sent, slot.heard) != (Symbol::Silence, Symbol::Silence))
+    }
 }
 
 /// Fill it, [`sort`](Self::sort) it, and then read it.
@@ -78,21 +87,26 @@ impl WireLog {
         link: DirectedLink,
         rounds: Range<u64>,
     ) -> impl Iterator<Item = Slot> + '_ {
-        let Range { start, end } = rounds;
-        let earliest = start.saturating_sub(Symbols::ROUNDS.into());
+        self.runs_in(link, rounds.clone()).flat_map(move |run| run.slots(rounds.clone()))
+    }
+
+    /// Those of them that noise has changed.
+    pub(crate) fn errors(
+        &self,
+        link: DirectedLink,
+        rounds: Range<u64>,
+    ) -> impl Iterator<Item = Slot> + '_ {
+        let damaged = self.runs_in(link, rounds.clone()).filter(|run| run.sent != run.heard);
+        damaged.flat_map(move |run| run.slots(rounds.clone())).filter(Slot::is_error)
+    }
+
+    fn runs_in(&self, link: DirectedLink, rounds: Range<u64>) -> impl Iterator<Item = &Run> {
+        let earliest = rounds.start.saturating_sub(Symbols::ROUNDS.into());
         let first = self.runs.partition_point(|run| (run.link, run.round) < (link, earliest));
-        let runs =
-            self.runs[first..].iter().take_while(move |it| it.link == link && it.round < end);
-        let slots = runs.flat_map(move |run| {
-            (start.max(run.round)..end.min(run.round + u64::from(run.span()))).map(|round| {
-                let offset = (round - run.round) as u32;
-                Slot { round, sent: run.sent.get(offset), heard: run.heard.get(offset) }
-            })
-        });
-        slots.filter(|slot| (slot.sent, slot.heard) != (Symbol::Silence, Symbol::Silence))
+        self.runs[first..].iter().take_while(move |run| run.link == link && run.round < rounds.end)
     }
 
     pub(crate) fn is_damaged(&self, link: DirectedLink, rounds: Range<u64>) -> bool {
-        self.slots(link, rounds).any(|slot| slot.is_error())
+        self.errors(link, rounds).next().is_some()
     }
 }

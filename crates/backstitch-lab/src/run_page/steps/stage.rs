@@ -258,7 +258,7 @@ impl<'a> Stage<'a> {
     fn tell_errors(&mut self, log: &WireLog, rounds: &Range<u64>) -> Option<String> {
         let (mut first, mut count) = (None::<(DirectedLink, Slot)>, 0);
         for link in self.network.directed_links() {
-            for slot in log.slots(link, rounds.clone()).filter(Slot::is_error) {
+            for slot in log.errors(link, rounds.clone()) {
                 count += 1;
                 if first.is_none_or(|(_, earliest)| slot.round < earliest.round) {
                     first = Some((link, slot));
@@ -298,14 +298,14 @@ impl<'a> Stage<'a> {
 /// What was sent and what was heard in the `most` rounds around the first error, or else from the first
 /// symbol on. A `-` is silence, and a `~` stands for symbols that are left out.
 fn excerpt(log: &WireLog, link: DirectedLink, rounds: Range<u64>, most: u64) -> [String; 2] {
-    let slots: Vec<_> = log.slots(link, rounds).collect();
-    let (Some(first), Some(last)) = (slots.first(), slots.last()) else {
+    let Some(first) = log.slots(link, rounds.clone()).next() else {
         return Default::default();
     };
-    let error = slots.iter().find(|slot| slot.is_error()).unwrap_or(first);
-    let start = error.round.saturating_sub(most / 2).min((last.round + 1).saturating_sub(most));
-    let start = start.max(first.round);
-    let end = (start + most).min(last.round + 1);
+    let error = log.errors(link, rounds.clone()).next().unwrap_or(first);
+    let start = if error.round < first.round + most { first.round } else { error.round - most / 2 };
+    let slots: Vec<_> = log.slots(link, start..rounds.end.min(start + most)).collect();
+    let end = slots.last().map_or(start, |last| last.round + 1);
+    let (before, after) = (start > first.round, log.slots(link, end..rounds.end).next().is_some());
     let sides: [fn(&Slot) -> Symbol; 2] = [|slot| slot.sent, |slot| slot.heard];
     sides.map(|side| {
         let letter = |round| {
@@ -316,7 +316,6 @@ fn excerpt(log: &WireLog, link: DirectedLink, rounds: Range<u64>, most: u64) -> 
                 Symbol::One => '1',
             }
         };
-        let (before, after) = (start > first.round, end <= last.round);
         let letters = before.then_some('~').into_iter().chain((start..end).map(letter));
         letters.chain(after.then_some('~')).collect()
     })
