@@ -62,5 +62,7 @@ def _follow(job: Job, has_ended: Callable[[], bool], title: str, is_shown: bool)
 
 def with_keywords(message: str) -> str:
     """The compiled code advises the command's `--hash-bits`, which here is `hash_bits`."""
+    message = message.replace("`skip_refused = true`", "`skip_refused=True`")
+    message = re.sub(r"`(--(?!limit)[a-z-]+) ([^\s`]+)`", r'`\1="\2"`', message)
     option = r"(?<![^\s`'(])--([a-z][a-z-]*)"
     return re.sub(option, lambda match: match[1].replace("-", "_"), message)

@@ -14,7 +14,7 @@ const INTRODUCTION: &str = "\
 
 A *setting* describes a run. Each is an option of `backstitch run`, and also a key of [a plan](plans.md),
 where `_` replaces `-`. You may write a count as `1e6`, and give the value `default` to leave a setting out.
-A scheme ignores settings that do not apply to it, and prints a note.
+A scheme ignores most settings that are not meant for it, and prints a note.
 
 Other pages explain the [networks](input-formats.md), [protocols](protocols.md), [noises](noise.md) and
 [schemes](choosing.md). [The scheme](scheme.md) explains terms such as chunk and iteration.

@@ -61,7 +61,9 @@ impl Summary {
             .key("lost", report.lost());
         if scenario.simulation().setup().is_some() {
             let (iterations, lost, chunks) = (report.iterations, report.lost(), report.chunks);
-            summary.row("iterations", format!("{iterations} for {chunks} chunks, {lost} lost"));
+            let spare = report.agreed.saturating_sub(chunks);
+            let text = format!("{iterations} for {chunks} chunks, {lost} lost, {spare} spare");
+            summary.row("iterations", text);
         }
         summary.commits(scenario, report.open_ended);
         summary.traffic(scenario, report.outcome, report.own_bits, report.sent_bits);
@@ -194,7 +196,8 @@ impl Summary {
         self.rows.push(Row { label: "scheme", text, in_full: Some(line(&phrases)) });
         let proved = scenario.simulation().setup().and_then(|setup| setup.proved_errors());
         if let Some(errors) = proved {
-            self.row("proved", format!("bears any {errors} errors, but for the failure aim"));
+            let noun = if errors == 1 { "error" } else { "errors" };
+            self.row("proved", format!("meets its failure aim under any {errors} {noun}"));
         }
         self.key("proved_errors", proved)
     }

@@ -111,7 +111,7 @@ impl Scheme {
         Self { variant: Some(Variant::Swift), tolerance, ..Self::paper() }
     }
 
-    /// The scheme for independent random errors, whose cost does not grow with the network. It sends
+    /// The scheme for independent random errors, whose cost grows slowly with the network. It sends
     /// a bit in every slot, so it suits protocols that fill most. It repeats each symbol as often as
     /// costs least, unless a code is set.
     pub fn ripple(tolerance: Tolerance) -> Self {

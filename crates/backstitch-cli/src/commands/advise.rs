@@ -58,6 +58,7 @@ pub(super) fn execute(args: &Args) -> anyhow::Result<Status> {
     }
     for (cost, best) in [("bits", fewest_bits(&advice)), ("rounds", fewest_rounds(&advice))] {
         if let Some(name) = best {
+            let name = name.split(", fewest").next().unwrap_or(name);
             write!(out, "\nFor fewest {cost}: {name}.")?;
         }
     }

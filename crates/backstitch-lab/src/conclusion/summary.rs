@@ -38,7 +38,11 @@ pub(super) fn sentences(contests: &[Contest<'_>]) -> Vec<String> {
         let wins =
             |rows: &Vec<&Row>| !rows.is_empty() && rows.iter().all(|row| family(row) == name);
         let protocol = alike[0].rows[0].labels.protocol();
-        let praise = "gives the best rate and the best slowdown in every case";
+        let mut all_rows = alike.iter().flat_map(|contest| &contest.rows);
+        let praise = match all_rows.all(|row| row.correct == row.trials) {
+            true => "gives the best rate and the best slowdown in every case",
+            false => "does best in every case, among the schemes that fail least",
+        };
         best.iter().all(wins).then(|| format!("On {protocol}, {name} {praise}."))
     };
     let winners = protocols.iter().filter(|_| protocols.len() <= MOST_NAMED).filter_map(winner);

@@ -101,8 +101,11 @@ fn the_summary_names_a_scheme_only_if_it_is_best_throughout() {
     let won = [("a:1", 0, 200, 900), ("a:2", 0, 300, 200), ("b", 0, 900, 100)];
     let text = conclusion(&experiment(&[lost, lost])).unwrap();
     let ending = "In short Of the trials, 0 of 800 under a and 400 of 400 under b failed. \
-                  On task, a gives the best rate and the best slowdown in every case.";
+                  On task, a does best in every case, among the schemes that fail least.";
     assert!(text.ends_with(ending), "{text}");
+    let clear = [("a", 0, 200, 200), ("b", 0, 900, 900)];
+    let text = conclusion(&experiment(&[clear, clear])).unwrap();
+    assert!(text.ends_with("a gives the best rate and the best slowdown in every case."), "{text}");
     let text = conclusion(&experiment(&[lost, won])).unwrap();
     assert!(text.ends_with("0 of 800 under a and 200 of 400 under b failed."), "{text}");
 }
