@@ -52,7 +52,7 @@ def test_keywords_give_the_commands_rows_and_share_its_saved_trials(command):
 def test_a_refused_combination_is_a_row_without_trials():
     plan = {"topologies": "line:3", "protocols": "mix:20", "trials": 2}
     noises = ["flip:0.3", "none", "flip:1e-4", "flip:1e-3"]
-    with pytest.raises(ValueError, match='`scheme="auto"`.*`skip_refused=True`'):
+    with pytest.raises(ValueError, match=r'`scheme="auto"`.*`skip_refused=True`'):
         backstitch.experiment(**plan, noises=noises)
     results = backstitch.experiment(**plan, noises=noises, skip_refused=True)
     refused, *rest = results.rows
