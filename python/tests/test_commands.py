@@ -66,7 +66,7 @@ def test_nodes_keep_their_names_and_edges_their_noise(nodes):
     graph.edges[nodes[2], nodes[3]]["delete"] = 1
     search = backstitch.run(graph, "bfs")
     assert search.outputs == networkx.single_source_shortest_path_length(graph, nodes[0])
-    assert "<script>" not in search.page()
+    assert search.page().count("<script>") == 1  # the page's own
     inputs = dict(zip(nodes[::-1], [7, 2, 3, 1], strict=True))
     cut = backstitch.run(graph, "leader", inputs=inputs, scheme="uncoded", noise="links:edges")
     assert cut.outputs == dict(zip(nodes, [3, 3, 3, 7], strict=True))

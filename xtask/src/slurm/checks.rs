@@ -115,7 +115,7 @@ fn stale_receipt(site: &Site) -> anyhow::Result<()> {
 fn reasons(site: &Site) -> anyhow::Result<()> {
     for (option, reason) in [
         ("--hold", "JobHeldUser; `scontrol release"),
-        ("--nodes=3", "; it cannot start as submitted"),
+        ("--nodes=3", "PartitionNodeLimit; nodes may be down"),
         ("--partition=closed", "PartitionDown"),
     ] {
         let mut call = site.start("reasons", &["--slurm", "2", "--", option])?;
