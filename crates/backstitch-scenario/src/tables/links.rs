@@ -100,7 +100,10 @@ fn end_headings(text: &str, columns: Option<&str>) -> [String; 2] {
 fn check_row(cells: &Cells<'_>, header: &Row<'_>) -> Result<(), String> {
     let (row, headings) = (cells.row, header.cells().len());
     let is_bare = |cell: &str| !cell.ends_with('%') && cell.parse() != Ok(0.0);
-    if rate_before_percent(row, cells.columns).is_some_and(is_bare) || has_word(row, "%") {
+    // A party may be called `%`.
+    let is_end = |at: usize| FORM.required.iter().any(|&end| cells.columns.contains(&(end, at)));
+    let has_lone_sign = row.cells().iter().enumerate().any(|(at, cell)| cell == "%" && !is_end(at));
+    if rate_before_percent(row, cells.columns).is_some_and(is_bare) || has_lone_sign {
         let advice = "write `0.5%` for a percentage, or start a remark with `#`";
         return Err(format!("a `%` stands apart from its number; {advice}"));
     } else if row.cells().len() > headings {
